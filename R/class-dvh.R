@@ -1,0 +1,98 @@
+#' A dose-volume histogram
+#'
+#' One structure's curve and summary doses, as [calculate.DVH()] returns them. [dvhMetrics()] and
+#' [as.data.frame()][as.data.frame.DVH] work on any combination of the three types below.
+#' `new("DVH", ...)` builds one from slots given by name.
+#'
+#' @slot patient,ID The patient's name and identifier.
+#' @slot structure.name The structure's name.
+#' @slot structure.volume Its volume in cc; `NA` if unknown.
+#' @slot type `"differential"`: `doses` are the centres of bins, and `volumes` what each holds.
+#'   `"cumulative"`: `volumes` receive at least `doses`.
+#' @slot doses,volumes The curve.
+#' @slot dose.type `"absolute"`, or `"relative"` for per cent.
+#' @slot dose.units `"Gy"` or `"cGy"`; `"%"` for a relative grid whose reference is unknown.
+#' @slot volume.type `"absolute"` for cc, or `"relative"` for per cent.
+#' @slot dose.min,dose.max,dose.mean,dose.median,dose.mode,dose.STD Summaries of the dose, on the
+#'   scale of `doses`; `NA` if unknown.
+#' @slot dose.rx The prescription, in `dose.units`.
+#' @slot dose.fx The number of fractions.
+#' @slot rx.isodose The isodose, in per cent, to which the dose is prescribed.
+#' @slot plan.sum Whether the dose is the sum of several plans.
+#' @slot conf.index,gradient,equiv.sphere The conformity index, the gradient measure (cm) and the
+#'   diameter (cm) of a sphere of the same volume.
+#' @slot covered The share of the structure, from 0 to 1, that lies inside the dose grid.
+#' @examples
+#' dvh <- new("DVH",
+#'   structure.name = "Cord", structure.volume = 30, dose.units = "Gy",
+#'   doses = c(0, 10, 20, 30), volumes = c(100, 80, 20, 0)
+#' )
+#' dvhMetrics(dvh, c("Mean[Gy]", "V20Gy[cc]"))
+#' @include class-record.R
+#' @export
+setClass(
+  "DVH",
+  contains = "planimeter.record",
+  slots = c(
+    patient = "character", ID = "character", structure.name = "character",
+    structure.volume = "numeric", type = "character",
+    dose.max = "numeric", dose.min = "numeric", dose.mean = "numeric", dose.median = "numeric",
+    dose.mode = "numeric", dose.STD = "numeric",
+    conf.index = "numeric", equiv.sphere = "numeric", gradient = "numeric", plan.sum = "logical",
+    dose.rx = "numeric", dose.fx = "numeric", rx.isodose = "numeric",
+    doses = "numeric", dose.type = "character", dose.units = "character",
+    volumes = "numeric", volume.type = "character", covered = "numeric"
+  ),
+  prototype = list(
+    patient = "", ID = "", structure.name = "", structure.volume = NA_real_, type = "cumulative",
+    dose.max = NA_real_, dose.min = NA_real_, dose.mean = NA_real_, dose.median = NA_real_,
+    dose.mode = NA_real_, dose.STD = NA_real_,
+    conf.index = NA_real_, equiv.sphere = NA_real_, gradient = NA_real_, plan.sum = FALSE,
+    dose.rx = NA_real_, dose.fx = NA_real_, rx.isodose = 100,
+    dose.type = "absolute", dose.units = "cGy", volume.type = "relative", covered = NA_real_
+  )
+)
+
+setMethod("initialize", "DVH", function(.Object, ...) check_dvh(set_slots(.Object, list(...))))
+
+dvh_choices <- list(
+  type = c("cumulative", "differential"), dose.type = c("absolute", "relative"),
+  volume.type = c("absolute", "relative"), dose.units = c("Gy", "cGy", "%")
+)
+
+# Slots can be edited by hand, so whatever reads a curve checks it first.
+check_dvh <- function(x) {
+  fault <- function(...) abort("argument", "DVH ", quoted(x@structure.name), ": ", ...)
+  for (name in names(dvh_choices)) {
+    if (!isTRUE(slot(x, name) %in% dvh_choices[[name]])) {
+      fault("`", name, "` must be one of ", quoted(dvh_choices[[name]]), ".")
+    }
+  }
+  singles <- c(
+    "structure.name", "structure.volume", "dose.min", "dose.max", "dose.mean", "dose.rx",
+    "rx.isodose"
+  )
+  for (name in singles[lengths(attributes(x)[singles]) != 1]) {
+    fault("`", name, "` must be a single value.")
+  }
+  if (NROW(x@volumes) != length(x@doses)) fault("`doses` and `volumes` must be equally long.")
+  if (!is.finite(sum(x@doses, x@volumes))) fault("`doses` and `volumes` must be finite.")
+  if (is.unsorted(x@doses)) fault("`doses` must be ascending.")
+  x
+}
+
+#' @export
+format.DVH <- function(x, ...) {
+  label <- paste("DVH of", quoted(x@structure.name))
+  if (length(x@doses) == 0) {
+    return(paste0(label, ": empty"))
+  }
+  doses <- figure(dose_summary(x))
+  paste0(
+    label, ": ", if (!is.na(x@structure.volume)) paste(figure(x@structure.volume), "cc, "),
+    "mean ", doses[["mean"]], " ", dose_unit(x), " (", doses[["min"]], " to ", doses[["max"]],
+    "), ", x@type
+  )
+}
+
+figure <- function(x) trimws(formatC(x, digits = 4, format = "fg"))

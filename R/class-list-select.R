@@ -1,0 +1,50 @@
+# Positions in a list class. `unmatched` is warn() or abort().
+select <- function(x, i, unmatched) {
+  if (is.factor(i)) i <- as.character(i)
+  if (!is.null(i) && !is.numeric(i) && !is.logical(i) && !is.character(i) || anyNA(i)) {
+    refuse(i, "i", "positions, names or a logical vector, without NA")
+  }
+  if (!is.character(i)) {
+    return(select_positions(x, i))
+  }
+  found <- lapply(i, select_string, x = x, names = names(x))
+  if (any(lengths(found) == 0)) {
+    unmatched(
+      "argument", "nothing in the list matches ", quoted(i[lengths(found) == 0]), ".",
+      hint = paste0("It holds ", quoted(names(x), most = 30), ".")
+    )
+  }
+  as.integer(unlist(found))
+}
+
+select_one <- function(x, i) {
+  found <- select(x, i, unmatched = abort)
+  if (length(found) != 1) {
+    abort(
+      "argument", "`[[` selects one element, but ", describe(i), " matches ", length(found), ".",
+      hint = "Use `[`, or give a position."
+    )
+  }
+  found
+}
+
+select_positions <- function(x, i) {
+  mixed <- is.numeric(i) && any(i < 0) && any(i > 0)
+  found <- if (mixed) NA else seq_along(x)[i]
+  if (anyNA(found)) refuse(i, "i", paste("positions within a list of", length(x)))
+  found
+}
+
+select_string <- function(string, x, names) {
+  found <- which(names == string)
+  if (length(found) == 0 && is(x, "structure.list")) {
+    found <- which(paste(names, vapply(x@structures, function(one) one@set[1], "")) == string)
+  }
+  if (length(found) > 0) {
+    found
+  } else if (grepl("^[0-9]+$", string)) {
+    which(seq_along(names) == as.numeric(string))
+  } else if (grepl("[*^$?+[{|]", string)) {
+    check_pattern(string, names)
+  }
+}

@@ -1,0 +1,169 @@
+#' Lists of structures and of DVHs
+#'
+#' `new("structure.list", list(...))`, `new("DVH.list", list(...))` and `c()` build them. They work
+#' with `length()`, `names()`, `rev()`, `lapply()` and `as.list()`, and `x$slot` reads that slot
+#' from every element.
+#'
+#' @section Selecting:
+#' `[` gives a list and `[[` one element, by position, by a logical vector or by strings. A string
+#' * that equals a name selects only the elements of that name (a structure also answers to its
+#'   name, a space and its set's label);
+#' * otherwise, if it is all digits, is a position;
+#' * otherwise, if it has any of `* ^ $ ? + [ { |`, is a regular expression, which `(?i)` makes
+#'   blind to case;
+#' * otherwise selects nothing, with a warning. In `[[` that is an error, as is more than one match.
+#'
+#' @slot structures The elements, as a plain list.
+#' @param x,object A list of structures or DVHs.
+#' @param i What to select.
+#' @param j,drop,na.rm Not used.
+#' @param name The name of a slot.
+#' @param value New elements, or new names.
+#' @param ... For `c()` and `range()`, more elements or lists.
+#' @return `range()` of structures gives a 2 x 3 matrix of the lowest and highest coordinates.
+#' @examples
+#' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
+#' rt$structures["^PTV"]
+#' rt$structures[["Brainstem"]]
+#' range(rt$structures[c("Brainstem", "Cochlea")])
+#' @name lists
+#' @aliases structure.list-class DVH.list-class
+#' @include class-structure.R
+#' @exportClass structure.list DVH.list
+NULL
+
+setClass(
+  "planimeter.list",
+  representation("VIRTUAL", structures = "list", format.version = "integer"),
+  prototype(format.version = 1L)
+)
+setClass("structure.list", contains = "planimeter.list")
+setClass("DVH.list", contains = "planimeter.list")
+
+setMethod("initialize", "planimeter.list", function(.Object, structures = list(), ...) {
+  with_elements(.Object, list(structures, ...))
+})
+
+setAs("list", "structure.list", function(from) new("structure.list", from))
+setAs("list", "DVH.list", function(from) new("DVH.list", from))
+setAs("structure3D", "structure.list", function(from) new("structure.list", from))
+setAs("DVH", "DVH.list", function(from) new("DVH.list", from))
+
+with_elements <- function(x, parts) {
+  element <- if (is(x, "DVH.list")) "DVH" else "structure3D"
+  flatten <- function(part) {
+    if (inherits(part, element)) {
+      list(part)
+    } else if (is(part, class(x))) {
+      part@structures
+    } else if (is.null(part) || is.list(part) && !is.object(part)) {
+      unlist(lapply(part, flatten), recursive = FALSE, use.names = FALSE)
+    } else {
+      abort("argument", "a ", class(x), " holds ", element, " objects, not ", describe(part), ".")
+    }
+  }
+  x@structures <- as.list(flatten(parts))
+  x
+}
+
+#' @rdname lists
+#' @export
+setMethod("c", "planimeter.list", function(x, ...) with_elements(x, list(x, ...)))
+
+#' @rdname lists
+#' @export
+setMethod("c", "structure3D", function(x, ...) new("structure.list", list(x, ...)))
+
+#' @rdname lists
+#' @export
+setMethod("c", "DVH", function(x, ...) new("DVH.list", list(x, ...)))
+
+#' @rdname lists
+#' @export
+setMethod("length", "planimeter.list", function(x) length(x@structures))
+
+#' @rdname lists
+#' @export
+setMethod("names", "planimeter.list", function(x) {
+  vapply(x@structures, function(element) slot(element, name_slot(element))[1], "")
+})
+
+#' @rdname lists
+#' @export
+setMethod("names<-", "planimeter.list", function(x, value) {
+  if (!is.character(value) || length(value) != length(x)) {
+    refuse(value, "value", counted(length(x), "name"))
+  }
+  x@structures <- unname(Map(`names<-`, x@structures, value))
+  x
+})
+
+#' @rdname lists
+#' @export
+setMethod("[", "planimeter.list", function(x, i, j, ..., drop = TRUE) {
+  if (!missing(i)) x@structures <- x@structures[select(x, i, unmatched = warn)]
+  x
+})
+
+#' @rdname lists
+#' @export
+setMethod("[[", "planimeter.list", function(x, i, j, ...) x@structures[[select_one(x, i)]])
+
+#' @rdname lists
+#' @export
+setMethod("[<-", "planimeter.list", function(x, i, j, ..., value) {
+  positions <- if (missing(i)) seq_along(x) else select(x, i, unmatched = abort)
+  elements <- with_elements(x, list(value))@structures
+  if (!is.null(value) && !length(elements) %in% c(1, length(positions))) {
+    refuse(value, "value", counted(length(positions), "element"))
+  }
+  x@structures[positions] <- if (!is.null(value)) elements
+  x
+})
+
+#' @rdname lists
+#' @export
+setMethod("[[<-", "planimeter.list", function(x, i, j, ..., value) {
+  if (is_number(i) && i == length(x) + 1) {
+    return(c(x, value))
+  }
+  x[select_one(x, i)] <- value
+  x
+})
+
+#' @rdname lists
+#' @export
+setMethod("$", "planimeter.list", function(x, name) {
+  lapply(as.list(x), function(element) slot(element, check_slot(element, name)))
+})
+
+#' @rdname lists
+#' @export
+setMethod("range", "structure.list", function(x, ..., na.rm = FALSE) {
+  vertices <- do.call(rbind, unname(c(x, ...)$vertices))
+  limits <- if (NROW(vertices) > 0) apply(vertices, 2, range) else NA_real_
+  matrix(limits, 2, 3, dimnames = list(c("min", "max"), c("x", "y", "z")))
+})
+
+#' @rdname lists
+#' @export
+setMethod("show", "planimeter.list", function(object) print(object))
+
+#' @export
+print.planimeter.list <- print.planimeter.record
+
+#' @export
+as.list.planimeter.list <- function(x, ...) structure(x@structures, names = names(x))
+
+#' @export
+rev.planimeter.list <- function(x) x[rev(seq_along(x))]
+
+#' @export
+format.planimeter.list <- function(x, ..., most = 40) {
+  shown <- vapply(utils::head(x@structures, most), format, "")
+  c(
+    paste("List of", counted(length(x), if (is(x, "DVH.list")) "DVH" else "structure")),
+    sprintf("%3d %s", seq_along(shown), sub("^(Structure|DVH of) ", "", shown)),
+    if (length(x) > most) paste("    and", length(x) - most, "more")
+  )
+}

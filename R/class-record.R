@@ -1,0 +1,102 @@
+# What the single-object classes share: `$` on slots, printing through format(), and the version
+# of their layout, by which a later release can tell how to read a saved one.
+setClass(
+  "planimeter.record",
+  representation("VIRTUAL", format.version = "integer"),
+  prototype(format.version = 1L)
+)
+
+#' Reading and setting slots
+#'
+#' `x$name` reads a slot of a [structure3D-class], [DVH-class] or [RTdata-class] object, and
+#' `x$name <- value` sets it. Setting a structure's `closed.polys` or `thickness` this way brings
+#' its `volume`, `vertices` and `origin` up to date. `names()` reads and sets the object's name.
+#'
+#' @param x,object A structure, DVH or case.
+#' @param name The name of a slot.
+#' @param value Its new value.
+#' @return The slot's value, or the changed object.
+#' @examples
+#' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
+#' rt$structures[["Brainstem"]]$volume
+#' @name slots
+#' @keywords internal
+NULL
+
+#' @rdname slots
+#' @export
+setMethod("$", "planimeter.record", function(x, name) slot(x, check_slot(x, name)))
+
+#' @rdname slots
+#' @export
+setMethod("$<-", "planimeter.record", function(x, name, value) {
+  revise(x, structure(list(value), names = name))
+})
+
+#' @rdname slots
+#' @export
+setMethod("names", "planimeter.record", function(x) slot(x, name_slot(x)))
+
+#' @rdname slots
+#' @export
+setMethod("names<-", "planimeter.record", function(x, value) {
+  set_slots(x, structure(list(check_string(value)), names = name_slot(x)))
+})
+
+#' @rdname slots
+#' @export
+setMethod("show", "planimeter.record", function(object) print(object))
+
+#' @export
+print.planimeter.record <- function(x, ...) {
+  writeLines(format(x, ...))
+  invisible(x)
+}
+
+#' @importFrom utils .DollarNames
+#' @export
+.DollarNames.planimeter.record <- function(x, pattern = "") {
+  grep(pattern, slotNames(x), value = TRUE)
+}
+
+name_slot <- function(x) if (.hasSlot(x, "structure.name")) "structure.name" else "name"
+
+check_slot <- function(x, name) {
+  if (!.hasSlot(x, name)) {
+    abort(
+      "argument", "a ", class(x), " has no slot ", quoted(name), ".",
+      hint = paste0("It has ", quoted(slotNames(x), most = 30), ".")
+    )
+  }
+  name
+}
+
+# Sets slots from the user's values, and whatever follows from them.
+revise <- function(x, values) UseMethod("revise")
+
+#' @export
+revise.default <- function(x, values) set_slots(x, values)
+
+set_slots <- function(x, values) {
+  if (length(values) > 0 && (is.null(names(values)) || !all(nzchar(names(values))))) {
+    abort("argument", "the slots of a ", class(x), " must be given by name.")
+  }
+  types <- getSlots(class(x))
+  for (name in names(values)) {
+    value <- values[[name]]
+    type <- types[[check_slot(x, name)]]
+    if (type == "numeric" && identical(value, NA)) value <- NA_real_
+    if (!is(value, type)) refuse(value, name, paste("of class", type))
+    slot(x, name, check = FALSE) <- value
+  }
+  x
+}
+
+# An object from values that are known to be sound. new() would take longer than the core does.
+assemble <- function(class, values) {
+  definition <- getClassDef(class, where = topenv())
+  x <- definition@prototype
+  attr(x, "class") <- definition@className
+  for (name in names(values)) slot(x, name, check = FALSE) <- values[[name]]
+  x
+}

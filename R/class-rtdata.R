@@ -1,0 +1,47 @@
+#' A patient's structures, dose and images
+#'
+#' What [read.DICOM.RT()] returns. It is plain R data, so `saveRDS()`, knitr's cache and parallel
+#' workers all work with it.
+#'
+#' @slot name,ID The patient's name and identifier.
+#' @slot structures A [structure.list-class].
+#' @slot dose A numeric array `[x, y, z]` whose dimnames are ascending coordinates in mm, with the
+#'   attribute `dose.units` (`"Gy"`, `"cGy"` or `"%"`). `NA` marks a node outside the calculated
+#'   dose. It has length 0 if there is no dose.
+#' @slot CT The images, laid out like `dose`; for CT, in Hounsfield units.
+#' @slot plan The `label`, `uid`, `prescription` (Gy) and number of `fractions` of the dose's plan,
+#'   if its file was read.
+#' @examples
+#' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
+#' rt
+#' dim(rt$dose)
+#' @include class-list.R
+#' @export
+setClass(
+  "RTdata",
+  contains = "planimeter.record",
+  slots = c(
+    name = "character", CT = "array", dose = "array", structures = "structure.list",
+    ID = "character", plan = "list"
+  ),
+  prototype = list(name = "", CT = array(0, c(0, 0, 0)), dose = array(0, c(0, 0, 0)), ID = "")
+)
+
+setMethod("initialize", "RTdata", function(.Object, ...) set_slots(.Object, list(...)))
+
+# The patient is left out, since printed objects end up in reports.
+#' @export
+format.RTdata <- function(x, ...) {
+  grid <- function(values) paste(dim(values), collapse = " x ")
+  dose <- if (length(x@dose) > 0) {
+    highest <- figure(max(x@dose, -Inf, na.rm = TRUE))
+    paste0(grid(x@dose), ", up to ", highest, " ", attr(x@dose, "dose.units"))
+  }
+  c(
+    "Radiotherapy case",
+    paste0("  structures: ", if (length(x@structures)) quoted(names(x@structures), 6) else "none"),
+    paste("  dose:      ", dose %||% "none"),
+    paste("  images:    ", if (length(x@CT) > 0) grid(x@CT) else "none"),
+    if (length(x@plan) > 0) paste("  plan:      ", quoted(x@plan$label))
+  )
+}

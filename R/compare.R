@@ -1,0 +1,131 @@
+#' Compare structures
+#'
+#' Measures the overlap of, or the distance between, each two structures of a list.
+#'
+#' @section Overlap:
+#' `"DSC"` is the Dice coefficient, \eqn{2 V(A \cap B) / (V(A) + V(B))}{2 V(A and B) / (V(A) +
+#' V(B))}. `"mDSC"` (also `"wDSC"`) puts the integral of a weight in place of each volume (Fried
+#' 2019). By default the weight is the magnitude of the [dose gradient][doseGradient], so that
+#' disagreement counts most where the dose changes fastest. Where both integrals are zero the result
+#' is `NA`, with a warning.
+#'
+#' Structures on parallel planes are intersected exactly, even if the planes differ. Others are
+#' compared on several hundred common axial sections, which keeps DSC within 0.003.
+#'
+#' @section Distance:
+#' `"EMD"` is the earth mover's distance in mm: the least mean distance over which one structure's
+#' mass must be moved to become the other's. Each has a total mass of 1, spread by `weight`. It is a
+#' true metric, keeps growing after structures stop overlapping, and under uniform weight equals the
+#' length of a pure shift.
+#'
+#' Mass that the two share stays in place. What remains is gathered into cells, and that problem is
+#' solved exactly, as by [earthMover()]. Results on three or more lattices are extrapolated to cells
+#' of no size, until the estimated error is under 0.5%; a warning says if it stays above 1%.
+#'
+#' `"mEMD"` integrates the dose along each of those moves and averages over all the mass, in Gy mm
+#' for a dose in Gy. It is not a metric. In a uniform dose it is that dose times the EMD.
+#'
+#' Outside its grid a dose or weight counts as 0, with a warning.
+#'
+#' @param structures A [structure.list-class], or a plain list of structures. Empty ones are skipped
+#'   with a warning.
+#' @param method `"DSC"`, `"mDSC"`, `"EMD"` or `"mEMD"`.
+#' @param hausdorff.method,plot,pixels Not used by these methods.
+#' @param verbose Whether a long comparison shows its progress.
+#' @param dose A dose array, as in [RTdata-class].
+#' @param weight `"gradient"`, `"dose"`, `"uniform"`, or an array like `dose` of weights that are not
+#'   negative. `NULL` is `"gradient"` for mDSC and `"uniform"` for EMD and mEMD.
+#' @param cells For EMD and mEMD, about the most cells a side to solve, instead of refining until
+#'   the result settles.
+#' @inheritParams structureVolume
+#' @return A symmetric matrix named by structure. For EMD and mEMD, `attr(, "error")` is a matrix of
+#'   estimated errors in the same units.
+#' @inherit doseGradient references
+#' @examples
+#' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
+#' observers <- rt$structures["^PTV"]
+#' compareStructures(observers, method = "DSC")
+#' compareStructures(observers, method = "mDSC", dose = rt$dose)
+#' distance <- compareStructures(observers, method = "EMD")
+#' distance
+#' attr(distance, "error")
+#' @export
+compareStructures <- function(structures, method = NULL, hausdorff.method = NULL, verbose = TRUE,
+                              plot = TRUE, pixels = NULL, dose = NULL, weight = NULL, cells = NULL,
+                              model = "slab", caps = "half") {
+  check_given(structures)
+  methods <- c("DSC", "mDSC", "wDSC", "EMD", "mEMD")
+  method <- sub("wDSC", "mDSC", check_choice(method %||% NA, methods, "method"))
+  if (!is.null(pixels)) refuse(pixels, "pixels", "NULL, since overlap is exact")
+  progress <- if (check_flag(verbose)) "Comparing"
+  solids <- comparable(as_solids(structures))
+  specs <- solid_specs(solids, model, caps)
+  weight <- weight_spec(weight, dose, method)
+  along <- if (method == "mEMD") dose_spec(dose, method)
+  check_frames(solids, weight$grid$values, along$values)
+
+  if (method %in% c("DSC", "mDSC")) {
+    found <- call_core(core_dice, specs, weight$grid, weight$gradient, progress = progress)
+    return(pair_matrix(found$values, names(solids)[found$kept]))
+  }
+  cells <- if (!is.null(cells)) check_count(cells, least = 10)
+  found <- call_core(
+    core_emd, specs, weight$grid, weight$gradient, along, cells,
+    progress = progress
+  )
+  names <- names(solids)[found$kept]
+  structure(
+    pair_matrix(found$values, names),
+    error = pair_matrix(found$errors, names), class = c("planimeter_distance", "matrix", "array")
+  )
+}
+
+comparable <- function(solids) {
+  if (length(solids) < 2) {
+    abort(
+      "argument", "`structures` must hold at least two structures, but holds ", length(solids), ".",
+      hint = "Check the selection, as in `rt$structures[c(\"PTV\", \"CTV\")]`."
+    )
+  }
+  solids
+}
+
+pair_matrix <- function(values, names) matrix(values, length(names), dimnames = list(names, names))
+
+dose_spec <- function(dose, method, weight = NULL) {
+  if (is.null(dose) || is.array(dose) && length(dose) == 0) {
+    abort(
+      "dose", "method ", quoted(method), if (!is.null(weight)) paste(" with weight", quoted(weight)),
+      " needs a dose grid.",
+      hint = paste0("Pass `dose = rt$dose`, or use method ", quoted(sub("^m", "", method)), " unweighted.")
+    )
+  }
+  grid_spec(dose)
+}
+
+# The grid to weight by, if any, and whether it is its gradient that counts.
+weight_spec <- function(weight, dose, method) {
+  if (method == "DSC" && !is.null(weight) && !identical(weight, "uniform")) {
+    refuse(weight, "weight", "NULL for method \"DSC\"", hint = "Use method \"mDSC\" to weight it.")
+  }
+  if (is.array(weight)) {
+    # Arithmetic such as ifelse() or array() may have dropped the coordinates of a mask on the dose.
+    if (is.null(dimnames(weight)) && identical(dim(weight), dim(dose))) {
+      dimnames(weight) <- dimnames(dose)
+    }
+    if (is.logical(weight)) storage.mode(weight) <- "double"
+    return(list(grid = grid_spec(weight), gradient = FALSE))
+  }
+  default <- if (method == "mDSC") "gradient" else "uniform"
+  kind <- check_choice(weight %||% default, c("gradient", "dose", "uniform"), "weight")
+  list(
+    grid = if (kind != "uniform") dose_spec(dose, method, if (!is.null(weight)) kind),
+    gradient = kind == "gradient"
+  )
+}
+
+#' @export
+print.planimeter_distance <- function(x, ...) {
+  print(matrix(c(unclass(x)), nrow(x), dimnames = dimnames(x)), ...)
+  invisible(x)
+}

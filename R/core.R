@@ -1,0 +1,56 @@
+# The one way into the Rust core. It returns its errors and warnings as values, raised here.
+call_core <- function(job, ..., progress = NULL) {
+  watcher <- new_watcher(progress)
+  on.exit(watcher$close())
+  result <- job(..., list(threads = thread_count(), poll = watcher$poll))
+  error <- result[["error"]]
+  if (identical(error$kind, "interrupt")) watcher$resume_stop()
+  if (!is.null(error)) abort(error$kind, error$message, hint = error$hint)
+  for (note in result[["notes"]]) {
+    if (note$kind == "info") {
+      inform(note$message)
+    } else {
+      warn(note$kind, note$message, hint = note$hint)
+    }
+  }
+  result[["value"]]
+}
+
+# The core calls `poll` ten times a second. Whatever stops R meanwhile (Ctrl-C, a time limit) is
+# held until the core's threads have finished, and then raised again.
+new_watcher <- function(progress) {
+  bar <- NULL
+  cause <- structure(list(), class = c("interrupt", "condition"))
+  hold <- function(condition) {
+    cause <<- condition
+    TRUE
+  }
+  attend <- function(done, planned) {
+    Sys.sleep(0)
+    if (!is.null(progress) && cli::is_dynamic_tty()) {
+      bar <<- bar %||% cli::cli_progress_bar(progress, .auto_close = FALSE, current = FALSE)
+      cli::cli_progress_update(id = bar, set = done, total = if (planned > done) planned else NA)
+    }
+    FALSE
+  }
+  list(
+    poll = function(done, planned) tryCatch(attend(done, planned), interrupt = hold, error = hold),
+    close = function() if (!is.null(bar)) cli::cli_progress_done(id = bar),
+    resume_stop = function() {
+      if (inherits(cause, "error")) stop(cause)
+      signalCondition(cause)
+      invokeRestart("abort")
+    }
+  )
+}
+
+thread_count <- function() {
+  chosen <- getOption("planimeter.threads")
+  if (!is.null(chosen)) {
+    return(min(check_count(chosen, arg = "options(planimeter.threads)"), 256))
+  }
+  checking <- nzchar(Sys.getenv("_R_CHECK_LIMIT_CORES_")) ||
+    nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))
+  # The core takes 0 to mean every core that this process may use.
+  if (checking) 2 else 0
+}

@@ -1,0 +1,98 @@
+#' Dose at points
+#'
+#' Dose is trilinear between the grid's nodes, and keeps its edge value for half a voxel past the
+#' outer ones. The voxel around an `NA` node lies outside the grid.
+#'
+#' @param data A dose or image array, as in [RTdata-class].
+#' @param x,y,z Coordinates in mm, each of the same length or of length 1. Without `y` and `z`, `x`
+#'   is a matrix or data frame with three columns, or a single point.
+#' @return One value for each point; `NA` outside the grid, or where a coordinate is `NA`.
+#' @examples
+#' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
+#' approx3D(rt$dose, x = seq(-60, 60, by = 20), y = 0, z = 0)
+#' approx3D(rt$dose, rt$structures[["Cochlea"]]$origin)
+#' @export
+approx3D <- function(data, x, y = NULL, z = NULL) {
+  check_given(data, x)
+  call_core(core_sample, grid_spec(data), as_points(x, y, z))
+}
+
+as_points <- function(x, y, z) {
+  if (is.null(y) && is.null(z)) {
+    points <- if (is.data.frame(x)) as.matrix(x) else if (is.matrix(x)) x else rbind(x)
+    if (!is.numeric(points) || ncol(points) != 3) {
+      refuse(x, "x", "a matrix with three columns, when `y` and `z` are not given")
+    }
+  } else {
+    parts <- list(x = x, y = y, z = z)
+    count <- if (all(lengths(parts) > 0)) max(lengths(parts)) else 0
+    for (name in names(parts)) {
+      part <- parts[[name]]
+      if (!(is.numeric(part) || identical(part, NA)) || !length(part) %in% c(1, count)) {
+        refuse(part, name, "numeric, and of length 1 or as long as the other coordinates")
+      }
+    }
+    points <- do.call(cbind, lapply(parts, rep_len, count))
+  }
+  storage.mode(points) <- "double"
+  points
+}
+
+#' The magnitude of the dose gradient
+#'
+#' At each node, the gradient is the net of 14 vectors to the faces and corners of its voxel
+#' (Fried 2019). With \eqn{s} running over the 6 face and 8 corner sign vectors and \eqn{h} the
+#' spacing,
+#' \deqn{g_k = \sum_s s_k \frac{D(p + s h / 2) - D(p)}{5 h_k}.}{g[k] = sum of s[k] (D(p + s h / 2)
+#' - D(p)) / (5 h[k]).}
+#' The divisor makes it exact on a linear dose, whatever the shape of the voxels. On uneven spacing
+#' each side uses its own step. At the border, and beside `NA`, the dose is continued linearly.
+#'
+#' The result is cached, and the same cache serves [compareStructures()]. It is found by a hash of
+#' all the dose's values and coordinates, so a changed dose never gets an old gradient. The cache
+#' keeps the most recently used gradients, up to 256 MB.
+#'
+#' @param dose A dose array, as in [RTdata-class].
+#' @return An array like `dose`, in its units per mm.
+#' @references Fried Z (2019). Application of a weighted Dice Similarity Coefficient (DSC) for
+#'   structure comparison in radiation treatment planning. Honors thesis, Oregon State University.
+#' @examples
+#' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
+#' gradient <- doseGradient(rt$dose)
+#' max(gradient)
+#' @export
+doseGradient <- function(dose) {
+  check_given(dose)
+  spec <- grid_spec(dose)
+  units <- attr(spec$values, "dose.units")
+  kept <- list(
+    dimnames = dimnames(spec$values), frame = attr(spec$values, "frame"),
+    dose.units = if (is_string(units)) paste0(units, "/mm")
+  )
+  call_core(core_gradient, spec, kept[lengths(kept) > 0])
+}
+
+# What the core needs of a grid. The values are borrowed, not copied.
+grid_spec <- function(x, arg = arg_name(substitute(x))) {
+  force(arg)
+  if (is(x, "RTdata")) x <- x@dose
+  if (!is.numeric(x) || length(dim(x)) != 3) {
+    refuse(x, arg, "a numeric array [x, y, z]", hint = "Pass a case's grid, such as `rt$dose`.")
+  }
+  if (length(x) == 0) {
+    abort("dose", "`", arg, "` is empty.", hint = "Read the case together with its RTDOSE file.")
+  }
+  axes <- lapply(1:3, function(axis) suppressWarnings(as.numeric(dimnames(x)[[axis]])))
+  names(axes) <- c("x", "y", "z")
+  sound <- function(nodes) {
+    length(nodes) > 0 && all(is.finite(nodes)) && !is.unsorted(nodes, strictly = TRUE)
+  }
+  for (axis in names(axes)[!vapply(axes, sound, NA)]) {
+    abort(
+      "dose", "`", arg, "` must have ascending coordinates in mm as its dimnames; those along ",
+      axis, " are missing, not numbers or out of order."
+    )
+  }
+  if (!is.double(x)) storage.mode(x) <- "double"
+  c(list(values = x), axes)
+}

@@ -1,0 +1,37 @@
+# The files at or below each path, each once, in an order that does not depend on the locale.
+find_files <- function(path, exclude, recursive) {
+  if (!is.character(path) || length(path) == 0 || anyNA(path)) {
+    refuse(path, "path", "the names of files or folders")
+  }
+  if (!is.null(exclude) && (!is.character(exclude) || anyNA(exclude))) {
+    refuse(exclude, "exclude", "regular expressions")
+  }
+  absent <- path[!file.exists(path)]
+  if (length(absent) > 0) {
+    abort("file", quoted(absent), " does not exist.", hint = paste0("R is in ", quoted(getwd()), "."))
+  }
+  below <- function(one) {
+    folder <- dir.exists(one)
+    names <- if (folder) list.files(one, recursive = recursive) else basename(one)
+    excluded <- unlist(lapply(exclude, check_pattern, as_text(names)))
+    names <- names[!seq_along(names) %in% excluded]
+    names <- names[order(as_text(names), method = "radix")]
+    # file.path() refuses a name that is not valid text.
+    if (folder) paste0(one, "/", names, recycle0 = TRUE) else rep(one, length(names))
+  }
+  files <- unlist(lapply(path.expand(path), below))
+  files <- files[!dir.exists(files) & !duplicated(normalizePath(files, mustWork = FALSE))]
+  if (length(files) == 0) {
+    abort("file", "no files were found in ", quoted(path), ".", hint = "Check `exclude` and `recursive`.")
+  }
+  files
+}
+
+path_bytes <- function(path) {
+  if (.Platform$OS.type == "windows") {
+    path <- enc2utf8(path)
+  } else if (Encoding(path) != "unknown") {
+    path <- enc2native(path)
+  }
+  charToRaw(path)
+}

@@ -1,0 +1,100 @@
+# Sourced by the other scripts: moves to the repository, and installs what the machine lacks.
+# On Debian and Ubuntu it uses apt. Elsewhere it names what is missing and stops.
+
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+BUILD="$PWD/.build"
+mkdir -p "$BUILD/library"
+export R_LIBS="$BUILD/library${R_LIBS:+:$R_LIBS}"
+export PLANIMETER_TARGET_DIR="${PLANIMETER_TARGET_DIR:-$BUILD/target}"
+export CARGO_TARGET_DIR="$PLANIMETER_TARGET_DIR"
+export PATH="$PATH:$HOME/.cargo/bin"
+OLDEST_RUST=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' src/rust/Cargo.toml)
+
+step() { printf '\n== %s\n' "$*"; }
+has() { command -v "$1" >/dev/null; }
+at_least() { [ "$(printf '%s\n' "$1" "$2" | sort -V | head -n 1)" = "$2" ]; }
+
+# apt_get WHAT ARGUMENTS...: WHAT names the need for a machine without apt.
+apt_get() {
+  local what=$1 sudo=
+  shift
+  if ! has apt-get; then
+    echo "Please install $what, then run this again." >&2
+    exit 1
+  fi
+  [ "$(id -u)" = 0 ] || sudo=sudo
+  $sudo env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@" >/dev/null
+}
+
+apt_update() {
+  [ -n "${APT_UPDATED:-}" ] || apt_get "$1" update
+  APT_UPDATED=1
+}
+
+apt_install() {
+  echo "Missing: $1"
+  apt_update "$1"
+  apt_get "$1" install -y --no-install-recommends "${@:2}"
+}
+
+# need COMMAND APT-PACKAGE
+need() { has "$1" || apt_install "$1" "$2"; }
+
+need_r_packages() {
+  local missing
+  missing=$(Rscript -e 'p <- commandArgs(TRUE); cat(p[!nzchar(vapply(p, function(x) system.file(package = x), ""))])' "$@")
+  [ -z "$missing" ] || apt_install "the R packages $missing" $(printf 'r-cran-%s ' $missing | tr '[:upper:]' '[:lower:]')
+}
+
+rust_is_new() {
+  # Ubuntu keeps its newer toolchains beside the default one.
+  local side folder
+  side=$(ls -d /usr/lib/rust-1.*/bin 2>/dev/null | sort -V | tail -n 1) || true
+  for folder in "" $side; do
+    [ -z "$folder" ] || export PATH="$folder:$PATH"
+    if has cargo && has rustc && at_least "$(rustc --version | cut -d ' ' -f 2)" "$OLDEST_RUST"; then
+      return 0
+    fi
+  done
+  return 1
+}
+
+need_rust() {
+  local what="Rust $OLDEST_RUST or later (https://rustup.rs)" suffix offered
+  rust_is_new && return
+  apt_update "$what"
+  for suffix in "" -web $(apt-cache pkgnames rustc-1. | sed 's/^rustc//' | sort -rV); do
+    offered=$(apt-cache show "rustc$suffix" 2>/dev/null | sed -n 's/^Version: //p' | head -n 1) || true
+    if [ -n "$offered" ] && at_least "$offered" "$OLDEST_RUST"; then
+      apt_install "$what" "rustc$suffix" "cargo$suffix" ca-certificates
+      rust_is_new && return
+    fi
+  done
+  echo "Please install $what, then run this again." >&2
+  exit 1
+}
+
+need_rust_linters() {
+  cargo clippy --version >/dev/null 2>&1 && cargo fmt --version >/dev/null 2>&1 && return
+  if has rustup; then
+    rustup component add clippy rustfmt
+    return
+  fi
+  local suffix=
+  has dpkg && suffix=$(dpkg -S "$(readlink -f "$(command -v rustc)")" | sed 's/^rustc//; s/:.*//')
+  apt_install "clippy and rustfmt" "rust$suffix-clippy" "rustfmt$suffix"
+}
+
+need_build_tools() {
+  { has Rscript && has make && has cc; } || apt_install "R 4.2 or later, make and a C compiler" r-base-dev
+  need_r_packages cli
+  need_rust
+}
+
+# Installs the package into .build/library, showing the log only if that fails.
+install_package() {
+  R CMD INSTALL --library="$BUILD/library" "$@" . >"$BUILD/install.log" 2>&1 || {
+    cat "$BUILD/install.log" >&2
+    exit 1
+  }
+}

@@ -1,0 +1,104 @@
+//! A grid as a function of position: trilinear between nodes, held for half a voxel past the
+//! outer ones, and absent beyond that and in the voxels of uncovered nodes.
+
+use super::cache::{GradientCache, Planes};
+use super::grid::{trilinear, within, Grid};
+use super::{gradient, unknown};
+use crate::axis::Axis;
+use crate::{Monitor, Point, Result};
+use rayon::prelude::*;
+
+enum Values {
+    /// The grid's own.
+    Plain,
+    /// With uncovered nodes filled in.
+    Filled(Vec<f64>),
+    Gradient(Planes),
+}
+
+pub struct Field<'a> {
+    grid: Grid<'a>,
+    values: Values,
+    /// The least and the greatest value of the grid that the field was made from.
+    pub range: (f64, f64),
+}
+
+impl<'a> Field<'a> {
+    pub fn new(grid: Grid<'a>) -> Result<Self> {
+        let survey = grid.survey()?;
+        let values =
+            if survey.has_unknown { Values::Filled(unknown::filled(grid.view())) } else { Values::Plain };
+        Ok(Self { grid, values, range: (survey.lowest, survey.highest) })
+    }
+
+    /// The magnitude of a dose's gradient.
+    pub fn gradient(dose: Grid<'a>, cache: &GradientCache, monitor: &Monitor) -> Result<Self> {
+        let survey = dose.survey()?;
+        let values = Values::Gradient(cache.planes(&dose));
+        let mut field = Self { grid: dose, values, range: (survey.lowest, survey.highest) };
+        if survey.has_unknown {
+            let mut whole = vec![0.0; field.grid.view().len()];
+            field.write(&mut whole, monitor)?;
+            let whole = Grid::new(field.grid.axes.clone(), &whole)?;
+            field.values = Values::Filled(unknown::filled(whole.view()));
+        }
+        Ok(field)
+    }
+
+    /// Writes the value at every node, x fastest; NaN where the grid has none.
+    pub fn write(&self, out: &mut [f64], monitor: &Monitor) -> Result<()> {
+        out.par_chunks_mut(self.grid.plane_size()).enumerate().try_for_each(|(z, out)| {
+            out.copy_from_slice(self.plane(z));
+            if self.has_unknown() {
+                let nodes = out.iter_mut().zip(self.grid.plane(z));
+                nodes.filter(|(_, source)| source.is_nan()).for_each(|(out, source)| *out = *source);
+            }
+            monitor.check()
+        })
+    }
+
+    pub fn axes(&self) -> &[Axis; 3] {
+        &self.grid.axes
+    }
+
+    /// One plane's values, x fastest. All are finite.
+    #[inline]
+    pub fn plane(&self, z: usize) -> &[f64] {
+        let size = self.grid.plane_size();
+        match &self.values {
+            Values::Plain => self.grid.plane(z),
+            Values::Filled(values) => &values[z * size..][..size],
+            Values::Gradient(planes) => planes[z].get_or_init(|| {
+                let mut plane = vec![0.0; size];
+                gradient::write_plane(&self.grid, z, &mut plane);
+                plane
+            }),
+        }
+    }
+
+    pub fn has_unknown(&self) -> bool {
+        matches!(self.values, Values::Filled(_))
+    }
+
+    #[inline]
+    pub fn is_known(&self, [x, y, z]: [usize; 3]) -> bool {
+        !self.grid.plane(z)[y * self.axes()[0].count() + x].is_nan()
+    }
+
+    /// The value at a point that is known to be covered.
+    #[inline]
+    pub fn inside_at(&self, point: &Point) -> f64 {
+        trilinear(self.axes(), |z| self.plane(z), point)
+    }
+
+    #[inline]
+    pub fn at(&self, point: &Point) -> Option<f64> {
+        let nearest = |axis: usize| {
+            let (before, after, share) = self.axes()[axis].locate(point[axis]);
+            if share < 0.5 { before } else { after }
+        };
+        let covered = within(self.axes(), point)
+            && (!self.has_unknown() || self.is_known([0, 1, 2].map(nearest)));
+        covered.then(|| self.inside_at(point))
+    }
+}

@@ -1,0 +1,173 @@
+//! A patient's files, read together and checked against one another.
+
+use super::choice::{choose, PlanChoice};
+use super::dose::Dose;
+use super::fault;
+use super::file::{File, Identity, Opened};
+use super::plan::Plan;
+use super::series::read_series;
+use super::structures::{Structure, StructureSet};
+use crate::io::Image;
+use crate::{Error, Kind, Monitor, Note, Result};
+use rayon::prelude::*;
+use std::path::PathBuf;
+
+pub struct Request {
+    pub files: Vec<PathBuf>,
+    /// The images to read, if any: CT, MR or PT.
+    pub modality: Option<String>,
+    pub plan: PlanChoice,
+}
+
+#[derive(Default)]
+pub struct Case {
+    pub patient: String,
+    pub patient_id: String,
+    pub frame: String,
+    pub structures: Vec<Structure>,
+    /// With its units: Gy, cGy or %.
+    pub dose: Option<(Image, &'static str)>,
+    pub images: Option<Image>,
+    pub plan: Option<Plan>,
+    pub notes: Vec<Note>,
+}
+
+pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
+    let mut case = Case::default();
+    let files = open_all(request, &mut case.notes, monitor)?;
+    let of = |modality: &str| -> Vec<&File> { files.iter().filter(|file| file.modality == modality).collect() };
+
+    let mut sets = each(of("RTSTRUCT"), |file| StructureSet::read(file, monitor))?;
+    let plans = each(of("RTPLAN"), Plan::read)?;
+    let (doses, blank): (Vec<Dose>, Vec<Dose>) =
+        each(of("RTDOSE"), Dose::read)?.into_iter().partition(Dose::has_pixels);
+    let no_grid = |dose: &Dose| dose.file.blame(Note::new(Kind::Dose, "it has no pixels, so it gives no dose grid."));
+    case.notes.extend(blank.iter().map(no_grid));
+
+    let mut identities: Vec<Identity> = sets.iter().flat_map(identities_of).collect();
+    if let Some(chosen) = choose(&doses, &plans, &request.plan, &mut case.notes)? {
+        identities.extend(chosen.doses.iter().map(|dose| dose.identity.clone()));
+        identities.extend(chosen.plan.map(|plan| Identity { frame: String::new(), ..plan.identity.clone() }));
+        check_frames(&identities)?;
+        case.dose = sum(&chosen.doses, &mut case.notes, monitor)?;
+        // The plan's prescription and fractions describe a whole course, not one session's dose.
+        let session = chosen.doses.iter().any(|dose| dose.summation.ends_with("SESSION"));
+        case.plan = chosen.plan.filter(|_| !session).cloned();
+    }
+    if let Some(modality) = &request.modality {
+        let referenced: Vec<&String> = sets.iter().flat_map(|set| &set.series).collect();
+        let frame = identities.iter().map(|identity| identity.frame.as_str()).find(|frame| !frame.is_empty());
+        if let Some((image, identity)) = read_series(&of(modality), &referenced, frame, &mut case.notes, monitor)? {
+            case.notes.extend(image.resampled.then(|| resampled("The images")));
+            case.images = Some(image);
+            identities.push(identity);
+        }
+    }
+    check_frames(&identities)?;
+    case.notes.extend(patient_note(&identities));
+    identities.extend(blank.into_iter().map(|dose| dose.identity));
+    let first = |field: fn(&Identity) -> &String| {
+        identities.iter().map(field).find(|text| !text.is_empty()).cloned().unwrap_or_default()
+    };
+    (case.patient, case.patient_id) = (first(|one| &one.patient), first(|one| &one.patient_id));
+    case.frame = first(|one| &one.frame);
+
+    let image_step = case.images.as_ref().map(|image| image.axes[2].step()).filter(|step| step.is_finite());
+    for set in &mut sets {
+        set.settle(image_step, monitor)?;
+        case.structures.append(&mut set.structures);
+        case.notes.append(&mut set.notes);
+    }
+    Ok(case)
+}
+
+/// Reads files side by side, and reports the first fault in their order.
+fn each<'a, T: Send>(files: Vec<&'a File>, read: impl Fn(&'a File) -> Result<T> + Sync) -> Result<Vec<T>> {
+    let read: Vec<Result<T>> = files.par_iter().map(|file| read(file).map_err(|error| file.blame(error))).collect();
+    read.into_iter().collect()
+}
+
+fn open_all(request: &Request, notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Vec<File>> {
+    let wanted = |modality: &str| {
+        ["RTSTRUCT", "RTDOSE", "RTPLAN"].contains(&modality) || request.modality.as_deref() == Some(modality)
+    };
+    monitor.plan(request.files.len());
+    let open = |path: &PathBuf| monitor.step().and_then(|()| File::open(path, wanted));
+    let opened: Vec<Result<Opened>> = request.files.par_iter().map(open).collect();
+    let mut files: Vec<File> = Vec::new();
+    for (path, opened) in request.files.iter().zip(opened) {
+        let blame = |error: Error| error.about("file", &path.to_string_lossy());
+        match opened.map_err(blame)? {
+            // Copies are told by content, since anonymisers give different files the same UID.
+            Opened::Wanted(file) if files.iter().all(|other| other.bytes != file.bytes) => files.push(file),
+            Opened::NotDicom if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("dcm")) => {
+                notes.push(blame(fault("it is not DICOM, and is left out.")));
+            }
+            _ => {}
+        }
+    }
+    if files.is_empty() {
+        let message = match &request.files[..] {
+            [only] => format!("\"{}\" is not a DICOM structure set, dose, plan or image.", only.display()),
+            all => format!("none of the {} files is a DICOM structure set, dose, plan or image.", all.len()),
+        };
+        return Err(fault(message).hint("Check `path`, `exclude` and `modality`."));
+    }
+    Ok(files)
+}
+
+/// A set's frames are those of its drawn structures.
+fn identities_of(set: &StructureSet) -> Vec<Identity> {
+    let drawn = set.structures.iter().filter(|one| !one.rings.is_empty() && !one.frame.is_empty());
+    let mut frames: Vec<&String> = drawn.map(|structure| &structure.frame).collect();
+    frames.dedup();
+    if frames.is_empty() {
+        frames.push(&set.identity.frame);
+    }
+    frames.into_iter().map(|frame| Identity { frame: frame.clone(), ..set.identity.clone() }).collect()
+}
+
+/// The first two files that both state a field, and state it differently.
+fn disagreement(all: &[Identity], field: fn(&Identity) -> &String) -> Option<(&Identity, &Identity)> {
+    let mut stated = all.iter().filter(|one| !field(one).is_empty());
+    let first = stated.next()?;
+    stated.find(|other| field(other) != field(first)).map(|other| (first, other))
+}
+
+fn check_frames(all: &[Identity]) -> Result<()> {
+    let Some((a, b)) = disagreement(all, |one| &one.frame) else { return Ok(()) };
+    let message = format!(
+        "\"{}\" and \"{}\" are in different frames of reference ({} and {}), so their coordinates do not match.",
+        a.file, b.file, a.frame, b.frame
+    );
+    Err(Error::new(Kind::Frame, message).hint("Read them separately, or leave one out with `exclude`."))
+}
+
+fn patient_note(all: &[Identity]) -> Option<Note> {
+    let (a, b) = disagreement(all, |one| &one.patient_id)?;
+    // The IDs stay out of the message, which may end up in a report.
+    let message = format!("\"{}\" and \"{}\" have different patient IDs.", a.file, b.file);
+    Some(Note::new(Kind::Patient, message).hint("Check that the files belong to one patient."))
+}
+
+fn resampled(what: &str) -> Note {
+    Note::new(Kind::Info, format!("{what} had to be resampled onto one axis-aligned grid."))
+}
+
+fn sum(doses: &[&Dose], notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Option<(Image, &'static str)>> {
+    let (mut images, mut units) = (Vec::new(), None);
+    for dose in doses {
+        let blame = |error: Error| dose.file.blame(error);
+        let own = dose.units().map_err(blame)?;
+        if *units.get_or_insert(own) != own {
+            return Err(blame(Error::new(Kind::Dose, "its units differ from the other beams', so they cannot be summed.")));
+        }
+        if dose.quantity == "ERROR" {
+            notes.push(blame(Note::new(Kind::Dose, "it holds dose errors or differences, not a dose.")));
+        }
+        images.push(dose.image(notes, monitor).map_err(blame)?);
+    }
+    let image = Image::sum(images, monitor)?;
+    notes.extend(image.as_ref().filter(|image| image.resampled).map(|_| resampled("The dose")));
+    Ok(image.zip(units))
+}

@@ -1,0 +1,142 @@
+//! Which dose files make up the plan that the user wants.
+
+use super::dose::{Dose, Part};
+use super::plan::Plan;
+use crate::{Error, Kind, Note, Result};
+use std::collections::BTreeSet;
+use std::path::Path;
+
+pub enum PlanChoice {
+    /// There must be no more than one.
+    Only,
+    /// A label or a UID, of the plan or of its dose.
+    Named(String),
+    /// From 1.
+    Position(usize),
+}
+
+/// Doses whose sum is one plan's dose.
+pub(super) struct Candidate<'a> {
+    pub doses: Vec<&'a Dose<'a>>,
+    pub plan: Option<&'a Plan>,
+}
+
+/// How much of a plan a dose holds, from 0 for all of it. Only a plan's best rank is used.
+fn rank(dose: &Dose) -> u8 {
+    let rank = match dose.summation.as_str() {
+        "FRACTION" => 1,
+        "FRACTION_SESSION" => 2,
+        "BEAM" | "BRACHY" => 3,
+        "BEAM_SESSION" | "BRACHY_SESSION" => 4,
+        "CONTROL_POINT" => 5,
+        _ => 0,
+    };
+    // A grid of uncertainties is no dose, and is only read if there is nothing else.
+    if dose.quantity == "ERROR" { rank + 8 } else { rank }
+}
+
+fn is_part(dose: &Dose) -> bool {
+    rank(dose) % 8 >= 3
+}
+
+fn candidates<'a>(doses: &'a [Dose<'a>], plans: &'a [Plan]) -> Vec<Candidate<'a>> {
+    let mut found: Vec<Candidate> = Vec::new();
+    for dose in doses {
+        let siblings = |other: &Dose| other.plans == dose.plans && other.identity.frame == dose.identity.frame;
+        if doses.iter().any(|other| siblings(other) && rank(other) < rank(dose)) {
+            continue;
+        }
+        let same_sum = |first: &Dose| is_part(dose) && siblings(first) && first.quantity == dose.quantity;
+        match found.iter_mut().find(|candidate| same_sum(candidate.doses[0])) {
+            Some(candidate) => candidate.doses.push(dose),
+            None => {
+                let plan = plans.iter().find(|plan| dose.plans == [plan.uid.as_str()]);
+                found.push(Candidate { doses: vec![dose], plan });
+            }
+        }
+    }
+    if found.is_empty() {
+        found.extend(plans.iter().map(|plan| Candidate { doses: Vec::new(), plan: Some(plan) }));
+    }
+    found
+}
+
+fn file_name(dose: &Dose) -> String {
+    Path::new(&dose.file.name).file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+impl Candidate<'_> {
+    fn answers_to(&self, name: &str) -> bool {
+        self.plan.is_some_and(|plan| plan.label == name || plan.uid == name)
+            || self.doses.iter().any(|dose| dose.uid == name || dose.plans == [name])
+    }
+
+    fn describe(&self) -> String {
+        let mut parts: Vec<String> = self.plan.iter().map(|plan| format!("\"{}\"", plan.label)).collect();
+        match self.doses.first() {
+            Some(dose) => {
+                parts.extend(dose.plans.iter().map(|uid| format!("UID {uid}")));
+                let more = if self.doses.len() > 1 { " and others" } else { "" };
+                parts.push(format!("{} dose in {}{more}", dose.quantity.to_lowercase(), file_name(dose)));
+            }
+            None => parts.extend(self.plan.map(|plan| format!("UID {}", plan.uid))),
+        }
+        parts.join(", ")
+    }
+
+    /// Leaves each beam in the sum once. Some systems add a file for all beams together, which may
+    /// be blank, so it is only used where the single beams fall short of it.
+    fn without_overlap(mut self, notes: &mut Vec<Note>) -> Result<Self> {
+        self.doses.sort_by_key(|dose| dose.parts.len());
+        let (mut summed, mut kept): (BTreeSet<Part>, Vec<&Dose>) = Default::default();
+        for dose in self.doses {
+            let overlaps = |other: &&Dose| !other.parts.is_disjoint(&dose.parts);
+            let within = |other: &&Dose| other.parts.is_subset(&dose.parts) && other.parts != dose.parts;
+            if let Some(other) = kept.iter().find(|other| overlaps(other) && !within(other)) {
+                let (a, b) = (file_name(other), file_name(dose));
+                let message = format!("\"{a}\" and \"{b}\" give different doses for the same beam.");
+                return Err(Error::new(Kind::Plan, message).hint("Leave one out with `exclude`."));
+            }
+            if dose.parts.is_empty() || !dose.parts.is_subset(&summed) {
+                kept.retain(|other| !overlaps(other));
+                kept.push(dose);
+                summed.extend(&dose.parts);
+            }
+        }
+        if let Some(plan) = self.plan.filter(|_| !summed.is_empty() && kept.iter().all(|dose| is_part(dose))) {
+            let absent = plan.beams.iter().filter(|&&beam| !summed.iter().any(|part| part.1 == beam));
+            let absent: Vec<String> = absent.map(i64::to_string).collect();
+            if !absent.is_empty() {
+                let message = format!("no dose was found for beam {}, so the sum is incomplete.", absent.join(", "));
+                notes.push(Note::new(Kind::Plan, message).about("plan", &plan.label));
+            }
+        }
+        Ok(Self { doses: kept, plan: self.plan })
+    }
+}
+
+pub(super) fn choose<'a>(
+    doses: &'a [Dose<'a>],
+    plans: &'a [Plan],
+    choice: &PlanChoice,
+    notes: &mut Vec<Note>,
+) -> Result<Option<Candidate<'a>>> {
+    let mut all = candidates(doses, plans);
+    let matches = |&index: &usize| match choice {
+        PlanChoice::Only => true,
+        PlanChoice::Named(name) => all[index].answers_to(name),
+        PlanChoice::Position(position) => index + 1 == *position,
+    };
+    let chosen: Vec<usize> = (0..all.len()).filter(matches).collect();
+    let problem = match (&chosen[..], choice) {
+        (&[index], _) => return all.swap_remove(index).without_overlap(notes).map(Some),
+        (_, PlanChoice::Only) if doses.is_empty() => return Ok(None),
+        (_, PlanChoice::Only) => "the files hold the doses of several plans:",
+        ([], _) if all.is_empty() => "`plan` was given, but the files hold no plan or dose.",
+        ([], _) => "`plan` matches none of the plans in the files:",
+        _ => "`plan` matches several of the plans in the files:",
+    };
+    let lines = all.iter().enumerate().map(|(index, one)| format!("  {}: {}", index + 1, one.describe()));
+    let message: Vec<String> = [problem.to_owned()].into_iter().chain(lines).collect();
+    Err(Error::new(Kind::Plan, message.join("\n")).hint("Choose one by label, UID or position, as in `plan = 1`."))
+}

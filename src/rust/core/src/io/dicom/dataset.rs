@@ -1,0 +1,223 @@
+//! A data set's elements, borrowed from the file's bytes.
+//!
+//! dicom-rs decodes headers and text. Its object reader is not used, because it allocates whatever
+//! length a file declares, and makes a string of every contour coordinate. Here each length is
+//! checked against the bytes that exist, and a value is only parsed when asked for.
+
+use super::fault;
+use crate::{limits, Error, Point, Result};
+use dicom_core::dictionary::{DataDictionary, DataDictionaryEntry};
+use dicom_core::{DataElementHeader, Tag, VR};
+use dicom_dictionary_std::{tags, StandardDataDictionary};
+use dicom_encoding::decode::explicit_be::ExplicitVRBigEndianDecoder;
+use dicom_encoding::decode::explicit_le::ExplicitVRLittleEndianDecoder;
+use dicom_encoding::decode::implicit_le::StandardImplicitVRLittleEndianDecoder;
+use dicom_encoding::text::{SpecificCharacterSet, TextCodec};
+use dicom_encoding::Decode;
+
+const ITEM: Tag = Tag(0xFFFE, 0xE000);
+const ITEM_END: Tag = Tag(0xFFFE, 0xE00D);
+const SEQUENCE_END: Tag = Tag(0xFFFE, 0xE0DD);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Encoding {
+    Implicit,
+    Explicit,
+    BigEndian,
+}
+
+#[derive(Clone, Copy)]
+pub struct Element<'a> {
+    pub tag: Tag,
+    pub bytes: &'a [u8],
+    /// Whether it ran to a delimiter rather than for a stated length.
+    pub delimited: bool,
+    /// How its own items are encoded.
+    inner: Encoding,
+}
+
+/// The elements or items that follow one another in some bytes.
+pub struct Elements<'a> {
+    pub rest: &'a [u8],
+    pub encoding: Encoding,
+}
+
+fn cut_short() -> Error {
+    fault("it ends in the middle of its data, so it is truncated or damaged.")
+        .hint("Copy or export the file again, or leave it out with `exclude`.")
+}
+
+impl<'a> Elements<'a> {
+    fn header(&mut self) -> Result<DataElementHeader> {
+        let source = &mut self.rest;
+        let header = match self.encoding {
+            Encoding::Implicit => StandardImplicitVRLittleEndianDecoder::default().decode_header(source),
+            Encoding::Explicit => ExplicitVRLittleEndianDecoder::default().decode_header(source),
+            Encoding::BigEndian => ExplicitVRBigEndianDecoder::default().decode_header(source),
+        };
+        header.map(|(header, _)| header).map_err(|_| cut_short())
+    }
+
+    fn element(&mut self, depth: usize) -> Result<Element<'a>> {
+        limits::SEQUENCE_DEPTH.check(depth as f64)?;
+        let DataElementHeader { tag, vr, len } = self.header()?;
+        // PS3.5 6.2.2: what an element of unknown type holds is in implicit VR.
+        let unknown = vr == VR::UN && tag.group() != ITEM.group();
+        let inner = if unknown { Encoding::Implicit } else { self.encoding };
+        let start = self.rest;
+        let is_end = tag == ITEM_END || tag == SEQUENCE_END;
+        if let Some(length) = if is_end { Some(0) } else { len.get() } {
+            let (bytes, rest) = start.split_at_checked(length as usize).ok_or_else(cut_short)?;
+            self.rest = rest;
+            return Ok(Element { tag, bytes, delimited: false, inner });
+        }
+        let mut content = Self { rest: start, encoding: inner };
+        loop {
+            let bytes = &start[..start.len() - content.rest.len()];
+            if content.element(depth + 1)?.tag == if tag == ITEM { ITEM_END } else { SEQUENCE_END } {
+                self.rest = content.rest;
+                return Ok(Element { tag, bytes, delimited: true, inner });
+            }
+        }
+    }
+}
+
+impl<'a> Iterator for Elements<'a> {
+    type Item = Result<Element<'a>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        // Some writers pad a file with zeros.
+        if self.rest.iter().all(|&byte| byte == 0) {
+            return None;
+        }
+        let element = self.element(0);
+        if element.is_err() {
+            self.rest = &[];
+        }
+        Some(element)
+    }
+}
+
+impl<'a> Element<'a> {
+    pub fn items(&self) -> Result<Vec<Element<'a>>> {
+        let all = Elements { rest: self.bytes, encoding: self.inner }.collect::<Result<Vec<_>>>()?;
+        if all.iter().any(|item| ![ITEM, ITEM_END, SEQUENCE_END].contains(&item.tag)) {
+            return Err(fault(format!("{} is not a valid sequence.", name(self.tag))));
+        }
+        Ok(all.into_iter().filter(|item| item.tag == ITEM).collect())
+    }
+}
+
+pub fn name(tag: Tag) -> String {
+    let entry = StandardDataDictionary.by_tag(tag);
+    entry.map_or_else(|| tag.to_string(), |entry| format!("{} {tag}", entry.alias()))
+}
+
+pub fn missing(tag: Tag) -> Error {
+    fault(format!("it lacks a valid {}.", name(tag)))
+        .hint("Export the file again, or leave it out with `exclude`.")
+}
+
+#[derive(Clone)]
+pub struct Dataset<'a> {
+    elements: Vec<Element<'a>>,
+    pub encoding: Encoding,
+    /// The raw Specific Character Set, which items inherit.
+    charset: &'a [u8],
+}
+
+impl<'a> Dataset<'a> {
+    pub fn new(elements: Vec<Element<'a>>, encoding: Encoding) -> Self {
+        Self { elements, encoding, charset: &[] }.with_own_charset()
+    }
+
+    fn with_own_charset(self) -> Self {
+        let own = self.element(tags::SPECIFIC_CHARACTER_SET).map(|element| element.bytes);
+        Self { charset: own.unwrap_or(self.charset), ..self }
+    }
+
+    pub fn element(&self, tag: Tag) -> Option<&Element<'a>> {
+        self.elements.iter().find(|element| element.tag == tag)
+    }
+
+    /// A sequence's items; none if it is absent.
+    pub fn items(&self, tag: Tag) -> Result<Vec<Self>> {
+        let Some(sequence) = self.element(tag) else { return Ok(Vec::new()) };
+        let parse = |item: Element<'a>| {
+            let elements = Elements { rest: item.bytes, encoding: item.inner }.collect::<Result<_>>()?;
+            Ok(Self { elements, encoding: item.inner, charset: self.charset }.with_own_charset())
+        };
+        sequence.items()?.into_iter().map(parse).collect()
+    }
+
+    /// The items at the end of a path of nested sequences.
+    pub fn nested(&self, path: &[Tag]) -> Result<Vec<Self>> {
+        let [first, rest @ ..] = path else { return Ok(vec![self.clone()]) };
+        let found: Result<Vec<_>> = self.items(*first)?.iter().map(|item| item.nested(rest)).collect();
+        Ok(found?.concat())
+    }
+
+    /// Trimmed; empty if absent.
+    pub fn text(&self, tag: Tag) -> String {
+        let bytes = self.element(tag).map_or(&[][..], |element| element.bytes);
+        let declared = String::from_utf8_lossy(self.charset);
+        let declared = declared.rsplit('\\').next().map(|term| term.trim_matches([' ', '\0']));
+        let codec = declared.and_then(SpecificCharacterSet::from_code);
+        let text = match codec.filter(|codec| *codec != SpecificCharacterSet::default()) {
+            Some(codec) => codec.decode(bytes).ok(),
+            None => std::str::from_utf8(bytes).ok().map(str::to_owned),
+        };
+        // Undeclared text that is not UTF-8 is nearly always Latin-1.
+        let text = text.unwrap_or_else(|| bytes.iter().map(|&byte| char::from(byte)).collect());
+        // The escapes announce Korean and Chinese, which the codec already assumes.
+        text.replace("\x1b$)C", "").replace("\x1b$)A", "").replace('\0', "").trim().to_owned()
+    }
+
+    /// The values of a decimal or integer string; none if absent.
+    pub fn numbers(&self, tag: Tag) -> Result<Vec<f64>> {
+        let mut rest = self.element(tag).map_or(&[][..], |element| element.bytes);
+        while let [front @ .., 0 | b' ' | b'\\'] = rest {
+            rest = front;
+        }
+        let mut numbers = Vec::with_capacity(rest.len() / 6);
+        while !rest.is_empty() {
+            let (value, used) = match fast_float2::parse_partial::<f64, _>(rest) {
+                Ok((value, used)) if matches!(rest.get(used), None | Some(b'\\')) => (Some(value), used),
+                _ => untidy_number(rest),
+            };
+            numbers.push(value.filter(|value| value.is_finite()).ok_or_else(|| {
+                let text = String::from_utf8_lossy(&rest[..used.min(24)]);
+                fault(format!("{} holds \"{}\", which is not a number.", name(tag), text.escape_debug()))
+            })?);
+            rest = rest.get(used + 1..).unwrap_or_default();
+        }
+        Ok(numbers)
+    }
+
+    pub fn number(&self, tag: Tag) -> Result<Option<f64>> {
+        Ok(self.numbers(tag)?.first().copied())
+    }
+
+    /// Exactly `N` numbers.
+    pub fn required<const N: usize>(&self, tag: Tag) -> Result<[f64; N]> {
+        self.numbers(tag)?.try_into().map_err(|_| missing(tag))
+    }
+
+    pub fn point(&self, tag: Tag) -> Result<Point> {
+        self.required::<3>(tag).map(Point::from)
+    }
+
+    /// A binary unsigned short.
+    pub fn short(&self, tag: Tag) -> Option<usize> {
+        let bytes = *self.element(tag)?.bytes.first_chunk::<2>()?;
+        let big = self.encoding == Encoding::BigEndian;
+        Some(usize::from(if big { u16::from_be_bytes(bytes) } else { u16::from_le_bytes(bytes) }))
+    }
+}
+
+/// A number padded with spaces, or written with the decimal comma of the exporting machine.
+#[cold]
+fn untidy_number(bytes: &[u8]) -> (Option<f64>, usize) {
+    let used = bytes.iter().position(|&byte| byte == b'\\').unwrap_or(bytes.len());
+    (String::from_utf8_lossy(&bytes[..used]).trim().replace(',', ".").parse().ok(), used)
+}

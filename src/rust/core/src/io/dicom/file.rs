@@ -1,0 +1,159 @@
+//! What kind of file it is, and how its data set is encoded. Names and extensions play no part.
+
+use super::dataset::{Dataset, Elements, Encoding};
+use super::fault;
+use crate::{limits, Error, Result};
+use dicom_core::VR;
+use dicom_dictionary_std::{tags, uids};
+use std::io::Read;
+use std::path::Path;
+
+/// Enough of a file to tell what it is, so that other files are never read whole.
+const HEAD_BYTES: u64 = 8192;
+const BIG_ENDIAN: &str = "1.2.840.10008.1.2.2";
+
+pub struct File {
+    pub name: String,
+    /// RTSTRUCT, RTDOSE, RTPLAN, CT, MR, PT, or something that is of no use here.
+    pub modality: String,
+    pub syntax: String,
+    pub bytes: Vec<u8>,
+    start: usize,
+    encoding: Encoding,
+}
+
+pub enum Opened {
+    Wanted(File),
+    Unwanted,
+    NotDicom,
+}
+
+impl File {
+    pub fn open(path: &Path, wanted: impl Fn(&str) -> bool) -> Result<Opened> {
+        let unreadable = |error: std::io::Error| fault(format!("it cannot be read: {error}."));
+        let metadata = path.metadata().map_err(unreadable)?;
+        // Opening a pipe would wait for ever.
+        if !metadata.is_file() {
+            return Ok(Opened::NotDicom);
+        }
+        let (mut source, size) = (std::fs::File::open(path).map_err(unreadable)?, metadata.len());
+        let mut bytes = Vec::new();
+        source.by_ref().take(HEAD_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
+        let marked = bytes.get(128..132) == Some(b"DICM");
+        // Without the preamble, a file starts with group 2 or group 8, in either byte order.
+        if !marked && !matches!(bytes[..], [2 | 8, 0, ..] | [0, 8, ..]) {
+            return Ok(Opened::NotDicom);
+        }
+        let name = path.to_string_lossy().into_owned();
+        let mut file = Self::from_bytes(name.clone(), bytes, marked);
+        if file.modality.is_empty() || wanted(&file.modality) {
+            file.bytes.reserve(limits::FILE_BYTES.check(size as f64)?.saturating_sub(file.bytes.len()));
+            source.take(size).read_to_end(&mut file.bytes).map_err(unreadable)?;
+            file = Self::from_bytes(name, file.bytes, marked).inflated()?;
+        }
+        match (file.modality.is_empty(), marked) {
+            (false, _) if wanted(&file.modality) => Ok(Opened::Wanted(file)),
+            (true, false) => Ok(Opened::NotDicom),
+            // Cut off before it says what it is, it may be the very file that the user wants.
+            (true, true) if file.bytes.len() <= file.start => Err(super::dataset::missing(tags::MODALITY)),
+            (true, true) => file.dataset().map(|_| Opened::Unwanted),
+            (false, _) => Ok(Opened::Unwanted),
+        }
+    }
+
+    fn from_bytes(name: String, bytes: Vec<u8>, marked: bool) -> Self {
+        let rest = &bytes[if marked { 132 } else { 0 }..];
+        let mut elements = Elements { rest, encoding: sniff(rest, "") };
+        let mut meta = Vec::new();
+        while elements.rest.starts_with(&[2, 0]) {
+            meta.extend(elements.next().and_then(Result::ok));
+        }
+        let meta = Dataset::new(meta, Encoding::Explicit);
+        let syntax = meta.text(tags::TRANSFER_SYNTAX_UID);
+        let (start, encoding) = (bytes.len() - elements.rest.len(), sniff(elements.rest, &syntax));
+        let mut modality = modality_of(&meta.text(tags::MEDIA_STORAGE_SOP_CLASS_UID)).to_owned();
+        if syntax != uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN {
+            modality = declared_modality(elements.rest, encoding).unwrap_or(modality);
+        }
+        Self { name, modality, syntax, bytes, start, encoding }
+    }
+
+    fn inflated(self) -> Result<Self> {
+        if self.syntax != uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN {
+            return Ok(self);
+        }
+        let mut bytes = Vec::new();
+        flate2::bufread::DeflateDecoder::new(&self.bytes[self.start..])
+            .take(limits::FILE_BYTES.most as u64 + 1)
+            .read_to_end(&mut bytes)
+            .map_err(|_| fault("its compressed data are truncated or damaged."))?;
+        limits::FILE_BYTES.check(bytes.len() as f64)?;
+        let encoding = Encoding::Explicit;
+        let modality = declared_modality(&bytes, encoding).unwrap_or(self.modality);
+        Ok(Self { bytes, start: 0, encoding, modality, ..self })
+    }
+
+    pub fn dataset(&self) -> Result<Dataset<'_>> {
+        let elements = Elements { rest: &self.bytes[self.start..], encoding: self.encoding };
+        Ok(Dataset::new(elements.collect::<Result<_>>()?, self.encoding))
+    }
+
+    pub fn blame(&self, error: Error) -> Error {
+        error.about("file", &self.name)
+    }
+}
+
+/// Whether types are spelled out is read off the data, since headers are often absent or wrong.
+fn sniff(bytes: &[u8], syntax: &str) -> Encoding {
+    let explicit = matches!(bytes, [_, _, _, _, a, b, ..] if VR::from_binary([*a, *b]).is_some());
+    match explicit {
+        true if syntax == BIG_ENDIAN || bytes.starts_with(&[0, 8]) => Encoding::BigEndian,
+        true => Encoding::Explicit,
+        false => Encoding::Implicit,
+    }
+}
+
+fn declared_modality(rest: &[u8], encoding: Encoding) -> Option<String> {
+    let elements = Elements { rest, encoding }.map_while(Result::ok);
+    let head = Dataset::new(elements.take_while(|e| e.tag <= tags::MODALITY).collect(), encoding);
+    let class = head.text(tags::SOP_CLASS_UID);
+    let by_class = modality_of(&class).to_owned();
+    [by_class, head.text(tags::MODALITY).to_uppercase()].into_iter().find(|found| !found.is_empty())
+}
+
+fn modality_of(class: &str) -> &'static str {
+    match class {
+        uids::RT_STRUCTURE_SET_STORAGE => "RTSTRUCT",
+        uids::RT_DOSE_STORAGE => "RTDOSE",
+        uids::RT_PLAN_STORAGE | uids::RT_ION_PLAN_STORAGE => "RTPLAN",
+        uids::CT_IMAGE_STORAGE => "CT",
+        uids::MR_IMAGE_STORAGE => "MR",
+        uids::POSITRON_EMISSION_TOMOGRAPHY_IMAGE_STORAGE => "PT",
+        // A scanner's reports and screen captures carry its modality, but are not slices.
+        _ if class.starts_with(uids::SECONDARY_CAPTURE_IMAGE_STORAGE) => "other",
+        _ => "",
+    }
+}
+
+/// Whom and which coordinate system a file is about.
+#[derive(Clone, Default)]
+pub struct Identity {
+    pub file: String,
+    pub patient: String,
+    pub patient_id: String,
+    pub frame: String,
+}
+
+impl Identity {
+    pub fn of(file: &File, data: &Dataset) -> Self {
+        let name = data.text(tags::PATIENT_NAME);
+        let alphabetic = name.split('=').find(|form| !form.is_empty()).unwrap_or_default();
+        let parts: Vec<&str> = alphabetic.split('^').filter(|part| !part.is_empty()).collect();
+        Self {
+            file: file.name.clone(),
+            patient: parts.join(", "),
+            patient_id: data.text(tags::PATIENT_ID),
+            frame: data.text(tags::FRAME_OF_REFERENCE_UID),
+        }
+    }
+}

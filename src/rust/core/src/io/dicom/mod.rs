@@ -1,0 +1,21 @@
+//! DICOM-RT: structure sets, doses, plans and their images.
+
+mod case; // which files belong together
+mod choice; // which doses make up the plan that the user wants
+mod dataset; // elements, borrowed from a file's bytes
+mod dose; // RT Dose
+mod file; // what kind of file it is, and how it is encoded
+mod pixels; // pixel data to numbers
+mod plan; // RT Plan
+mod series; // CT, MR and PET slices
+mod structures; // RT Structure Set
+
+pub use case::{read_case, Case, Request};
+pub use choice::PlanChoice;
+pub use structures::Structure;
+
+use crate::{Error, Kind};
+
+fn fault(message: impl Into<String>) -> Error {
+    Error::new(Kind::File, message)
+}

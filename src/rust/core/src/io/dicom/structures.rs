@@ -1,0 +1,143 @@
+//! RT Structure Set (PS3.3 C.8.8.5, C.8.8.6, C.8.8.8).
+
+use super::dataset::{missing, Dataset};
+use super::fault;
+use super::file::{File, Identity};
+use crate::shape::{Caps, Contours, Prisms, Ring, Solid, Spacing};
+use crate::{Monitor, Note, Point, Result};
+use dicom_core::Tag;
+use dicom_dictionary_std::tags;
+use rayon::prelude::*;
+
+/// Retired, but the only word on thickness that a set of single planes may have.
+const CONTOUR_SLAB_THICKNESS: Tag = Tag(0x3006, 0x0044);
+
+#[derive(Default)]
+pub struct Structure {
+    pub name: String,
+    /// The label of its structure set.
+    pub set: String,
+    pub frame: String,
+    /// RT ROI Interpreted Type, such as PTV or ORGAN.
+    pub role: String,
+    pub colour: Option<[u8; 3]>,
+    pub rings: Vec<Ring>,
+    /// The points of contours that enclose nothing.
+    pub marks: Vec<Point>,
+    pub spacing: Spacing,
+    /// Under the slab model with half caps; `None` if its contours make no solid.
+    pub volume: Option<f64>,
+}
+
+pub(super) struct StructureSet {
+    pub identity: Identity,
+    pub structures: Vec<Structure>,
+    /// The UIDs of the image series that it was drawn on.
+    pub series: Vec<String>,
+    pub notes: Vec<Note>,
+}
+
+impl StructureSet {
+    pub fn read(file: &File, monitor: &Monitor) -> Result<Self> {
+        let data = file.dataset()?;
+        // Observations come last, so a file that has them was not cut off before its contours.
+        if [tags::ROI_CONTOUR_SEQUENCE, tags::RTROI_OBSERVATIONS_SEQUENCE].iter().all(|&tag| data.element(tag).is_none()) {
+            return Err(missing(tags::ROI_CONTOUR_SEQUENCE));
+        }
+        let numbered = |sequence: Tag, number: Tag| -> Result<Vec<(Option<f64>, Dataset)>> {
+            data.items(sequence)?.into_iter().map(|item| Ok((item.number(number)?, item))).collect()
+        };
+        let rois = numbered(tags::STRUCTURE_SET_ROI_SEQUENCE, tags::ROI_NUMBER)?;
+        let drawings = numbered(tags::ROI_CONTOUR_SEQUENCE, tags::REFERENCED_ROI_NUMBER)?;
+        let observations = numbered(tags::RTROI_OBSERVATIONS_SEQUENCE, tags::REFERENCED_ROI_NUMBER)?;
+        let mut notes = Vec::new();
+        for (number, _) in &drawings {
+            let (shown, owners) = (number.unwrap_or(f64::NAN), rois.iter().filter(|roi| roi.0 == *number));
+            match owners.count() {
+                0 => notes.push(file.blame(fault(format!("contours of an unlisted ROI {shown} are left out.")))),
+                1 => {}
+                _ => return Err(fault(format!("several ROIs have the number {shown}, so their contours cannot be told apart."))),
+            }
+        }
+
+        let read = |(number, roi): &(Option<f64>, Dataset)| {
+            let observed = observations.iter().find(|observation| observation.0 == *number);
+            let mut structure = Structure {
+                name: roi.text(tags::ROI_NAME),
+                set: data.text(tags::STRUCTURE_SET_LABEL),
+                frame: roi.text(tags::REFERENCED_FRAME_OF_REFERENCE_UID),
+                role: observed.map(|found| found.1.text(tags::RTROI_INTERPRETED_TYPE)).unwrap_or_default(),
+                ..Default::default()
+            };
+            for (_, drawing) in drawings.iter().filter(|drawing| drawing.0 == *number) {
+                monitor.check()?;
+                structure.add(drawing).map_err(|error| error.about("structure", &structure.name))?;
+            }
+            Ok(structure)
+        };
+        let read: Vec<Result<Structure>> = rois.par_iter().map(read).collect();
+        let series = data.nested(&[
+            tags::REFERENCED_FRAME_OF_REFERENCE_SEQUENCE,
+            tags::RT_REFERENCED_STUDY_SEQUENCE,
+            tags::RT_REFERENCED_SERIES_SEQUENCE,
+        ])?;
+        Ok(Self {
+            identity: Identity::of(file, &data),
+            structures: read.into_iter().collect::<Result<_>>()?,
+            series: series.iter().map(|series| series.text(tags::SERIES_INSTANCE_UID)).collect(),
+            notes,
+        })
+    }
+
+    /// Settles each structure's spacing and volume. One that makes no solid gets a warning.
+    pub fn settle(&mut self, image_step: Option<f64>, monitor: &Monitor) -> Result<()> {
+        let sort = |structure: &Structure| {
+            let mut notes = Vec::new();
+            (Contours::new(&structure.rings, &mut notes), notes)
+        };
+        let sorted: Vec<(Result<Contours>, Vec<Note>)> = self.structures.par_iter().map(sort).collect();
+        let sound: Vec<&Contours> = sorted.iter().filter_map(|(found, _)| found.as_ref().ok()).collect();
+        let mut spacings = Spacing::settle(&sound).into_iter();
+        for (structure, _) in self.structures.iter_mut().zip(&sorted).filter(|(_, sorted)| sorted.0.is_ok()) {
+            let settled = spacings.next().unwrap_or_default();
+            let thickness = settled.thickness.or(structure.spacing.thickness).or(image_step);
+            structure.spacing = Spacing { thickness, ..settled };
+        }
+        let measure = |(structure, (contours, mut notes)): (&mut Structure, (Result<Contours>, Vec<Note>))| {
+            let slabs = |found| Prisms::slabs(&found, &structure.spacing, Caps::Half, &mut notes, monitor);
+            match contours.and_then(slabs) {
+                Ok(solid) => structure.volume = Some(solid.volume()),
+                Err(error) => notes.push(error),
+            }
+            notes.into_iter().map(|note| note.about("structure", &structure.name)).collect::<Vec<_>>()
+        };
+        self.notes.par_extend(self.structures.par_iter_mut().zip(sorted).flat_map_iter(measure));
+        monitor.check()
+    }
+}
+
+impl Structure {
+    fn add(&mut self, drawing: &Dataset) -> Result<()> {
+        let colour = drawing.required::<3>(tags::ROI_DISPLAY_COLOR).ok();
+        self.colour = self.colour.or(colour.map(|colour| colour.map(|part| part as u8)));
+        for contour in drawing.items(tags::CONTOUR_SEQUENCE)? {
+            let numbers = contour.numbers(tags::CONTOUR_DATA)?;
+            let declared = contour.number(tags::NUMBER_OF_CONTOUR_POINTS)?.unwrap_or(0.0);
+            // Writers disagree on whether a closing point counts, but more missing is data lost.
+            if numbers.len() % 3 != 0 || declared > (numbers.len() / 3 + 1) as f64 {
+                let found = numbers.len();
+                return Err(fault(format!("a contour declares {declared} points but holds {found} coordinates.")));
+            }
+            let points = numbers.chunks_exact(3).map(Point::from_column_slice);
+            let kind = contour.text(tags::CONTOUR_GEOMETRIC_TYPE).to_uppercase();
+            if kind == "POINT" || kind.starts_with("OPEN") || numbers.len() < 9 {
+                self.marks.extend(points);
+            } else {
+                self.rings.push(points.collect());
+            }
+            let slab = contour.number(CONTOUR_SLAB_THICKNESS).ok().flatten().filter(|&slab| slab > 0.0);
+            self.spacing.thickness = self.spacing.thickness.or(slab);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,168 @@
+//! A stack of frames in any orientation, as a grid on the patient's ascending axes.
+
+use crate::axis::Axis;
+use crate::field::Grid;
+use crate::shape::Bounds;
+use crate::{limits, Error, Kind, Monitor, Point, Result};
+use nalgebra::Matrix3;
+use ndarray::{ArrayViewMut2, ArrayViewMut3, ShapeBuilder};
+use rayon::prelude::*;
+
+/// A tilt that moves no node further than this is rounding in the file, in mm.
+const ALIGNED: f64 = 0.02;
+/// An oblique grid is resampled at half its spacing, unless that makes more voxels than this.
+const FINE_VOXELS: f64 = 2e7;
+
+/// Node `(i, j, k)` lies at `origin + sum of directions[a] * axes[a][index]`.
+#[derive(Clone)]
+pub struct Lattice {
+    pub origin: Point,
+    pub directions: [Point; 3],
+    pub axes: [Axis; 3],
+}
+
+/// Writes frame `k` into a view indexed by `(i, j)`.
+pub type Frames = Box<dyn Fn(usize, ArrayViewMut2<f64>) + Send + Sync>;
+
+/// A grid whose values are written on demand, straight into the caller's memory.
+pub struct Image {
+    pub axes: [Axis; 3],
+    /// For each stored axis, the patient axis that it runs along, and whether it runs backward.
+    turns: [(usize, bool); 3],
+    frames: Frames,
+    pub resampled: bool,
+}
+
+impl Lattice {
+    fn turns(&self) -> Option<[(usize, bool); 3]> {
+        let turns = self.directions.map(|direction| (direction.iamax(), direction[direction.iamax()] < 0.0));
+        let aligned = |k: usize| {
+            let mut stray = self.directions[k];
+            stray[turns[k].0] = 0.0;
+            stray.norm() * (self.axes[k].last() - self.axes[k].first()).max(1.0) <= ALIGNED
+        };
+        let distinct = (0..3).all(|k| turns[k].0 != turns[(k + 1) % 3].0);
+        (distinct && (0..3).all(aligned)).then_some(turns)
+    }
+
+    fn bounds(&self) -> Bounds {
+        let corner = |index: usize| {
+            let end = |k: usize| if index >> k & 1 == 0 { self.axes[k].first() } else { self.axes[k].last() };
+            self.origin + (0..3).map(|k| self.directions[k] * end(k)).sum::<Point>()
+        };
+        Bounds::around((0..8).map(corner))
+    }
+}
+
+impl Image {
+    /// Flipped and swapped axes are put right exactly. An oblique lattice is resampled.
+    pub fn new(lattice: Lattice, frames: Frames, monitor: &Monitor) -> Result<Self> {
+        limits::VOXELS.check(lattice.axes.iter().map(|axis| axis.count() as f64).product())?;
+        let Some(turns) = lattice.turns() else { return Self::oblique(lattice, frames, monitor) };
+        let mut axes = lattice.axes.clone();
+        for (stored, (patient, backward)) in lattice.axes.iter().zip(turns) {
+            let place = |node: &f64| lattice.origin[patient] + if backward { -node } else { *node };
+            let mut nodes: Vec<f64> = stored.nodes().iter().map(place).collect();
+            nodes.sort_by(f64::total_cmp);
+            axes[patient] = Axis::new(nodes)?;
+        }
+        Ok(Self { axes, turns, frames, resampled: false })
+    }
+
+    fn unturned(axes: [Axis; 3], frames: Frames) -> Self {
+        Self { axes, turns: [(0, false), (1, false), (2, false)], frames, resampled: false }
+    }
+
+    fn from_values(axes: [Axis; 3], values: Vec<f64>) -> Self {
+        let frames = move |k: usize, mut out: ArrayViewMut2<f64>| {
+            let (width, size) = (out.nrows(), out.len());
+            out.indexed_iter_mut().for_each(|((i, j), slot)| *slot = values[k * size + j * width + i]);
+        };
+        Self::unturned(axes, Box::new(frames))
+    }
+
+    fn oblique(lattice: Lattice, frames: Frames, monitor: &Monitor) -> Result<Self> {
+        let skewed = || Error::new(Kind::File, "its orientation does not span three dimensions.");
+        let to_stored = Matrix3::from_columns(&lattice.directions).try_inverse().ok_or_else(skewed)?;
+        if lattice.axes.iter().any(|axis| axis.count() < 2) {
+            let message = "it is a single oblique plane, which fits no axis-aligned grid.";
+            return Err(Error::new(Kind::File, message).hint("Export the whole 3-D grid."));
+        }
+        let bounds = lattice.bounds();
+        let mut steps = Point::from_fn(|patient, _| {
+            let along = |k: usize| lattice.axes[k].step() / lattice.directions[k][patient].abs();
+            (0..3).map(along).fold(f64::INFINITY, f64::min)
+        });
+        let counts = |steps: &Point| bounds.size().component_div(steps).map(|cells| cells.ceil() + 1.0);
+        if counts(&(steps / 2.0)).product() <= FINE_VOXELS {
+            steps /= 2.0;
+        }
+        limits::VOXELS.check(counts(&steps).product())?;
+        let axes = [0, 1, 2].map(|k| Axis::regular(bounds.low[k], steps[k], counts(&steps)[k] as usize));
+        let stored = Self::unturned(lattice.axes, frames);
+        let values = stored.sampled(&axes, |point| to_stored * (point - lattice.origin), monitor)?;
+        Ok(Self { resampled: true, ..Self::from_values(axes, values) })
+    }
+
+    pub fn voxels(&self) -> usize {
+        self.axes.iter().map(Axis::count).product()
+    }
+
+    /// Writes every value, x fastest.
+    pub fn write(&self, out: &mut [f64], monitor: &Monitor) -> Result<()> {
+        let shape = [0, 1, 2].map(|k| self.axes[k].count());
+        let out = ArrayViewMut3::from_shape(shape.f(), out).expect("one slot for each voxel");
+        let mut stored = out.permuted_axes(self.turns.map(|turn| turn.0));
+        for (axis, _) in self.turns.iter().enumerate().filter(|(_, turn)| turn.1) {
+            stored.invert_axis(ndarray::Axis(axis));
+        }
+        let frames = stored.axis_iter_mut(ndarray::Axis(2)).into_par_iter().enumerate();
+        frames.try_for_each(|(k, frame)| monitor.check().map(|()| (self.frames)(k, frame)))
+    }
+
+    fn values(&self, monitor: &Monitor) -> Result<Vec<f64>> {
+        let mut values = vec![0.0; self.voxels()];
+        self.write(&mut values, monitor).map(|()| values)
+    }
+
+    /// The values at another grid's nodes; NaN where this one does not reach.
+    fn sampled(
+        &self,
+        [xs, ys, zs]: &[Axis; 3],
+        to_own: impl Fn(Point) -> Point + Sync,
+        monitor: &Monitor,
+    ) -> Result<Vec<f64>> {
+        let own = self.values(monitor)?;
+        let field = crate::field::Field::new(Grid::new(self.axes.clone(), &own)?)?;
+        let mut values = vec![0.0; xs.count() * ys.count() * zs.count()];
+        values.par_chunks_mut(xs.count()).enumerate().try_for_each(|(row, values)| {
+            let (y, z) = (ys.nodes()[row % ys.count()], zs.nodes()[row / ys.count()]);
+            for (value, &x) in values.iter_mut().zip(xs.nodes()) {
+                *value = field.at(&to_own(Point::new(x, y, z))).unwrap_or(f64::NAN);
+            }
+            monitor.check()
+        })?;
+        Ok(values)
+    }
+
+    /// The sum, on the finest of the grids. A node that any of them misses is NaN.
+    pub fn sum(mut images: Vec<Self>, monitor: &Monitor) -> Result<Option<Self>> {
+        let voxel = |image: &Self| image.axes.iter().map(Axis::step).product::<f64>();
+        images.sort_by(|a, b| voxel(a).total_cmp(&voxel(b)));
+        let [finest, others @ ..] = &images[..] else { return Ok(None) };
+        if others.is_empty() {
+            return Ok(images.pop());
+        }
+        let mut total = finest.values(monitor)?;
+        for image in others {
+            let values = if image.axes == finest.axes {
+                image.values(monitor)?
+            } else {
+                image.sampled(&finest.axes, |point| point, monitor)?
+            };
+            total.iter_mut().zip(values).for_each(|(total, value)| *total += value);
+        }
+        let resampled = images.iter().any(|image| image.resampled || image.axes != finest.axes);
+        Ok(Some(Self { resampled, ..Self::from_values(finest.axes.clone(), total) }))
+    }
+}

@@ -1,0 +1,209 @@
+//! The earth mover's distance between two solids, each a density of total 1.
+//!
+//! Under a metric, mass that the two share can stay where it is, so only the exact difference of
+//! the densities is moved. Surplus and deficit are gathered into centres of mass on ever finer
+//! lattices. The error falls with the square of the cube size, so the levels extrapolate to the
+//! limit, and the change in that limit from level to level estimates its error.
+
+use super::gather::gather;
+use super::integral::integral;
+use super::support::Weight;
+use crate::field::Field;
+use crate::shape::{common_layers, Layers, Solid};
+use crate::transport::{self, Cloud, Plan, Totals};
+use crate::{limits, Monitor, Point, Result};
+use rayon::prelude::*;
+
+/// The ratio of one level's cube size to the next's.
+const REFINEMENT: f64 = std::f64::consts::SQRT_2;
+/// Cells a side on the third level, the first that has an error estimate.
+const FIRST_CELLS: usize = 1500;
+/// Refinement ends here even if the estimate has not settled.
+const MOST_CELLS: usize = 40_000;
+/// Half of the promised 1%, since the error is itself an estimate.
+const TARGET_ERROR: f64 = 0.005;
+/// An error below this is beneath notice, however small the distance.
+const NEGLIGIBLE: f64 = 1e-5;
+
+#[derive(Default)]
+pub struct EmdOptions<'a> {
+    /// The density within each solid; uniform if absent.
+    pub weight: Option<&'a Weight<'a>>,
+    /// For mEMD: the dose to integrate along each move.
+    pub along: Option<&'a Weight<'a>>,
+    /// The most cells a side, instead of refining to 1%.
+    pub cells: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Distance {
+    pub value: f64,
+    /// Estimated, in the value's units.
+    pub error: f64,
+}
+
+impl Distance {
+    pub const ZERO: Self = Self { value: 0.0, error: 0.0 };
+    pub const UNDEFINED: Self = Self { value: f64::NAN, error: f64::NAN };
+
+    fn is_within(&self, share: f64) -> bool {
+        self.error <= share * self.value + NEGLIGIBLE
+    }
+
+    pub fn is_rough(&self) -> bool {
+        !self.value.is_nan() && !self.is_within(2.0 * TARGET_ERROR)
+    }
+}
+
+/// What one density has more of than the other, and what it has less of.
+pub struct Difference<'a> {
+    sides: [Layers; 2],
+    weight: Option<&'a Field<'a>>,
+    /// The share of the mass that has to move.
+    pub moved: f64,
+}
+
+/// One lattice's result, for the whole mass.
+struct Level {
+    size: f64,
+    distance: f64,
+    /// The distance between the two centres of mass, which no plan can beat.
+    floor: f64,
+    /// The mean of the field along the moves; 1 without one.
+    along: f64,
+}
+
+impl<'a> Difference<'a> {
+    /// `None` if either solid has no weight.
+    pub fn new(
+        a: &dyn Solid,
+        b: &dyn Solid,
+        weight: Option<&'a Weight<'a>>,
+        monitor: &Monitor,
+    ) -> Result<Option<Self>> {
+        let [mut a, mut b] = common_layers(a, b, monitor)?;
+        if let Some(weight) = weight {
+            (a, b) = (weight.clip(a, monitor)?, weight.clip(b, monitor)?);
+        }
+        // Optimal plans are not unique. A fixed order gives the same one either way round.
+        let key = |layers: &Layers| -> Vec<f64> {
+            let parts = layers.iter().map(|l| [l.low, l.region.low[0], l.region.low[1], l.region.area]);
+            parts.flatten().collect()
+        };
+        if key(&a) > key(&b) {
+            std::mem::swap(&mut a, &mut b);
+        }
+        let weight = weight.map(|weight| &weight.field);
+        let mass = |layers: &Layers| match weight {
+            Some(field) => integral(layers, field, monitor),
+            None => Ok(layers.volume()),
+        };
+        let (mass_a, mass_b) = (mass(&a)?, mass(&b)?);
+        if mass_a <= 0.0 || mass_b <= 0.0 {
+            return Ok(None);
+        }
+        // Each side is scaled so that its own solid has density 1, which keeps rounding in scale.
+        let excess = |a: &Layers, b: &Layers, ratio: f64| {
+            a.combine(b, |own, other| (own - ratio * other).max(0.0), monitor)
+        };
+        let sides = [excess(&a, &b, mass_a / mass_b)?, excess(&b, &a, mass_b / mass_a)?];
+        let moved = (mass(&sides[0])? / mass_a).min(mass(&sides[1])? / mass_b);
+        Ok(Some(Self { sides, weight, moved }))
+    }
+
+    /// Surplus and deficit on a lattice of cubes, each with a total of 1.
+    pub fn clouds(&self, size: f64, monitor: &Monitor) -> Result<[Cloud; 2]> {
+        let bounds = self.sides[0].bounds().join(&self.sides[1].bounds());
+        // Off-centre, so that the faces of a symmetric or voxel-aligned shape miss the cubes'.
+        let anchor = (bounds.low + bounds.high) / 2.0 + Point::new(0.382, 0.236, 0.146) * size;
+        let side = |side: usize| gather(&self.sides[side], self.weight, &anchor, size, monitor);
+        let (surplus, deficit) = rayon::join(|| side(0), || side(1));
+        Ok([surplus?, deficit?])
+    }
+
+    /// About the smallest cube size that gives at most `cells` a side.
+    pub fn size_for(&self, cells: usize, monitor: &Monitor) -> Result<f64> {
+        let count = |size: f64| -> Result<usize> {
+            let side = |side: &Layers| gather(side, None, &side.bounds().low, size, monitor);
+            Ok(side(&self.sides[0])?.points.len().max(side(&self.sides[1])?.points.len()))
+        };
+        let longest = self.sides.iter().map(|side| side.bounds().size().max()).fold(0.0, f64::max);
+        // A solid's count grows with the cube of 1 / size and a shell's more slowly, so these
+        // steps near the target from below. Whole steps of a ladder keep rounding out of it.
+        let mut size = longest;
+        loop {
+            let steps = (16.0 * (cells as f64 / count(size)? as f64).log2() / 3.0).floor();
+            if steps < 1.0 || size < longest * 1e-4 {
+                return Ok(size);
+            }
+            size /= (steps.min(32.0) / 16.0).exp2();
+        }
+    }
+
+    pub fn distance(&self, options: &EmdOptions, monitor: &Monitor) -> Result<Distance> {
+        if self.moved < 1e-10 {
+            return Ok(Distance::ZERO);
+        }
+        let cells = limits::TRANSPORT_POINTS.check(options.cells.unwrap_or(FIRST_CELLS) as f64)?;
+        let along = options.along.map(|dose| &dose.field);
+        let mut size = self.size_for(cells, monitor)?;
+        let first = [size * REFINEMENT * REFINEMENT, size * REFINEMENT, size];
+        let solve = |&size: &f64| self.level(size, &self.clouds(size, monitor)?, along, monitor);
+        let mut levels: Vec<Level> = first.par_iter().map(solve).collect::<Result<_>>()?;
+        loop {
+            let estimate = estimate(&levels);
+            if std::env::var("V").is_ok() { eprintln!("{:?} floor {:.4} {estimate:?}", levels.iter().map(|l| (l.distance*l.along*1e4).round()/1e4).collect::<Vec<_>>(), levels[2].floor); }
+            if options.cells.is_some() || estimate.is_within(TARGET_ERROR) {
+                return Ok(estimate);
+            }
+            size /= REFINEMENT;
+            let clouds = self.clouds(size, monitor)?;
+            if clouds.iter().any(|cloud| cloud.points.len() > MOST_CELLS) || levels.len() > 16 {
+                return Ok(estimate);
+            }
+            levels.push(self.level(size, &clouds, along, monitor)?);
+        }
+    }
+
+    fn level(
+        &self,
+        size: f64,
+        [from, to]: &[Cloud; 2],
+        along: Option<&Field>,
+        monitor: &Monitor,
+    ) -> Result<Level> {
+        let plan = transport::solve(from, to, Totals::Normalize, monitor)?;
+        let centre = |cloud: &Cloud| -> Point {
+            cloud.points.iter().zip(&cloud.weights).map(|(point, &mass)| point * mass).sum()
+        };
+        Ok(Level {
+            size,
+            distance: self.moved * plan.distance,
+            floor: self.moved * (centre(from) - centre(to)).norm(),
+            along: along.map_or(1.0, |field| mean_along(&plan, from, to, field)),
+        })
+    }
+}
+
+/// The field's line integral along each move, summed over the flow, per mm moved.
+fn mean_along(plan: &Plan, from: &Cloud, to: &Cloud, field: &Field) -> f64 {
+    let integral = field.line_integral();
+    let moves = plan.moves.par_iter();
+    let parts: Vec<f64> =
+        moves.map(|step| step.mass * integral(&from.points[step.from], &to.points[step.to])).collect();
+    parts.iter().sum::<f64>() / plan.distance.max(f64::MIN_POSITIVE)
+}
+
+/// The limit that the last three levels point to.
+fn estimate(levels: &[Level]) -> Distance {
+    let [coarse, middle, fine] = &levels[levels.len() - 3..] else { unreachable!() };
+    let limit = |a: &Level, b: &Level| {
+        let ahead = 1.0 / ((a.size / b.size).powi(2) - 1.0);
+        let distance = (b.distance + (b.distance - a.distance) * ahead).max(fine.floor);
+        distance * (b.along + (b.along - a.along) * ahead).max(0.0)
+    };
+    let value = limit(middle, fine);
+    // Two limits can agree by chance, so a share of the step to the limit is always counted.
+    let step = (value - fine.distance * fine.along).abs();
+    Distance { value, error: (value - limit(coarse, middle)).abs().max(step / 4.0) }
+}

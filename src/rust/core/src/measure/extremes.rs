@@ -1,0 +1,86 @@
+//! The least and the greatest value of a trilinear field in a solid.
+//!
+//! The field is linear along z between grid planes, and has no peak inside a cell's face. So the
+//! extremes lie at the heights of a layer's faces or of a grid plane, and there on a grid node or
+//! on the outline.
+
+use crate::field::Field;
+use crate::shape::{Layer, Layers, Point2};
+use crate::{lerp, Monitor, Result};
+
+type Range = (f64, f64);
+
+const NOTHING: Range = (f64::INFINITY, f64::NEG_INFINITY);
+
+#[inline]
+fn widen((low, high): Range, value: f64) -> Range {
+    (if value < low { value } else { low }, if value > high { value } else { high })
+}
+
+pub(super) fn extremes(layers: &Layers, field: &Field, monitor: &Monitor) -> Result<Range> {
+    let mut open: Vec<(Range, &Layer)> = layers.iter().map(|layer| (around(layer, field), layer)).collect();
+    let mut found = NOTHING;
+    // Most promising first, so that most layers are never looked at.
+    for upward in [true, false] {
+        let promise = |range: &Range| if upward { range.1 } else { -range.0 };
+        open.sort_by(|a, b| promise(&a.0).total_cmp(&promise(&b.0)));
+        while open.last().is_some_and(|(bound, _)| promise(bound) > promise(&found)) {
+            monitor.check()?;
+            found = open.pop().map_or(found, |(_, layer)| within(layer, field, found));
+        }
+    }
+    Ok(found)
+}
+
+/// The range of the nodes around a layer's bounding box.
+fn around(layer: &Layer, field: &Field) -> Range {
+    let Layer { low, high, region } = layer;
+    let ends = [(region.low[0], region.high[0]), (region.low[1], region.high[1]), (*low, *high)];
+    let [xs, ys, zs] =
+        [0, 1, 2].map(|k| field.axes()[k].cell(ends[k].0)..field.axes()[k].cell(ends[k].1) + 2);
+    // One range a column lets the comparisons run as vector code.
+    let (mut lows, mut highs) = (vec![NOTHING.0; xs.len()], vec![NOTHING.1; xs.len()]);
+    for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
+        let row = &field.plane(z)[y * field.axes()[0].count()..][xs.clone()];
+        for ((low, high), &value) in lows.iter_mut().zip(&mut highs).zip(row) {
+            (*low, *high) = widen((*low, *high), value);
+        }
+    }
+    lows.into_iter().chain(highs).fold(NOTHING, widen)
+}
+
+fn within(layer: &Layer, field: &Field, mut found: Range) -> Range {
+    let [xs, ys, zs] = field.axes();
+    let inner = &zs.nodes()[zs.between(layer.low, layer.high)];
+    let heights = inner.iter().chain([&layer.low, &layer.high]).map(|&z| zs.locate(z));
+    let heights: Vec<_> = heights.map(|(a, b, share)| (field.plane(a), field.plane(b), share)).collect();
+    let width = xs.count();
+
+    layer.region.scan(ys.nodes(), |row, from, to, _| {
+        for &(below, above, share) in &heights {
+            let nodes = xs.between(from, to).map(|column| row * width + column);
+            found = nodes.map(|node| lerp(below[node], above[node], share)).fold(found, widen);
+        }
+    });
+
+    let mut visit = |[x, y]: Point2| {
+        let ((x0, x1, u), (y0, y1, v)) = (xs.locate(x), ys.locate(y));
+        let on = |plane: &[f64]| {
+            let along = |y: usize| lerp(plane[y * width + x0], plane[y * width + x1], u);
+            lerp(along(y0), along(y1), v)
+        };
+        let values = heights.iter().map(|&(below, above, share)| lerp(on(below), on(above), share));
+        found = values.fold(found, widen);
+    };
+    for (from, to, _) in layer.region.outline_within(f64::NEG_INFINITY, f64::INFINITY) {
+        visit(from);
+        visit(to);
+        for (k, axis) in [xs, ys].into_iter().enumerate() {
+            for &node in &axis.nodes()[axis.between(from[k].min(to[k]), from[k].max(to[k]))] {
+                let share = (node - from[k]) / (to[k] - from[k]);
+                visit([lerp(from[0], to[0], share), lerp(from[1], to[1], share)]);
+            }
+        }
+    }
+    found
+}

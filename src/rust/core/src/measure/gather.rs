@@ -1,0 +1,78 @@
+//! A density as weighted points: its centre of mass in each cube of a lattice.
+
+use crate::axis::{parts, pieces, Axis};
+use crate::field::Field;
+use crate::shape::{Layers, Span};
+use crate::transport::Cloud;
+use crate::{lerp, limits, Monitor, Point, Result};
+use rayon::prelude::*;
+
+/// About how many samples of a weight stand for a solid, where its grid allows.
+const SAMPLES: f64 = 100_000.0;
+
+/// A cube's row and column, its mass, and its first moment.
+type Part = ((usize, usize), f64, Point);
+
+/// The lattice has a corner at `anchor` and cubes of edge `size`.
+pub(super) fn gather(
+    layers: &Layers,
+    weight: Option<&Field>,
+    anchor: &Point,
+    size: f64,
+    monitor: &Monitor,
+) -> Result<Cloud> {
+    let split = weight.map_or(1, |field| {
+        let step = field.axes().iter().map(Axis::step).fold(f64::INFINITY, f64::min);
+        parts(size, (layers.volume() / SAMPLES).cbrt().clamp(step / 2.0, 2.0 * step))
+    });
+    let (bounds, fine) = (layers.bounds(), size / split as f64);
+    let faces = |axis: usize| -> Result<Axis> {
+        let first = anchor[axis] + ((bounds.low[axis] - anchor[axis]) / size).floor() * size;
+        let cubes = ((bounds.high[axis] - first) / size).floor() + 1.0;
+        Ok(Axis::regular(first, fine, limits::AXIS_CELLS.check(cubes * split as f64)? + 1))
+    };
+    let (xs, ys, zs) = (faces(0)?, faces(1)?, faces(2)?);
+
+    let storey = |index: usize| -> Result<Vec<Part>> {
+        let (floor, ceiling) = (zs.nodes()[index * split], zs.nodes()[(index + 1) * split]);
+        let mut found: Vec<Part> = Vec::new();
+        for layer in layers.meeting(floor, ceiling) {
+            monitor.check()?;
+            let heights = pieces(&zs, layer.low.max(floor), layer.high.min(ceiling), f64::INFINITY);
+            layer.region.cover(&xs, &ys, |Span { row, start, end, moments }| {
+                let (u, v) = moments.centroid();
+                for column in start..end {
+                    let (x, y) = (xs.nodes()[column] + u * fine, ys.nodes()[row] + v * fine);
+                    let mut part = ((row / split, column / split), 0.0, Point::zeros());
+                    for &(low, high) in &heights {
+                        let centre = Point::new(x, y, lerp(low, high, 0.5));
+                        let density = weight.map_or(1.0, |field| field.inside_at(&centre));
+                        let mass = moments.area * (high - low) * density;
+                        (part.1, part.2) = (part.1 + mass, part.2 + centre * mass);
+                    }
+                    add(&mut found, part);
+                }
+            });
+        }
+        found.sort_by_key(|part| part.0);
+        let mut merged = Vec::new();
+        found.into_iter().for_each(|part| add(&mut merged, part));
+        Ok(merged)
+    };
+    let storeys: Vec<Vec<Part>> = (0..zs.count() / split).into_par_iter()
+        .filter(|index| (index + 1) * split < zs.count())
+        .map(storey)
+        .collect::<Result<_>>()?;
+    let total: f64 = storeys.iter().flatten().map(|part| part.1).sum();
+    // Slivers that rounding leaves in a neighbouring cube must not count as cells.
+    let kept = storeys.iter().flatten().filter(|part| part.1 > total * 1e-12);
+    let (points, weights) = kept.map(|&(_, mass, moment)| (moment / mass, mass / total)).unzip();
+    Ok(Cloud { points, weights })
+}
+
+fn add(parts: &mut Vec<Part>, part: Part) {
+    match parts.last_mut() {
+        Some(last) if last.0 == part.0 => (last.1, last.2) = (last.1 + part.1, last.2 + part.2),
+        _ => parts.push(part),
+    }
+}

@@ -1,0 +1,53 @@
+//! The Dice coefficient, plain or weighted by a field.
+
+use super::pairs::{contents, symmetric, Comparison, Named};
+use super::support::Weight;
+use crate::shape::{common_layers, Prisms, Solid};
+use crate::{Monitor, Result};
+
+/// `2 I(A and B) / (I(A) + I(B))` for each pair, where `I` is volume or the weight's integral.
+pub fn dice_matrix(
+    solids: &[Named],
+    weight: Option<&Weight>,
+    monitor: &Monitor,
+) -> Result<Comparison<f64>> {
+    let mut notes = Vec::new();
+    let contents = contents(solids, weight, &mut notes, monitor)?;
+    let bounds: Vec<_> = solids.iter().map(|named| named.solid.bounds()).collect();
+    let diagonal: Vec<f64> = contents.iter().map(|&own| ratio(own, 2.0 * own)).collect();
+    let values = symmetric(&diagonal, monitor, |a, b| {
+        let both = contents[a] + contents[b];
+        if !bounds[a].meets(&bounds[b]) {
+            return Ok(ratio(0.0, both));
+        }
+        dice(&*solids[a].solid, &*solids[b].solid, both, weight, monitor)
+    })?;
+    Ok(Comparison { values, notes })
+}
+
+/// NaN where both contents are zero.
+fn ratio(shared: f64, both: f64) -> f64 {
+    // Adding zero turns an empty sum's -0 into 0.
+    (2.0 * shared / both).clamp(0.0, 1.0) + 0.0
+}
+
+fn dice(
+    a: &dyn Solid,
+    b: &dyn Solid,
+    both: f64,
+    weight: Option<&Weight>,
+    monitor: &Monitor,
+) -> Result<f64> {
+    let content = |solid: Prisms| match weight {
+        Some(weight) => weight.integral(&solid, monitor).map(|(integral, _)| integral),
+        None => Ok(solid.volume()),
+    };
+    if let Some((a, b)) = a.prisms().zip(b.prisms()).filter(|(a, b)| a.frame.is_same(&b.frame)) {
+        let shared = Prisms { frame: a.frame, layers: a.layers.intersect(&b.layers, monitor)? };
+        return Ok(ratio(content(shared)?, both));
+    }
+    // All three contents come from the same sections, so that their errors cancel.
+    let [a, b] = common_layers(a, b, monitor)?;
+    let shared = content(Prisms::axial(a.intersect(&b, monitor)?))?;
+    Ok(ratio(shared, content(Prisms::axial(a))? + content(Prisms::axial(b))?))
+}

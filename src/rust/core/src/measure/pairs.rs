@@ -1,0 +1,102 @@
+//! A measure over every pair of a list.
+
+use super::emd::{Difference, Distance, EmdOptions};
+use super::support::{coverage_note, Weight};
+use crate::shape::Solid;
+use crate::{Error, Kind, Monitor, Note, Result};
+use ndarray::Array2;
+use rayon::prelude::*;
+
+/// A solid, and what messages call it.
+pub struct Named {
+    pub name: String,
+    pub solid: Box<dyn Solid + Send>,
+}
+
+impl Named {
+    pub fn note(&self, note: Note) -> Note {
+        note.about("structure", &self.name)
+    }
+}
+
+pub struct Comparison<T> {
+    /// Symmetric. NaN where the measure is undefined.
+    pub values: Array2<T>,
+    pub notes: Vec<Note>,
+}
+
+/// Measures each unordered pair once.
+pub(super) fn symmetric<T: Copy + Send>(
+    diagonal: &[T],
+    monitor: &Monitor,
+    measure: impl Fn(usize, usize) -> Result<T> + Sync,
+) -> Result<Array2<T>> {
+    let count = diagonal.len();
+    let pairs: Vec<(usize, usize)> = (0..count).flat_map(|a| (a + 1..count).map(move |b| (a, b))).collect();
+    monitor.plan(pairs.len());
+    let one = |&(a, b): &(usize, usize)| measure(a, b).and_then(|value| monitor.step().map(|()| value));
+    let values: Vec<T> = pairs.par_iter().with_max_len(1).map(one).collect::<Result<_>>()?;
+    let mut matrix = Array2::from_shape_fn((count, count), |(row, _)| diagonal[row]);
+    for (&(a, b), value) in pairs.iter().zip(values) {
+        (matrix[(a, b)], matrix[(b, a)]) = (value, value);
+    }
+    Ok(matrix)
+}
+
+/// Each solid's volume or weighted integral, with a warning for each that is not wholly covered.
+pub(super) fn contents(
+    solids: &[Named],
+    weight: Option<&Weight>,
+    notes: &mut Vec<Note>,
+    monitor: &Monitor,
+) -> Result<Vec<f64>> {
+    let Some(weight) = weight else {
+        return Ok(solids.iter().map(|named| named.solid.volume()).collect());
+    };
+    let integrals = solids.par_iter().map(|named| weight.integral(&*named.solid, monitor));
+    let integrals: Vec<(f64, f64)> = integrals.collect::<Result<_>>()?;
+    for (named, &(integral, share)) in solids.iter().zip(&integrals) {
+        notes.extend(coverage_note(share).map(|note| named.note(note)));
+        if integral <= 0.0 {
+            let message = "its weight is zero throughout, which leaves some results NA.";
+            notes.push(named.note(Note::new(Kind::Dose, message)));
+        }
+    }
+    Ok(integrals.into_iter().map(|(integral, _)| integral).collect())
+}
+
+/// The earth mover's distance between each two solids, or the dose along it.
+pub fn emd_matrix(
+    solids: &[Named],
+    options: &EmdOptions,
+    monitor: &Monitor,
+) -> Result<Comparison<Distance>> {
+    let mut notes = Vec::new();
+    let contents = contents(solids, options.weight, &mut notes, monitor)?;
+    if let (Some(dose), None) = (options.along, options.weight) {
+        for named in solids {
+            let share = dose.covered(&*named.solid, monitor)?.share;
+            notes.extend(coverage_note(share).map(|note| named.note(note)));
+        }
+    }
+    let own = |&content: &f64| if content > 0.0 { Distance::ZERO } else { Distance::UNDEFINED };
+    let diagonal: Vec<Distance> = contents.iter().map(own).collect();
+    let values = symmetric(&diagonal, monitor, |a, b| {
+        match Difference::new(&*solids[a].solid, &*solids[b].solid, options.weight, monitor)? {
+            Some(difference) => difference.distance(options, monitor),
+            None => Ok(Distance::UNDEFINED),
+        }
+    })?;
+    for ((a, b), distance) in values.indexed_iter().filter(|((a, b), _)| a < b) {
+        if options.cells.is_none() && distance.is_rough() {
+            let message = format!(
+                "its distance to \"{}\" did not settle to 1%; the estimated error is {:.1}%.",
+                solids[b].name,
+                100.0 * distance.error / distance.value
+            );
+            let note = Error::new(Kind::Limit, message).hint("A larger `cells` refines it further.");
+            notes.push(solids[a].note(note));
+        }
+    }
+    Ok(Comparison { values, notes })
+}

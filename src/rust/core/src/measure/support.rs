@@ -1,0 +1,73 @@
+//! The part of a solid that a field covers.
+
+use super::integral::integral;
+use crate::field::Field;
+use crate::shape::{Layer, Layers, Region, Solid};
+use crate::{Error, Kind, Monitor, Note, Result};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// A field, with the solid on which it has values.
+pub struct Weight<'a> {
+    pub field: Field<'a>,
+    support: Layers,
+}
+
+impl<'a> Weight<'a> {
+    pub fn new(field: Field<'a>) -> Result<Self> {
+        if let Some(axis) = field.axes().iter().position(|axis| axis.count() < 2) {
+            let name = ["x", "y", "z"][axis];
+            let message = format!("the dose grid has a single plane along {name}, so it covers no volume.");
+            return Err(Error::new(Kind::Dose, message).hint("Export the whole 3-D dose."));
+        }
+        let support = if field.has_unknown() {
+            let [xs, ys, zs] = [0, 1, 2].map(|axis| field.axes()[axis].faces());
+            let layers = zs.nodes().par_windows(2).enumerate().map(|(z, faces)| {
+                let known = |x: usize, y: usize| f64::from(u8::from(field.is_known([x, y, z])));
+                let region = Arc::new(Region::from_pixels(xs.nodes(), ys.nodes(), known));
+                Layer { low: faces[0], high: faces[1], region }
+            });
+            layers.collect()
+        } else {
+            let [x, y, (low, high)] = [0, 1, 2].map(|axis| field.axes()[axis].extent());
+            vec![Layer { low, high, region: Arc::new(Region::rectangle([x.0, y.0], [x.1, y.1])) }]
+        };
+        Ok(Self { field, support: Layers::new(support) })
+    }
+
+    pub(super) fn clip(&self, layers: Layers, monitor: &Monitor) -> Result<Layers> {
+        layers.intersect(&self.support, monitor)
+    }
+
+    pub(super) fn covered(&self, solid: &dyn Solid, monitor: &Monitor) -> Result<Covered> {
+        let whole = solid.layers(monitor)?;
+        let volume = whole.volume();
+        if volume <= 0.0 {
+            return Ok(Covered { layers: whole, share: 1.0, scale: 1.0 });
+        }
+        let layers = self.clip(whole, monitor)?;
+        let share = Some(layers.volume() / volume).filter(|&share| share < 1.0 - 1e-9);
+        Ok(Covered { layers, share: share.unwrap_or(1.0), scale: solid.volume() / volume })
+    }
+
+    /// The integral over a solid, and the share of the solid that is covered.
+    pub(super) fn integral(&self, solid: &dyn Solid, monitor: &Monitor) -> Result<(f64, f64)> {
+        let covered = self.covered(solid, monitor)?;
+        Ok((integral(&covered.layers, &self.field, monitor)? * covered.scale, covered.share))
+    }
+}
+
+pub(super) struct Covered {
+    pub layers: Layers,
+    pub share: f64,
+    /// The solid's own volume over that of its layers: 1, unless sections only stand for it.
+    pub scale: f64,
+}
+
+/// The warning for a structure that the grid covers only a share of.
+pub(super) fn coverage_note(share: f64) -> Option<Note> {
+    // Rounding must not make the message claim 100%.
+    let percent = (share * 100.0).min(99.99);
+    let message = format!("only {percent:.2}% of it lies inside the dose grid; the rest counts as 0.");
+    (share < 1.0).then(|| Note::new(Kind::Coverage, message))
+}

@@ -1,0 +1,40 @@
+//! The line between a running job and whoever waits for it: progress one way, "stop" the other.
+
+use crate::{Error, Kind, Result};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+#[derive(Default)]
+pub struct Monitor {
+    stopped: AtomicBool,
+    planned: AtomicUsize,
+    finished: AtomicUsize,
+}
+
+impl Monitor {
+    pub fn stop(&self) {
+        self.stopped.store(true, Relaxed);
+    }
+
+    /// Fails once the job has been told to stop. Cheap enough for an inner loop.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        if self.stopped.load(Relaxed) {
+            return Err(Error::new(Kind::Interrupt, "interrupted."));
+        }
+        Ok(())
+    }
+
+    pub fn plan(&self, steps: usize) {
+        self.planned.fetch_add(steps, Relaxed);
+    }
+
+    pub fn step(&self) -> Result<()> {
+        self.finished.fetch_add(1, Relaxed);
+        self.check()
+    }
+
+    /// Steps finished and steps planned.
+    pub fn progress(&self) -> (usize, usize) {
+        (self.finished.load(Relaxed), self.planned.load(Relaxed))
+    }
+}

@@ -1,0 +1,109 @@
+//! Parallel prisms in any orientation: the slab model of a contoured structure.
+
+use super::{Bounds, Caps, Contours, Frame, Layer, Layers, Point2, Region, Solid, Spacing};
+use crate::{lerp, Monitor, Note, Point, Result};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// How many axial sections stand for a stack that is not axial, besides those at its corners.
+const SECTIONS: usize = 384;
+
+#[derive(Clone, Debug)]
+pub struct Prisms {
+    pub frame: Frame,
+    /// In the frame's coordinates.
+    pub layers: Layers,
+}
+
+impl Prisms {
+    /// Each plane's region as a prism that meets its neighbours half-way.
+    pub fn slabs(
+        contours: &Contours,
+        spacing: &Spacing,
+        caps: Caps,
+        notes: &mut Vec<Note>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let extents = spacing.extents(&contours.offsets(), caps, notes)?;
+        let slabs = contours.planes.par_iter().zip(extents).map(|(plane, (low, high))| {
+            Ok(Layer { low, high, region: Arc::new(Region::even_odd(&plane.rings, monitor)?) })
+        });
+        Ok(Self { frame: contours.frame, layers: Layers::new(slabs.collect::<Result<_>>()?) })
+    }
+
+    pub fn axial(layers: Layers) -> Self {
+        Self { frame: Frame::AXIAL, layers }
+    }
+
+    /// The corners of the box around a layer, in patient coordinates.
+    fn corners<'a>(&'a self, layer: &'a Layer) -> impl Iterator<Item = Point> + 'a {
+        let Region { low, high, .. } = *layer.region;
+        [low, [low[0], high[1]], [high[0], low[1]], high]
+            .into_iter()
+            .flat_map(|corner| [layer.low, layer.high].map(|w| self.frame.place(corner, w)))
+    }
+
+    /// The outline of one prism's axial cut.
+    ///
+    /// The frame's `u` is level, so the cut is a band of the region between two values of `v`,
+    /// stretched. An upright prism's band has no width, and its cut is a row of rectangles.
+    fn cut(&self, layer: &Layer, z: f64, outline: &mut Vec<(Point2, Point2, f64)>) {
+        let Frame { v: up, normal, .. } = self.frame;
+        let v_at = |w: f64| (z - w * normal.z) / up.z;
+        let place = |u: f64, v: f64, w: f64| -> Point2 { self.frame.place([u, v], w).xy().into() };
+        if normal.z == 0.0 {
+            let v = v_at(0.0);
+            layer.region.scan(&[v], |_, from, to, density| {
+                let ring = [(from, layer.high), (to, layer.high), (to, layer.low), (from, layer.low)]
+                    .map(|(u, w)| place(u, v, w));
+                outline.extend((0..4).map(|side| (ring[side], ring[(side + 1) % 4], density)));
+            });
+            return;
+        }
+        let (a, b) = (v_at(layer.low), v_at(layer.high));
+        let stretch = |[u, v]: Point2| place(u, v, lerp(layer.low, layer.high, (v - a) / (b - a)));
+        // Seen from above, a plane whose normal points down is mirrored.
+        let facing = normal.z.signum();
+        let band = layer.region.outline_within(a.min(b), a.max(b)).into_iter();
+        outline.extend(band.map(|(from, to, density)| (stretch(from), stretch(to), density * facing)));
+    }
+}
+
+impl Solid for Prisms {
+    fn volume(&self) -> f64 {
+        self.layers.volume()
+    }
+
+    fn bounds(&self) -> Bounds {
+        Bounds::around(self.layers.iter().flat_map(|layer| self.corners(layer)))
+    }
+
+    fn breaks(&self) -> Vec<f64> {
+        let corners = self.layers.iter().flat_map(|layer| self.corners(layer));
+        let mut heights: Vec<f64> = corners.map(|corner| corner.z).collect();
+        if self.frame == Frame::AXIAL || heights.is_empty() {
+            return heights;
+        }
+        let Bounds { low, high } = self.bounds();
+        heights.extend((1..SECTIONS).map(|step| lerp(low.z, high.z, step as f64 / SECTIONS as f64)));
+        heights
+    }
+
+    fn section(&self, z: f64) -> Arc<Region> {
+        if self.frame == Frame::AXIAL {
+            return self.layers.region_at(z).cloned().unwrap_or_default();
+        }
+        let mut outline = Vec::new();
+        for layer in self.layers.iter() {
+            let Bounds { low, high } = Bounds::around(self.corners(layer));
+            if low.z <= z && z < high.z {
+                self.cut(layer, z, &mut outline);
+            }
+        }
+        Arc::new(Region::from_segments(outline))
+    }
+
+    fn prisms(&self) -> Option<&Prisms> {
+        Some(self)
+    }
+}

@@ -1,0 +1,111 @@
+//! Where a stack of planes has gaps, and how far each plane's slab reaches.
+
+use super::contours::{Contours, SAME_PLANE};
+use crate::{median, Error, Kind, Note, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Caps {
+    /// Half a step past an end, or into a gap.
+    Half,
+    None,
+}
+
+/// What a structure takes from its structure set. It is settled on reading and travels with the
+/// structure, so that no later subset changes a volume.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Spacing {
+    /// The set's median step.
+    pub thickness: Option<f64>,
+    /// For each step, whether it is long and another structure has a plane in it. Ignored unless
+    /// it has one entry a step.
+    pub skipped: Vec<bool>,
+}
+
+fn steps(offsets: &[f64]) -> Vec<f64> {
+    offsets.windows(2).map(|pair| pair[1] - pair[0]).collect()
+}
+
+/// The margin keeps a ratio of exactly 1.5 on one side, however the structure is shifted.
+fn is_long(step: f64, usual: f64) -> bool {
+    step > 1.5 * usual + 1e-6
+}
+
+impl Spacing {
+    /// The spacing of each structure of a set. Only structures on parallel planes inform another.
+    pub fn settle(set: &[&Contours]) -> Vec<Self> {
+        let offsets: Vec<Vec<f64>> = set.iter().map(|contours| contours.offsets()).collect();
+        let pooled = |members: &[usize]| median(members.iter().flat_map(|&m| steps(&offsets[m])).collect());
+        let everyone: Vec<usize> = (0..set.len()).collect();
+        let settle = |&own: &usize| {
+            let normal = set[own].frame.normal;
+            let parallel = |&other: &usize| (set[other].frame.normal - normal).norm() < 5e-3;
+            let peers: Vec<usize> = everyone.iter().copied().filter(parallel).collect();
+            let usual = median(steps(&offsets[own])).unwrap_or(f64::INFINITY);
+            let drawn_between = |low: f64, high: f64| {
+                peers.iter().filter(|&&other| other != own).any(|&other| {
+                    // Measured along our own normal, since fitted normals differ a little.
+                    let Contours { frame, planes } = set[other];
+                    let mut heights = planes.iter().map(|p| frame.place(p.rings[0][0], p.offset).dot(&normal));
+                    heights.any(|height| low + SAME_PLANE < height && height < high - SAME_PLANE)
+                })
+            };
+            let skipped = |pair: &[f64]| is_long(pair[1] - pair[0], usual) && drawn_between(pair[0], pair[1]);
+            Self {
+                thickness: pooled(&peers).or_else(|| pooled(&everyone)),
+                skipped: offsets[own].windows(2).map(skipped).collect(),
+            }
+        };
+        everyone.iter().map(settle).collect()
+    }
+
+    /// For each step between the planes, whether the structure is absent there.
+    pub fn gaps(&self, offsets: &[f64]) -> Vec<bool> {
+        let steps = steps(offsets);
+        let is_gap = |index: usize| {
+            let beside = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|i| steps.get(i));
+            let usual = beside.copied().reduce(f64::max).or(self.thickness);
+            usual.is_some_and(|usual| is_long(steps[index], usual))
+                || (self.skipped.len() == steps.len() && self.skipped[index])
+        };
+        (0..steps.len()).map(is_gap).collect()
+    }
+
+    /// Where each plane's slab starts and ends along the normal.
+    pub fn extents(
+        &self,
+        offsets: &[f64],
+        caps: Caps,
+        notes: &mut Vec<Note>,
+    ) -> Result<Vec<(f64, f64)>> {
+        let (steps, gaps) = (steps(offsets), self.gaps(offsets));
+        let usual = match (self.thickness.or_else(|| median(steps.clone())), caps) {
+            (Some(usual), _) => usual,
+            (None, Caps::Half) if !offsets.is_empty() => {
+                let message = "it has a single plane, so its thickness is unknown.";
+                let hint = "Give it one, in mm: `x$thickness <- 2`.";
+                return Err(Error::new(Kind::Geometry, message).hint(hint));
+            }
+            (None, _) => 0.0,
+        };
+        let joined = |step: usize| steps.get(step).copied().filter(|_| !gaps[step]);
+        let reach = |step: usize, opposite: usize| match (joined(step), caps) {
+            (Some(length), _) => length / 2.0,
+            (None, Caps::None) => 0.0,
+            // The two caps in a gap must not overlap.
+            (None, Caps::Half) => {
+                joined(opposite).unwrap_or(usual).min(*steps.get(step).unwrap_or(&f64::MAX)) / 2.0
+            }
+        };
+        let extent = |(above, offset): (usize, &f64)| {
+            let below = above.wrapping_sub(1);
+            (offset - reach(below, above), offset + reach(above, below))
+        };
+        let extents: Vec<(f64, f64)> = offsets.iter().enumerate().map(extent).collect();
+        let lone = extents.iter().filter(|(low, high)| low == high).count();
+        if lone > 0 {
+            let message = format!("{lone} lone plane(s) have no volume without caps, and are dropped.");
+            notes.push(Note::new(Kind::Geometry, message));
+        }
+        Ok(extents)
+    }
+}

@@ -1,0 +1,109 @@
+//! The one place where a job meets R.
+//!
+//! Nothing is thrown across the boundary: extendr would hand the text to R as a printf format.
+//! Errors, warnings and panics go back as values, and R raises them. The job runs on worker
+//! threads, while R's own thread waits and checks for Ctrl-C.
+
+use crate::values::{field, number, text_of};
+use extendr_api::prelude::*;
+use planimeter_core::{Error, Kind, Monitor, Note, Result};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::any::Any;
+use std::panic::{catch_unwind, AssertUnwindSafe};
+use std::sync::mpsc::{channel, RecvTimeoutError};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+const POLL: Duration = Duration::from_millis(100);
+
+pub struct Session {
+    pool: Arc<ThreadPool>,
+    /// An R function of the steps done and planned. It returns `TRUE` to stop the job.
+    poll: Robj,
+    pub notes: Vec<Note>,
+}
+
+/// `list(value, notes, error)`, whatever `work` does.
+pub fn guarded(control: &Robj, work: impl FnOnce(&mut Session) -> Result<Robj>) -> Robj {
+    let mut notes = Vec::new();
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        let pool = pool(number(&field(control, "threads")?)? as usize)?;
+        let mut session = Session { pool, poll: field(control, "poll")?, notes: Vec::new() };
+        let value = work(&mut session);
+        notes = session.notes;
+        value
+    }));
+    let notes = List::from_values(notes.iter().map(condition));
+    match outcome.unwrap_or_else(|panic| Err(from_panic(&*panic))) {
+        Ok(value) => list!(value = value, notes = notes).into(),
+        Err(error) => list!(error = condition(&error)).into(),
+    }
+}
+
+impl Session {
+    pub fn run<T: Send>(&self, job: impl FnOnce(&Monitor) -> Result<T> + Send) -> Result<T> {
+        let monitor = &Monitor::default();
+        let (sender, receiver) = channel();
+        // A panic drops the sender, and the scope then resumes it on this thread.
+        let outcome = self.pool.in_place_scope(|scope| {
+            scope.spawn(move |_| drop(sender.send(job(monitor))));
+            loop {
+                match receiver.recv_timeout(POLL) {
+                    Ok(outcome) => return Some(outcome),
+                    Err(RecvTimeoutError::Disconnected) => return None,
+                    Err(RecvTimeoutError::Timeout) if monitor.check().is_ok() => self.attend(monitor),
+                    Err(RecvTimeoutError::Timeout) => {}
+                }
+            }
+        });
+        monitor.check()?;
+        outcome.expect("a job that did not panic has a result")
+    }
+
+    fn attend(&self, monitor: &Monitor) {
+        let (done, planned) = monitor.progress();
+        // The call fails if Ctrl-C lands outside its own handler.
+        let answer = self.poll.call(pairlist!(done as f64, planned as f64));
+        if answer.ok().and_then(|answer| answer.as_bool()) != Some(false) {
+            monitor.stop();
+        }
+    }
+}
+
+/// A pool for this process. A forked child inherits its parent's pool but none of its threads.
+fn pool(threads: usize) -> Result<Arc<ThreadPool>> {
+    static POOL: Mutex<Option<(u32, usize, Arc<ThreadPool>)>> = Mutex::new(None);
+    let mut kept = POOL.lock().unwrap_or_else(PoisonError::into_inner);
+    let process = std::process::id();
+    match kept.take() {
+        Some(same) if (same.0, same.1) == (process, threads) => *kept = Some(same),
+        // Dropping it would signal threads that do not exist here.
+        Some(inherited) if inherited.0 != process => std::mem::forget(inherited),
+        _ => {}
+    }
+    if let Some((_, _, pool)) = &*kept {
+        return Ok(pool.clone());
+    }
+    let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
+        Error::new(Kind::Limit, format!("cannot start {threads} threads: {error}."))
+            .hint("Lower `options(planimeter.threads = )`.")
+    })?;
+    Ok(kept.insert((process, threads, Arc::new(pool))).2.clone())
+}
+
+fn from_panic(panic: &(dyn Any + Send)) -> Error {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    internal(text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic"))
+}
+
+pub fn internal(what: &str) -> Error {
+    Error::new(Kind::Internal, format!("internal fault: {what}."))
+        .hint("This is a bug in planimeter. Please report it.")
+}
+
+fn condition(error: &Error) -> Robj {
+    let kind = format!("{:?}", error.kind).to_lowercase();
+    let hint = error.hint.as_deref().map_or_else(|| r!(NULL), text_of);
+    list!(kind = kind, message = text_of(&error.message), hint = hint).into()
+}
+

@@ -1,0 +1,70 @@
+//! Matrices over a list of structures.
+
+use crate::boundary::{guarded, Session};
+use crate::dose::{GridSpec, GRADIENTS};
+use crate::shape::solids;
+use crate::values::{numbers_of, optional};
+use extendr_api::prelude::*;
+use planimeter_core::field::Field;
+use planimeter_core::measure::{dice_matrix, emd_matrix, EmdOptions, Named, Weight};
+use planimeter_core::{Error, Kind, Result};
+
+/// The grid itself, or its gradient.
+fn weight_of<'a>(spec: &'a Option<GridSpec>, gradient: bool, session: &Session) -> Result<Option<Weight<'a>>> {
+    let Some(grid) = spec.as_ref().map(GridSpec::grid).transpose()? else { return Ok(None) };
+    session.run(|monitor| {
+        let field = if gradient { Field::gradient(grid, &GRADIENTS, monitor)? } else { Field::new(grid)? };
+        if !gradient && field.range.0 < 0.0 {
+            let message = format!("a weight must not be negative, but the grid falls to {:.3e}.", field.range.0);
+            return Err(Error::new(Kind::Dose, message).hint("Use `abs()` or `pmax()` on it first."));
+        }
+        Weight::new(field).map(Some)
+    })
+}
+
+/// The solids that have a volume, and which those are.
+fn nonempty(specs: &Robj, session: &mut Session) -> Result<(Vec<Named>, Vec<bool>)> {
+    let all = solids(specs, session)?;
+    let kept: Vec<bool> = all.iter().map(|named| named.solid.volume() > 0.0).collect();
+    let (full, empty): (Vec<Named>, Vec<Named>) = all.into_iter().partition(|named| named.solid.volume() > 0.0);
+    let skipped = |named: &Named| named.note(Error::new(Kind::Geometry, "it is empty, and is skipped."));
+    session.notes.extend(empty.iter().map(skipped));
+    if full.is_empty() {
+        let error = Error::new(Kind::Geometry, "all of the structures are empty.");
+        return Err(error.hint("Choose structures that have closed contours."));
+    }
+    Ok((full, kept))
+}
+
+#[extendr]
+fn core_dice(specs: Robj, weight: Robj, gradient: bool, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let ((solids, kept), weight) = (nonempty(&specs, session)?, GridSpec::read_optional(&weight)?);
+        let weight = weight_of(&weight, gradient, session)?;
+        let found = session.run(|monitor| dice_matrix(&solids, weight.as_ref(), monitor))?;
+        session.notes.extend(found.notes);
+        Ok(list!(values = numbers_of(found.values), kept = kept).into())
+    })
+}
+
+#[extendr]
+fn core_emd(specs: Robj, weight: Robj, gradient: bool, along: Robj, cells: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let (solids, kept) = nonempty(&specs, session)?;
+        let (weight, along) = (GridSpec::read_optional(&weight)?, GridSpec::read_optional(&along)?);
+        let (weight, along) = (weight_of(&weight, gradient, session)?, weight_of(&along, false, session)?);
+        let cells = optional(&cells)?.map(|cells| cells as usize);
+        let options = EmdOptions { weight: weight.as_ref(), along: along.as_ref(), cells };
+        let found = session.run(|monitor| emd_matrix(&solids, &options, monitor))?;
+        session.notes.extend(found.notes);
+        let values = numbers_of(found.values.iter().map(|distance| distance.value));
+        let errors = numbers_of(found.values.iter().map(|distance| distance.error));
+        Ok(list!(values = values, errors = errors, kept = kept).into())
+    })
+}
+
+extendr_module! {
+    mod compare;
+    fn core_dice;
+    fn core_emd;
+}

@@ -1,0 +1,99 @@
+//! DICOM-RT files.
+
+use crate::boundary::{guarded, internal, Session};
+use crate::values::{filled, items, matrix_of, number, number_of, text, text_of, with_attributes, with_dim};
+use extendr_api::prelude::*;
+use planimeter_core::io::dicom::{read_case, PlanChoice, Request, Structure};
+use planimeter_core::io::Image;
+use planimeter_core::Result;
+use std::path::PathBuf;
+
+/// Paths come as bytes, since a file's name need not be valid text.
+pub fn path(bytes: &Robj) -> Result<PathBuf> {
+    let bytes = bytes.as_raw_slice().ok_or_else(|| internal("expected raw bytes"))?;
+    #[cfg(unix)]
+    let path = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
+    #[cfg(not(unix))]
+    let path = String::from_utf8_lossy(bytes).into_owned().into();
+    Ok(path)
+}
+
+fn optional_number(value: Option<f64>) -> f64 {
+    number_of(value.unwrap_or(f64::NAN))
+}
+
+fn structure_of(structure: &Structure) -> Result<Robj> {
+    let rings: Vec<Robj> = structure.rings.iter().map(|ring| matrix_of(ring.iter())).collect::<Result<_>>()?;
+    let vertices =
+        if rings.is_empty() { matrix_of(structure.marks.iter()) } else { matrix_of(structure.rings.iter().flatten()) };
+    let colour = structure.colour.map(|[red, green, blue]| format!("#{red:02X}{green:02X}{blue:02X}"));
+    let packed = list!(
+        name = text_of(&structure.name),
+        set = text_of(&structure.set),
+        frame = text_of(&structure.frame),
+        role = text_of(&structure.role),
+        colour = colour.unwrap_or_default(),
+        rings = List::from_values(rings),
+        vertices = vertices?,
+        thickness = optional_number(structure.spacing.thickness),
+        skipped = structure.spacing.skipped.clone(),
+        volume = optional_number(structure.volume.map(|volume| volume / 1000.0))
+    );
+    Ok(packed.into())
+}
+
+fn image_of(image: &Image, attributes: &[(&str, &str)], session: &Session) -> Result<Robj> {
+    let values = filled(image.voxels(), |out| session.run(|monitor| image.write(out, monitor)))?;
+    let array = with_dim(values, &[0, 1, 2].map(|axis| image.axes[axis].count()))?;
+    // Nine decimals are finer than any file, and drop the rounding of sums from the labels.
+    let label = |node: &f64| ((node * 1e9).round() / 1e9 + 0.0).to_string();
+    let labels = image.axes.iter().map(|axis| axis.nodes().iter().map(label).collect::<Vec<_>>());
+    let texts = attributes.iter().map(|&(name, value)| (name, text_of(value)));
+    with_attributes(array, texts.chain([("dimnames", List::from_values(labels).into())]))
+}
+
+#[extendr]
+fn core_read_dicom(files: Robj, modality: Robj, plan: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let request = Request {
+            files: items(&files)?.iter().map(path).collect::<Result<_>>()?,
+            modality: (!modality.is_null()).then(|| text(&modality)).transpose()?,
+            plan: match plan.rtype() {
+                Rtype::Null => PlanChoice::Only,
+                Rtype::Strings => PlanChoice::Named(text(&plan)?),
+                _ => PlanChoice::Position(number(&plan)? as usize),
+            },
+        };
+        let case = session.run(|monitor| read_case(&request, monitor))?;
+        session.notes.extend(case.notes);
+        let structures: Vec<Robj> = case.structures.iter().map(structure_of).collect::<Result<_>>()?;
+        let frame = ("frame", case.frame.as_str());
+        let dose = case.dose.map(|(dose, units)| image_of(&dose, &[("dose.units", units), frame], session));
+        let images = case.images.map(|images| image_of(&images, &[frame], session));
+        let plan = case.plan.map_or_else(
+            || List::new(0),
+            |plan| {
+                list!(
+                    label = text_of(&plan.label),
+                    uid = text_of(&plan.uid),
+                    prescription = optional_number(plan.prescription),
+                    fractions = optional_number(plan.fractions)
+                )
+            },
+        );
+        let packed = list!(
+            patient = text_of(&case.patient),
+            ID = text_of(&case.patient_id),
+            structures = List::from_values(structures),
+            dose = dose.transpose()?.unwrap_or_default(),
+            images = images.transpose()?.unwrap_or_default(),
+            plan = plan
+        );
+        Ok(packed.into())
+    })
+}
+
+extendr_module! {
+    mod dicom;
+    fn core_read_dicom;
+}

@@ -1,0 +1,56 @@
+//! Dose-volume histograms.
+
+use crate::boundary::guarded;
+use crate::dose::GridSpec;
+use crate::shape::solids;
+use crate::values::{number_of, numbers, numbers_of, optional};
+use extendr_api::prelude::*;
+use planimeter_core::field::Field;
+use planimeter_core::measure::{dvh, Dvh, DvhOptions, Named, Sampling, Weight};
+use planimeter_core::Result;
+use rayon::prelude::*;
+
+/// `usual_bin` is 0.01 Gy in the grid's units, and applies where `bin` is NULL.
+#[extendr]
+fn core_dvhs(specs: Robj, dose: Robj, binary: bool, bin: Robj, usual_bin: f64, cell: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let (solids, dose, bin) = (solids(&specs, session)?, GridSpec::read(&dose)?, optional(&bin)?);
+        let (grid, cell) = (dose.grid()?, numbers(&cell)?);
+        let (bin, found) = session.run(|monitor| {
+            let dose = Weight::new(Field::new(grid)?)?;
+            let options = DvhOptions {
+                sampling: if binary { Sampling::Binary } else { Sampling::Fractional },
+                bin: bin.unwrap_or_else(|| DvhOptions::default_bin(usual_bin, dose.field.range.1)),
+                cell: [0, 1, 2].map(|axis| cell.get(axis).copied().filter(|size| !size.is_nan())),
+            };
+            monitor.plan(solids.len());
+            let one = |named: &Named| {
+                let found = dvh(&*named.solid, &dose, &options, monitor);
+                monitor.step().and(found).map_err(|error| named.note(error))
+            };
+            let found: Vec<Result<Dvh>> = solids.par_iter().with_max_len(1).map(one).collect();
+            Ok((options.bin, found.into_iter().collect::<Result<Vec<Dvh>>>()?))
+        })?;
+        let packed = solids.iter().zip(found).map(|(named, dvh)| {
+            session.notes.extend(dvh.notes.iter().map(|note| named.note(note.clone())));
+            list!(
+                volume = dvh.volume / 1000.0,
+                covered = dvh.covered,
+                mean = number_of(dvh.mean),
+                deviation = number_of(dvh.deviation),
+                lowest = number_of(dvh.lowest),
+                highest = number_of(dvh.highest),
+                median = number_of(dvh.median(bin)),
+                mode = number_of(dvh.mode(bin)),
+                bin = bin,
+                volumes = numbers_of(dvh.bins.iter().map(|volume| volume / 1000.0))
+            )
+        });
+        Ok(List::from_values(packed.collect::<Vec<_>>()).into())
+    })
+}
+
+extendr_module! {
+    mod dvh;
+    fn core_dvhs;
+}

@@ -1,0 +1,23 @@
+//! The R binding: each function unpacks R's data, runs one whole job in the core, and packs the
+//! result. R has checked the arguments already.
+
+mod boundary; // errors and panics as values; threads, progress and interrupts
+mod compare;
+mod dicom;
+mod dose;
+mod dvh;
+mod shape;
+mod transport;
+mod values; // R's vectors, to and from Rust's
+
+use extendr_api::prelude::*;
+
+extendr_module! {
+    mod planimeter;
+    use compare;
+    use dicom;
+    use dose;
+    use dvh;
+    use shape;
+    use transport;
+}

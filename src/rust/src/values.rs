@@ -1,0 +1,90 @@
+//! R's vectors, to and from Rust's.
+
+use crate::boundary::internal;
+use extendr_api::prelude::*;
+use planimeter_core::{Point, Result};
+
+pub fn items(list: &Robj) -> Result<Vec<Robj>> {
+    Ok(list.as_list().ok_or_else(|| internal("expected a list"))?.values().collect())
+}
+
+pub fn field(list: &Robj, name: &str) -> Result<Robj> {
+    let list = list.as_list().ok_or_else(|| internal("expected a list"))?;
+    let found = list.iter().find(|(key, _)| *key == name);
+    found.map(|(_, value)| value).ok_or_else(|| internal(&format!("no field {name}")))
+}
+
+/// Borrowed without a copy.
+pub fn numbers(vector: &Robj) -> Result<&[f64]> {
+    if vector.is_empty() {
+        return Ok(&[]);
+    }
+    vector.as_real_slice().ok_or_else(|| internal("expected doubles"))
+}
+
+pub fn number(vector: &Robj) -> Result<f64> {
+    optional(vector)?.ok_or_else(|| internal("expected a number"))
+}
+
+/// `None` for NULL or NA.
+pub fn optional(vector: &Robj) -> Result<Option<f64>> {
+    Ok(numbers(vector)?.first().copied().filter(|value| !value.is_nan()))
+}
+
+pub fn text(vector: &Robj) -> Result<String> {
+    vector.as_str().map(str::to_owned).ok_or_else(|| internal("expected a string"))
+}
+
+/// The rows of a matrix with three columns.
+pub fn points(matrix: &Robj) -> Result<Vec<Point>> {
+    let values = numbers(matrix)?;
+    let rows = values.len() / 3;
+    Ok((0..rows).map(|row| Point::from_fn(|column, _| values[column * rows + row])).collect())
+}
+
+/// A NUL in a string would abort R.
+pub fn text_of(text: &str) -> Robj {
+    text.replace('\0', "").into()
+}
+
+/// NaN becomes NA.
+pub fn number_of(value: f64) -> f64 {
+    if value.is_nan() { f64::na() } else { value }
+}
+
+pub fn numbers_of(values: impl IntoIterator<Item = f64>) -> Robj {
+    values.into_iter().map(number_of).collect::<Vec<f64>>().into()
+}
+
+/// A vector that `fill` writes in place.
+pub fn filled(length: usize, fill: impl FnOnce(&mut [f64]) -> Result<()>) -> Result<Robj> {
+    let mut vector = Robj::alloc_vector(extendr_api::rtype_to_sxp(Rtype::Doubles), length);
+    if length > 0 {
+        fill(vector.as_real_slice_mut().ok_or_else(|| internal("expected doubles"))?)?;
+    }
+    Ok(vector)
+}
+
+/// A large array gets its attributes here, since R would copy it to set them.
+pub fn with_attributes<'a>(mut vector: Robj, attributes: impl IntoIterator<Item = (&'a str, Robj)>) -> Result<Robj> {
+    for (name, value) in attributes {
+        vector.set_attrib(name, value).map_err(|_| internal(&format!("cannot set {name}")))?;
+    }
+    Ok(vector)
+}
+
+pub fn with_dim(vector: Robj, shape: &[usize]) -> Result<Robj> {
+    let shape: Vec<i32> = shape.iter().map(|&size| size as i32).collect();
+    with_attributes(vector, [("dim", shape.into())])
+}
+
+pub fn matrix_of<'a>(points: impl Iterator<Item = &'a Point> + Clone) -> Result<Robj> {
+    let rows = points.clone().count();
+    let matrix = filled(3 * rows, |values| {
+        for (row, point) in points.enumerate() {
+            (0..3).for_each(|column| values[column * rows + row] = point[column]);
+        }
+        Ok(())
+    });
+    with_dim(matrix?, &[rows, 3])
+}

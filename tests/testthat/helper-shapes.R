@@ -1,0 +1,58 @@
+rectangle <- function(x, y, z) cbind(x[c(1, 2, 2, 1)], y[c(1, 1, 2, 2)], z, deparse.level = 0)
+
+# Its slabs fill exactly x by y by z.
+box_rings <- function(x = c(0, 10), y = c(0, 10), z = c(0, 10), step = 2) {
+  lapply(seq(z[1] + step / 2, z[2] - step / 2, by = step), rectangle, x = x, y = y)
+}
+
+from_rings <- function(rings, name = "S", ...) {
+  new("structure3D", name = name, closed.polys = rings, ...)
+}
+
+box <- function(..., name = "Box") from_rings(box_rings(...), name)
+
+# A lumpy shape that no lattice is aligned with.
+blob <- function(centre = c(0, 0, 0), radius = 12, name = "Blob") {
+  angle <- seq(0, 2 * pi, length.out = 41)[-1]
+  phase <- stats::runif(2, 0, 2 * pi)
+  ring <- function(z) {
+    reach <- sqrt(radius^2 - z^2) * (1 + 0.2 * sin(3 * angle + phase[1]) * cos(z / 4 + phase[2]))
+    cbind(centre[1] + reach * cos(angle), centre[2] + reach * sin(angle), centre[3] + z)
+  }
+  from_rings(lapply(seq(-0.9, 0.9, by = 0.2) * radius, ring), name)
+}
+
+turned <- function(x, rotation) {
+  from_rings(lapply(x$closed.polys, function(ring) ring %*% t(rotation)), x$name)
+}
+
+rotation_about <- function(axis, degrees) {
+  angle <- degrees * pi / 180
+  others <- setdiff(1:3, axis)
+  rotation <- diag(3)
+  rotation[others, others] <- c(cos(angle), sin(angle), -sin(angle), cos(angle))
+  rotation
+}
+
+dose_of <- function(value, x = seq(-30, 30, by = 3), y = seq(-30, 30, by = 2.5),
+                    z = seq(-30, 30, by = 4)) {
+  nodes <- expand.grid(x = x, y = y, z = z)
+  values <- array(value(nodes$x, nodes$y, nodes$z), lengths(list(x, y, z)), list(x, y, z))
+  structure(values, dose.units = "Gy")
+}
+
+linear <- function(x, y, z) 40 + 0.5 * x - 0.3 * y + 0.2 * z
+
+peaked <- function(x, y, z) 60 * exp(-((x - 3)^2 + y^2 + (z + 2)^2) / 300)
+
+between <- function(a, b, method, ...) compareStructures(list(a, b), method = method, ...)[1, 2]
+
+metric <- function(dvh, text, ...) dvhMetrics(dvh, text, ...)[[2]]
+
+# Writes data sets, named by file, into a folder that lasts as long as the calling test.
+case_folder <- function(..., frame = parent.frame()) {
+  folder <- withr::local_tempdir(.local_envir = frame)
+  files <- list(...)
+  for (name in names(files)) write_dicom(files[[name]], file.path(folder, name))
+  folder
+}
