@@ -20,7 +20,7 @@
 #'
 #' Mass that the two share stays in place. What remains is gathered into cells, and that problem is
 #' solved exactly, as by [earthMover()]. Results on three or more lattices are extrapolated to cells
-#' of no size, until the estimated error is under 0.5%; a warning says if it stays above 1%.
+#' of no size, until the estimated error is under 0.7%; a warning says if it stays above 1%.
 #'
 #' `"mEMD"` integrates the dose along each of those moves and averages over all the mass, in Gy mm
 #' for a dose in Gy. It is not a metric. In a uniform dose it is that dose times the EMD.
@@ -33,8 +33,8 @@
 #' @param hausdorff.method,plot,pixels Not used by these methods.
 #' @param verbose Whether a long comparison shows its progress.
 #' @param dose A dose array, as in [RTdata-class].
-#' @param weight `"gradient"`, `"dose"`, `"uniform"`, or an array like `dose` of weights that are not
-#'   negative. `NULL` is `"gradient"` for mDSC and `"uniform"` for EMD and mEMD.
+#' @param weight `"gradient"`, `"dose"`, `"uniform"`, or an array like `dose` of weights that
+#'   are not negative. `NULL` is `"gradient"` for mDSC and `"uniform"` for EMD and mEMD.
 #' @param cells For EMD and mEMD, about the most cells a side to solve, instead of refining until
 #'   the result settles.
 #' @inheritParams structureVolume
@@ -94,10 +94,11 @@ pair_matrix <- function(values, names) matrix(values, length(names), dimnames = 
 
 dose_spec <- function(dose, method, weight = NULL) {
   if (is.null(dose) || is.array(dose) && length(dose) == 0) {
+    with_weight <- if (!is.null(weight)) paste(" with weight", quoted(weight))
+    plain <- if (method == "mDSC") "DSC" else "EMD"
     abort(
-      "dose", "method ", quoted(method), if (!is.null(weight)) paste(" with weight", quoted(weight)),
-      " needs a dose grid.",
-      hint = paste0("Pass `dose = rt$dose`, or use method ", quoted(sub("^m", "", method)), " unweighted.")
+      "dose", "method ", quoted(method), with_weight, " needs a dose grid.",
+      hint = paste0("Pass `dose = rt$dose`, or use method ", quoted(plain), " without a weight.")
     )
   }
   grid_spec(dose)

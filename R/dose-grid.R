@@ -18,24 +18,29 @@ approx3D <- function(data, x, y = NULL, z = NULL) {
 }
 
 as_points <- function(x, y, z) {
-  if (is.null(y) && is.null(z)) {
-    points <- if (is.data.frame(x)) as.matrix(x) else if (is.matrix(x)) x else rbind(x)
-    if (!is.numeric(points) || ncol(points) != 3) {
-      refuse(x, "x", "a matrix with three columns, when `y` and `z` are not given")
-    }
-  } else {
-    parts <- list(x = x, y = y, z = z)
-    count <- if (all(lengths(parts) > 0)) max(lengths(parts)) else 0
-    for (name in names(parts)) {
-      part <- parts[[name]]
-      if (!(is.numeric(part) || identical(part, NA)) || !length(part) %in% c(1, count)) {
-        refuse(part, name, "numeric, and of length 1 or as long as the other coordinates")
-      }
-    }
-    points <- do.call(cbind, lapply(parts, rep_len, count))
-  }
+  points <- if (is.null(y) && is.null(z)) points_from_table(x) else points_from_columns(x, y, z)
   storage.mode(points) <- "double"
   points
+}
+
+points_from_table <- function(x) {
+  points <- if (is.data.frame(x) || is.matrix(x)) as.matrix(x) else if (is.numeric(x)) rbind(x)
+  if (!is.numeric(points) || ncol(points) != 3) {
+    refuse(x, "x", "a matrix with three columns, when `y` and `z` are not given")
+  }
+  points
+}
+
+points_from_columns <- function(x, y, z) {
+  parts <- list(x = x, y = y, z = z)
+  count <- if (all(lengths(parts) > 0)) max(lengths(parts)) else 0
+  for (name in names(parts)) {
+    part <- parts[[name]]
+    if (!(is.numeric(part) || identical(part, NA)) || !length(part) %in% c(1, count)) {
+      refuse(part, name, "numeric, and of length 1 or as long as the other coordinates")
+    }
+  }
+  do.call(cbind, lapply(parts, rep_len, count))
 }
 
 #' The magnitude of the dose gradient

@@ -6,7 +6,9 @@ as_dvhs <- function(x, arg = arg_name(substitute(x))) {
     refuse(x, arg, "a DVH or a DVH.list", hint = "calculate.DVH() makes them.")
   }
   dvhs <- new("DVH.list", x)@structures
-  if (length(dvhs) == 0) abort("argument", "`", arg, "` holds no DVHs.", hint = "Check the selection.")
+  if (length(dvhs) == 0) {
+    abort("argument", "`", arg, "` holds no DVHs.", hint = "Check the selection.")
+  }
   lapply(dvhs, check_dvh)
 }
 

@@ -87,7 +87,7 @@ parse_metric <- function(text) {
     is.null(kind$at) == nzchar(parts[3])) {
     abort(
       "argument", quoted(text), " is not a known metric.",
-      hint = "Write it with its units, like Mean[Gy], D95%[Gy], D2cc[cGy] or V20Gy[%]: see ?dvhMetrics."
+      hint = "Write it with its units, like Mean[Gy], D95%[Gy] or V20Gy[%]: see ?dvhMetrics."
     )
   }
   metric

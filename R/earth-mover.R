@@ -23,7 +23,9 @@ earthMover <- function(x, y, wx = NULL, wy = NULL, normalize = TRUE) {
   check_given(x, y)
   x <- check_cloud(x)
   y <- check_cloud(y)
-  if (ncol(x) != ncol(y)) refuse(y, "y", paste("a matrix with", counted(ncol(x), "column"), "as `x`"))
+  if (ncol(x) != ncol(y)) {
+    refuse(y, "y", paste("a matrix with", counted(ncol(x), "column"), "as `x`"))
+  }
   in_space <- function(points) cbind(points, matrix(0, nrow(points), 3 - ncol(points)))
   plan <- call_core(
     core_transport, in_space(x), in_space(y), check_masses(wx, nrow(x)), check_masses(wy, nrow(y)),

@@ -8,7 +8,9 @@ find_files <- function(path, exclude, recursive) {
   }
   absent <- path[!file.exists(path)]
   if (length(absent) > 0) {
-    abort("file", quoted(absent), " does not exist.", hint = paste0("R is in ", quoted(getwd()), "."))
+    abort(
+      "file", quoted(absent), " does not exist.", hint = paste0("R is in ", quoted(getwd()), ".")
+    )
   }
   below <- function(one) {
     folder <- dir.exists(one)
@@ -22,7 +24,10 @@ find_files <- function(path, exclude, recursive) {
   files <- unlist(lapply(path.expand(path), below))
   files <- files[!dir.exists(files) & !duplicated(normalizePath(files, mustWork = FALSE))]
   if (length(files) == 0) {
-    abort("file", "no files were found in ", quoted(path), ".", hint = "Check `exclude` and `recursive`.")
+    abort(
+      "file", "no files were found in ", quoted(path), ".",
+      hint = "Check `exclude` and `recursive`."
+    )
   }
   files
 }

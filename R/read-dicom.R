@@ -50,7 +50,9 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
   if (!isFALSE(zDVH)) refuse(zDVH, "zDVH", "FALSE")
   check_flag(DVH)
   limit <- if (is.null(limit) || identical(limit, Inf)) Inf else check_positive(limit)
-  if (!is.null(modality)) modality <- sub("PET", "PT", check_choice(modality, c("CT", "MR", "PT", "PET")))
+  if (!is.null(modality)) {
+    modality <- sub("PET", "PT", check_choice(modality, c("CT", "MR", "PT", "PET")))
+  }
   if (!is.null(plan)) plan <- if (is_string(plan)) as_text(plan) else check_count(plan)
   files <- find_files(path, exclude, check_flag(recursive))
 
@@ -75,7 +77,9 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
 read_structure <- function(slots, limit) {
   names(slots)[names(slots) == "rings"] <- "closed.polys"
   if (nrow(slots$vertices) > limit) {
-    warn("limit", "structure ", quoted(slots$name), " has more points than `limit`, and is left empty.")
+    warn(
+      "limit", "structure ", quoted(slots$name), " has more points than `limit`, and is left empty."
+    )
     return(assemble("structure3D", slots[c("name", "set", "frame", "role", "colour")]))
   }
   assemble("structure3D", c(slots, list(origin = centre_of(slots$vertices))))

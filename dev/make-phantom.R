@@ -40,7 +40,9 @@ cochlea <- function(x, y, z) ellipsoid(x, y, z, c(36, 19, 19.5), c(3.2, 2.6, 4))
 # The first observer draws the target as it is. The second is generous towards the brainstem and
 # at the top. The third is tight, and leaves out much of the smaller lobe.
 observer_b <- function(x, y, z) {
-  target(x, y, z) - 0.6 - 3 * exp(-((x - 6)^2 + (y - 12)^2) / 250) - 2 * stats::plogis((z - 14) / 3) +
+  target(x, y, z) - 0.6 - 3 * exp(-((x - 6)^2 + (y - 12)^2) / 250) - 2 * stats::plogis(
+    (z - 14) / 3
+  ) +
     0.6 * sin(x / 5 + z / 7)
 }
 observer_c <- function(x, y, z) {

@@ -8,6 +8,8 @@ results <- as.data.frame(testthat::test_dir(
 ))
 failed <- sum(results$failed > 0 | results$error | results$warning > 0)
 skipped <- sum(results$skipped)
-cat(sprintf("%d passed, %d failed, %d skipped\n", nrow(results) - failed - skipped, failed, skipped))
+cat(
+  sprintf("%d passed, %d failed, %d skipped\n", nrow(results) - failed - skipped, failed, skipped)
+)
 # With the reference data at hand, nothing has a reason to skip.
 if (failed > 0 || skipped > 0 && nzchar(Sys.getenv("PLANIMETER_REFERENCE_DATA"))) quit(status = 1)

@@ -66,7 +66,7 @@ length of a pure shift.
 
 Mass that the two share stays in place. What remains is gathered into cells, and that problem is
 solved exactly, as by \code{\link[=earthMover]{earthMover()}}. Results on three or more lattices are extrapolated to cells
-of no size, until the estimated error is under 0.5\%; a warning says if it stays above 1\%.
+of no size, until the estimated error is under 0.7\%; a warning says if it stays above 1\%.
 
 \code{"mEMD"} integrates the dose along each of those moves and averages over all the mass, in Gy mm
 for a dose in Gy. It is not a metric. In a uniform dose it is that dose times the EMD.

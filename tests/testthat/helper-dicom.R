@@ -115,7 +115,9 @@ dicom_value <- function(value, vr, explicit) {
     content <- dicom_bytes(data, explicit)
     c(dicom_tag("FFFEE000"), little_endian(length(content), 4), content)
   }
-  if (is.numeric(value) && vr == "DS") value <- trimws(formatC(value + 0, digits = 10, format = "g"))
+  if (is.numeric(value) && vr == "DS") {
+    value <- trimws(formatC(value + 0, digits = 10, format = "g"))
+  }
   bytes <- if (is.raw(value)) {
     value
   } else {

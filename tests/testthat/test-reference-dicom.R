@@ -58,7 +58,9 @@ test_that("vendors: beams are summed once each", {
   expect_identical(dose("raystation-proton"), dose("raystation-proton", "RD_plan.dcm"))
 
   # One of these four beam files stands for the other three together, and is blank.
-  rt <- suppressWarnings(read_quietly(reference("vendors", "oncentra")), classes = "planimeter_warning_coverage")
+  rt <- suppressWarnings(
+    read_quietly(reference("vendors", "oncentra")), classes = "planimeter_warning_coverage"
+  )
   expect_near(rt$dose, dose("oncentra", paste0("RD", c(1, 3, 4), ".dcm")), 1e-12)
   expect_gt(max(rt$dose), 17)
   expect_identical(dim(rt$CT)[3], 5L)

@@ -51,7 +51,9 @@ impl Session {
                 match receiver.recv_timeout(POLL) {
                     Ok(outcome) => return Some(outcome),
                     Err(RecvTimeoutError::Disconnected) => return None,
-                    Err(RecvTimeoutError::Timeout) if monitor.check().is_ok() => self.attend(monitor),
+                    Err(RecvTimeoutError::Timeout) if monitor.check().is_ok() => {
+                        self.attend(monitor)
+                    }
                     Err(RecvTimeoutError::Timeout) => {}
                 }
             }
@@ -106,4 +108,3 @@ fn condition(error: &Error) -> Robj {
     let hint = error.hint.as_deref().map_or_else(|| r!(NULL), text_of);
     list!(kind = kind, message = text_of(&error.message), hint = hint).into()
 }
-

@@ -10,13 +10,23 @@ use planimeter_core::measure::{dice_matrix, emd_matrix, EmdOptions, Named, Weigh
 use planimeter_core::{Error, Kind, Result};
 
 /// The grid itself, or its gradient.
-fn weight_of<'a>(spec: &'a Option<GridSpec>, gradient: bool, session: &Session) -> Result<Option<Weight<'a>>> {
+fn weight_of<'a>(
+    spec: &'a Option<GridSpec>,
+    gradient: bool,
+    session: &Session,
+) -> Result<Option<Weight<'a>>> {
     let Some(grid) = spec.as_ref().map(GridSpec::grid).transpose()? else { return Ok(None) };
     session.run(|monitor| {
-        let field = if gradient { Field::gradient(grid, &GRADIENTS, monitor)? } else { Field::new(grid)? };
+        let field =
+            if gradient { Field::gradient(grid, &GRADIENTS, monitor)? } else { Field::new(grid)? };
         if !gradient && field.range.0 < 0.0 {
-            let message = format!("a weight must not be negative, but the grid falls to {:.3e}.", field.range.0);
-            return Err(Error::new(Kind::Dose, message).hint("Use `abs()` or `pmax()` on it first."));
+            let message = format!(
+                "a weight must not be negative, but the grid falls to {:.3e}.",
+                field.range.0
+            );
+            return Err(
+                Error::new(Kind::Dose, message).hint("Use `abs()` or `pmax()` on it first.")
+            );
         }
         Weight::new(field).map(Some)
     })
@@ -26,8 +36,10 @@ fn weight_of<'a>(spec: &'a Option<GridSpec>, gradient: bool, session: &Session) 
 fn nonempty(specs: &Robj, session: &mut Session) -> Result<(Vec<Named>, Vec<bool>)> {
     let all = solids(specs, session)?;
     let kept: Vec<bool> = all.iter().map(|named| named.solid.volume() > 0.0).collect();
-    let (full, empty): (Vec<Named>, Vec<Named>) = all.into_iter().partition(|named| named.solid.volume() > 0.0);
-    let skipped = |named: &Named| named.note(Error::new(Kind::Geometry, "it is empty, and is skipped."));
+    let (full, empty): (Vec<Named>, Vec<Named>) =
+        all.into_iter().partition(|named| named.solid.volume() > 0.0);
+    let skipped =
+        |named: &Named| named.note(Error::new(Kind::Geometry, "it is empty, and is skipped."));
     session.notes.extend(empty.iter().map(skipped));
     if full.is_empty() {
         let error = Error::new(Kind::Geometry, "all of the structures are empty.");
@@ -39,7 +51,8 @@ fn nonempty(specs: &Robj, session: &mut Session) -> Result<(Vec<Named>, Vec<bool
 #[extendr]
 fn core_dice(specs: Robj, weight: Robj, gradient: bool, control: Robj) -> Robj {
     guarded(&control, |session| {
-        let ((solids, kept), weight) = (nonempty(&specs, session)?, GridSpec::read_optional(&weight)?);
+        let ((solids, kept), weight) =
+            (nonempty(&specs, session)?, GridSpec::read_optional(&weight)?);
         let weight = weight_of(&weight, gradient, session)?;
         let found = session.run(|monitor| dice_matrix(&solids, weight.as_ref(), monitor))?;
         session.notes.extend(found.notes);
@@ -48,11 +61,19 @@ fn core_dice(specs: Robj, weight: Robj, gradient: bool, control: Robj) -> Robj {
 }
 
 #[extendr]
-fn core_emd(specs: Robj, weight: Robj, gradient: bool, along: Robj, cells: Robj, control: Robj) -> Robj {
+fn core_emd(
+    specs: Robj,
+    weight: Robj,
+    gradient: bool,
+    along: Robj,
+    cells: Robj,
+    control: Robj,
+) -> Robj {
     guarded(&control, |session| {
         let (solids, kept) = nonempty(&specs, session)?;
         let (weight, along) = (GridSpec::read_optional(&weight)?, GridSpec::read_optional(&along)?);
-        let (weight, along) = (weight_of(&weight, gradient, session)?, weight_of(&along, false, session)?);
+        let (weight, along) =
+            (weight_of(&weight, gradient, session)?, weight_of(&along, false, session)?);
         let cells = optional(&cells)?.map(|cells| cells as usize);
         let options = EmdOptions { weight: weight.as_ref(), along: along.as_ref(), cells };
         let found = session.run(|monitor| emd_matrix(&solids, &options, monitor))?;

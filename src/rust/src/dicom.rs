@@ -1,7 +1,9 @@
 //! DICOM-RT files.
 
 use crate::boundary::{guarded, internal, Session};
-use crate::values::{filled, items, matrix_of, number, number_of, text, text_of, with_attributes, with_dim};
+use crate::values::{
+    filled, items, matrix_of, number, number_of, text, text_of, with_attributes, with_dim,
+};
 use extendr_api::prelude::*;
 use planimeter_core::io::dicom::{read_case, PlanChoice, Request, Structure};
 use planimeter_core::io::Image;
@@ -23,10 +25,15 @@ fn optional_number(value: Option<f64>) -> f64 {
 }
 
 fn structure_of(structure: &Structure) -> Result<Robj> {
-    let rings: Vec<Robj> = structure.rings.iter().map(|ring| matrix_of(ring.iter())).collect::<Result<_>>()?;
-    let vertices =
-        if rings.is_empty() { matrix_of(structure.marks.iter()) } else { matrix_of(structure.rings.iter().flatten()) };
-    let colour = structure.colour.map(|[red, green, blue]| format!("#{red:02X}{green:02X}{blue:02X}"));
+    let rings: Vec<Robj> =
+        structure.rings.iter().map(|ring| matrix_of(ring.iter())).collect::<Result<_>>()?;
+    let vertices = if rings.is_empty() {
+        matrix_of(structure.marks.iter())
+    } else {
+        matrix_of(structure.rings.iter().flatten())
+    };
+    let colour =
+        structure.colour.map(|[red, green, blue]| format!("#{red:02X}{green:02X}{blue:02X}"));
     let packed = list!(
         name = text_of(&structure.name),
         set = text_of(&structure.set),
@@ -66,9 +73,12 @@ fn core_read_dicom(files: Robj, modality: Robj, plan: Robj, control: Robj) -> Ro
         };
         let case = session.run(|monitor| read_case(&request, monitor))?;
         session.notes.extend(case.notes);
-        let structures: Vec<Robj> = case.structures.iter().map(structure_of).collect::<Result<_>>()?;
+        let structures: Vec<Robj> =
+            case.structures.iter().map(structure_of).collect::<Result<_>>()?;
         let frame = ("frame", case.frame.as_str());
-        let dose = case.dose.map(|(dose, units)| image_of(&dose, &[("dose.units", units), frame], session));
+        let dose = case
+            .dose
+            .map(|(dose, units)| image_of(&dose, &[("dose.units", units), frame], session));
         let images = case.images.map(|images| image_of(&images, &[frame], session));
         let plan = case.plan.map_or_else(
             || List::new(0),

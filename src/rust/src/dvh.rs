@@ -12,9 +12,18 @@ use rayon::prelude::*;
 
 /// `usual_bin` is 0.01 Gy in the grid's units, and applies where `bin` is NULL.
 #[extendr]
-fn core_dvhs(specs: Robj, dose: Robj, binary: bool, bin: Robj, usual_bin: f64, cell: Robj, control: Robj) -> Robj {
+fn core_dvhs(
+    specs: Robj,
+    dose: Robj,
+    binary: bool,
+    bin: Robj,
+    usual_bin: f64,
+    cell: Robj,
+    control: Robj,
+) -> Robj {
     guarded(&control, |session| {
-        let (solids, dose, bin) = (solids(&specs, session)?, GridSpec::read(&dose)?, optional(&bin)?);
+        let (solids, dose, bin) =
+            (solids(&specs, session)?, GridSpec::read(&dose)?, optional(&bin)?);
         let (grid, cell) = (dose.grid()?, numbers(&cell)?);
         let (bin, found) = session.run(|monitor| {
             let dose = Weight::new(Field::new(grid)?)?;

@@ -24,7 +24,12 @@ impl Spec {
             rings: items(&field(spec, "rings")?)?.iter().map(points).collect::<Result<_>>()?,
             spacing: Spacing {
                 thickness: optional(&field(spec, "thickness")?)?,
-                skipped: skipped.as_logical_iter().into_iter().flatten().map(Rbool::is_true).collect(),
+                skipped: skipped
+                    .as_logical_iter()
+                    .into_iter()
+                    .flatten()
+                    .map(Rbool::is_true)
+                    .collect(),
             },
             caps: if text(&field(spec, "caps")?)? == "none" { Caps::None } else { Caps::Half },
         })
@@ -34,7 +39,8 @@ impl Spec {
         let blame = |note: Note| note.about("structure", &self.name);
         let mut notes = Vec::new();
         let contours = Contours::new(&self.rings, &mut notes).map_err(blame)?;
-        let solid = Prisms::slabs(&contours, &self.spacing, self.caps, &mut notes, monitor).map_err(blame)?;
+        let solid = Prisms::slabs(&contours, &self.spacing, self.caps, &mut notes, monitor)
+            .map_err(blame)?;
         let named = Named { name: self.name.clone(), solid: Box::new(solid) };
         Ok((named, notes.into_iter().map(blame).collect()))
     }
@@ -42,8 +48,9 @@ impl Spec {
 
 pub fn solids(specs: &Robj, session: &mut Session) -> Result<Vec<Named>> {
     let specs: Vec<Spec> = items(specs)?.iter().map(Spec::read).collect::<Result<_>>()?;
-    let built: Vec<Result<_>> =
-        session.run(|monitor| Ok(specs.par_iter().with_max_len(1).map(|spec| spec.build(monitor)).collect()))?;
+    let built: Vec<Result<_>> = session.run(|monitor| {
+        Ok(specs.par_iter().with_max_len(1).map(|spec| spec.build(monitor)).collect())
+    })?;
     let mut solids = Vec::new();
     for one in built {
         let (named, notes) = one?;

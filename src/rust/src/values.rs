@@ -49,7 +49,11 @@ pub fn text_of(text: &str) -> Robj {
 
 /// NaN becomes NA.
 pub fn number_of(value: f64) -> f64 {
-    if value.is_nan() { f64::na() } else { value }
+    if value.is_nan() {
+        f64::na()
+    } else {
+        value
+    }
 }
 
 pub fn numbers_of(values: impl IntoIterator<Item = f64>) -> Robj {
@@ -66,7 +70,10 @@ pub fn filled(length: usize, fill: impl FnOnce(&mut [f64]) -> Result<()>) -> Res
 }
 
 /// A large array gets its attributes here, since R would copy it to set them.
-pub fn with_attributes<'a>(mut vector: Robj, attributes: impl IntoIterator<Item = (&'a str, Robj)>) -> Result<Robj> {
+pub fn with_attributes<'a>(
+    mut vector: Robj,
+    attributes: impl IntoIterator<Item = (&'a str, Robj)>,
+) -> Result<Robj> {
     for (name, value) in attributes {
         vector.set_attrib(name, value).map_err(|_| internal(&format!("cannot set {name}")))?;
     }

@@ -61,7 +61,8 @@ impl GradientCache {
 }
 
 fn fingerprint(dose: &Grid) -> u128 {
-    let planes: Vec<u128> = dose.planes().map(|plane| xxh3_128(bytemuck::cast_slice(plane))).collect();
+    let planes: Vec<u128> =
+        dose.planes().map(|plane| xxh3_128(bytemuck::cast_slice(plane))).collect();
     let mut hasher = Xxh3::new();
     hasher.update(bytemuck::cast_slice(&planes));
     hasher.update(bytemuck::bytes_of(&dose.shape()));

@@ -26,8 +26,11 @@ pub struct Field<'a> {
 impl<'a> Field<'a> {
     pub fn new(grid: Grid<'a>) -> Result<Self> {
         let survey = grid.survey()?;
-        let values =
-            if survey.has_unknown { Values::Filled(unknown::filled(grid.view())) } else { Values::Plain };
+        let values = if survey.has_unknown {
+            Values::Filled(unknown::filled(grid.view()))
+        } else {
+            Values::Plain
+        };
         Ok(Self { grid, values, range: (survey.lowest, survey.highest) })
     }
 
@@ -51,12 +54,15 @@ impl<'a> Field<'a> {
             out.copy_from_slice(self.plane(z));
             if self.has_unknown() {
                 let nodes = out.iter_mut().zip(self.grid.plane(z));
-                nodes.filter(|(_, source)| source.is_nan()).for_each(|(out, source)| *out = *source);
+                nodes
+                    .filter(|(_, source)| source.is_nan())
+                    .for_each(|(out, source)| *out = *source);
             }
             monitor.check()
         })
     }
 
+    #[inline]
     pub fn axes(&self) -> &[Axis; 3] {
         &self.grid.axes
     }
@@ -95,7 +101,11 @@ impl<'a> Field<'a> {
     pub fn at(&self, point: &Point) -> Option<f64> {
         let nearest = |axis: usize| {
             let (before, after, share) = self.axes()[axis].locate(point[axis]);
-            if share < 0.5 { before } else { after }
+            if share < 0.5 {
+                before
+            } else {
+                after
+            }
         };
         let covered = within(self.axes(), point)
             && (!self.has_unknown() || self.is_known([0, 1, 2].map(nearest)));

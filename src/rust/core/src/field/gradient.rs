@@ -9,7 +9,6 @@ use super::Grid;
 use crate::axis::Axis;
 use multiversion::multiversion;
 
-
 /// The reciprocal of the step before each node, and of the one after the last. NaN at the ends.
 fn per_step(axis: &Axis) -> Vec<f64> {
     let inner = axis.nodes().windows(2).map(|pair| 1.0 / (pair[1] - pair[0]));
@@ -19,18 +18,27 @@ fn per_step(axis: &Axis) -> Vec<f64> {
 /// The mean of the slopes on the two sides, or the one that is known.
 #[inline(always)]
 fn slope(values: [f64; 3], per_step: [f64; 2]) -> f64 {
-    let (before, after) = ((values[1] - values[0]) * per_step[0], (values[2] - values[1]) * per_step[1]);
+    let (before, after) =
+        ((values[1] - values[0]) * per_step[0], (values[2] - values[1]) * per_step[1]);
     // With neither side known the slope is 0, or NaN on a node that is itself unknown.
     let either = if before.is_nan() { after } else { before };
     let either = if either.is_nan() { values[1] * 0.0 } else { either };
     let mean = (before + after) * 0.5;
-    if mean.is_nan() { either } else { mean }
+    if mean.is_nan() {
+        either
+    } else {
+        mean
+    }
 }
 
 #[inline(always)]
 fn smooth(values: [f64; 3]) -> f64 {
     let smoothed = (values[0] + values[2]) * 0.25 + values[1] * 0.5;
-    if smoothed.is_nan() { values[1] } else { smoothed }
+    if smoothed.is_nan() {
+        values[1]
+    } else {
+        smoothed
+    }
 }
 
 /// One row's differences, each smoothed along z where the stencil asks for that.
@@ -49,7 +57,11 @@ pub(super) fn write_plane(dose: &Grid, z: usize, out: &mut [f64]) {
     let [per_x, per_y, per_z] = [0, 1, 2].map(|axis| per_step(&dose.axes[axis]));
     let (unknown, framed) = (vec![f64::NAN; width], vec![f64::NAN; width + 2]);
     let row = |y: usize, z: usize| {
-        if y < height && z < depth { &dose.plane(z)[y * width..][..width] } else { &unknown[..] }
+        if y < height && z < depth {
+            &dose.plane(z)[y * width..][..width]
+        } else {
+            &unknown[..]
+        }
     };
     let around = |index: usize| [index.wrapping_sub(1), index, index + 1];
     let blank = Differences {
@@ -87,7 +99,8 @@ pub(super) fn write_plane(dose: &Grid, z: usize, out: &mut [f64]) {
 fn across(rows: &[Vec<f64>; 3], per_step: &[f64], plain: &mut [f64], smoothed: &mut [f64]) {
     let width = plain.len();
     let [a, b, c] = [0, 1, 2].map(|z| shifted(&rows[z], width));
-    let (before, after, smoothed) = (&per_step[..width], &per_step[1..][..width], &mut smoothed[..width]);
+    let (before, after, smoothed) =
+        (&per_step[..width], &per_step[1..][..width], &mut smoothed[..width]);
     for x in 0..width {
         let at = |row: [&[f64]; 3]| slope([row[0][x], row[1][x], row[2][x]], [before[x], after[x]]);
         plain[x] = at(b);
@@ -114,8 +127,11 @@ fn magnitudes([before, own, after]: &[Differences; 3], out: &mut [f64]) {
     let (plain_x, plain_y) = (&own.plain[0][..width], &own.plain[1][..width]);
     let along_x = [&before.along_x[..width], &own.along_x[..width], &after.along_x[..width]];
     let along_y = shifted(&own.along_y, width);
-    let (a, b, c) =
-        (shifted(&before.along_z, width), shifted(&own.along_z, width), shifted(&after.along_z, width));
+    let (a, b, c) = (
+        shifted(&before.along_z, width),
+        shifted(&own.along_z, width),
+        shifted(&after.along_z, width),
+    );
     for x in 0..width {
         let at = |rows: [&[f64]; 3]| smooth([rows[0][x], rows[1][x], rows[2][x]]);
         let gx = plain_x[x] + 4.0 * at(along_x);

@@ -19,7 +19,8 @@ impl Field<'_> {
             let along = to - from;
             let mut cuts = vec![0.0, 1.0];
             for (k, wall) in &walls {
-                let crossed = &wall.nodes()[wall.between(from[*k].min(to[*k]), from[*k].max(to[*k]))];
+                let crossed =
+                    &wall.nodes()[wall.between(from[*k].min(to[*k]), from[*k].max(to[*k]))];
                 cuts.extend(crossed.iter().map(|node| (node - from[*k]) / along[*k]));
             }
             cuts.sort_by(f64::total_cmp);

@@ -35,7 +35,9 @@ pub struct Image {
 
 impl Lattice {
     fn turns(&self) -> Option<[(usize, bool); 3]> {
-        let turns = self.directions.map(|direction| (direction.iamax(), direction[direction.iamax()] < 0.0));
+        let turns = self
+            .directions
+            .map(|direction| (direction.iamax(), direction[direction.iamax()] < 0.0));
         let aligned = |k: usize| {
             let mut stray = self.directions[k];
             stray[turns[k].0] = 0.0;
@@ -47,7 +49,13 @@ impl Lattice {
 
     fn bounds(&self) -> Bounds {
         let corner = |index: usize| {
-            let end = |k: usize| if index >> k & 1 == 0 { self.axes[k].first() } else { self.axes[k].last() };
+            let end = |k: usize| {
+                if index >> k & 1 == 0 {
+                    self.axes[k].first()
+                } else {
+                    self.axes[k].last()
+                }
+            };
             self.origin + (0..3).map(|k| self.directions[k] * end(k)).sum::<Point>()
         };
         Bounds::around((0..8).map(corner))
@@ -76,14 +84,16 @@ impl Image {
     fn from_values(axes: [Axis; 3], values: Vec<f64>) -> Self {
         let frames = move |k: usize, mut out: ArrayViewMut2<f64>| {
             let (width, size) = (out.nrows(), out.len());
-            out.indexed_iter_mut().for_each(|((i, j), slot)| *slot = values[k * size + j * width + i]);
+            out.indexed_iter_mut()
+                .for_each(|((i, j), slot)| *slot = values[k * size + j * width + i]);
         };
         Self::unturned(axes, Box::new(frames))
     }
 
     fn oblique(lattice: Lattice, frames: Frames, monitor: &Monitor) -> Result<Self> {
         let skewed = || Error::new(Kind::File, "its orientation does not span three dimensions.");
-        let to_stored = Matrix3::from_columns(&lattice.directions).try_inverse().ok_or_else(skewed)?;
+        let to_stored =
+            Matrix3::from_columns(&lattice.directions).try_inverse().ok_or_else(skewed)?;
         if lattice.axes.iter().any(|axis| axis.count() < 2) {
             let message = "it is a single oblique plane, which fits no axis-aligned grid.";
             return Err(Error::new(Kind::File, message).hint("Export the whole 3-D grid."));
@@ -93,14 +103,17 @@ impl Image {
             let along = |k: usize| lattice.axes[k].step() / lattice.directions[k][patient].abs();
             (0..3).map(along).fold(f64::INFINITY, f64::min)
         });
-        let counts = |steps: &Point| bounds.size().component_div(steps).map(|cells| cells.ceil() + 1.0);
+        let counts =
+            |steps: &Point| bounds.size().component_div(steps).map(|cells| cells.ceil() + 1.0);
         if counts(&(steps / 2.0)).product() <= FINE_VOXELS {
             steps /= 2.0;
         }
         limits::VOXELS.check(counts(&steps).product())?;
-        let axes = [0, 1, 2].map(|k| Axis::regular(bounds.low[k], steps[k], counts(&steps)[k] as usize));
+        let axes =
+            [0, 1, 2].map(|k| Axis::regular(bounds.low[k], steps[k], counts(&steps)[k] as usize));
         let stored = Self::unturned(lattice.axes, frames);
-        let values = stored.sampled(&axes, |point| to_stored * (point - lattice.origin), monitor)?;
+        let values =
+            stored.sampled(&axes, |point| to_stored * (point - lattice.origin), monitor)?;
         Ok(Self { resampled: true, ..Self::from_values(axes, values) })
     }
 

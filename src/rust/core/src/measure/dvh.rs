@@ -1,7 +1,7 @@
 //! The histogram of dose over a solid.
 
 use super::extremes::extremes;
-use super::histogram::Histogram;
+use super::histogram::{Batch, Histogram};
 use super::spread::Cells;
 use super::support::{coverage_note, Covered, Weight};
 use crate::field::Field;
@@ -34,7 +34,11 @@ impl DvhOptions {
     /// The usual bin, made finer by powers of ten until the grid's highest dose spans 1,000 bins.
     pub fn default_bin(usual: f64, highest: f64) -> f64 {
         let fine = 10f64.powf((highest / 1000.0).log10().floor());
-        if fine > 0.0 { usual.min(fine) } else { usual }
+        if fine > 0.0 {
+            usual.min(fine)
+        } else {
+            usual
+        }
     }
 }
 
@@ -79,7 +83,12 @@ impl Dvh {
     }
 }
 
-pub fn dvh(solid: &dyn Solid, dose: &Weight, options: &DvhOptions, monitor: &Monitor) -> Result<Dvh> {
+pub fn dvh(
+    solid: &dyn Solid,
+    dose: &Weight,
+    options: &DvhOptions,
+    monitor: &Monitor,
+) -> Result<Dvh> {
     let Covered { layers, share, .. } = dose.covered(solid, monitor)?;
     let histogram = match options.sampling {
         _ if layers.is_empty() => None,
@@ -94,11 +103,21 @@ pub fn dvh(solid: &dyn Solid, dose: &Weight, options: &DvhOptions, monitor: &Mon
     let mut notes: Vec<Note> = coverage_note(share).into_iter().collect();
     if volume <= 0.0 {
         if solid.volume() > 0.0 {
-            let note = Note::new(Kind::Coverage, "it holds no dose voxel's centre, so its DVH is empty.");
+            let note =
+                Note::new(Kind::Coverage, "it holds no dose voxel's centre, so its DVH is empty.");
             notes.push(note.hint("The fractional method has no such limit."));
         }
         let (mean, deviation, lowest, highest) = (f64::NAN, f64::NAN, f64::NAN, f64::NAN);
-        return Ok(Dvh { volume, covered: share, mean, deviation, lowest, highest, bins: vec![], notes });
+        return Ok(Dvh {
+            volume,
+            covered: share,
+            mean,
+            deviation,
+            lowest,
+            highest,
+            bins: vec![],
+            notes,
+        });
     }
 
     let ((mean, variance), (lowest, highest), mut bins) = match histogram {
@@ -132,10 +151,16 @@ fn empty_histogram(bin: f64, (lowest, highest): (f64, f64)) -> Result<Filled> {
     Ok((Histogram::new(bin, range), range))
 }
 
-fn fractional(layers: &Layers, dose: &Field, options: &DvhOptions, monitor: &Monitor) -> Result<Filled> {
+fn fractional(
+    layers: &Layers,
+    dose: &Field,
+    options: &DvhOptions,
+    monitor: &Monitor,
+) -> Result<Filled> {
     let (empty, range) = empty_histogram(options.bin, extremes(layers, dose, monitor)?)?;
     let edge = (layers.volume() / CELLS).cbrt();
-    let size = [0, 1, 2].map(|k| options.cell[k].unwrap_or(edge.max(dose.axes()[k].step() / MOST_PARTS)));
+    let size =
+        [0, 1, 2].map(|k| options.cell[k].unwrap_or(edge.max(dose.axes()[k].step() / MOST_PARTS)));
     let cells = Cells::new(dose, &layers.bounds(), size)
         .map_err(|error| error.hint("Raise `resolution.xyz`."))?;
 
@@ -151,7 +176,7 @@ fn fractional(layers: &Layers, dose: &Field, options: &DvhOptions, monitor: &Mon
     let mut histogram = filled.iter().fold(empty, Histogram::merge);
     if histogram.volume() <= 0.0 {
         // A solid too thin for any cell to register still has the dose along its outline.
-        histogram.add(layers.volume(), (range.0 + range.1) / 2.0, 0.0);
+        histogram.add(&mut Batch::even(vec![layers.volume()], vec![(range.0 + range.1) / 2.0]));
     }
     Ok((histogram, range))
 }
@@ -168,12 +193,16 @@ fn binary(layers: &Layers, dose: &Field, bin: f64, monitor: &Monitor) -> Result<
             let past = |limit: f64| xs.nodes().partition_point(|&x| x < limit);
             let inside = (past(from)..past(to)).filter(|_| density >= 0.5);
             let section = size(1, y) * size(2, z);
-            voxels.extend(inside.map(|x| (size(0, x) * section, dose.plane(z)[y * xs.count() + x])));
+            voxels
+                .extend(inside.map(|x| (size(0, x) * section, dose.plane(z)[y * xs.count() + x])));
         });
     }
     let doses = || voxels.iter().map(|voxel| voxel.1);
-    let Some(range) = doses().reduce(f64::min).zip(doses().reduce(f64::max)) else { return Ok(None) };
+    let Some(range) = doses().reduce(f64::min).zip(doses().reduce(f64::max)) else {
+        return Ok(None);
+    };
     let (mut histogram, range) = empty_histogram(bin, range)?;
-    voxels.iter().for_each(|&(volume, dose)| histogram.add(volume, dose, 0.0));
+    let (volumes, doses) = voxels.into_iter().unzip();
+    histogram.add(&mut Batch::even(volumes, doses));
     Ok(Some((histogram, range)))
 }

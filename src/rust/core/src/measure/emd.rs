@@ -5,7 +5,7 @@
 //! lattices. The error falls with the square of the cube size, so the levels extrapolate to the
 //! limit, and the change in that limit from level to level estimates its error.
 
-use super::gather::gather;
+use super::gather::{gather, size_for};
 use super::integral::integral;
 use super::support::Weight;
 use crate::field::Field;
@@ -19,9 +19,10 @@ const REFINEMENT: f64 = std::f64::consts::SQRT_2;
 /// Cells a side on the third level, the first that has an error estimate.
 const FIRST_CELLS: usize = 1500;
 /// Refinement ends here even if the estimate has not settled.
-const MOST_CELLS: usize = 40_000;
-/// Half of the promised 1%, since the error is itself an estimate.
-const TARGET_ERROR: f64 = 0.005;
+const MOST_CELLS: usize = 120_000;
+const PROMISED_ERROR: f64 = 0.01;
+/// Well under the promise, since the error is itself an estimate.
+const TARGET_ERROR: f64 = 0.007;
 /// An error below this is beneath notice, however small the distance.
 const NEGLIGIBLE: f64 = 1e-5;
 
@@ -51,7 +52,7 @@ impl Distance {
     }
 
     pub fn is_rough(&self) -> bool {
-        !self.value.is_nan() && !self.is_within(2.0 * TARGET_ERROR)
+        !self.value.is_nan() && !self.is_within(PROMISED_ERROR)
     }
 }
 
@@ -65,7 +66,6 @@ pub struct Difference<'a> {
 
 /// One lattice's result, for the whole mass.
 struct Level {
-    size: f64,
     distance: f64,
     /// The distance between the two centres of mass, which no plan can beat.
     floor: f64,
@@ -87,7 +87,8 @@ impl<'a> Difference<'a> {
         }
         // Optimal plans are not unique. A fixed order gives the same one either way round.
         let key = |layers: &Layers| -> Vec<f64> {
-            let parts = layers.iter().map(|l| [l.low, l.region.low[0], l.region.low[1], l.region.area]);
+            let parts =
+                layers.iter().map(|l| [l.low, l.region.low[0], l.region.low[1], l.region.area]);
             parts.flatten().collect()
         };
         if key(&a) > key(&b) {
@@ -111,33 +112,18 @@ impl<'a> Difference<'a> {
         Ok(Some(Self { sides, weight, moved }))
     }
 
-    /// Surplus and deficit on a lattice of cubes, each with a total of 1.
-    pub fn clouds(&self, size: f64, monitor: &Monitor) -> Result<[Cloud; 2]> {
-        let bounds = self.sides[0].bounds().join(&self.sides[1].bounds());
-        // Off-centre, so that the faces of a symmetric or voxel-aligned shape miss the cubes'.
-        let anchor = (bounds.low + bounds.high) / 2.0 + Point::new(0.382, 0.236, 0.146) * size;
-        let side = |side: usize| gather(&self.sides[side], self.weight, &anchor, size, monitor);
+    /// Surplus and deficit, each on its own lattice of cubes and with a total of 1.
+    pub fn clouds(&self, sizes: [f64; 2], monitor: &Monitor) -> Result<[Cloud; 2]> {
+        let side = |side: usize| gather(&self.sides[side], self.weight, sizes[side], monitor);
         let (surplus, deficit) = rayon::join(|| side(0), || side(1));
         Ok([surplus?, deficit?])
     }
 
-    /// About the smallest cube size that gives at most `cells` a side.
-    pub fn size_for(&self, cells: usize, monitor: &Monitor) -> Result<f64> {
-        let count = |size: f64| -> Result<usize> {
-            let side = |side: &Layers| gather(side, None, &side.bounds().low, size, monitor);
-            Ok(side(&self.sides[0])?.points.len().max(side(&self.sides[1])?.points.len()))
-        };
-        let longest = self.sides.iter().map(|side| side.bounds().size().max()).fold(0.0, f64::max);
-        // A solid's count grows with the cube of 1 / size and a shell's more slowly, so these
-        // steps near the target from below. Whole steps of a ladder keep rounding out of it.
-        let mut size = longest;
-        loop {
-            let steps = (16.0 * (cells as f64 / count(size)? as f64).log2() / 3.0).floor();
-            if steps < 1.0 || size < longest * 1e-4 {
-                return Ok(size);
-            }
-            size /= (steps.min(32.0) / 16.0).exp2();
-        }
+    /// Sizing the sides apart resolves a small organ that is compared with a large one.
+    pub fn sizes_for(&self, cells: usize, monitor: &Monitor) -> Result<[f64; 2]> {
+        let side = |side: usize| size_for(&self.sides[side], cells, monitor);
+        let (surplus, deficit) = rayon::join(|| side(0), || side(1));
+        Ok([surplus?, deficit?])
     }
 
     pub fn distance(&self, options: &EmdOptions, monitor: &Monitor) -> Result<Distance> {
@@ -146,28 +132,27 @@ impl<'a> Difference<'a> {
         }
         let cells = limits::TRANSPORT_POINTS.check(options.cells.unwrap_or(FIRST_CELLS) as f64)?;
         let along = options.along.map(|dose| &dose.field);
-        let mut size = self.size_for(cells, monitor)?;
-        let first = [size * REFINEMENT * REFINEMENT, size * REFINEMENT, size];
-        let solve = |&size: &f64| self.level(size, &self.clouds(size, monitor)?, along, monitor);
-        let mut levels: Vec<Level> = first.par_iter().map(solve).collect::<Result<_>>()?;
+        let sizes = self.sizes_for(cells, monitor)?;
+        let clouds = |level: usize| {
+            self.clouds(sizes.map(|size| size * REFINEMENT.powi(2 - level as i32)), monitor)
+        };
+        let first = (0..3).into_par_iter().map(|level| self.level(&clouds(level)?, along, monitor));
+        let mut levels: Vec<Level> = first.collect::<Result<_>>()?;
         loop {
             let estimate = estimate(&levels);
-            if std::env::var("V").is_ok() { eprintln!("{:?} floor {:.4} {estimate:?}", levels.iter().map(|l| (l.distance*l.along*1e4).round()/1e4).collect::<Vec<_>>(), levels[2].floor); }
-            if options.cells.is_some() || estimate.is_within(TARGET_ERROR) {
+            if options.cells.is_some() || estimate.is_within(TARGET_ERROR) || levels.len() > 16 {
                 return Ok(estimate);
             }
-            size /= REFINEMENT;
-            let clouds = self.clouds(size, monitor)?;
-            if clouds.iter().any(|cloud| cloud.points.len() > MOST_CELLS) || levels.len() > 16 {
+            let clouds = clouds(levels.len())?;
+            if clouds.iter().any(|cloud| cloud.points.len() > MOST_CELLS) {
                 return Ok(estimate);
             }
-            levels.push(self.level(size, &clouds, along, monitor)?);
+            levels.push(self.level(&clouds, along, monitor)?);
         }
     }
 
     fn level(
         &self,
-        size: f64,
         [from, to]: &[Cloud; 2],
         along: Option<&Field>,
         monitor: &Monitor,
@@ -177,7 +162,6 @@ impl<'a> Difference<'a> {
             cloud.points.iter().zip(&cloud.weights).map(|(point, &mass)| point * mass).sum()
         };
         Ok(Level {
-            size,
             distance: self.moved * plan.distance,
             floor: self.moved * (centre(from) - centre(to)).norm(),
             along: along.map_or(1.0, |field| mean_along(&plan, from, to, field)),
@@ -189,21 +173,25 @@ impl<'a> Difference<'a> {
 fn mean_along(plan: &Plan, from: &Cloud, to: &Cloud, field: &Field) -> f64 {
     let integral = field.line_integral();
     let moves = plan.moves.par_iter();
-    let parts: Vec<f64> =
-        moves.map(|step| step.mass * integral(&from.points[step.from], &to.points[step.to])).collect();
+    let parts: Vec<f64> = moves
+        .map(|step| step.mass * integral(&from.points[step.from], &to.points[step.to]))
+        .collect();
     parts.iter().sum::<f64>() / plan.distance.max(f64::MIN_POSITIVE)
 }
 
 /// The limit that the last three levels point to.
 fn estimate(levels: &[Level]) -> Distance {
     let [coarse, middle, fine] = &levels[levels.len() - 3..] else { unreachable!() };
+    // Each level halves the error, so the limit lies one more step ahead.
     let limit = |a: &Level, b: &Level| {
-        let ahead = 1.0 / ((a.size / b.size).powi(2) - 1.0);
-        let distance = (b.distance + (b.distance - a.distance) * ahead).max(fine.floor);
-        distance * (b.along + (b.along - a.along) * ahead).max(0.0)
+        (2.0 * b.distance - a.distance).max(fine.floor) * (2.0 * b.along - a.along).max(0.0)
     };
     let value = limit(middle, fine);
-    // Two limits can agree by chance, so a share of the step to the limit is always counted.
+    // Two limits can agree by chance, so a share of the step to the limit, and of the value, is
+    // always counted.
     let step = (value - fine.distance * fine.along).abs();
-    Distance { value, error: (value - limit(coarse, middle)).abs().max(step / 4.0) }
+    Distance {
+        value,
+        error: (value - limit(coarse, middle)).abs().max(step / 4.0) + value / 1000.0,
+    }
 }

@@ -18,7 +18,8 @@ fn widen((low, high): Range, value: f64) -> Range {
 }
 
 pub(super) fn extremes(layers: &Layers, field: &Field, monitor: &Monitor) -> Result<Range> {
-    let mut open: Vec<(Range, &Layer)> = layers.iter().map(|layer| (around(layer, field), layer)).collect();
+    let mut open: Vec<(Range, &Layer)> =
+        layers.iter().map(|layer| (around(layer, field), layer)).collect();
     let mut found = NOTHING;
     // Most promising first, so that most layers are never looked at.
     for upward in [true, false] {
@@ -53,7 +54,8 @@ fn within(layer: &Layer, field: &Field, mut found: Range) -> Range {
     let [xs, ys, zs] = field.axes();
     let inner = &zs.nodes()[zs.between(layer.low, layer.high)];
     let heights = inner.iter().chain([&layer.low, &layer.high]).map(|&z| zs.locate(z));
-    let heights: Vec<_> = heights.map(|(a, b, share)| (field.plane(a), field.plane(b), share)).collect();
+    let heights: Vec<_> =
+        heights.map(|(a, b, share)| (field.plane(a), field.plane(b), share)).collect();
     let width = xs.count();
 
     layer.region.scan(ys.nodes(), |row, from, to, _| {

@@ -13,11 +13,26 @@ const SAMPLES: f64 = 100_000.0;
 /// A cube's row and column, its mass, and its first moment.
 type Part = ((usize, usize), f64, Point);
 
-/// The lattice has a corner at `anchor` and cubes of edge `size`.
+/// About the smallest cube size that gives at most `cells` points.
+pub(super) fn size_for(layers: &Layers, cells: usize, monitor: &Monitor) -> Result<f64> {
+    let longest = layers.bounds().size().max();
+    // A solid's count grows with the cube of 1 / size and a shell's more slowly, so these steps
+    // near the target from below. Whole steps of a ladder keep rounding out of the result.
+    let mut size = longest;
+    loop {
+        let count = gather(layers, None, size, monitor)?.points.len();
+        let steps = (16.0 * (cells as f64 / count as f64).log2() / 3.0).floor();
+        if steps < 1.0 || size < longest * 1e-4 {
+            return Ok(size);
+        }
+        size /= (steps.min(32.0) / 16.0).exp2();
+    }
+}
+
+/// The cubes have edges of length `size`.
 pub(super) fn gather(
     layers: &Layers,
     weight: Option<&Field>,
-    anchor: &Point,
     size: f64,
     monitor: &Monitor,
 ) -> Result<Cloud> {
@@ -26,6 +41,8 @@ pub(super) fn gather(
         parts(size, (layers.volume() / SAMPLES).cbrt().clamp(step / 2.0, 2.0 * step))
     });
     let (bounds, fine) = (layers.bounds(), size / split as f64);
+    // Off-centre, so that the faces of a symmetric or voxel-aligned shape miss the cubes'.
+    let anchor = (bounds.low + bounds.high) / 2.0 + Point::new(0.382, 0.236, 0.146) * size;
     let faces = |axis: usize| -> Result<Axis> {
         let first = anchor[axis] + ((bounds.low[axis] - anchor[axis]) / size).floor() * size;
         let cubes = ((bounds.high[axis] - first) / size).floor() + 1.0;
@@ -59,10 +76,8 @@ pub(super) fn gather(
         found.into_iter().for_each(|part| add(&mut merged, part));
         Ok(merged)
     };
-    let storeys: Vec<Vec<Part>> = (0..zs.count() / split).into_par_iter()
-        .filter(|index| (index + 1) * split < zs.count())
-        .map(storey)
-        .collect::<Result<_>>()?;
+    let storeys: Vec<Vec<Part>> =
+        (0..(zs.count() - 1) / split).into_par_iter().map(storey).collect::<Result<_>>()?;
     let total: f64 = storeys.iter().flatten().map(|part| part.1).sum();
     // Slivers that rounding leaves in a neighbouring cube must not count as cells.
     let kept = storeys.iter().flatten().filter(|part| part.1 > total * 1e-12);

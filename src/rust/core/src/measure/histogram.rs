@@ -8,6 +8,21 @@ const NARROWEST: f64 = 1e-4;
 /// Keeps a dose that lies exactly on a bin's lower edge in that bin, despite rounding.
 const NUDGE: f64 = 1e-7;
 
+/// Cells that wait to be added.
+#[derive(Default)]
+pub(super) struct Batch {
+    pub volumes: Vec<f64>,
+    pub means: Vec<f64>,
+    pub variances: Vec<f64>,
+}
+
+impl Batch {
+    /// Cells that each have a single dose.
+    pub fn even(volumes: Vec<f64>, means: Vec<f64>) -> Self {
+        Self { variances: vec![0.0; means.len()], volumes, means }
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Histogram {
     per_dose: f64,
@@ -15,7 +30,8 @@ pub(super) struct Histogram {
     first: usize,
     /// The doses that there are, in bins past the first.
     range: (f64, f64),
-    changes: Vec<f64>,
+    /// The change of density within each bin, and the part of it that the bin itself misses.
+    changes: Vec<[f64; 2]>,
     /// The integrals of 1, of the dose above the lowest, and of its square.
     sums: [f64; 3],
     lowest: f64,
@@ -26,42 +42,54 @@ impl Histogram {
         let first = (lowest / bin + NUDGE) as usize;
         let place = |dose: f64| (dose / bin + NUDGE - first as f64).max(0.0);
         let range = (place(lowest), place(highest));
-        let changes = vec![0.0; range.1 as usize + 3];
+        let changes = vec![[0.0; 2]; range.1 as usize + 2];
         Self { per_dose: 1.0 / bin, first, range, changes, sums: [0.0; 3], lowest }
     }
 
     pub fn bin_count(&self) -> usize {
-        self.changes.len() - 2
+        self.changes.len() - 1
     }
 
-    /// Spreads a volume over the even range that has this mean and variance.
+    /// Spreads each volume over the even range that has its mean and variance.
     #[inline(always)]
-    pub fn add(&mut self, volume: f64, mean: f64, variance: f64) {
-        let above = mean - self.lowest;
-        self.sums[0] += volume;
-        self.sums[1] += volume * above;
-        self.sums[2] += volume * (above * above + variance);
-        let centre = within(above * self.per_dose + self.range.0, self.range.0, self.range.1);
-        // A range that overshoots the extremes is narrowed, which keeps its mean.
-        let room = smaller(centre - self.range.0, self.range.1 - centre);
-        let half = smaller((3.0 * variance).sqrt() * self.per_dose, room);
-        let width = 2.0 * half + NARROWEST;
-        let density = volume / width;
-        self.ramp(centre - half, density);
-        self.ramp(centre - half + width, -density);
-    }
-
-    #[inline(always)]
-    fn ramp(&mut self, at: f64, density: f64) {
-        let bin = at as u32;
-        let late = density * (at - f64::from(bin));
-        let pair = &mut self.changes[bin as usize..][..2];
-        pair[0] += density - late;
-        pair[1] += late;
+    pub fn add(&mut self, batch: &mut Batch) {
+        let Batch { volumes, means, variances } = batch;
+        let (lowest, per_dose, (bottom, top)) = (self.lowest, self.per_dose, self.range);
+        let mut sums = self.sums;
+        for ((&volume, &mean), &variance) in volumes.iter().zip(&*means).zip(&*variances) {
+            let above = mean - lowest;
+            sums[0] += volume;
+            sums[1] += volume * above;
+            sums[2] += volume * (above * above + variance);
+        }
+        self.sums = sums;
+        // The roots and divisions run as vector code, leaving a density and two ends in place.
+        for ((volume, mean), variance) in volumes.iter_mut().zip(&mut *means).zip(&mut *variances) {
+            let centre = within((*mean - lowest) * per_dose + bottom, bottom, top);
+            // A range that overshoots the extremes is narrowed, which keeps its mean.
+            let half = smaller(
+                (3.0 * *variance).sqrt() * per_dose,
+                smaller(centre - bottom, top - centre),
+            );
+            let width = 2.0 * half + NARROWEST;
+            (*volume, *mean, *variance) = (*volume / width, centre - half, centre - half + width);
+        }
+        let changes = &mut self.changes[..];
+        let mut ramp = |at: f64, density: f64| {
+            let bin = at as i32;
+            let change = &mut changes[bin as usize];
+            *change = [change[0] + density, change[1] + density * (at - f64::from(bin))];
+        };
+        for ((&density, &start), &end) in volumes.iter().zip(&*means).zip(&*variances) {
+            ramp(start, density);
+            ramp(end, -density);
+        }
+        [volumes, means, variances].into_iter().for_each(Vec::clear);
     }
 
     pub fn merge(mut self, other: &Self) -> Self {
-        self.changes.iter_mut().zip(&other.changes).for_each(|(own, other)| *own += other);
+        let changes = self.changes.iter_mut().flatten().zip(other.changes.iter().flatten());
+        changes.for_each(|(own, other)| *own += other);
         (0..3).for_each(|power| self.sums[power] += other.sums[power]);
         self
     }
@@ -79,9 +107,10 @@ impl Histogram {
     /// The share of the volume in each bin, from a dose of 0.
     pub fn shares(&self) -> Vec<f64> {
         let mut bins = vec![0.0; self.first + self.bin_count()];
-        let (mut volume, last) = (0.0, bins.len() - 1);
-        for (index, change) in self.changes.iter().enumerate() {
-            volume += change;
+        let (mut density, last) = (0.0, bins.len() - 1);
+        for (index, [change, missed]) in self.changes.iter().enumerate() {
+            density += change;
+            let volume = density - missed;
             if volume > 1e-11 * self.volume() {
                 bins[last.min(self.first + index)] += volume;
             }
@@ -95,7 +124,11 @@ impl Histogram {
 // `f64::min` and `clamp` spend instructions on NaN, which cannot occur here.
 #[inline(always)]
 fn smaller(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
+    if a < b {
+        a
+    } else {
+        b
+    }
 }
 
 #[inline(always)]

@@ -15,12 +15,15 @@ pub(super) fn integral(layers: &Layers, field: &Field, monitor: &Monitor) -> Res
     let (columns, rows) = (xs.padded(), ys.padded());
     let (width, height) = (xs.count(), ys.count());
     // What each node weighs in a run of whole cells: half of the cell on either side.
-    let reach: Vec<f64> = columns.nodes().windows(3).map(|faces| (faces[2] - faces[0]) / 2.0).collect();
+    let reach: Vec<f64> =
+        columns.nodes().windows(3).map(|faces| (faces[2] - faces[0]) / 2.0).collect();
     let size = |faces: &Axis, cell: usize| faces.nodes()[cell + 1] - faces.nodes()[cell];
 
     let over_layer = |layer: &Layer| {
-        let planes: Vec<(&[f64], f64)> =
-            plane_weights(zs, layer).into_iter().map(|(z, weight)| (field.plane(z), weight)).collect();
+        let planes: Vec<(&[f64], f64)> = plane_weights(zs, layer)
+            .into_iter()
+            .map(|(z, weight)| (field.plane(z), weight))
+            .collect();
         let mut total = 0.0;
         layer.region.cover(&columns, &rows, |Span { row, start, end, moments }| {
             let Moments { area, u, v, uv, .. } = moments;
@@ -28,7 +31,8 @@ pub(super) fn integral(layers: &Layers, field: &Field, monitor: &Monitor) -> Res
             let (left, right) = (start.saturating_sub(1), (end - 1).min(width - 1));
             let (left_size, right_size) = (size(&columns, start), size(&columns, end - 1));
             let along = |values: &[f64], all: f64, rightward: f64| {
-                let ends = values[left] * left_size * (all - rightward) + values[right] * right_size * rightward;
+                let ends = values[left] * left_size * (all - rightward)
+                    + values[right] * right_size * rightward;
                 ends + all * dot(&values[start..end - 1], &reach[start..end - 1])
             };
             let (lower, upper) = (row.saturating_sub(1) * width, row.min(height - 1) * width);

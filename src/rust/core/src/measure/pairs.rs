@@ -32,9 +32,11 @@ pub(super) fn symmetric<T: Copy + Send>(
     measure: impl Fn(usize, usize) -> Result<T> + Sync,
 ) -> Result<Array2<T>> {
     let count = diagonal.len();
-    let pairs: Vec<(usize, usize)> = (0..count).flat_map(|a| (a + 1..count).map(move |b| (a, b))).collect();
+    let pairs: Vec<(usize, usize)> =
+        (0..count).flat_map(|a| (a + 1..count).map(move |b| (a, b))).collect();
     monitor.plan(pairs.len());
-    let one = |&(a, b): &(usize, usize)| measure(a, b).and_then(|value| monitor.step().map(|()| value));
+    let one =
+        |&(a, b): &(usize, usize)| measure(a, b).and_then(|value| monitor.step().map(|()| value));
     let values: Vec<T> = pairs.par_iter().with_max_len(1).map(one).collect::<Result<_>>()?;
     let mut matrix = Array2::from_shape_fn((count, count), |(row, _)| diagonal[row]);
     for (&(a, b), value) in pairs.iter().zip(values) {
@@ -94,7 +96,8 @@ pub fn emd_matrix(
                 solids[b].name,
                 100.0 * distance.error / distance.value
             );
-            let note = Error::new(Kind::Limit, message).hint("A larger `cells` refines it further.");
+            let note =
+                Error::new(Kind::Limit, message).hint("A larger `cells` refines it further.");
             notes.push(solids[a].note(note));
         }
     }

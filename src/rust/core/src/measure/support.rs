@@ -17,7 +17,8 @@ impl<'a> Weight<'a> {
     pub fn new(field: Field<'a>) -> Result<Self> {
         if let Some(axis) = field.axes().iter().position(|axis| axis.count() < 2) {
             let name = ["x", "y", "z"][axis];
-            let message = format!("the dose grid has a single plane along {name}, so it covers no volume.");
+            let message =
+                format!("the dose grid has a single plane along {name}, so it covers no volume.");
             return Err(Error::new(Kind::Dose, message).hint("Export the whole 3-D dose."));
         }
         let support = if field.has_unknown() {
@@ -68,6 +69,7 @@ pub(super) struct Covered {
 pub(super) fn coverage_note(share: f64) -> Option<Note> {
     // Rounding must not make the message claim 100%.
     let percent = (share * 100.0).min(99.99);
-    let message = format!("only {percent:.2}% of it lies inside the dose grid; the rest counts as 0.");
+    let message =
+        format!("only {percent:.2}% of it lies inside the dose grid; the rest counts as 0.");
     (share < 1.0).then(|| Note::new(Kind::Coverage, message))
 }

@@ -81,7 +81,8 @@ impl Contours {
             let count = rest.partition_point(|ring| ring.0 - lowest <= SAME_PLANE + 1e-9);
             let (members, above) = rest.split_at(count);
             let flat = |ring: &[Point]| -> Vec<Point2> {
-                let mut flat: Vec<_> = ring.iter().map(|p| [p.dot(&frame.u), p.dot(&frame.v)]).collect();
+                let mut flat: Vec<_> =
+                    ring.iter().map(|p| [p.dot(&frame.u), p.dot(&frame.v)]).collect();
                 flat.dedup();
                 flat
             };
@@ -116,7 +117,8 @@ fn common_normal(rings: &[&[Point]]) -> Result<Point> {
     let depth = |normal: &Point| {
         let of_ring = |ring: &&[Point]| {
             let rises = ring.iter().map(|point| (point - ring[0]).dot(normal));
-            let (low, high) = rises.fold((0.0f64, 0.0f64), |(l, h), rise| (l.min(rise), h.max(rise)));
+            let (low, high) =
+                rises.fold((0.0f64, 0.0f64), |(l, h), rise| (l.min(rise), h.max(rise)));
             high - low
         };
         rings.iter().map(of_ring).fold(0.0, f64::max)

@@ -83,15 +83,21 @@ impl Region {
 }
 
 impl Row<'_> {
-    #[inline]
+    #[inline(always)]
     fn add_edge(&mut self, edge: &Edge, bottom: f64, top: f64) {
         let per_height = 1.0 / (top - bottom);
-        let lower =
-            if edge.y0 >= bottom { (edge.x0, (edge.y0 - bottom) * per_height) } else { (edge.x_at(bottom), 0.0) };
+        let lower = if edge.y0 >= bottom {
+            (edge.x0, (edge.y0 - bottom) * per_height)
+        } else {
+            (edge.x_at(bottom), 0.0)
+        };
         let upper = (edge.x_at(top), (edge.y1.min(top) - bottom) * per_height);
         // Walking from left to right may walk downward, which the weight's sign undoes.
-        let (left, right, weight) =
-            if lower.0 <= upper.0 { (lower, upper, edge.weight) } else { (upper, lower, -edge.weight) };
+        let (left, right, weight) = if lower.0 <= upper.0 {
+            (lower, upper, edge.weight)
+        } else {
+            (upper, lower, -edge.weight)
+        };
         let faces = self.xs.nodes();
         let last = self.first + self.cells.len() - 1;
         let mut column = self.xs.cell(left.0).clamp(self.first, last);

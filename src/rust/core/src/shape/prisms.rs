@@ -54,8 +54,9 @@ impl Prisms {
         if normal.z == 0.0 {
             let v = v_at(0.0);
             layer.region.scan(&[v], |_, from, to, density| {
-                let ring = [(from, layer.high), (to, layer.high), (to, layer.low), (from, layer.low)]
-                    .map(|(u, w)| place(u, v, w));
+                let ring =
+                    [(from, layer.high), (to, layer.high), (to, layer.low), (from, layer.low)]
+                        .map(|(u, w)| place(u, v, w));
                 outline.extend((0..4).map(|side| (ring[side], ring[(side + 1) % 4], density)));
             });
             return;
@@ -65,7 +66,8 @@ impl Prisms {
         // Seen from above, a plane whose normal points down is mirrored.
         let facing = normal.z.signum();
         let band = layer.region.outline_within(a.min(b), a.max(b)).into_iter();
-        outline.extend(band.map(|(from, to, density)| (stretch(from), stretch(to), density * facing)));
+        outline
+            .extend(band.map(|(from, to, density)| (stretch(from), stretch(to), density * facing)));
     }
 }
 
@@ -85,7 +87,8 @@ impl Solid for Prisms {
             return heights;
         }
         let Bounds { low, high } = self.bounds();
-        heights.extend((1..SECTIONS).map(|step| lerp(low.z, high.z, step as f64 / SECTIONS as f64)));
+        heights
+            .extend((1..SECTIONS).map(|step| lerp(low.z, high.z, step as f64 / SECTIONS as f64)));
         heights
     }
 

@@ -128,8 +128,9 @@ impl Region {
 
     /// The smaller of the two densities.
     pub fn intersect(&self, other: &Self, monitor: &Monitor) -> Result<Self> {
-        let shared =
-            |axis: usize| (self.low[axis].max(other.low[axis]), self.high[axis].min(other.high[axis]));
+        let shared = |axis: usize| {
+            (self.low[axis].max(other.low[axis]), self.high[axis].min(other.high[axis]))
+        };
         if (0..2).map(shared).any(|(low, high)| low >= high) {
             return Ok(Self::default());
         }

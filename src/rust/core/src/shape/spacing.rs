@@ -34,7 +34,8 @@ impl Spacing {
     /// The spacing of each structure of a set. Only structures on parallel planes inform another.
     pub fn settle(set: &[&Contours]) -> Vec<Self> {
         let offsets: Vec<Vec<f64>> = set.iter().map(|contours| contours.offsets()).collect();
-        let pooled = |members: &[usize]| median(members.iter().flat_map(|&m| steps(&offsets[m])).collect());
+        let pooled =
+            |members: &[usize]| median(members.iter().flat_map(|&m| steps(&offsets[m])).collect());
         let everyone: Vec<usize> = (0..set.len()).collect();
         let settle = |&own: &usize| {
             let normal = set[own].frame.normal;
@@ -45,11 +46,13 @@ impl Spacing {
                 peers.iter().filter(|&&other| other != own).any(|&other| {
                     // Measured along our own normal, since fitted normals differ a little.
                     let Contours { frame, planes } = set[other];
-                    let mut heights = planes.iter().map(|p| frame.place(p.rings[0][0], p.offset).dot(&normal));
+                    let mut heights =
+                        planes.iter().map(|p| frame.place(p.rings[0][0], p.offset).dot(&normal));
                     heights.any(|height| low + SAME_PLANE < height && height < high - SAME_PLANE)
                 })
             };
-            let skipped = |pair: &[f64]| is_long(pair[1] - pair[0], usual) && drawn_between(pair[0], pair[1]);
+            let skipped =
+                |pair: &[f64]| is_long(pair[1] - pair[0], usual) && drawn_between(pair[0], pair[1]);
             Self {
                 thickness: pooled(&peers).or_else(|| pooled(&everyone)),
                 skipped: offsets[own].windows(2).map(skipped).collect(),
@@ -62,7 +65,8 @@ impl Spacing {
     pub fn gaps(&self, offsets: &[f64]) -> Vec<bool> {
         let steps = steps(offsets);
         let is_gap = |index: usize| {
-            let beside = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|i| steps.get(i));
+            let beside =
+                [index.wrapping_sub(1), index + 1].into_iter().filter_map(|i| steps.get(i));
             let usual = beside.copied().reduce(f64::max).or(self.thickness);
             usual.is_some_and(|usual| is_long(steps[index], usual))
                 || (self.skipped.len() == steps.len() && self.skipped[index])
@@ -103,7 +107,8 @@ impl Spacing {
         let extents: Vec<(f64, f64)> = offsets.iter().enumerate().map(extent).collect();
         let lone = extents.iter().filter(|(low, high)| low == high).count();
         if lone > 0 {
-            let message = format!("{lone} lone plane(s) have no volume without caps, and are dropped.");
+            let message =
+                format!("{lone} lone plane(s) have no volume without caps, and are dropped.");
             notes.push(Note::new(Kind::Geometry, message));
         }
         Ok(extents)

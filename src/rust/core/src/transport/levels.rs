@@ -129,14 +129,26 @@ impl Level {
 
     /// Splits each flow among the finer clusters at its two ends. A spanning tree stays one.
     pub fn refine(&self, flows: &[Flow], finer: &Level) -> Vec<Flow> {
-        let given = deal(&self.sources, &finer.sources, flows, |flow| flow.source, |child, flow| {
-            let to = &self.targets.centres[flow.target];
-            finer.sources.centres.get(child).map_or(0.0, |from| (from - to).norm())
-        });
-        let taken = deal(&self.targets, &finer.targets, flows, |flow| flow.target, |child, flow| {
-            let to = &finer.targets.centres[child];
-            self.sources.centres.get(flow.source).map_or(0.0, |from| (from - to).norm())
-        });
+        let given = deal(
+            &self.sources,
+            &finer.sources,
+            flows,
+            |flow| flow.source,
+            |child, flow| {
+                let to = &self.targets.centres[flow.target];
+                finer.sources.centres.get(child).map_or(0.0, |from| (from - to).norm())
+            },
+        );
+        let taken = deal(
+            &self.targets,
+            &finer.targets,
+            flows,
+            |flow| flow.target,
+            |child, flow| {
+                let to = &finer.targets.centres[child];
+                self.sources.centres.get(flow.source).map_or(0.0, |from| (from - to).norm())
+            },
+        );
         let mut refined = Vec::with_capacity(finer.source_count() + finer.targets.centres.len());
         for (given, mut taken) in given.into_iter().zip(taken) {
             let cost = |from: &Share, to: &Share| finer.cost(from.0, to.0);

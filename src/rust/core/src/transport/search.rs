@@ -100,7 +100,12 @@ impl Search {
     }
 
     /// The best points whose value is under `limit`. `stack` is scratch space.
-    pub fn best<const KEPT: usize>(&self, from: &Point, limit: f64, stack: &mut Vec<Pending>) -> Best<KEPT> {
+    pub fn best<const KEPT: usize>(
+        &self,
+        from: &Point,
+        limit: f64,
+        stack: &mut Vec<Pending>,
+    ) -> Best<KEPT> {
         descend(self, [from.x, from.y, from.z], limit, stack)
     }
 }
@@ -109,7 +114,12 @@ impl Search {
 pub type Pending = (f64, u32, u32);
 
 #[multiversion(targets("x86_64+avx2"))]
-fn descend<const KEPT: usize>(search: &Search, from: [f64; 3], limit: f64, stack: &mut Vec<Pending>) -> Best<KEPT> {
+fn descend<const KEPT: usize>(
+    search: &Search,
+    from: [f64; 3],
+    limit: f64,
+    stack: &mut Vec<Pending>,
+) -> Best<KEPT> {
     let mut best = Best { values: [limit; KEPT], points: [0; KEPT], count: 0 };
     stack.push((f64::NEG_INFINITY, 0, 0));
     while let Some((bound, tier, index)) = stack.pop() {

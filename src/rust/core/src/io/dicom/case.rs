@@ -35,19 +35,25 @@ pub struct Case {
 pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
     let mut case = Case::default();
     let files = open_all(request, &mut case.notes, monitor)?;
-    let of = |modality: &str| -> Vec<&File> { files.iter().filter(|file| file.modality == modality).collect() };
+    let of = |modality: &str| -> Vec<&File> {
+        files.iter().filter(|file| file.modality == modality).collect()
+    };
 
     let mut sets = each(of("RTSTRUCT"), |file| StructureSet::read(file, monitor))?;
     let plans = each(of("RTPLAN"), Plan::read)?;
     let (doses, blank): (Vec<Dose>, Vec<Dose>) =
         each(of("RTDOSE"), Dose::read)?.into_iter().partition(Dose::has_pixels);
-    let no_grid = |dose: &Dose| dose.file.blame(Note::new(Kind::Dose, "it has no pixels, so it gives no dose grid."));
+    let no_grid = |dose: &Dose| {
+        dose.file.blame(Note::new(Kind::Dose, "it has no pixels, so it gives no dose grid."))
+    };
     case.notes.extend(blank.iter().map(no_grid));
 
     let mut identities: Vec<Identity> = sets.iter().flat_map(identities_of).collect();
     if let Some(chosen) = choose(&doses, &plans, &request.plan, &mut case.notes)? {
         identities.extend(chosen.doses.iter().map(|dose| dose.identity.clone()));
-        identities.extend(chosen.plan.map(|plan| Identity { frame: String::new(), ..plan.identity.clone() }));
+        identities.extend(
+            chosen.plan.map(|plan| Identity { frame: String::new(), ..plan.identity.clone() }),
+        );
         check_frames(&identities)?;
         case.dose = sum(&chosen.doses, &mut case.notes, monitor)?;
         // The plan's prescription and fractions describe a whole course, not one session's dose.
@@ -56,8 +62,13 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
     }
     if let Some(modality) = &request.modality {
         let referenced: Vec<&String> = sets.iter().flat_map(|set| &set.series).collect();
-        let frame = identities.iter().map(|identity| identity.frame.as_str()).find(|frame| !frame.is_empty());
-        if let Some((image, identity)) = read_series(&of(modality), &referenced, frame, &mut case.notes, monitor)? {
+        let frame = identities
+            .iter()
+            .map(|identity| identity.frame.as_str())
+            .find(|frame| !frame.is_empty());
+        if let Some((image, identity)) =
+            read_series(&of(modality), &referenced, frame, &mut case.notes, monitor)?
+        {
             case.notes.extend(image.resampled.then(|| resampled("The images")));
             case.images = Some(image);
             identities.push(identity);
@@ -72,7 +83,8 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
     (case.patient, case.patient_id) = (first(|one| &one.patient), first(|one| &one.patient_id));
     case.frame = first(|one| &one.frame);
 
-    let image_step = case.images.as_ref().map(|image| image.axes[2].step()).filter(|step| step.is_finite());
+    let image_step =
+        case.images.as_ref().map(|image| image.axes[2].step()).filter(|step| step.is_finite());
     for set in &mut sets {
         set.settle(image_step, monitor)?;
         case.structures.append(&mut set.structures);
@@ -82,14 +94,19 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
 }
 
 /// Reads files side by side, and reports the first fault in their order.
-fn each<'a, T: Send>(files: Vec<&'a File>, read: impl Fn(&'a File) -> Result<T> + Sync) -> Result<Vec<T>> {
-    let read: Vec<Result<T>> = files.par_iter().map(|file| read(file).map_err(|error| file.blame(error))).collect();
+fn each<'a, T: Send>(
+    files: Vec<&'a File>,
+    read: impl Fn(&'a File) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let read: Vec<Result<T>> =
+        files.par_iter().map(|file| read(file).map_err(|error| file.blame(error))).collect();
     read.into_iter().collect()
 }
 
 fn open_all(request: &Request, notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Vec<File>> {
     let wanted = |modality: &str| {
-        ["RTSTRUCT", "RTDOSE", "RTPLAN"].contains(&modality) || request.modality.as_deref() == Some(modality)
+        ["RTSTRUCT", "RTDOSE", "RTPLAN"].contains(&modality)
+            || request.modality.as_deref() == Some(modality)
     };
     monitor.plan(request.files.len());
     let open = |path: &PathBuf| monitor.step().and_then(|()| File::open(path, wanted));
@@ -99,8 +116,12 @@ fn open_all(request: &Request, notes: &mut Vec<Note>, monitor: &Monitor) -> Resu
         let blame = |error: Error| error.about("file", &path.to_string_lossy());
         match opened.map_err(blame)? {
             // Copies are told by content, since anonymisers give different files the same UID.
-            Opened::Wanted(file) if files.iter().all(|other| other.bytes != file.bytes) => files.push(file),
-            Opened::NotDicom if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("dcm")) => {
+            Opened::Wanted(file) if files.iter().all(|other| other.bytes != file.bytes) => {
+                files.push(file)
+            }
+            Opened::NotDicom
+                if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("dcm")) =>
+            {
                 notes.push(blame(fault("it is not DICOM, and is left out.")));
             }
             _ => {}
@@ -108,8 +129,13 @@ fn open_all(request: &Request, notes: &mut Vec<Note>, monitor: &Monitor) -> Resu
     }
     if files.is_empty() {
         let message = match &request.files[..] {
-            [only] => format!("\"{}\" is not a DICOM structure set, dose, plan or image.", only.display()),
-            all => format!("none of the {} files is a DICOM structure set, dose, plan or image.", all.len()),
+            [only] => {
+                format!("\"{}\" is not a DICOM structure set, dose, plan or image.", only.display())
+            }
+            all => format!(
+                "none of the {} files is a DICOM structure set, dose, plan or image.",
+                all.len()
+            ),
         };
         return Err(fault(message).hint("Check `path`, `exclude` and `modality`."));
     }
@@ -124,11 +150,17 @@ fn identities_of(set: &StructureSet) -> Vec<Identity> {
     if frames.is_empty() {
         frames.push(&set.identity.frame);
     }
-    frames.into_iter().map(|frame| Identity { frame: frame.clone(), ..set.identity.clone() }).collect()
+    frames
+        .into_iter()
+        .map(|frame| Identity { frame: frame.clone(), ..set.identity.clone() })
+        .collect()
 }
 
 /// The first two files that both state a field, and state it differently.
-fn disagreement(all: &[Identity], field: fn(&Identity) -> &String) -> Option<(&Identity, &Identity)> {
+fn disagreement(
+    all: &[Identity],
+    field: fn(&Identity) -> &String,
+) -> Option<(&Identity, &Identity)> {
     let mut stated = all.iter().filter(|one| !field(one).is_empty());
     let first = stated.next()?;
     stated.find(|other| field(other) != field(first)).map(|other| (first, other))
@@ -140,7 +172,8 @@ fn check_frames(all: &[Identity]) -> Result<()> {
         "\"{}\" and \"{}\" are in different frames of reference ({} and {}), so their coordinates do not match.",
         a.file, b.file, a.frame, b.frame
     );
-    Err(Error::new(Kind::Frame, message).hint("Read them separately, or leave one out with `exclude`."))
+    Err(Error::new(Kind::Frame, message)
+        .hint("Read them separately, or leave one out with `exclude`."))
 }
 
 fn patient_note(all: &[Identity]) -> Option<Note> {
@@ -154,16 +187,26 @@ fn resampled(what: &str) -> Note {
     Note::new(Kind::Info, format!("{what} had to be resampled onto one axis-aligned grid."))
 }
 
-fn sum(doses: &[&Dose], notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Option<(Image, &'static str)>> {
+fn sum(
+    doses: &[&Dose],
+    notes: &mut Vec<Note>,
+    monitor: &Monitor,
+) -> Result<Option<(Image, &'static str)>> {
     let (mut images, mut units) = (Vec::new(), None);
     for dose in doses {
         let blame = |error: Error| dose.file.blame(error);
         let own = dose.units().map_err(blame)?;
         if *units.get_or_insert(own) != own {
-            return Err(blame(Error::new(Kind::Dose, "its units differ from the other beams', so they cannot be summed.")));
+            return Err(blame(Error::new(
+                Kind::Dose,
+                "its units differ from the other beams', so they cannot be summed.",
+            )));
         }
         if dose.quantity == "ERROR" {
-            notes.push(blame(Note::new(Kind::Dose, "it holds dose errors or differences, not a dose.")));
+            notes.push(blame(Note::new(
+                Kind::Dose,
+                "it holds dose errors or differences, not a dose.",
+            )));
         }
         images.push(dose.image(notes, monitor).map_err(blame)?);
     }

@@ -32,7 +32,11 @@ fn rank(dose: &Dose) -> u8 {
         _ => 0,
     };
     // A grid of uncertainties is no dose, and is only read if there is nothing else.
-    if dose.quantity == "ERROR" { rank + 8 } else { rank }
+    if dose.quantity == "ERROR" {
+        rank + 8
+    } else {
+        rank
+    }
 }
 
 fn is_part(dose: &Dose) -> bool {
@@ -42,11 +46,13 @@ fn is_part(dose: &Dose) -> bool {
 fn candidates<'a>(doses: &'a [Dose<'a>], plans: &'a [Plan]) -> Vec<Candidate<'a>> {
     let mut found: Vec<Candidate> = Vec::new();
     for dose in doses {
-        let siblings = |other: &Dose| other.plans == dose.plans && other.identity.frame == dose.identity.frame;
+        let siblings =
+            |other: &Dose| other.plans == dose.plans && other.identity.frame == dose.identity.frame;
         if doses.iter().any(|other| siblings(other) && rank(other) < rank(dose)) {
             continue;
         }
-        let same_sum = |first: &Dose| is_part(dose) && siblings(first) && first.quantity == dose.quantity;
+        let same_sum =
+            |first: &Dose| is_part(dose) && siblings(first) && first.quantity == dose.quantity;
         match found.iter_mut().find(|candidate| same_sum(candidate.doses[0])) {
             Some(candidate) => candidate.doses.push(dose),
             None => {
@@ -72,12 +78,17 @@ impl Candidate<'_> {
     }
 
     fn describe(&self) -> String {
-        let mut parts: Vec<String> = self.plan.iter().map(|plan| format!("\"{}\"", plan.label)).collect();
+        let mut parts: Vec<String> =
+            self.plan.iter().map(|plan| format!("\"{}\"", plan.label)).collect();
         match self.doses.first() {
             Some(dose) => {
                 parts.extend(dose.plans.iter().map(|uid| format!("UID {uid}")));
                 let more = if self.doses.len() > 1 { " and others" } else { "" };
-                parts.push(format!("{} dose in {}{more}", dose.quantity.to_lowercase(), file_name(dose)));
+                parts.push(format!(
+                    "{} dose in {}{more}",
+                    dose.quantity.to_lowercase(),
+                    file_name(dose)
+                ));
             }
             None => parts.extend(self.plan.map(|plan| format!("UID {}", plan.uid))),
         }
@@ -91,10 +102,12 @@ impl Candidate<'_> {
         let (mut summed, mut kept): (BTreeSet<Part>, Vec<&Dose>) = Default::default();
         for dose in self.doses {
             let overlaps = |other: &&Dose| !other.parts.is_disjoint(&dose.parts);
-            let within = |other: &&Dose| other.parts.is_subset(&dose.parts) && other.parts != dose.parts;
+            let within =
+                |other: &&Dose| other.parts.is_subset(&dose.parts) && other.parts != dose.parts;
             if let Some(other) = kept.iter().find(|other| overlaps(other) && !within(other)) {
                 let (a, b) = (file_name(other), file_name(dose));
-                let message = format!("\"{a}\" and \"{b}\" give different doses for the same beam.");
+                let message =
+                    format!("\"{a}\" and \"{b}\" give different doses for the same beam.");
                 return Err(Error::new(Kind::Plan, message).hint("Leave one out with `exclude`."));
             }
             if dose.parts.is_empty() || !dose.parts.is_subset(&summed) {
@@ -103,11 +116,17 @@ impl Candidate<'_> {
                 summed.extend(&dose.parts);
             }
         }
-        if let Some(plan) = self.plan.filter(|_| !summed.is_empty() && kept.iter().all(|dose| is_part(dose))) {
-            let absent = plan.beams.iter().filter(|&&beam| !summed.iter().any(|part| part.1 == beam));
+        if let Some(plan) =
+            self.plan.filter(|_| !summed.is_empty() && kept.iter().all(|dose| is_part(dose)))
+        {
+            let absent =
+                plan.beams.iter().filter(|&&beam| !summed.iter().any(|part| part.1 == beam));
             let absent: Vec<String> = absent.map(i64::to_string).collect();
             if !absent.is_empty() {
-                let message = format!("no dose was found for beam {}, so the sum is incomplete.", absent.join(", "));
+                let message = format!(
+                    "no dose was found for beam {}, so the sum is incomplete.",
+                    absent.join(", ")
+                );
                 notes.push(Note::new(Kind::Plan, message).about("plan", &plan.label));
             }
         }
@@ -136,7 +155,9 @@ pub(super) fn choose<'a>(
         ([], _) => "`plan` matches none of the plans in the files:",
         _ => "`plan` matches several of the plans in the files:",
     };
-    let lines = all.iter().enumerate().map(|(index, one)| format!("  {}: {}", index + 1, one.describe()));
+    let lines =
+        all.iter().enumerate().map(|(index, one)| format!("  {}: {}", index + 1, one.describe()));
     let message: Vec<String> = [problem.to_owned()].into_iter().chain(lines).collect();
-    Err(Error::new(Kind::Plan, message.join("\n")).hint("Choose one by label, UID or position, as in `plan = 1`."))
+    Err(Error::new(Kind::Plan, message.join("\n"))
+        .hint("Choose one by label, UID or position, as in `plan = 1`."))
 }

@@ -51,7 +51,9 @@ impl<'a> Elements<'a> {
     fn header(&mut self) -> Result<DataElementHeader> {
         let source = &mut self.rest;
         let header = match self.encoding {
-            Encoding::Implicit => StandardImplicitVRLittleEndianDecoder::default().decode_header(source),
+            Encoding::Implicit => {
+                StandardImplicitVRLittleEndianDecoder::default().decode_header(source)
+            }
             Encoding::Explicit => ExplicitVRLittleEndianDecoder::default().decode_header(source),
             Encoding::BigEndian => ExplicitVRBigEndianDecoder::default().decode_header(source),
         };
@@ -74,7 +76,8 @@ impl<'a> Elements<'a> {
         let mut content = Self { rest: start, encoding: inner };
         loop {
             let bytes = &start[..start.len() - content.rest.len()];
-            if content.element(depth + 1)?.tag == if tag == ITEM { ITEM_END } else { SEQUENCE_END } {
+            if content.element(depth + 1)?.tag == if tag == ITEM { ITEM_END } else { SEQUENCE_END }
+            {
                 self.rest = content.rest;
                 return Ok(Element { tag, bytes, delimited: true, inner });
             }
@@ -100,7 +103,8 @@ impl<'a> Iterator for Elements<'a> {
 
 impl<'a> Element<'a> {
     pub fn items(&self) -> Result<Vec<Element<'a>>> {
-        let all = Elements { rest: self.bytes, encoding: self.inner }.collect::<Result<Vec<_>>>()?;
+        let all =
+            Elements { rest: self.bytes, encoding: self.inner }.collect::<Result<Vec<_>>>()?;
         if all.iter().any(|item| ![ITEM, ITEM_END, SEQUENCE_END].contains(&item.tag)) {
             return Err(fault(format!("{} is not a valid sequence.", name(self.tag))));
         }
@@ -144,7 +148,8 @@ impl<'a> Dataset<'a> {
     pub fn items(&self, tag: Tag) -> Result<Vec<Self>> {
         let Some(sequence) = self.element(tag) else { return Ok(Vec::new()) };
         let parse = |item: Element<'a>| {
-            let elements = Elements { rest: item.bytes, encoding: item.inner }.collect::<Result<_>>()?;
+            let elements =
+                Elements { rest: item.bytes, encoding: item.inner }.collect::<Result<_>>()?;
             Ok(Self { elements, encoding: item.inner, charset: self.charset }.with_own_charset())
         };
         sequence.items()?.into_iter().map(parse).collect()
@@ -153,7 +158,8 @@ impl<'a> Dataset<'a> {
     /// The items at the end of a path of nested sequences.
     pub fn nested(&self, path: &[Tag]) -> Result<Vec<Self>> {
         let [first, rest @ ..] = path else { return Ok(vec![self.clone()]) };
-        let found: Result<Vec<_>> = self.items(*first)?.iter().map(|item| item.nested(rest)).collect();
+        let found: Result<Vec<_>> =
+            self.items(*first)?.iter().map(|item| item.nested(rest)).collect();
         Ok(found?.concat())
     }
 
@@ -182,12 +188,18 @@ impl<'a> Dataset<'a> {
         let mut numbers = Vec::with_capacity(rest.len() / 6);
         while !rest.is_empty() {
             let (value, used) = match fast_float2::parse_partial::<f64, _>(rest) {
-                Ok((value, used)) if matches!(rest.get(used), None | Some(b'\\')) => (Some(value), used),
+                Ok((value, used)) if matches!(rest.get(used), None | Some(b'\\')) => {
+                    (Some(value), used)
+                }
                 _ => untidy_number(rest),
             };
             numbers.push(value.filter(|value| value.is_finite()).ok_or_else(|| {
                 let text = String::from_utf8_lossy(&rest[..used.min(24)]);
-                fault(format!("{} holds \"{}\", which is not a number.", name(tag), text.escape_debug()))
+                fault(format!(
+                    "{} holds \"{}\", which is not a number.",
+                    name(tag),
+                    text.escape_debug()
+                ))
             })?);
             rest = rest.get(used + 1..).unwrap_or_default();
         }

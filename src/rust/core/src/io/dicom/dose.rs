@@ -33,9 +33,13 @@ impl<'a> Dose<'a> {
     pub fn read(file: &'a File) -> Result<Self> {
         let data = file.dataset()?;
         let plans = data.items(tags::REFERENCED_RT_PLAN_SEQUENCE)?;
-        let number = |item: &Dataset, tag| item.number(tag).map(|found| found.unwrap_or(0.0) as i64);
+        let number =
+            |item: &Dataset, tag| item.number(tag).map(|found| found.unwrap_or(0.0) as i64);
         let mut parts = BTreeSet::new();
-        for group in data.nested(&[tags::REFERENCED_RT_PLAN_SEQUENCE, tags::REFERENCED_FRACTION_GROUP_SEQUENCE])? {
+        for group in data.nested(&[
+            tags::REFERENCED_RT_PLAN_SEQUENCE,
+            tags::REFERENCED_FRACTION_GROUP_SEQUENCE,
+        ])? {
             let group_number = number(&group, tags::REFERENCED_FRACTION_GROUP_NUMBER)?;
             for beam in group.items(tags::REFERENCED_BEAM_SEQUENCE)? {
                 let start = match beam.items(tags::REFERENCED_CONTROL_POINT_SEQUENCE)?.first() {
@@ -79,7 +83,8 @@ impl<'a> Dose<'a> {
         let pixels = Pixels::read(&self.data, &self.file.syntax)?;
         let mut pixels = pixels.ok_or_else(|| missing(tags::PIXEL_DATA))?;
         let scaling = self.data.number(tags::DOSE_GRID_SCALING)?.filter(|&scaling| scaling >= 0.0);
-        (pixels.slope, pixels.intercept) = (scaling.ok_or_else(|| missing(tags::DOSE_GRID_SCALING))?, 0.0);
+        (pixels.slope, pixels.intercept) =
+            (scaling.ok_or_else(|| missing(tags::DOSE_GRID_SCALING))?, 0.0);
         if pixels.is_blank() || pixels.slope == 0.0 {
             notes.push(self.file.blame(Note::new(Kind::Dose, "its dose is 0 everywhere.")));
         }
@@ -108,7 +113,9 @@ impl<'a> Dose<'a> {
         order.sort_by(|&a, &b| offsets[a].total_cmp(&offsets[b]));
         let along = Axis::new(order.iter().map(|&frame| offsets[frame] - first).collect())
             .map_err(|_| fault("two of its frames have the same offset."))?;
-        let frames = Box::new(move |frame: usize, out: ndarray::ArrayViewMut2<f64>| pixels.write(order[frame], out));
+        let frames = Box::new(move |frame: usize, out: ndarray::ArrayViewMut2<f64>| {
+            pixels.write(order[frame], out)
+        });
         Image::new(placement.stacked(direction, along), frames, monitor)
     }
 }

@@ -47,7 +47,8 @@ impl File {
         let name = path.to_string_lossy().into_owned();
         let mut file = Self::from_bytes(name.clone(), bytes, marked);
         if file.modality.is_empty() || wanted(&file.modality) {
-            file.bytes.reserve(limits::FILE_BYTES.check(size as f64)?.saturating_sub(file.bytes.len()));
+            file.bytes
+                .reserve(limits::FILE_BYTES.check(size as f64)?.saturating_sub(file.bytes.len()));
             source.take(size).read_to_end(&mut file.bytes).map_err(unreadable)?;
             file = Self::from_bytes(name, file.bytes, marked).inflated()?;
         }
@@ -55,7 +56,9 @@ impl File {
             (false, _) if wanted(&file.modality) => Ok(Opened::Wanted(file)),
             (true, false) => Ok(Opened::NotDicom),
             // Cut off before it says what it is, it may be the very file that the user wants.
-            (true, true) if file.bytes.len() <= file.start => Err(super::dataset::missing(tags::MODALITY)),
+            (true, true) if file.bytes.len() <= file.start => {
+                Err(super::dataset::missing(tags::MODALITY))
+            }
             (true, true) => file.dataset().map(|_| Opened::Unwanted),
             (false, _) => Ok(Opened::Unwanted),
         }

@@ -25,11 +25,13 @@ pub struct Pixels {
 impl Pixels {
     /// `None` if the data set has no pixel data.
     pub fn read(data: &Dataset, syntax: &str) -> Result<Option<Self>> {
-        let Some(stored) = data.element(tags::PIXEL_DATA).filter(|stored| !stored.bytes.is_empty()) else {
+        let Some(stored) = data.element(tags::PIXEL_DATA).filter(|stored| !stored.bytes.is_empty())
+        else {
             return Ok(None);
         };
         let size = |tag| data.short(tag).filter(|&size| size > 0).ok_or_else(|| missing(tag));
-        let (columns, rows, bits) = (size(tags::COLUMNS)?, size(tags::ROWS)?, size(tags::BITS_ALLOCATED)?);
+        let (columns, rows, bits) =
+            (size(tags::COLUMNS)?, size(tags::ROWS)?, size(tags::BITS_ALLOCATED)?);
         if ![8, 16, 32].contains(&bits) || data.short(tags::SAMPLES_PER_PIXEL).unwrap_or(1) != 1 {
             return Err(fault("its pixels must be single samples of 8, 16 or 32 bits."));
         }
@@ -43,8 +45,10 @@ impl Pixels {
             // The first item is the offset table.
             let fragments = fragments.get(1..).unwrap_or_default();
             if syntax != uids::RLE_LOSSLESS {
-                let message = format!("its pixels use transfer syntax {syntax}, which cannot be decoded.");
-                return Err(fault(message).hint("Export it uncompressed, or skip images with `modality = NULL`."));
+                let message =
+                    format!("its pixels use transfer syntax {syntax}, which cannot be decoded.");
+                return Err(fault(message)
+                    .hint("Export it uncompressed, or skip images with `modality = NULL`."));
             }
             for fragment in fragments.iter().take(frames) {
                 run_length_frame(fragment.bytes, columns * rows, bytes_each, &mut bytes)
@@ -57,9 +61,13 @@ impl Pixels {
             }
         }
         // More than a frame too many means that the declared shape is not the real one.
-        if bytes.len() < count * bytes_each || bytes.len() > (count + columns * rows) * bytes_each - 1 + count % 2 {
+        if bytes.len() < count * bytes_each
+            || bytes.len() > (count + columns * rows) * bytes_each - 1 + count % 2
+        {
             let found = bytes.len() / bytes_each;
-            return Err(fault(format!("it declares {columns} x {rows} x {frames} pixels but holds {found}.")));
+            return Err(fault(format!(
+                "it declares {columns} x {rows} x {frames} pixels but holds {found}."
+            )));
         }
         let used = data.short(tags::BITS_STORED).filter(|used| (1..=bits).contains(used));
         Ok(Some(Self {
@@ -113,8 +121,15 @@ impl Pixels {
 
 /// PS3.5 annex G: one PackBits segment for each byte of a sample, the most significant first.
 /// The decoder in dicom-rs takes no 32-bit samples, which is what doses have.
-fn run_length_frame(fragment: &[u8], count: usize, bytes_each: usize, out: &mut Vec<u8>) -> Option<()> {
-    let word = |index: usize| Some(u32::from_le_bytes(*fragment.get(4 * index..)?.first_chunk()?) as usize);
+fn run_length_frame(
+    fragment: &[u8],
+    count: usize,
+    bytes_each: usize,
+    out: &mut Vec<u8>,
+) -> Option<()> {
+    let word = |index: usize| {
+        Some(u32::from_le_bytes(*fragment.get(4 * index..)?.first_chunk()?) as usize)
+    };
     // Two bytes unpack to 128 at most, so a short fragment cannot claim a large frame.
     if word(0)? != bytes_each || count * bytes_each > fragment.len() * 64 {
         return None;
@@ -122,7 +137,8 @@ fn run_length_frame(fragment: &[u8], count: usize, bytes_each: usize, out: &mut 
     let start = out.len();
     out.resize(start + count * bytes_each, 0);
     for segment in 0..bytes_each {
-        let (mut packed, mut plain) = (fragment.get(word(segment + 1)?..)?, Vec::with_capacity(count));
+        let (mut packed, mut plain) =
+            (fragment.get(word(segment + 1)?..)?, Vec::with_capacity(count));
         while plain.len() < count {
             let (&control, rest) = packed.split_first()?;
             let used = match control {

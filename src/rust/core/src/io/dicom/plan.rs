@@ -21,7 +21,8 @@ impl Plan {
     pub(super) fn read(file: &File) -> Result<Self> {
         let data = file.dataset()?;
         let positive = |sequence, tag| -> Result<Vec<f64>> {
-            let numbers: Result<Vec<_>> = data.items(sequence)?.iter().map(|item| item.number(tag)).collect();
+            let numbers: Result<Vec<_>> =
+                data.items(sequence)?.iter().map(|item| item.number(tag)).collect();
             Ok(numbers?.into_iter().flatten().filter(|&number| number > 0.0).collect())
         };
         let prescribed = positive(tags::DOSE_REFERENCE_SEQUENCE, tags::TARGET_PRESCRIPTION_DOSE)?;
@@ -29,7 +30,8 @@ impl Plan {
         let mut beams = BTreeSet::new();
         for beam in data.nested(&[tags::FRACTION_GROUP_SEQUENCE, tags::REFERENCED_BEAM_SEQUENCE])? {
             if beam.number(tags::BEAM_METERSET)?.is_some_and(|units| units > 0.0) {
-                beams.extend(beam.number(tags::REFERENCED_BEAM_NUMBER)?.map(|number| number as i64));
+                beams
+                    .extend(beam.number(tags::REFERENCED_BEAM_NUMBER)?.map(|number| number as i64));
             }
         }
         Ok(Self {

@@ -40,7 +40,8 @@ pub(super) fn read_series(
     let Some(&series) = all.iter().max_by_key(|series| merit(series)) else { return Ok(None) };
     if all.len() > 1 && !merit(series).1 {
         let (count, first) = (all.len(), &series[0].file.name);
-        let message = format!("the files hold {count} image series; the one with \"{first}\" was read.");
+        let message =
+            format!("the files hold {count} image series; the one with \"{first}\" was read.");
         notes.push(Note::new(Kind::File, message).hint("Leave the others out with `exclude`."));
     }
     let image = stack(series, monitor)?;
@@ -50,24 +51,31 @@ pub(super) fn read_series(
 fn stack(series: &[Slice], monitor: &Monitor) -> Result<Image> {
     let decode = |slice: &Slice| {
         monitor.check()?;
-        let pixels = Pixels::read(&slice.data, &slice.file.syntax)?.ok_or_else(|| missing(tags::PIXEL_DATA))?;
+        let pixels = Pixels::read(&slice.data, &slice.file.syntax)?
+            .ok_or_else(|| missing(tags::PIXEL_DATA))?;
         if pixels.frames > 1 {
             return Err(fault("multi-frame images cannot be read."));
         }
         Ok((Placement::read(&slice.data, &pixels)?, pixels))
     };
     let skippable = |slice: &Slice, error: crate::Error| {
-        slice.file.blame(error).hint("Export the images again, uncompressed, or skip them with `modality = NULL`.")
+        slice
+            .file
+            .blame(error)
+            .hint("Export the images again, uncompressed, or skip them with `modality = NULL`.")
     };
-    let decoded: Vec<Result<_>> = series.par_iter().map(|s| decode(s).map_err(|e| skippable(s, e))).collect();
+    let decoded: Vec<Result<_>> =
+        series.par_iter().map(|s| decode(s).map_err(|e| skippable(s, e))).collect();
     let mut decoded: Vec<(Placement, Pixels)> = decoded.into_iter().collect::<Result<_>>()?;
 
     let normal = decoded[0].0.normal();
     decoded.sort_by(|a, b| a.0.origin.dot(&normal).total_cmp(&b.0.origin.dot(&normal)));
     let first = decoded[0].0.clone();
     // With a tilted gantry the slices advance along the couch, not along their normal.
-    let direction = (decoded[decoded.len() - 1].0.origin - first.origin).try_normalize(1e-6).unwrap_or(normal);
-    let offsets: Vec<f64> = decoded.iter().map(|slice| (slice.0.origin - first.origin).dot(&direction)).collect();
+    let direction =
+        (decoded[decoded.len() - 1].0.origin - first.origin).try_normalize(1e-6).unwrap_or(normal);
+    let offsets: Vec<f64> =
+        decoded.iter().map(|slice| (slice.0.origin - first.origin).dot(&direction)).collect();
     let fits = |((placement, _), &offset): (&(Placement, Pixels), &f64)| {
         let alike = |k: usize| {
             let (own, usual) = (&placement.axes[k], &first.axes[k]);
@@ -78,8 +86,14 @@ fn stack(series: &[Slice], monitor: &Monitor) -> Result<Image> {
     };
     let regular = decoded.iter().zip(&offsets).all(fits);
     let along = Axis::new(offsets).ok().filter(|_| regular).ok_or_else(|| {
-        skippable(&series[0], fault("the slices of its series repeat a position, or differ in size or orientation."))
+        skippable(
+            &series[0],
+            fault("the slices of its series repeat a position, or differ in size or orientation."),
+        )
     })?;
-    let frames = Box::new(move |slice: usize, out: ndarray::ArrayViewMut2<f64>| decoded[slice].1.write(0, out));
-    Image::new(first.stacked(direction, along), frames, monitor).map_err(|error| skippable(&series[0], error))
+    let frames = Box::new(move |slice: usize, out: ndarray::ArrayViewMut2<f64>| {
+        decoded[slice].1.write(0, out)
+    });
+    Image::new(first.stacked(direction, along), frames, monitor)
+        .map_err(|error| skippable(&series[0], error))
 }

@@ -41,7 +41,10 @@ impl StructureSet {
     pub fn read(file: &File, monitor: &Monitor) -> Result<Self> {
         let data = file.dataset()?;
         // Observations come last, so a file that has them was not cut off before its contours.
-        if [tags::ROI_CONTOUR_SEQUENCE, tags::RTROI_OBSERVATIONS_SEQUENCE].iter().all(|&tag| data.element(tag).is_none()) {
+        if [tags::ROI_CONTOUR_SEQUENCE, tags::RTROI_OBSERVATIONS_SEQUENCE]
+            .iter()
+            .all(|&tag| data.element(tag).is_none())
+        {
             return Err(missing(tags::ROI_CONTOUR_SEQUENCE));
         }
         let numbered = |sequence: Tag, number: Tag| -> Result<Vec<(Option<f64>, Dataset)>> {
@@ -49,14 +52,22 @@ impl StructureSet {
         };
         let rois = numbered(tags::STRUCTURE_SET_ROI_SEQUENCE, tags::ROI_NUMBER)?;
         let drawings = numbered(tags::ROI_CONTOUR_SEQUENCE, tags::REFERENCED_ROI_NUMBER)?;
-        let observations = numbered(tags::RTROI_OBSERVATIONS_SEQUENCE, tags::REFERENCED_ROI_NUMBER)?;
+        let observations =
+            numbered(tags::RTROI_OBSERVATIONS_SEQUENCE, tags::REFERENCED_ROI_NUMBER)?;
         let mut notes = Vec::new();
         for (number, _) in &drawings {
-            let (shown, owners) = (number.unwrap_or(f64::NAN), rois.iter().filter(|roi| roi.0 == *number));
+            let (shown, owners) =
+                (number.unwrap_or(f64::NAN), rois.iter().filter(|roi| roi.0 == *number));
             match owners.count() {
-                0 => notes.push(file.blame(fault(format!("contours of an unlisted ROI {shown} are left out.")))),
+                0 => notes.push(
+                    file.blame(fault(format!("contours of an unlisted ROI {shown} are left out."))),
+                ),
                 1 => {}
-                _ => return Err(fault(format!("several ROIs have the number {shown}, so their contours cannot be told apart."))),
+                _ => {
+                    return Err(fault(format!(
+                    "several ROIs have the number {shown}, so their contours cannot be told apart."
+                )))
+                }
             }
         }
 
@@ -66,12 +77,16 @@ impl StructureSet {
                 name: roi.text(tags::ROI_NAME),
                 set: data.text(tags::STRUCTURE_SET_LABEL),
                 frame: roi.text(tags::REFERENCED_FRAME_OF_REFERENCE_UID),
-                role: observed.map(|found| found.1.text(tags::RTROI_INTERPRETED_TYPE)).unwrap_or_default(),
+                role: observed
+                    .map(|found| found.1.text(tags::RTROI_INTERPRETED_TYPE))
+                    .unwrap_or_default(),
                 ..Default::default()
             };
             for (_, drawing) in drawings.iter().filter(|drawing| drawing.0 == *number) {
                 monitor.check()?;
-                structure.add(drawing).map_err(|error| error.about("structure", &structure.name))?;
+                structure
+                    .add(drawing)
+                    .map_err(|error| error.about("structure", &structure.name))?;
             }
             Ok(structure)
         };
@@ -95,21 +110,32 @@ impl StructureSet {
             let mut notes = Vec::new();
             (Contours::new(&structure.rings, &mut notes), notes)
         };
-        let sorted: Vec<(Result<Contours>, Vec<Note>)> = self.structures.par_iter().map(sort).collect();
-        let sound: Vec<&Contours> = sorted.iter().filter_map(|(found, _)| found.as_ref().ok()).collect();
+        let sorted: Vec<(Result<Contours>, Vec<Note>)> =
+            self.structures.par_iter().map(sort).collect();
+        let sound: Vec<&Contours> =
+            sorted.iter().filter_map(|(found, _)| found.as_ref().ok()).collect();
         let mut spacings = Spacing::settle(&sound).into_iter();
-        for (structure, _) in self.structures.iter_mut().zip(&sorted).filter(|(_, sorted)| sorted.0.is_ok()) {
+        for (structure, _) in
+            self.structures.iter_mut().zip(&sorted).filter(|(_, sorted)| sorted.0.is_ok())
+        {
             let settled = spacings.next().unwrap_or_default();
             let thickness = settled.thickness.or(structure.spacing.thickness).or(image_step);
             structure.spacing = Spacing { thickness, ..settled };
         }
-        let measure = |(structure, (contours, mut notes)): (&mut Structure, (Result<Contours>, Vec<Note>))| {
-            let slabs = |found| Prisms::slabs(&found, &structure.spacing, Caps::Half, &mut notes, monitor);
+        let measure = |(structure, (contours, mut notes)): (
+            &mut Structure,
+            (Result<Contours>, Vec<Note>),
+        )| {
+            let slabs =
+                |found| Prisms::slabs(&found, &structure.spacing, Caps::Half, &mut notes, monitor);
             match contours.and_then(slabs) {
                 Ok(solid) => structure.volume = Some(solid.volume()),
                 Err(error) => notes.push(error),
             }
-            notes.into_iter().map(|note| note.about("structure", &structure.name)).collect::<Vec<_>>()
+            notes
+                .into_iter()
+                .map(|note| note.about("structure", &structure.name))
+                .collect::<Vec<_>>()
         };
         self.notes.par_extend(self.structures.par_iter_mut().zip(sorted).flat_map_iter(measure));
         monitor.check()
@@ -126,7 +152,9 @@ impl Structure {
             // Writers disagree on whether a closing point counts, but more missing is data lost.
             if numbers.len() % 3 != 0 || declared > (numbers.len() / 3 + 1) as f64 {
                 let found = numbers.len();
-                return Err(fault(format!("a contour declares {declared} points but holds {found} coordinates.")));
+                return Err(fault(format!(
+                    "a contour declares {declared} points but holds {found} coordinates."
+                )));
             }
             let points = numbers.chunks_exact(3).map(Point::from_column_slice);
             let kind = contour.text(tags::CONTOUR_GEOMETRIC_TYPE).to_uppercase();
@@ -135,7 +163,8 @@ impl Structure {
             } else {
                 self.rings.push(points.collect());
             }
-            let slab = contour.number(CONTOUR_SLAB_THICKNESS).ok().flatten().filter(|&slab| slab > 0.0);
+            let slab =
+                contour.number(CONTOUR_SLAB_THICKNESS).ok().flatten().filter(|&slab| slab > 0.0);
             self.spacing.thickness = self.spacing.thickness.or(slab);
         }
         Ok(())

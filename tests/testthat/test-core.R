@@ -1,0 +1,62 @@
+everything <- function() {
+  rt <- read_quietly(phantom_folder(), modality = NULL)
+  methods <- c("DSC", "mDSC", "EMD", "mEMD")
+  compare <- function(method) compareStructures(rt$structures[1:2], method, dose = rt$dose)
+  points <- rt$structures$vertices
+  list(rt, lapply(methods, compare), doseGradient(rt$dose), earthMover(points[[1]], points[[2]]))
+}
+
+test_that("results are identical on one and on two threads", {
+  expect_identical(
+    withr::with_options(list(planimeter.threads = 1), everything()),
+    withr::with_options(list(planimeter.threads = 2), everything())
+  )
+  withr::local_options(planimeter.threads = 0)
+  expect_error(structureVolume(box()), "planimeter.threads", class = "planimeter_error")
+})
+
+test_that("calls work in forked workers, after the parent has used its threads", {
+  skip_on_os("windows")
+  withr::local_options(planimeter.threads = 1)
+  here <- everything()
+  expect_identical(
+    parallel::mclapply(1:2, function(i) everything(), mc.cores = 2), list(here, here)
+  )
+})
+
+# Minutes of work, if it were allowed to finish.
+long_call <- function() {
+  withr::local_seed(1)
+  earthMover(matrix(stats::rnorm(9e5), ncol = 3), matrix(stats::rnorm(9e5, 1), ncol = 3))
+}
+
+test_that("Ctrl-C stops a long call and leaves R usable", {
+  skip_on_os("windows")
+  skip_on_cran()
+  system(paste0("(sleep 1; kill -INT ", Sys.getpid(), ")"), wait = FALSE)
+  expect_identical(tryCatch(long_call(), interrupt = function(condition) "stopped"), "stopped")
+  expect_equal(structureVolume(box()), c(Box = 1))
+})
+
+test_that("a time limit stops a long call with its own error", {
+  skip_on_cran()
+  withr::defer(setTimeLimit())
+  setTimeLimit(elapsed = 1, transient = TRUE)
+  expect_error(long_call(), "time limit")
+})
+
+test_that("a panic in the core comes back as an error", {
+  # R's own checks never let an NA point through, so the core is called directly.
+  point <- matrix(NA_real_, 1, 3)
+  expect_error(
+    call_core(core_transport, point, matrix(0, 0, 3), 1, 1, TRUE),
+    "internal fault",
+    class = "planimeter_error_internal"
+  )
+  expect_equal(structureVolume(box()), c(Box = 1))
+})
+
+test_that("an error names the function that the user called", {
+  error <- tryCatch(dvhMetrics(calculate.DVH(box()), "Mean[Gy]"), error = identity)
+  expect_identical(conditionCall(error), quote(calculate.DVH()))
+})
