@@ -85,8 +85,8 @@ hounsfield <- function(x, y, z) {
   -1000 + (1000 + tissue) * inside(body(x, y, z), 0.7) * (1 - inside(airway(x, y, z), 0.6))
 }
 
-# Seven attenuated beams make the bath. A plateau over the target has a penumbra of a few mm, and a
-# dip spares the brainstem.
+# Seven attenuated beams make the bath. A plateau over the target falls off gently in front and
+# steeply behind, where a dip spares the brainstem. Nodes below the target get an elective dose.
 gray <- function(x, y, z) {
   beam <- function(angle) {
     along <- (x - 16) * sin(angle) - y * cos(angle)
@@ -96,9 +96,11 @@ gray <- function(x, y, z) {
   bath <- 5.2 * Reduce(`+`, lapply(2 * pi * (0:6) / 7, beam))
   scatter <- 5 * exp(-pmax(target(x, y, z), 0) / 30)
   spared <- 1 - 0.6 * inside(brainstem(x, y, z) - 4, 3)
-  plateau <- inside(target(x, y, z) - 6, 1.7)
+  behind <- tanh(y / 12)
+  plateau <- inside(target(x, y, z) - 7 + 3 * behind, 1.9 - 0.7 * behind)
+  nodes <- inside(ellipsoid(x, y, z, c(22, -4, -26), c(24, 20, 17)), 2)
   dose <- plateau * (61.5 + 0.8 * sin(x / 7) * cos(y / 9 + z / 8)) +
-    (1 - plateau) * (bath + scatter) * spared
+    (1 - plateau) * (50 * nodes + (1 - nodes) * (bath + scatter)) * spared
   dose * inside(body(x, y, z) + 1, 1.5)
 }
 

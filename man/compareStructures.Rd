@@ -30,8 +30,8 @@ with a warning.}
 
 \item{dose}{A dose array, as in \linkS4class{RTdata}.}
 
-\item{weight}{\code{"gradient"}, \code{"dose"}, \code{"uniform"}, or an array like \code{dose} of weights that are not
-negative. \code{NULL} is \code{"gradient"} for mDSC and \code{"uniform"} for EMD and mEMD.}
+\item{weight}{\code{"gradient"}, \code{"dose"}, \code{"uniform"}, or an array like \code{dose} of weights that
+are not negative. \code{NULL} is \code{"gradient"} for mDSC and \code{"uniform"} for EMD and mEMD.}
 
 \item{cells}{For EMD and mEMD, about the most cells a side to solve, instead of refining until
 the result settles.}

@@ -25,6 +25,7 @@ dicom_dictionary <- utils::read.table(row.names = 1, colClasses = "character", t
   PatientID 00100020 LO
   PatientBirthDate 00100030 DA
   PatientSex 00100040 CS
+  BodyPartExamined 00180015 CS
   SliceThickness 00180050 DS
   KVP 00180060 DS
   PatientPosition 00185100 CS
@@ -242,7 +243,7 @@ dicom_slice <- function(images, index, ...) {
   dicom_object("CT", c(dicom_pixels(images[, , index] + 1024, axes), list(
     SOPInstanceUID = dicom_uid(1, index), InstanceNumber = index, AcquisitionNumber = 1, KVP = "",
     ImageType = c("DERIVED", "SECONDARY", "AXIAL"), PatientPosition = "HFS",
-    RescaleIntercept = -1024, RescaleSlope = 1
+    BodyPartExamined = "NECK", RescaleIntercept = -1024, RescaleSlope = 1
   )), ...)
 }
 
