@@ -13,7 +13,6 @@ core_gradient <- function(dose, attributes, control) .Call(wrap__core_gradient, 
 
 core_forget_gradients <- function() .Call(wrap__core_forget_gradients)
 
-#' `usual_bin` is 0.01 Gy in the grid's units, and applies where `bin` is NULL.
 core_dvhs <- function(specs, dose, binary, bin, usual_bin, cell, control) .Call(wrap__core_dvhs, specs, dose, binary, bin, usual_bin, cell, control)
 
 core_volumes <- function(specs, control) .Call(wrap__core_volumes, specs, control)

@@ -7,7 +7,8 @@
 #' @param theta,phi The direction of view, as in [graphics::persp()].
 #' @param z The slice, in mm; by default the one with the highest dose, or the middle one.
 #' @param ... Passed to [graphics::persp()] or [graphics::plot.default()], such as `main`.
-#' @inheritParams plot.DVH
+#' @param col,lwd Each structure's colour and line width.
+#' @param legend Whether to name the structures.
 #' @return `x`, invisibly.
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

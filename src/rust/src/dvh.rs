@@ -10,7 +10,7 @@ use planimeter_core::measure::{dvh, Dvh, DvhOptions, Named, Sampling, Weight};
 use planimeter_core::Result;
 use rayon::prelude::*;
 
-/// `usual_bin` is 0.01 Gy in the grid's units, and applies where `bin` is NULL.
+// `usual_bin` is 0.01 Gy in the grid's units, and applies where `bin` is NULL.
 #[extendr]
 fn core_dvhs(
     specs: Robj,
