@@ -11,6 +11,8 @@
 #' @slot CT The images, laid out like `dose`; for CT, in Hounsfield units.
 #' @slot plan The `label`, `uid`, `prescription` (Gy) and number of `fractions` of the dose's plan,
 #'   if its file was read.
+#' @slot study What [write.DICOM.RT()] needs to tie a file to this patient, study and images. It
+#'   includes the patient's name and date of birth, as the files gave them.
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' rt
@@ -22,7 +24,7 @@ setClass(
   contains = "planimeter.record",
   slots = c(
     name = "character", CT = "array", dose = "array", structures = "structure.list",
-    ID = "character", plan = "list"
+    ID = "character", plan = "list", study = "list"
   ),
   prototype = list(name = "", CT = array(0, c(0, 0, 0)), dose = array(0, c(0, 0, 0)), ID = "")
 )

@@ -10,7 +10,9 @@
 #' is `NA`, with a warning.
 #'
 #' Structures on parallel planes are intersected exactly, even if the planes differ. Others are
-#' compared on several hundred common axial sections, which keeps DSC within 0.003.
+#' compared on several hundred common axial sections, which keeps DSC within 0.003. Against a
+#' fractional labelmap the other structure is put on its grid (the coarser one, if both are
+#' fractional), and two voxels overlap by the smaller share.
 #'
 #' @section Distance:
 #' `"EMD"` is the earth mover's distance in mm: the least mean distance over which one structure's
@@ -27,8 +29,8 @@
 #'
 #' Outside its grid a dose or weight counts as 0, with a warning.
 #'
-#' @param structures A [structure.list-class], or a plain list of structures. Empty ones are skipped
-#'   with a warning.
+#' @param structures A [structure.list-class], or a plain list of structures, labelmaps and
+#'   meshes in any mix. Empty ones are skipped with a warning.
 #' @param method `"DSC"`, `"mDSC"`, `"EMD"` or `"mEMD"`.
 #' @param hausdorff.method,plot,pixels Not used by these methods.
 #' @param verbose Whether a long comparison shows its progress.

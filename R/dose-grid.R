@@ -87,8 +87,13 @@ grid_spec <- function(x, arg = arg_name(substitute(x))) {
   if (length(x) == 0) {
     abort("dose", "`", arg, "` is empty.", hint = "Read the case together with its RTDOSE file.")
   }
-  axes <- lapply(1:3, function(axis) suppressWarnings(as.numeric(dimnames(x)[[axis]])))
-  names(axes) <- c("x", "y", "z")
+  axes <- grid_axes(x, arg)
+  if (!is.double(x)) storage.mode(x) <- "double"
+  c(list(values = x), axes)
+}
+
+grid_axes <- function(x, arg) {
+  axes <- lapply(c(x = 1, y = 2, z = 3), function(k) suppressWarnings(as.numeric(dimnames(x)[[k]])))
   sound <- function(nodes) {
     length(nodes) > 0 && all(is.finite(nodes)) && !is.unsorted(nodes, strictly = TRUE)
   }
@@ -98,6 +103,5 @@ grid_spec <- function(x, arg = arg_name(substitute(x))) {
       axis, " are missing, not numbers or out of order."
     )
   }
-  if (!is.double(x)) storage.mode(x) <- "double"
-  c(list(values = x), axes)
+  axes
 }

@@ -12,14 +12,15 @@
 #' Dose keeps its edge value for half a voxel past the outer nodes. Beyond that, and around `NA`
 #' nodes, it counts as 0, with a warning that gives the share of the structure that is covered.
 #'
-#' @param x A structure, a list of them, or an [RTdata-class].
+#' @param x A structure, labelmap or mesh, a list of them, or an [RTdata-class].
 #' @param dose A dose array, as in [RTdata-class]; by default that of `x`.
 #' @param resolution.xyz The longest cell along x, y and z, in mm. `NULL`, or `NA` for one axis,
 #'   lets the size of the structure decide.
 #' @param resolution.dose The width of a bin in Gy, or in per cent for a relative dose. The default
 #'   is 0.01, or finer by powers of ten until the grid's highest dose spans 1,000 bins.
 #' @param method `"fractional"` (also `"ATC"`), or `"binary"`, which counts each dose voxel whose
-#'   centre is inside, for comparison with tools that work so.
+#'   centre is inside, for comparison with tools that work so. `"surface"` is the fractional
+#'   method with `model = "mesh"`.
 #' @param dose.units `"Gy"` or `"cGy"` for the result; by default those of the grid. For a grid
 #'   without the attribute `dose.units`, this states its units.
 #' @inheritParams structureVolume
@@ -48,7 +49,8 @@ calculate.DVH <- function(x, dose, resolution.xyz = NULL, resolution.dose = NULL
   }
   grid <- grid_spec(if (own_dose) x@dose else dose, "dose")
   units <- grid_units(grid$values, dose.units)
-  method <- check_choice(method, c("fractional", "ATC", "binary"))
+  method <- check_choice(method, c("fractional", "ATC", "binary", "surface"))
+  if (method == "surface") model <- "mesh"
   per_gray <- if (units$grid == "cGy") 100 else 1
   bin <- if (!is.null(resolution.dose)) check_positive(resolution.dose) * per_gray
   check_frames(solids, grid$values)

@@ -5,7 +5,23 @@ core_dice <- function(specs, weight, gradient, control) .Call(wrap__core_dice, s
 
 core_emd <- function(specs, weight, gradient, along, cells, control) .Call(wrap__core_emd, specs, weight, gradient, along, cells, control)
 
+core_volumes <- function(specs, control) .Call(wrap__core_volumes, specs, control)
+
+core_meshes <- function(specs, control) .Call(wrap__core_meshes, specs, control)
+
+core_labelmaps <- function(specs, grid, fractional, control) .Call(wrap__core_labelmaps, specs, grid, fractional, control)
+
+core_cuts <- function(specs, z, control) .Call(wrap__core_cuts, specs, z, control)
+
+core_interpolate <- function(specs, ratio, z, spline, control) .Call(wrap__core_interpolate, specs, ratio, z, spline, control)
+
+core_outlines <- function(specs, axis, position, control) .Call(wrap__core_outlines, specs, axis, position, control)
+
+core_distances <- function(specs, from, control) .Call(wrap__core_distances, specs, from, control)
+
 core_read_dicom <- function(files, modality, plan, control) .Call(wrap__core_read_dicom, files, modality, plan, control)
+
+core_write_dicom <- function(specs, reference, date, time, file, control) .Call(wrap__core_write_dicom, specs, reference, date, time, file, control)
 
 core_sample <- function(dose, at, control) .Call(wrap__core_sample, dose, at, control)
 
@@ -15,7 +31,13 @@ core_forget_gradients <- function() .Call(wrap__core_forget_gradients)
 
 core_dvhs <- function(specs, dose, binary, bin, usual_bin, cell, control) .Call(wrap__core_dvhs, specs, dose, binary, bin, usual_bin, cell, control)
 
-core_volumes <- function(specs, control) .Call(wrap__core_volumes, specs, control)
+core_agreement <- function(reference, test, control) .Call(wrap__core_agreement, reference, test, control)
+
+core_read_masks <- function(file, control) .Call(wrap__core_read_masks, file, control)
+
+core_read_mesh <- function(file, control) .Call(wrap__core_read_mesh, file, control)
+
+core_write_shape <- function(specs, file, control) .Call(wrap__core_write_shape, specs, file, control)
 
 core_transport <- function(x, y, wx, wy, normalize, control) .Call(wrap__core_transport, x, y, wx, wy, normalize, control)
 

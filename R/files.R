@@ -40,3 +40,9 @@ path_bytes <- function(path) {
   }
   charToRaw(path)
 }
+
+file_bytes <- function(file) path_bytes(path.expand(check_string(file)))
+
+file_stem <- function(file) {
+  sub("(\\.seg)?\\.[[:alpha:]]+(\\.gz)?$", "", as_text(basename(file)), ignore.case = TRUE)
+}

@@ -1,11 +1,17 @@
 # Okabe and Ito's colours, which colour-blind readers can tell apart, without the faint yellow.
 safe_colours <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
+# On a dark image black would vanish, and yellow shows well.
+bright_colours <- c(
+  "#56B4E9", "#E69F00", "#00C896", "#F0E442", "#E58FC0", "#FF6A2B", "#8C8CFF", "#B0E57C"
+)
+
 # Past the last colour, the line type changes.
-line_styles <- function(count, col = NULL, lty = NULL, lwd = 2) {
-  turn <- if (is.null(col)) (seq_len(count) - 1) %/% length(safe_colours) else 0
+line_styles <- function(count, col = NULL, lty = NULL, lwd = 2, on_dark = FALSE) {
+  usual <- if (on_dark) bright_colours else safe_colours
+  turn <- if (is.null(col)) (seq_len(count) - 1) %/% length(usual) else 0
   list(
-    col = rep_len(col %||% safe_colours, count), lty = rep_len(lty %||% (turn %% 6 + 1), count),
+    col = rep_len(col %||% usual, count), lty = rep_len(lty %||% (turn %% 6 + 1), count),
     lwd = rep_len(lwd, count)
   )
 }

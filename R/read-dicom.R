@@ -63,7 +63,7 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
   structures <- lapply(found$structures, read_structure, limit)
   slots <- list(
     name = found$patient, ID = found$ID, plan = found$plan, dose = found$dose, CT = found$images,
-    structures = assemble("structure.list", list(structures = structures))
+    study = found$study, structures = assemble("structure.list", list(structures = structures))
   )
   case <- assemble("RTdata", slots[!vapply(slots, is.null, NA)])
   if (DVH) case <- with_dvhs(case)

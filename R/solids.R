@@ -20,39 +20,84 @@
 #' and its `thickness`.
 #'
 #' @section Models and caps:
-#' Under `model = "slab"` each plane's region is a prism, and neighbours meet half-way, as in most
-#' planning systems.
+#' | `model` | Between two planes | Use it |
+#' |---|---|---|
+#' | `"slab"` | each region is a prism, and neighbours meet half-way | to match most other tools |
+#' | `"interpolated"` | the outline changes smoothly | for the true shape of small organs |
+#' | `"mesh"` | the surface of [as.mesh()] | to match tools that work on surfaces |
+#'
+#' The interpolated model blends the planes' signed distances, as [interpolateSlices()] does, and
+#' moves each section's boundary in or out until the areas follow a monotone cubic through the drawn
+#' ones. Under every model a cap is the prism of the end region.
 #'
 #' `caps = "half"` continues the solid past an end, or into a gap, by half the step on that plane's
 #' other side; for a lone plane, by half the set's median step. `caps = "none"` stops at the last
 #' plane, and drops a lone plane with a warning.
+#'
+#' @section Meshes and labelmaps:
+#' These are solids already, so `model` and `caps` do not affect them. A mesh must be closed. In a
+#' labelmap each voxel is a box whose density is its share.
 #' @name solids
 NULL
 
-# Whatever the user may hand over as structures, as a plain list.
+# Whatever the user may hand over as structures, as a plain named list.
 as_solids <- function(x, arg = arg_name(substitute(x))) {
+  force(arg)
   if (is(x, "RTdata")) x <- x@structures
   solids <- if (is(x, "structure.list")) x@structures else if (is_solid(x)) list(x) else x
-  if (!is.list(solids) || is.object(solids)) refuse(x, arg, "a structure or a list of structures")
-  for (one in solids) if (!is_solid(one)) refuse(one, paste0(arg, "[[i]]"), "a structure")
+  kinds <- "a structure, labelmap or mesh"
+  if (!is.list(solids) || is.object(solids)) refuse(x, arg, paste0(kinds, ", or a list of them"))
+  for (one in solids) if (!is_solid(one)) refuse(one, paste0(arg, "[[i]]"), kinds)
   given <- names(solids) %||% character(length(solids))
-  own <- vapply(solids, function(one) check_string(one@name, "name"), "", USE.NAMES = FALSE)
-  structure(solids, names = ifelse(nzchar(given), given, own))
+  own <- vapply(solids, solid_name, "", USE.NAMES = FALSE)
+  structure(solids, names = as.character(ifelse(nzchar(given), given, own)))
 }
 
-is_solid <- function(x) inherits(x, "structure3D")
+one_solid <- function(x, arg = arg_name(substitute(x))) {
+  if (!is_solid(x)) refuse(x, arg, "a single structure, labelmap or mesh")
+  as_solids(x)
+}
+
+is_solid <- function(x) inherits(x, c("structure3D", "labelmap", "mesh3d"))
+
+solid_name <- function(x) check_string(if (isS4(x)) x@name else x[["name"]] %||% "", "name")
+
+# Points whose box is the solid's.
+solid_points <- function(x) {
+  if (!is(x, "labelmap")) {
+    return(if (isS4(x)) do.call(rbind, check_rings(x)) else mesh_vertices(x))
+  }
+  spec <- labelmap_spec(x)
+  corners <- t(expand.grid(0:1, 0:1, 0:1)) * spec$shape + spec$offset - 0.5
+  if (length(x@values) > 0) t(spec$steps %*% corners + spec$origin)
+}
 
 # What the core needs of each solid.
-solid_specs <- function(solids, model, caps) {
-  check_choice(model, "slab")
-  caps <- check_choice(caps, c("half", "none"))
+solid_specs <- function(solids, model = "slab", caps = "half") {
+  how <- list(
+    model = check_choice(model, c("slab", "interpolated", "mesh")),
+    caps = check_choice(caps, c("half", "none"))
+  )
   spec <- function(x, name) {
-    thickness <- if (!identical(x@thickness, NA_real_)) check_positive(x@thickness, "thickness")
-    list(
-      name = name, rings = check_rings(x), thickness = thickness, skipped = x@skipped, caps = caps
+    own <- if (!isS4(x)) mesh_spec(x, name) else if (is(x,
+    "labelmap")) labelmap_spec(x) else contour_spec(
+      x
     )
+    c(own, how, name = name)
   }
   Map(spec, solids, as_text(names(solids)))
+}
+
+contour_spec <- function(x) {
+  thickness <- if (!identical(x@thickness, NA_real_)) check_positive(x@thickness, "thickness")
+  list(kind = "contours", rings = check_rings(x), thickness = thickness, skipped = x@skipped)
+}
+
+# The core's results as objects with their sources' names and frames: one for one, else a list.
+converted <- function(x, solids, found, build) {
+  frames <- lapply(solids, function(one) attr(one, "frame") %||% "")
+  results <- structure(Map(build, found, names(solids), frames), names = names(solids))
+  if (is_solid(x)) results[[1]] else results
 }
 
 check_rings <- function(x) {

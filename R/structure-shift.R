@@ -1,6 +1,6 @@
 #' Move a structure
 #'
-#' @param x A structure, or a [structure.list-class] to move as a whole.
+#' @param x A structure, labelmap or mesh, or a [structure.list-class] to move as a whole.
 #' @param by The move in mm, `c(x, y, z)`: to the patient's left, back and head.
 #' @param name A new name for each structure; by default they keep their own.
 #' @return `x`, moved. Its volume is unchanged, and its stored DVH is dropped.
@@ -16,17 +16,26 @@ shiftStructure <- function(x, by, name = NULL) {
   }
   by <- as.double(by)
   if (is(x, "structure.list")) {
-    x@structures <- lapply(x@structures, shiftStructure, by)
-  } else if (is_solid(x)) {
-    move <- function(points) points + rep(by, each = nrow(points))
+    x@structures <- lapply(x@structures, shifted, by)
+  } else {
+    x <- shifted(one_solid(x)[[1]], by)
+    if (!is.null(name)) check_string(name)
+  }
+  if (!is.null(name)) if (isS4(x)) names(x) <- name else x$name <- name
+  x
+}
+
+shifted <- function(x, by) {
+  move <- function(points) points + rep(by, each = nrow(points))
+  if (!isS4(x)) {
+    x$vb <- rbind(t(move(mesh_vertices(x))), rep(1, ncol(x$vb)))
+    return(x)
+  }
+  x@origin <- x@origin + by
+  if (is(x, "structure3D")) {
     x@closed.polys <- lapply(check_rings(x), move)
     x@vertices <- move(x@vertices)
-    x@origin <- x@origin + by
     x@DVH <- assemble("DVH", list())
-    if (!is.null(name)) check_string(name)
-  } else {
-    refuse(x, "x", "a structure or a structure.list")
   }
-  if (!is.null(name)) names(x) <- name
   x
 }

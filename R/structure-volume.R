@@ -1,6 +1,6 @@
 #' The volume of structures
 #'
-#' @param x A structure, a list of them, or an [RTdata-class].
+#' @param x A structure, labelmap or mesh, a list of them, or an [RTdata-class].
 #' @param model,caps How contours become a solid: see [solids].
 #' @return Volumes in cc, named by structure. A structure that encloses nothing has volume 0.
 #' @examples

@@ -91,6 +91,18 @@ need_build_tools() {
   need_rust
 }
 
+# Other programs to test and time against. PLANIMETER_PEERS names their Python environment.
+need_peers() {
+  export PLANIMETER_PEERS="${PLANIMETER_PEERS:-$BUILD/peers}"
+  need plastimatch plastimatch
+  need dciodvfy dicom3tools
+  if [ ! -x "$PLANIMETER_PEERS/bin/pip" ]; then
+    python3 -c 'import ensurepip' 2>/dev/null || apt_install "Python 3 with venv" python3-venv
+    python3 -m venv "$PLANIMETER_PEERS"
+  fi
+  "$PLANIMETER_PEERS/bin/pip" install --quiet --no-compile --requirement dev/requirements.txt
+}
+
 # Installs the package into .build/library, showing the log only if that fails.
 install_package() {
   R CMD INSTALL --library="$BUILD/library" "$@" . >"$BUILD/install.log" 2>&1 || {

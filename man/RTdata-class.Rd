@@ -23,6 +23,9 @@ dose. It has length 0 if there is no dose.}
 
 \item{\code{plan}}{The \code{label}, \code{uid}, \code{prescription} (Gy) and number of \code{fractions} of the dose's plan,
 if its file was read.}
+
+\item{\code{study}}{What \code{\link[=write.DICOM.RT]{write.DICOM.RT()}} needs to tie a file to this patient, study and images. It
+includes the patient's name and date of birth, as the files gave them.}
 }}
 
 \examples{

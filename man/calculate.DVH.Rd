@@ -16,7 +16,7 @@ calculate.DVH(
 )
 }
 \arguments{
-\item{x}{A structure, a list of them, or an \linkS4class{RTdata}.}
+\item{x}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}.}
 
 \item{dose}{A dose array, as in \linkS4class{RTdata}; by default that of \code{x}.}
 
@@ -27,7 +27,8 @@ lets the size of the structure decide.}
 is 0.01, or finer by powers of ten until the grid's highest dose spans 1,000 bins.}
 
 \item{method}{\code{"fractional"} (also \code{"ATC"}), or \code{"binary"}, which counts each dose voxel whose
-centre is inside, for comparison with tools that work so.}
+centre is inside, for comparison with tools that work so. \code{"surface"} is the fractional
+method with \code{model = "mesh"}.}
 
 \item{dose.units}{\code{"Gy"} or \code{"cGy"} for the result; by default those of the grid. For a grid
 without the attribute \code{dose.units}, this states its units.}

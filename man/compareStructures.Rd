@@ -19,8 +19,8 @@ compareStructures(
 )
 }
 \arguments{
-\item{structures}{A \linkS4class{structure.list}, or a plain list of structures. Empty ones are skipped
-with a warning.}
+\item{structures}{A \linkS4class{structure.list}, or a plain list of structures, labelmaps and
+meshes in any mix. Empty ones are skipped with a warning.}
 
 \item{method}{\code{"DSC"}, \code{"mDSC"}, \code{"EMD"} or \code{"mEMD"}.}
 
@@ -54,7 +54,9 @@ disagreement counts most where the dose changes fastest. Where both integrals ar
 is \code{NA}, with a warning.
 
 Structures on parallel planes are intersected exactly, even if the planes differ. Others are
-compared on several hundred common axial sections, which keeps DSC within 0.003.
+compared on several hundred common axial sections, which keeps DSC within 0.003. Against a
+fractional labelmap the other structure is put on its grid (the coarser one, if both are
+fractional), and two voxels overlap by the smaller share.
 }
 
 \section{Distance}{

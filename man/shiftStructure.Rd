@@ -7,7 +7,7 @@
 shiftStructure(x, by, name = NULL)
 }
 \arguments{
-\item{x}{A structure, or a \linkS4class{structure.list} to move as a whole.}
+\item{x}{A structure, labelmap or mesh, or a \linkS4class{structure.list} to move as a whole.}
 
 \item{by}{The move in mm, \code{c(x, y, z)}: to the patient's left, back and head.}
 

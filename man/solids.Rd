@@ -30,12 +30,26 @@ and its \code{thickness}.
 }
 
 \section{Models and caps}{
+\tabular{lll}{
+   \code{model} \tab Between two planes \tab Use it \cr
+   \code{"slab"} \tab each region is a prism, and neighbours meet half-way \tab to match most other tools \cr
+   \code{"interpolated"} \tab the outline changes smoothly \tab for the true shape of small organs \cr
+   \code{"mesh"} \tab the surface of \code{\link[=as.mesh]{as.mesh()}} \tab to match tools that work on surfaces \cr
+}
 
-Under \code{model = "slab"} each plane's region is a prism, and neighbours meet half-way, as in most
-planning systems.
+
+The interpolated model blends the planes' signed distances, as \code{\link[=interpolateSlices]{interpolateSlices()}} does, and
+moves each section's boundary in or out until the areas follow a monotone cubic through the drawn
+ones. Under every model a cap is the prism of the end region.
 
 \code{caps = "half"} continues the solid past an end, or into a gap, by half the step on that plane's
 other side; for a lone plane, by half the set's median step. \code{caps = "none"} stops at the last
 plane, and drops a lone plane with a warning.
+}
+
+\section{Meshes and labelmaps}{
+
+These are solids already, so \code{model} and \code{caps} do not affect them. A mesh must be closed. In a
+labelmap each voxel is a box whose density is its share.
 }
 

@@ -7,7 +7,7 @@
 structureVolume(x, model = "slab", caps = "half")
 }
 \arguments{
-\item{x}{A structure, a list of them, or an \linkS4class{RTdata}.}
+\item{x}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}.}
 
 \item{model, caps}{How contours become a solid: see \link{solids}.}
 }

@@ -19,6 +19,17 @@ timed <- function(job, runs = 15, before = function() NULL) {
   list(seconds = stats::median(seconds), value = value)
 }
 
+# Two jobs in turn, so that the machine's drift falls on both alike.
+timed_in_turn <- function(first, second, runs = 21) {
+  turns <- replicate(runs, list(timed(first, 1), timed(second, 1)))
+  lapply(1:2, function(job) {
+    list(
+      seconds = stats::median(vapply(turns[job, ], `[[`, 0, "seconds")),
+      value = turns[[job, 1]]$value
+    )
+  })
+}
+
 in_python <- function(...) {
   output <- system2(python, shQuote(c("dev/bench/peers.py", ...)), stdout = TRUE)
   numbers <- scan(text = output[length(output)], quiet = TRUE)
@@ -44,6 +55,8 @@ report <- function(job, peer, ours, theirs, least, accuracy) {
 worst_percent <- function(found, truth) sprintf("%.2g%%", 100 * max(abs(found / truth - 1)))
 
 cat("| job | ours | peer | peer's | ratio | at least | accuracy |\n|---|---|---|---|---|---|---|\n")
-topics <- if (length(arguments) > 2) arguments[-(1:2)] else c("overlap", "dvh", "transport")
+topics <- if (length(arguments) > 2) arguments[-(1:2)] else c(
+  "overlap", "dvh", "labelmaps", "transport"
+)
 for (topic in topics) source(file.path("dev/bench", paste0(topic, ".R")))
 if (length(missed) > 0) stop("too slow: ", toString(missed), call. = FALSE)

@@ -49,8 +49,8 @@ report(
   sprintf("ours %.1g off", abs(cold$value - expected("pairs")$mdsc_gradient[1]))
 )
 
-report(
-  "mDSC matrix of 16, cached", "our DSC matrix",
-  timed(function() compareStructures(rt$structures, method = "mDSC", dose = rt$dose), 31),
-  timed(function() compareStructures(rt$structures, method = "DSC"), 31), 1 / 3, "both exact"
+both <- timed_in_turn(
+  function() compareStructures(rt$structures, method = "mDSC", dose = rt$dose),
+  function() compareStructures(rt$structures, method = "DSC")
 )
+report("mDSC matrix of 16, cached", "our DSC matrix", both[[1]], both[[2]], 1 / 3, "both exact")

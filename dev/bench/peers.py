@@ -42,6 +42,36 @@ def transport(first: str, second: str) -> list[float]:
     return best_of(1, solve)
 
 
+def stencil(*files: str) -> list[float]:
+    """VTK's binary stencil of each mesh, on 1 x 1 x 2.5 mm voxels over its own box."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkImagingStencil import vtkImageStencilToImage, vtkPolyDataToImageStencil
+    from vtkmodules.vtkIOGeometry import vtkSTLReader
+
+    spacing = (1.0, 1.0, 2.5)
+    readers = [vtkSTLReader() for _ in files]
+    for reader, name in zip(readers, files):
+        reader.SetFileName(name)
+        reader.Update()
+    images = {}
+
+    def rasterise() -> list[float]:
+        for index, reader in enumerate(readers):
+            cut, image = vtkPolyDataToImageStencil(), vtkImageStencilToImage()
+            bounds = reader.GetOutput().GetBounds()
+            cut.SetInputData(reader.GetOutput())
+            cut.SetOutputSpacing(spacing)
+            cut.SetOutputWholeExtent([round(at / spacing[k // 2]) for k, at in enumerate(bounds)])
+            image.SetInputConnection(cut.GetOutputPort())
+            image.Update()
+            images[index] = image.GetOutput()
+        return []
+
+    seconds = best_of(3, rasterise)
+    counts = [vtk_to_numpy(image.GetPointData().GetScalars()).sum() for image in images.values()]
+    return seconds + [count * np.prod(spacing) / 1000 for count in counts]
+
+
 if __name__ == "__main__":
-    job = {"dvh": dvh_volumes, "transport": transport}[sys.argv[1]]
+    job = {"dvh": dvh_volumes, "stencil": stencil, "transport": transport}[sys.argv[1]]
     print(*(repr(float(value)) for value in job(*sys.argv[2:])))

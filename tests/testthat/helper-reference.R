@@ -51,3 +51,19 @@ with_warnings <- function(code) {
   })
   list(value = value, classes = vapply(seen, function(one) class(one)[1], ""))
 }
+
+# The relative error of each of a Nelms test's 30 x 7 values.
+nelms_errors <- function(test, model) {
+  expected <- reference_table("nelms", "expected.csv")
+  expected <- expected[expected$test == test, ]
+  metrics <- c("Volume[cc]", paste0(c("Mean", "D99%", "D95%", "D5%", "D1%", "D0.03cc"), "[Gy]"))
+  measure <- function(structures, dose) {
+    files <- reference("nelms", c("structures", "doses"), c(structures, dose))
+    rt <- read_quietly(files, DVH = FALSE)
+    unlist(dvhMetrics(calculate.DVH(rt$structures[[2]], rt$dose, model = model), metrics)[-1])
+  }
+  found <- t(mapply(measure, expected$structure_file, expected$dose_file))
+  columns <- c("volume_cc", paste0(c("mean", "d99", "d95", "d5", "d1", "d0.03cc"), "_gy"))
+  stopifnot(length(found) == 210)
+  abs(found / as.matrix(expected[columns]) - 1)
+}

@@ -1,3 +1,5 @@
+options(rgl.useNULL = TRUE)
+
 rectangle <- function(x, y, z) cbind(x[c(1, 2, 2, 1)], y[c(1, 1, 2, 2)], z, deparse.level = 0)
 
 # Its slabs fill exactly x by y by z.
@@ -55,4 +57,28 @@ case_folder <- function(..., frame = parent.frame()) {
   files <- list(...)
   for (name in names(files)) write_dicom(files[[name]], file.path(folder, name))
   folder
+}
+
+circle <- function(radius, z, centre = c(0, 0), count = 90) {
+  angle <- 2 * pi * seq_len(count) / count
+  cbind(centre[1] + radius * cos(angle), centre[2] + radius * sin(angle), z, deparse.level = 0)
+}
+
+sphere <- function(radius = 12, z = seq(-11, 11, by = 2)) {
+  from_rings(Map(circle, sqrt(radius^2 - z^2), z), "Sphere")
+}
+
+planes_of <- function(x) sort(unique(vapply(x$closed.polys, `[`, 0, 1, 3)))
+
+# Keeps one plane in three, ends included, fills the rest in, and compares with the whole.
+refilled_dice <- function(x, method) {
+  planes <- planes_of(x)
+  kept <- planes[c(seq(1, length(planes), by = 3), length(planes))]
+  sparse <- from_rings(Filter(function(ring) ring[1, 3] %in% kept, x$closed.polys))
+  between(x, interpolateSlices(sparse, method = method, z = planes), "DSC")
+}
+
+# The name of a file in a folder that lasts as long as the calling test.
+scratch <- function(name, frame = parent.frame()) {
+  file.path(withr::local_tempdir(.local_envir = frame), name)
 }

@@ -24,3 +24,29 @@ test_that("nothing to plot is an error", {
   expect_error(plot(new("structure3D")), "nothing to plot", class = "planimeter_error")
   expect_error(plot(new("DVH")), "nothing to plot", class = "planimeter_error")
 })
+
+test_that("a slice is cut in each of the three views", {
+  for (x in list(box(c(1, 5), c(2, 8), c(3, 11)), as.mesh(box(c(1, 5), c(2, 8), c(3, 11))))) {
+    for (axis in 1:3) {
+      cut <- cut_solids(as_solids(x), axis, 4.2, "slab", "half")[[1]]
+      expect_near(apply(cut$extent, 2, range), cbind(c(1, 5), c(2, 8), c(3, 11))[, -axis], 1e-6)
+      # Only the boundary: no line where two slabs meet.
+      expect_near(sum(abs(cut$ends[, 1:2] - cut$ends[, 3:4])), 2 * sum(c(4, 6, 8)[-axis]), 1e-5)
+    }
+  }
+  rt <- phantom()
+  map <- as.labelmap(rt$structures[["PTV_A"]], rt$dose)
+  text <- drawn(plotSlice(rt, map, view = "sagittal", background = "gradient"))
+  expect_true(all(c("PTV_A", "Gy/mm", "y (mm)", "z (mm)") %in% text))
+})
+
+test_that("rgl gets every triangle", {
+  skip_if_not_installed("rgl")
+  mesh <- as.mesh(sphere())
+  plot(mesh, engine = "rgl", legend = FALSE)
+  withr::defer(rgl::close3d())
+  shapes <- rgl::ids3d()
+  expect_identical(
+    nrow(rgl::rgl.attrib(shapes$id[shapes$type == "triangles"], "centers")), ncol(mesh$it)
+  )
+})

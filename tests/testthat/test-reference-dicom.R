@@ -68,16 +68,5 @@ test_that("vendors: beams are summed once each", {
 })
 
 test_that("nelms: at most 11 of test 2's 210 values are off by over 3%", {
-  expected <- reference_table("nelms", "expected.csv")
-  expected <- expected[expected$test == 2, ]
-  metrics <- paste0(c("Mean", "D99%", "D95%", "D5%", "D1%", "D0.03cc"), "[Gy]")
-  measure <- function(structures, dose) {
-    rt <- read_quietly(reference("nelms", c("structures", "doses"), c(structures, dose)))
-    unlist(dvhMetrics(rt$structures[[2]]$DVH, c("Volume[cc]", metrics))[-1])
-  }
-  found <- t(mapply(measure, expected$structure_file, expected$dose_file))
-  columns <- c("volume_cc", paste0(c("mean", "d99", "d95", "d5", "d1", "d0.03cc"), "_gy"))
-  off <- abs(found / as.matrix(expected[columns]) - 1) > 0.03
-  expect_length(off, 210)
-  expect_lte(sum(off), 11)
+  expect_lte(sum(nelms_errors(2, "slab") > 0.03), 11)
 })

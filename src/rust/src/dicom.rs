@@ -1,33 +1,25 @@
 //! DICOM-RT files.
 
-use crate::boundary::{guarded, internal, Session};
+use crate::boundary::{guarded, Session};
+use crate::files::on_file;
+use crate::shape::{rings, rings_of};
 use crate::values::{
-    filled, items, matrix_of, number, number_of, text, text_of, with_attributes, with_dim,
+    field, filled, items, matrix_of, number, number_of, numbers, numbers_of, path, points, text,
+    text_of, texts, texts_of, with_attributes, with_dim,
 };
 use extendr_api::prelude::*;
-use planimeter_core::io::dicom::{read_case, PlanChoice, Request, Structure};
+use planimeter_core::io::dicom::{
+    read_case, write_structure_set, PlanChoice, Request, Series, Slice, Structure, Study,
+};
 use planimeter_core::io::Image;
 use planimeter_core::Result;
-use std::path::PathBuf;
-
-/// Paths come as bytes, since a file's name need not be valid text.
-pub fn path(bytes: &Robj) -> Result<PathBuf> {
-    let bytes = bytes.as_raw_slice().ok_or_else(|| internal("expected raw bytes"))?;
-    #[cfg(unix)]
-    let path = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
-    #[cfg(not(unix))]
-    let path = String::from_utf8_lossy(bytes).into_owned().into();
-    Ok(path)
-}
 
 fn optional_number(value: Option<f64>) -> f64 {
     number_of(value.unwrap_or(f64::NAN))
 }
 
 fn structure_of(structure: &Structure) -> Result<Robj> {
-    let rings: Vec<Robj> =
-        structure.rings.iter().map(|ring| matrix_of(ring.iter())).collect::<Result<_>>()?;
-    let vertices = if rings.is_empty() {
+    let vertices = if structure.rings.is_empty() {
         matrix_of(structure.marks.iter())
     } else {
         matrix_of(structure.rings.iter().flatten())
@@ -40,7 +32,7 @@ fn structure_of(structure: &Structure) -> Result<Robj> {
         frame = text_of(&structure.frame),
         role = text_of(&structure.role),
         colour = colour.unwrap_or_default(),
-        rings = List::from_values(rings),
+        rings = rings_of(&structure.rings)?,
         vertices = vertices?,
         thickness = optional_number(structure.spacing.thickness),
         skipped = structure.spacing.skipped.clone(),
@@ -75,7 +67,7 @@ fn core_read_dicom(files: Robj, modality: Robj, plan: Robj, control: Robj) -> Ro
         session.notes.extend(case.notes);
         let structures: Vec<Robj> =
             case.structures.iter().map(structure_of).collect::<Result<_>>()?;
-        let frame = ("frame", case.frame.as_str());
+        let frame = ("frame", case.study.frame.as_str());
         let dose = case
             .dose
             .map(|(dose, units)| image_of(&dose, &[("dose.units", units), frame], session));
@@ -97,13 +89,73 @@ fn core_read_dicom(files: Robj, modality: Robj, plan: Robj, control: Robj) -> Ro
             structures = List::from_values(structures),
             dose = dose.transpose()?.unwrap_or_default(),
             images = images.transpose()?.unwrap_or_default(),
-            plan = plan
+            plan = plan,
+            study = study_of(&case.study)
         );
         Ok(packed.into())
+    })
+}
+
+fn study_of(Study { attributes, frame, series }: &Study) -> List {
+    list!(
+        keywords = texts_of(attributes.iter().map(|pair| &pair.0)),
+        values = texts_of(attributes.iter().map(|pair| &pair.1)),
+        frame = text_of(frame),
+        series = text_of(&series.uid),
+        classes = texts_of(series.slices.iter().map(|slice| &slice.class)),
+        uids = texts_of(series.slices.iter().map(|slice| &slice.uid)),
+        z = numbers_of(series.slices.iter().map(|slice| slice.z))
+    )
+}
+
+fn study(study: &Robj) -> Result<Study> {
+    let (column, heights) =
+        (|name: &str| field(study, name).map(|found| texts(&found)), field(study, "z")?);
+    let slices = column("classes")?.into_iter().zip(column("uids")?).zip(numbers(&heights)?);
+    Ok(Study {
+        attributes: column("keywords")?.into_iter().zip(column("values")?).collect(),
+        frame: text(&field(study, "frame")?)?,
+        series: Series {
+            uid: text(&field(study, "series")?)?,
+            slices: slices.map(|((class, uid), &z)| Slice { class, uid, z }).collect(),
+        },
+    })
+}
+
+fn structure(spec: &Robj) -> Result<Structure> {
+    let colour = field(spec, "colour")?;
+    Ok(Structure {
+        name: text(&field(spec, "name")?)?,
+        role: text(&field(spec, "role")?)?,
+        colour: points(&colour)?.first().map(|colour| colour.map(|part| part as u8).into()),
+        rings: rings(&field(spec, "rings")?)?,
+        marks: points(&field(spec, "marks")?)?,
+        ..Default::default()
+    })
+}
+
+#[extendr]
+fn core_write_dicom(
+    specs: Robj,
+    reference: Robj,
+    date: &str,
+    time: &str,
+    file: Robj,
+    control: Robj,
+) -> Robj {
+    guarded(&control, |session| {
+        let structures: Vec<Structure> =
+            items(&specs)?.iter().map(structure).collect::<Result<_>>()?;
+        let study = study(&reference)?;
+        on_file(&file, session, |path, _, _| {
+            write_structure_set(&structures, &study, [date, time], path)
+        })?;
+        Ok(().into())
     })
 }
 
 extendr_module! {
     mod dicom;
     fn core_read_dicom;
+    fn core_write_dicom;
 }

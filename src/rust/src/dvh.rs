@@ -6,7 +6,7 @@ use crate::shape::solids;
 use crate::values::{number_of, numbers, numbers_of, optional};
 use extendr_api::prelude::*;
 use planimeter_core::field::Field;
-use planimeter_core::measure::{dvh, Dvh, DvhOptions, Named, Sampling, Weight};
+use planimeter_core::measure::{agreement, dvh, Dvh, DvhOptions, Named, Sampling, Weight};
 use planimeter_core::Result;
 use rayon::prelude::*;
 
@@ -59,7 +59,21 @@ fn core_dvhs(
     })
 }
 
+// Each curve is doses and then volumes, both scaled to their tolerance.
+#[extendr]
+fn core_agreement(reference: Robj, test: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let curve = |values: &[f64]| -> Vec<[f64; 2]> {
+            let (doses, volumes) = values.split_at(values.len() / 2);
+            doses.iter().zip(volumes).map(|(&dose, &volume)| [dose, volume]).collect()
+        };
+        let (reference, test) = (curve(numbers(&reference)?), curve(numbers(&test)?));
+        Ok(session.run(|monitor| agreement(&reference, &test, monitor))?.into())
+    })
+}
+
 extendr_module! {
     mod dvh;
     fn core_dvhs;
+    fn core_agreement;
 }

@@ -3,9 +3,11 @@
 
 mod boundary; // errors and panics as values; threads, progress and interrupts
 mod compare;
+mod convert;
 mod dicom;
 mod dose;
 mod dvh;
+mod files;
 mod shape;
 mod transport;
 mod values; // R's vectors, to and from Rust's
@@ -15,9 +17,10 @@ use extendr_api::prelude::*;
 extendr_module! {
     mod planimeter;
     use compare;
+    use convert;
     use dicom;
     use dose;
     use dvh;
-    use shape;
+    use files;
     use transport;
 }

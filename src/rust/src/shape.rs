@@ -1,73 +1,155 @@
-//! Structures.
+//! Structures, meshes and labelmaps, to and from R.
 
-use crate::boundary::{guarded, Session};
-use crate::values::{field, items, numbers_of, optional, points, text};
+use crate::boundary::{internal, Session};
+use crate::values::{
+    field, filled, items, matrix_of, number_of, numbers, numbers_of, optional, points, text,
+    with_dim,
+};
 use extendr_api::prelude::*;
 use planimeter_core::measure::Named;
-use planimeter_core::shape::{Caps, Contours, Prisms, Ring, Spacing};
-use planimeter_core::{Monitor, Note, Result};
+use planimeter_core::shape::{
+    Caps, Cuts, Drawing, Labelmap, Mesh, Model, Ring, Shape, Spacing, VoxelGrid,
+};
+use planimeter_core::{Matrix, Monitor, Note, Point, Result};
 use rayon::prelude::*;
 
-/// What `solid_spec()` in R packs.
-struct Spec {
-    name: String,
-    rings: Vec<Ring>,
-    spacing: Spacing,
-    caps: Caps,
+pub fn rings(list: &Robj) -> Result<Vec<Ring>> {
+    items(list)?.iter().map(points).collect()
 }
 
-impl Spec {
-    fn read(spec: &Robj) -> Result<Self> {
-        let skipped = field(spec, "skipped")?;
-        Ok(Self {
-            name: text(&field(spec, "name")?)?,
-            rings: items(&field(spec, "rings")?)?.iter().map(points).collect::<Result<_>>()?,
-            spacing: Spacing {
-                thickness: optional(&field(spec, "thickness")?)?,
-                skipped: skipped
-                    .as_logical_iter()
-                    .into_iter()
-                    .flatten()
-                    .map(Rbool::is_true)
-                    .collect(),
-            },
-            caps: if text(&field(spec, "caps")?)? == "none" { Caps::None } else { Caps::Half },
-        })
-    }
-
-    fn build(&self, monitor: &Monitor) -> Result<(Named, Vec<Note>)> {
-        let blame = |note: Note| note.about("structure", &self.name);
-        let mut notes = Vec::new();
-        let contours = Contours::new(&self.rings, &mut notes).map_err(blame)?;
-        let solid = Prisms::slabs(&contours, &self.spacing, self.caps, &mut notes, monitor)
-            .map_err(blame)?;
-        let named = Named { name: self.name.clone(), solid: Box::new(solid) };
-        Ok((named, notes.into_iter().map(blame).collect()))
-    }
-}
-
-pub fn solids(specs: &Robj, session: &mut Session) -> Result<Vec<Named>> {
-    let specs: Vec<Spec> = items(specs)?.iter().map(Spec::read).collect::<Result<_>>()?;
-    let built: Vec<Result<_>> = session.run(|monitor| {
-        Ok(specs.par_iter().with_max_len(1).map(|spec| spec.build(monitor)).collect())
-    })?;
-    let mut solids = Vec::new();
-    for one in built {
-        let (named, notes) = one?;
-        solids.push(named);
-        session.notes.extend(notes);
-    }
-    Ok(solids)
-}
-
-#[extendr]
-fn core_volumes(specs: Robj, control: Robj) -> Robj {
-    guarded(&control, |session| {
-        Ok(numbers_of(solids(&specs, session)?.iter().map(|named| named.solid.volume() / 1000.0)))
+fn drawing(spec: &Robj) -> Result<Drawing> {
+    let skipped = field(spec, "skipped")?;
+    Ok(Drawing {
+        rings: rings(&field(spec, "rings")?)?,
+        spacing: Spacing {
+            thickness: optional(&field(spec, "thickness")?)?,
+            skipped: skipped.as_logical_iter().into_iter().flatten().map(Rbool::is_true).collect(),
+        },
+        caps: if text(&field(spec, "caps")?)? == "none" { Caps::None } else { Caps::Half },
+        model: match text(&field(spec, "model")?)?.as_str() {
+            "mesh" => Model::Mesh,
+            "interpolated" => Model::Interpolated,
+            _ => Model::Slab,
+        },
     })
 }
 
-extendr_module! {
-    mod shape;
-    fn core_volumes;
+fn mesh(spec: &Robj) -> Result<Mesh> {
+    let (vertices, corners) = (field(spec, "vb")?, field(spec, "it")?);
+    let corners = if corners.is_empty() { Some(&[][..]) } else { corners.as_integer_slice() };
+    let from_zero = |corners: &[i32]| [0, 1, 2].map(|k| corners[k].wrapping_sub(1) as u32);
+    Ok(Mesh {
+        vertices: numbers(&vertices)?
+            .chunks_exact(4)
+            .map(|v| Point::new(v[0], v[1], v[2]) / v[3])
+            .collect(),
+        triangles: corners
+            .ok_or_else(|| internal("expected integers"))?
+            .chunks_exact(3)
+            .map(from_zero)
+            .collect(),
+    })
+}
+
+fn counts(spec: &Robj, name: &str) -> Result<[usize; 3]> {
+    Ok(point(&field(spec, name)?)?.map(|count| count as usize).into())
+}
+
+pub fn point(vector: &Robj) -> Result<Point> {
+    points(vector)?.first().copied().ok_or_else(|| internal("expected three numbers"))
+}
+
+pub fn voxel_grid(spec: &Robj) -> Result<VoxelGrid> {
+    let steps = Matrix::from_column_slice(numbers(&field(spec, "steps")?)?);
+    VoxelGrid::new(point(&field(spec, "origin")?)?, steps, counts(spec, "size")?)
+}
+
+fn labelmap(spec: &Robj) -> Result<Labelmap> {
+    let values = field(spec, "values")?;
+    let values = if values.is_empty() {
+        Vec::new()
+    } else {
+        values.as_raw_slice().unwrap_or_default().to_vec()
+    };
+    Labelmap::new(voxel_grid(spec)?, counts(spec, "offset")?, counts(spec, "shape")?, values)
+}
+
+/// Does a job for each of the shapes that `solid_specs()` in R packs, and names the one that an
+/// error or a warning is about.
+pub fn for_each<T: Send>(
+    specs: &Robj,
+    session: &mut Session,
+    job: impl Fn(&str, Shape, &mut Vec<Note>, &Monitor) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let read = |spec: &Robj| {
+        let name = text(&field(spec, "name")?)?;
+        let shape = match text(&field(spec, "kind")?)?.as_str() {
+            "mesh" => mesh(spec).map(Shape::Mesh),
+            "labelmap" => labelmap(spec).map(Shape::Labelmap),
+            _ => drawing(spec).map(Shape::Contours),
+        };
+        Ok((shape.map_err(|error| error.about("structure", &name))?, name))
+    };
+    let shapes: Vec<(Shape, String)> = items(specs)?.iter().map(read).collect::<Result<_>>()?;
+    let done: Vec<(Result<T>, Vec<Note>)> = session.run(|monitor| {
+        monitor.plan(shapes.len());
+        let one = |(shape, name): (Shape, String)| {
+            let (mut notes, blame) = (Vec::new(), |note: Note| note.about("structure", &name));
+            let result = job(&name, shape, &mut notes, monitor)
+                .and_then(|done| monitor.step().map(|()| done));
+            (result.map_err(blame), notes.into_iter().map(blame).collect())
+        };
+        Ok(shapes.into_par_iter().with_max_len(1).map(one).collect())
+    })?;
+    let (results, notes): (Vec<_>, Vec<_>) = done.into_iter().unzip();
+    session.notes.extend(notes.concat());
+    results.into_iter().collect()
+}
+
+pub fn solids(specs: &Robj, session: &mut Session) -> Result<Vec<Named>> {
+    for_each(specs, session, |name, shape, notes, monitor| {
+        Ok(Named { name: name.to_owned(), solid: shape.into_solid(notes, monitor)? })
+    })
+}
+
+pub fn rings_of(rings: &[Ring]) -> Result<List> {
+    Ok(List::from_values(
+        rings.iter().map(|ring| matrix_of(ring.iter())).collect::<Result<Vec<_>>>()?,
+    ))
+}
+
+pub fn cuts_of(Cuts { rings, spacing }: &Cuts) -> Result<Robj> {
+    let thickness = number_of(spacing.thickness.unwrap_or(f64::NAN));
+    Ok(list!(rings = rings_of(rings)?, thickness = thickness, skipped = spacing.skipped.clone())
+        .into())
+}
+
+pub fn mesh_of(mesh: &Mesh) -> Result<Robj> {
+    let vertices = filled(4 * mesh.vertices.len(), |out| {
+        out.chunks_mut(4)
+            .zip(&mesh.vertices)
+            .for_each(|(out, v)| out.copy_from_slice(&[v.x, v.y, v.z, 1.0]));
+        Ok(())
+    })?;
+    let corners: Vec<i32> =
+        mesh.triangles.iter().flatten().map(|&corner| corner as i32 + 1).collect();
+    let (vb, it) = (
+        with_dim(vertices, &[4, mesh.vertices.len()])?,
+        with_dim(corners.into(), &[3, mesh.triangles.len()])?,
+    );
+    Ok(list!(vb = vb, it = it).into())
+}
+
+pub fn labelmap_of(map: &Labelmap) -> Result<Robj> {
+    let (grid, integers) =
+        (&map.grid, |counts: [usize; 3]| counts.map(|count| count as i32).to_vec());
+    let packed = list!(
+        values = with_dim(Raw::from_bytes(&map.values).into(), &map.shape)?,
+        offset = integers(map.offset),
+        size = integers(grid.size),
+        origin = numbers_of(grid.origin.iter().copied()),
+        spacing = numbers_of(grid.spacing.iter().copied()),
+        direction = with_dim(numbers_of(grid.direction.iter().copied()), &[3, 3])?
+    );
+    Ok(packed.into())
 }

@@ -95,3 +95,25 @@ pub fn matrix_of<'a>(points: impl Iterator<Item = &'a Point> + Clone) -> Result<
     });
     with_dim(matrix?, &[rows, 3])
 }
+
+/// Paths come as bytes, since a file's name need not be valid text.
+pub fn path(bytes: &Robj) -> Result<std::path::PathBuf> {
+    let bytes = bytes.as_raw_slice().ok_or_else(|| internal("expected raw bytes"))?;
+    #[cfg(unix)]
+    let path = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
+    #[cfg(not(unix))]
+    let path = String::from_utf8_lossy(bytes).into_owned().into();
+    Ok(path)
+}
+
+pub fn list_of(values: impl Iterator<Item = Result<Robj>>) -> Result<Robj> {
+    Ok(List::from_values(values.collect::<Result<Vec<_>>>()?).into())
+}
+
+pub fn texts(vector: &Robj) -> Vec<String> {
+    vector.as_str_iter().into_iter().flatten().map(str::to_owned).collect()
+}
+
+pub fn texts_of<'a>(texts: impl IntoIterator<Item = &'a String>) -> Robj {
+    texts.into_iter().map(|text| text.replace('\0', "")).collect::<Vec<_>>().into()
+}

@@ -20,6 +20,8 @@ pub use monitor::Monitor;
 /// A position or a direction in patient coordinates.
 pub type Point = nalgebra::Vector3<f64>;
 
+pub type Matrix = nalgebra::Matrix3<f64>;
+
 /// The value a share `t` of the way from `a` to `b`; exactly `a` when the two are equal.
 #[inline(always)]
 pub(crate) fn lerp(a: f64, b: f64, t: f64) -> f64 {

@@ -10,6 +10,7 @@ pub struct Limit {
 pub const FILE_BYTES: Limit = Limit { what: "bytes in one file", most: 2_000_000_000 };
 pub const SEQUENCE_DEPTH: Limit = Limit { what: "levels of nested sequences", most: 64 };
 pub const VOXELS: Limit = Limit { what: "voxels in one grid", most: 1_000_000_000 };
+pub const SLICE_PIXELS: Limit = Limit { what: "pixels in one slice", most: 50_000_000 };
 pub const BINS: Limit = Limit { what: "dose bins", most: 10_000_000 };
 pub const AXIS_CELLS: Limit = Limit { what: "cells along one axis", most: 1_000_000 };
 pub const TRANSPORT_POINTS: Limit = Limit { what: "points on one side", most: 2_000_000 };

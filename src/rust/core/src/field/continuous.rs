@@ -86,8 +86,13 @@ impl<'a> Field<'a> {
         matches!(self.values, Values::Filled(_))
     }
 
+    /// For each node of a plane, 1 if the grid covers it.
+    pub fn known(&self, z: usize) -> Vec<u8> {
+        self.grid.plane(z).iter().map(|value| u8::from(!value.is_nan())).collect()
+    }
+
     #[inline]
-    pub fn is_known(&self, [x, y, z]: [usize; 3]) -> bool {
+    fn is_known(&self, [x, y, z]: [usize; 3]) -> bool {
         !self.grid.plane(z)[y * self.axes()[0].count() + x].is_nan()
     }
 

@@ -24,7 +24,7 @@ const PROMISED_ERROR: f64 = 0.01;
 /// Well under the promise, since the error is itself an estimate.
 const TARGET_ERROR: f64 = 0.007;
 /// An error below this is beneath notice, however small the distance.
-const NEGLIGIBLE: f64 = 1e-5;
+const NEGLIGIBLE: f64 = 1e-4;
 
 #[derive(Default)]
 pub struct EmdOptions<'a> {

@@ -4,6 +4,7 @@
 //! extremes lie at the heights of a layer's faces or of a grid plane, and there on a grid node or
 //! on the outline.
 
+use crate::axis::Axis;
 use crate::field::Field;
 use crate::shape::{Layer, Layers, Point2};
 use crate::{lerp, Monitor, Result};
@@ -33,12 +34,32 @@ pub(super) fn extremes(layers: &Layers, field: &Field, monitor: &Monitor) -> Res
     Ok(found)
 }
 
+/// The nodes around a layer's bounding box, along each axis.
+fn window(Layer { low, high, region }: &Layer, field: &Field) -> [std::ops::Range<usize>; 3] {
+    let ends = [(region.low[0], region.high[0]), (region.low[1], region.high[1]), (*low, *high)];
+    [0, 1, 2].map(|k| field.axes()[k].cell(ends[k].0)..field.axes()[k].cell(ends[k].1) + 2)
+}
+
+/// For each cell of a plane, whether a node around it lies outside a range, at the layer's heights.
+fn cells_beyond(layer: &Layer, field: &Field, (low, high): Range) -> Vec<bool> {
+    let ([xs, ys, zs], width) = (window(layer, field), field.axes()[0].count());
+    let mut beyond = vec![false; width * ys.end];
+    for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
+        let row = beyond[y * width..][xs.clone()]
+            .iter_mut()
+            .zip(&field.plane(z)[y * width..][xs.clone()]);
+        row.for_each(|(flag, &value)| *flag |= (value < low) | (value > high));
+    }
+    let corners = |cell: usize| {
+        beyond[cell] | beyond[cell + 1] | beyond[cell + width] | beyond[cell + width + 1]
+    };
+    let cells = ys.start * width..beyond.len() - width - 1;
+    std::iter::repeat(false).take(cells.start).chain(cells.map(corners)).collect()
+}
+
 /// The range of the nodes around a layer's bounding box.
 fn around(layer: &Layer, field: &Field) -> Range {
-    let Layer { low, high, region } = layer;
-    let ends = [(region.low[0], region.high[0]), (region.low[1], region.high[1]), (*low, *high)];
-    let [xs, ys, zs] =
-        [0, 1, 2].map(|k| field.axes()[k].cell(ends[k].0)..field.axes()[k].cell(ends[k].1) + 2);
+    let [xs, ys, zs] = window(layer, field);
     // One range a column lets the comparisons run as vector code.
     let (mut lows, mut highs) = (vec![NOTHING.0; xs.len()], vec![NOTHING.1; xs.len()]);
     for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
@@ -56,7 +77,10 @@ fn within(layer: &Layer, field: &Field, mut found: Range) -> Range {
     let heights = inner.iter().chain([&layer.low, &layer.high]).map(|&z| zs.locate(z));
     let heights: Vec<_> =
         heights.map(|(a, b, share)| (field.plane(a), field.plane(b), share)).collect();
-    let width = xs.count();
+    let (width, beyond) = (xs.count(), cells_beyond(layer, field, found));
+    let Some(first) = beyond.iter().position(|&flag| flag) else { return found };
+    let last = beyond.iter().rposition(|&flag| flag).unwrap_or(first);
+    let band = (ys.padded().nodes()[first / width], ys.padded().nodes()[last / width + 3]);
 
     layer.region.scan(ys.nodes(), |row, from, to, _| {
         for &(below, above, share) in &heights {
@@ -74,7 +98,14 @@ fn within(layer: &Layer, field: &Field, mut found: Range) -> Range {
         let values = heights.iter().map(|&(below, above, share)| lerp(on(below), on(above), share));
         found = values.fold(found, widen);
     };
-    for (from, to, _) in layer.region.outline_within(f64::NEG_INFINITY, f64::INFINITY) {
+    for (from, to, _) in layer.region.outline_within(band.0, band.1) {
+        let cells = |axis: &Axis, k: usize| {
+            axis.cell(from[k].min(to[k]))..axis.cell(from[k].max(to[k])) + 1
+        };
+        let columns = cells(xs, 0);
+        if !cells(ys, 1).any(|row| beyond[row * width..][columns.clone()].contains(&true)) {
+            continue;
+        }
         visit(from);
         visit(to);
         for (k, axis) in [xs, ys].into_iter().enumerate() {

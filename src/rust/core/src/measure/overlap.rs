@@ -2,7 +2,7 @@
 
 use super::pairs::{contents, symmetric, Comparison, Named};
 use super::support::Weight;
-use crate::shape::{common_layers, Prisms, Solid};
+use crate::shape::{common_layers, rasterise, Prisms, Solid, Target, VoxelGrid};
 use crate::{Monitor, Result};
 
 /// `2 I(A and B) / (I(A) + I(B))` for each pair, where `I` is volume or the weight's integral.
@@ -42,8 +42,22 @@ fn dice(
         Some(weight) => weight.integral(&solid, monitor).map(|(integral, _)| integral),
         None => Ok(solid.volume()),
     };
+    // A fractional labelmap says how much of a voxel is inside but not where, so the other solid
+    // is put on its grid, and two voxels overlap by the smaller share.
+    let grids = [a, b].map(|solid| solid.prisms().and_then(|prisms| prisms.blurred_on.as_ref()));
+    let coarseness = |grid: &VoxelGrid| (grid.spacing.product(), grid.origin.data.0, grid.size);
+    let coarser = usize::from(grids[1].map(coarseness) > grids[0].map(coarseness));
+    if let Some(grid) = grids[coarser].filter(|_| grids[0] != grids[1]) {
+        let (own, other) = ([a, b][coarser], [a, b][1 - coarser]);
+        let map = rasterise(other, &Target::Grid(grid.clone()), true, &mut Vec::new(), monitor)?;
+        let other = map.into_prisms(monitor)?;
+        let layers = own
+            .prisms()
+            .map_or(Ok(Default::default()), |own| own.layers.intersect(&other.layers, monitor))?;
+        return Ok(ratio(content(Prisms::new(other.frame, layers))?, both));
+    }
     if let Some((a, b)) = a.prisms().zip(b.prisms()).filter(|(a, b)| a.frame.is_same(&b.frame)) {
-        let shared = Prisms { frame: a.frame, layers: a.layers.intersect(&b.layers, monitor)? };
+        let shared = Prisms::new(a.frame, a.layers.intersect(&b.layers, monitor)?);
         return Ok(ratio(content(shared)?, both));
     }
     // All three contents come from the same sections, so that their errors cancel.

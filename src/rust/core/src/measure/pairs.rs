@@ -10,7 +10,7 @@ use rayon::prelude::*;
 /// A solid, and what messages call it.
 pub struct Named {
     pub name: String,
-    pub solid: Box<dyn Solid + Send>,
+    pub solid: Box<dyn Solid>,
 }
 
 impl Named {

@@ -5,7 +5,6 @@ use crate::field::Field;
 use crate::shape::{Layer, Layers, Region, Solid};
 use crate::{Error, Kind, Monitor, Note, Result};
 use rayon::prelude::*;
-use std::sync::Arc;
 
 /// A field, with the solid on which it has values.
 pub struct Weight<'a> {
@@ -24,14 +23,14 @@ impl<'a> Weight<'a> {
         let support = if field.has_unknown() {
             let [xs, ys, zs] = [0, 1, 2].map(|axis| field.axes()[axis].faces());
             let layers = zs.nodes().par_windows(2).enumerate().map(|(z, faces)| {
-                let known = |x: usize, y: usize| f64::from(u8::from(field.is_known([x, y, z])));
-                let region = Arc::new(Region::from_pixels(xs.nodes(), ys.nodes(), known));
+                let region =
+                    Region::from_pixels(xs.nodes(), ys.nodes(), &field.known(z), f64::from).into();
                 Layer { low: faces[0], high: faces[1], region }
             });
             layers.collect()
         } else {
             let [x, y, (low, high)] = [0, 1, 2].map(|axis| field.axes()[axis].extent());
-            vec![Layer { low, high, region: Arc::new(Region::rectangle([x.0, y.0], [x.1, y.1])) }]
+            vec![Layer { low, high, region: Region::rectangle([x.0, y.0], [x.1, y.1]).into() }]
         };
         Ok(Self { field, support: Layers::new(support) })
     }

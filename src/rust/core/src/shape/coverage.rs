@@ -86,6 +86,12 @@ impl Row<'_> {
     #[inline(always)]
     fn add_edge(&mut self, edge: &Edge, bottom: f64, top: f64) {
         let per_height = 1.0 / (top - bottom);
+        // A labelmap's edges are all upright, and need no walk.
+        if edge.x0 == edge.x1 {
+            let [from, to] = [edge.y0.max(bottom), edge.y1.min(top)]
+                .map(|y| (edge.x0, (y - bottom) * per_height));
+            return self.add_piece(self.xs.cell(edge.x0), from, to, edge.weight);
+        }
         let lower = if edge.y0 >= bottom {
             (edge.x0, (edge.y0 - bottom) * per_height)
         } else {

@@ -1,7 +1,10 @@
 //! Parallel prisms in any orientation: the slab model of a contoured structure.
 
-use super::{Bounds, Caps, Contours, Frame, Layer, Layers, Point2, Region, Solid, Spacing};
+use super::{
+    Bounds, Caps, Contours, Frame, Layer, Layers, Point2, Region, Solid, Spacing, VoxelGrid,
+};
 use crate::{lerp, Monitor, Note, Point, Result};
+use nalgebra::Matrix3;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -13,6 +16,8 @@ pub struct Prisms {
     pub frame: Frame,
     /// In the frame's coordinates.
     pub layers: Layers,
+    /// For a fractional labelmap, the grid over whose voxels its boundary is spread.
+    pub blurred_on: Option<VoxelGrid>,
 }
 
 impl Prisms {
@@ -28,11 +33,40 @@ impl Prisms {
         let slabs = contours.planes.par_iter().zip(extents).map(|(plane, (low, high))| {
             Ok(Layer { low, high, region: Arc::new(Region::even_odd(&plane.rings, monitor)?) })
         });
-        Ok(Self { frame: contours.frame, layers: Layers::new(slabs.collect::<Result<_>>()?) })
+        Ok(Self::new(contours.frame, Layers::new(slabs.collect::<Result<_>>()?)))
     }
 
     pub fn axial(layers: Layers) -> Self {
-        Self { frame: Frame::AXIAL, layers }
+        Self::new(Frame::AXIAL, layers)
+    }
+
+    pub fn new(frame: Frame, layers: Layers) -> Self {
+        Self { frame, layers, blurred_on: None }
+    }
+
+    /// The same prisms after a rotation, in the frame of their new normal.
+    pub(super) fn rotated(&self, rotation: &Matrix3<f64>) -> Self {
+        if *rotation == Matrix3::identity() {
+            return self.clone();
+        }
+        let [u, v, normal] =
+            [self.frame.u, self.frame.v, self.frame.normal].map(|axis| rotation * axis);
+        let frame =
+            Frame::with_normal(normal.map(|part| if part.abs() < 1e-9 { 0.0 } else { part }));
+        // A normal that now points the other way mirrors each plane and reverses the stack.
+        let sign = frame.normal.dot(&normal).signum();
+        let carry = |[a, b]: Point2| [frame.u, frame.v].map(|axis| (u * a + v * b).dot(&axis));
+        let layer = |layer: &Layer| {
+            let outline = layer.region.outline_within(f64::NEG_INFINITY, f64::INFINITY).into_iter();
+            let region = Region::from_segments(
+                outline.map(|(from, to, density)| (carry(from), carry(to), density * sign)),
+            );
+            let (a, b) = (layer.low * sign, layer.high * sign);
+            Layer { low: a.min(b), high: a.max(b), region: region.into() }
+        };
+        let mut layers: Vec<Layer> = self.layers.par_iter().map(layer).collect();
+        layers.sort_by(|a, b| a.low.total_cmp(&b.low));
+        Self::new(frame, Layers::new(layers))
     }
 
     /// The corners of the box around a layer, in patient coordinates.
@@ -104,6 +138,10 @@ impl Solid for Prisms {
             }
         }
         Arc::new(Region::from_segments(outline))
+    }
+
+    fn turned(&self, rotation: &Matrix3<f64>) -> Box<dyn Solid> {
+        Box::new(self.rotated(rotation))
     }
 
     fn prisms(&self) -> Option<&Prisms> {

@@ -86,18 +86,17 @@ impl Region {
         Self::from_segments([([low[0], high[1]], low, 1.0), ([high[0], low[1]], high, 1.0)])
     }
 
-    /// From the density of each pixel of a lattice with these faces.
-    pub fn from_pixels(xs: &[f64], ys: &[f64], density: impl Fn(usize, usize) -> f64) -> Self {
+    /// From the pixels, x fastest, of a lattice with these faces. Zero must have no density.
+    pub fn from_pixels(xs: &[f64], ys: &[f64], pixels: &[u8], density: impl Fn(u8) -> f64) -> Self {
         let mut edges = Vec::new();
-        for (row, band) in ys.windows(2).enumerate() {
-            let mut left = 0.0;
-            for (column, &x) in xs.iter().enumerate() {
-                let right = if column + 1 < xs.len() { density(column, row) } else { 0.0 };
+        for (row, band) in pixels.chunks((xs.len() - 1).max(1)).zip(ys.windows(2)) {
+            let mut left = 0;
+            for (&right, &x) in row.iter().chain([&0]).zip(xs) {
                 if right != left {
-                    let weight = right - left;
+                    let weight = density(right) - density(left);
                     edges.push(Edge { x0: x, y0: band[0], x1: x, y1: band[1], weight });
+                    left = right;
                 }
-                left = right;
             }
         }
         Self::from_sorted(edges)

@@ -1,7 +1,8 @@
 //! What every representation of a structure gives to the measures.
 
-use super::{Layers, Prisms, Region};
+use super::{Layers, Prisms, Region, Shares};
 use crate::{Monitor, Point, Result};
+use nalgebra::Matrix3;
 use std::sync::Arc;
 
 /// An axis-aligned box. Around nothing, `low` lies above `high`.
@@ -26,16 +27,12 @@ impl Bounds {
         self.high - self.low
     }
 
-    pub fn contains(&self, other: &Self) -> bool {
-        self.low <= other.low && other.high <= self.high
-    }
-
     pub fn meets(&self, other: &Self) -> bool {
         self.low < other.high && other.low < self.high
     }
 }
 
-pub trait Solid: Sync {
+pub trait Solid: Send + Sync {
     fn volume(&self) -> f64;
 
     fn bounds(&self) -> Bounds;
@@ -46,6 +43,14 @@ pub trait Solid: Sync {
 
     /// The axial cut at a height.
     fn section(&self, z: f64) -> Arc<Region>;
+
+    /// The solid after a rotation about the origin.
+    fn turned(&self, rotation: &Matrix3<f64>) -> Box<dyn Solid>;
+
+    /// Writes the share of each voxel that the solid fills.
+    fn write_shares(&self, shares: Shares, monitor: &Monitor) -> Result<()> {
+        shares.of_layers(&self.layers(monitor)?, monitor)
+    }
 
     /// Two solids made of parallel prisms are compared exactly, in their own frame.
     fn prisms(&self) -> Option<&Prisms> {

@@ -7,6 +7,7 @@ use super::file::{File, Identity, Opened};
 use super::plan::Plan;
 use super::series::read_series;
 use super::structures::{Structure, StructureSet};
+use super::study::Study;
 use crate::io::Image;
 use crate::{Error, Kind, Monitor, Note, Result};
 use rayon::prelude::*;
@@ -23,7 +24,7 @@ pub struct Request {
 pub struct Case {
     pub patient: String,
     pub patient_id: String,
-    pub frame: String,
+    pub study: Study,
     pub structures: Vec<Structure>,
     /// With its units: Gy, cGy or %.
     pub dose: Option<(Image, &'static str)>,
@@ -61,16 +62,19 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
         case.plan = chosen.plan.filter(|_| !session).cloned();
     }
     if let Some(modality) = &request.modality {
-        let referenced: Vec<&String> = sets.iter().flat_map(|set| &set.series).collect();
+        let referenced: Vec<&String> =
+            sets.iter().flat_map(|set| &set.series).map(|series| &series.uid).collect();
         let frame = identities
             .iter()
             .map(|identity| identity.frame.as_str())
             .find(|frame| !frame.is_empty());
-        if let Some((image, identity)) =
+        if let Some((image, identity, series)) =
             read_series(&of(modality), &referenced, frame, &mut case.notes, monitor)?
         {
             case.notes.extend(image.resampled.then(|| resampled("The images")));
             case.images = Some(image);
+            // A new structure set belongs to the study of its images.
+            (case.study.attributes, case.study.series) = (identity.attributes.clone(), series);
             identities.push(identity);
         }
     }
@@ -81,7 +85,13 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
         identities.iter().map(field).find(|text| !text.is_empty()).cloned().unwrap_or_default()
     };
     (case.patient, case.patient_id) = (first(|one| &one.patient), first(|one| &one.patient_id));
-    case.frame = first(|one| &one.frame);
+    case.study.frame = first(|one| &one.frame);
+    if case.images.is_none() {
+        case.study.attributes =
+            identities.first().map(|one| one.attributes.clone()).unwrap_or_default();
+        case.study.series =
+            sets.iter().flat_map(|set| &set.series).next().cloned().unwrap_or_default();
+    }
 
     let image_step =
         case.images.as_ref().map(|image| image.axes[2].step()).filter(|step| step.is_finite());

@@ -85,12 +85,9 @@ impl File {
         if self.syntax != uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN {
             return Ok(self);
         }
-        let mut bytes = Vec::new();
-        flate2::bufread::DeflateDecoder::new(&self.bytes[self.start..])
-            .take(limits::FILE_BYTES.most as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(|_| fault("its compressed data are truncated or damaged."))?;
-        limits::FILE_BYTES.check(bytes.len() as f64)?;
+        let bytes = crate::io::bytes::inflate(flate2::bufread::DeflateDecoder::new(
+            &self.bytes[self.start..],
+        ))?;
         let encoding = Encoding::Explicit;
         let modality = declared_modality(&bytes, encoding).unwrap_or(self.modality);
         Ok(Self { bytes, start: 0, encoding, modality, ..self })
@@ -145,6 +142,7 @@ pub struct Identity {
     pub patient: String,
     pub patient_id: String,
     pub frame: String,
+    pub attributes: Vec<(String, String)>,
 }
 
 impl Identity {
@@ -157,6 +155,7 @@ impl Identity {
             patient: parts.join(", "),
             patient_id: data.text(tags::PATIENT_ID),
             frame: data.text(tags::FRAME_OF_REFERENCE_UID),
+            attributes: super::study::shared_attributes(data),
         }
     }
 }

@@ -4,18 +4,18 @@ mod case; // which files belong together
 mod choice; // which doses make up the plan that the user wants
 mod dataset; // elements, borrowed from a file's bytes
 mod dose; // RT Dose
+mod export; // a structure set, written
 mod file; // what kind of file it is, and how it is encoded
 mod pixels; // pixel data to numbers
 mod plan; // RT Plan
 mod series; // CT, MR and PET slices
-mod structures; // RT Structure Set
+mod structures;
+mod study; // what a new structure set must refer to // RT Structure Set
 
 pub use case::{read_case, Case, Request};
 pub use choice::PlanChoice;
+pub use export::write_structure_set;
 pub use structures::Structure;
+pub use study::{Series, Slice, Study};
 
-use crate::{Error, Kind};
-
-fn fault(message: impl Into<String>) -> Error {
-    Error::new(Kind::File, message)
-}
+use super::fault;

@@ -4,13 +4,14 @@ use super::dataset::{missing, Dataset};
 use super::fault;
 use super::file::{File, Identity};
 use super::pixels::{Pixels, Placement};
+use super::study::{Series, Slice};
 use crate::axis::Axis;
 use crate::io::Image;
 use crate::{Kind, Monitor, Note, Result};
 use dicom_dictionary_std::tags;
 use rayon::prelude::*;
 
-struct Slice<'a> {
+struct Part<'a> {
     file: &'a File,
     data: Dataset<'a>,
     series: String,
@@ -23,17 +24,17 @@ pub(super) fn read_series(
     frame: Option<&str>,
     notes: &mut Vec<Note>,
     monitor: &Monitor,
-) -> Result<Option<(Image, Identity)>> {
+) -> Result<Option<(Image, Identity, Series)>> {
     let mut slices = Vec::new();
     for &file in files {
         let data = file.dataset().map_err(|error| file.blame(error))?;
         if !data.text(tags::IMAGE_TYPE).contains("LOCALIZER") {
-            slices.push(Slice { file, series: data.text(tags::SERIES_INSTANCE_UID), data });
+            slices.push(Part { file, series: data.text(tags::SERIES_INSTANCE_UID), data });
         }
     }
     slices.sort_by(|a, b| a.series.cmp(&b.series));
-    let all: Vec<&[Slice]> = slices.chunk_by(|a, b| a.series == b.series).collect();
-    let merit = |series: &[Slice]| {
+    let all: Vec<&[Part]> = slices.chunk_by(|a, b| a.series == b.series).collect();
+    let merit = |series: &[Part]| {
         let own_frame = series[0].data.text(tags::FRAME_OF_REFERENCE_UID);
         (frame == Some(&own_frame), referenced.contains(&&series[0].series), series.len())
     };
@@ -45,11 +46,18 @@ pub(super) fn read_series(
         notes.push(Note::new(Kind::File, message).hint("Leave the others out with `exclude`."));
     }
     let image = stack(series, monitor)?;
-    Ok(Some((image, Identity::of(series[0].file, &series[0].data))))
+    let slice = |Part { data, .. }: &Part| Slice {
+        class: data.text(tags::SOP_CLASS_UID),
+        uid: data.text(tags::SOP_INSTANCE_UID),
+        z: data.point(tags::IMAGE_POSITION_PATIENT).map_or(f64::NAN, |corner| corner.z),
+    };
+    let listed =
+        Series { uid: series[0].series.clone(), slices: series.iter().map(slice).collect() };
+    Ok(Some((image, Identity::of(series[0].file, &series[0].data), listed)))
 }
 
-fn stack(series: &[Slice], monitor: &Monitor) -> Result<Image> {
-    let decode = |slice: &Slice| {
+fn stack(series: &[Part], monitor: &Monitor) -> Result<Image> {
+    let decode = |slice: &Part| {
         monitor.check()?;
         let pixels = Pixels::read(&slice.data, &slice.file.syntax)?
             .ok_or_else(|| missing(tags::PIXEL_DATA))?;
@@ -58,7 +66,7 @@ fn stack(series: &[Slice], monitor: &Monitor) -> Result<Image> {
         }
         Ok((Placement::read(&slice.data, &pixels)?, pixels))
     };
-    let skippable = |slice: &Slice, error: crate::Error| {
+    let skippable = |slice: &Part, error: crate::Error| {
         slice
             .file
             .blame(error)

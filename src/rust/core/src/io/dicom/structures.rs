@@ -3,6 +3,7 @@
 use super::dataset::{missing, Dataset};
 use super::fault;
 use super::file::{File, Identity};
+use super::study::Series;
 use crate::shape::{Caps, Contours, Prisms, Ring, Solid, Spacing};
 use crate::{Monitor, Note, Point, Result};
 use dicom_core::Tag;
@@ -32,8 +33,8 @@ pub struct Structure {
 pub(super) struct StructureSet {
     pub identity: Identity,
     pub structures: Vec<Structure>,
-    /// The UIDs of the image series that it was drawn on.
-    pub series: Vec<String>,
+    /// The image series that it was drawn on.
+    pub series: Vec<Series>,
     pub notes: Vec<Note>,
 }
 
@@ -99,7 +100,7 @@ impl StructureSet {
         Ok(Self {
             identity: Identity::of(file, &data),
             structures: read.into_iter().collect::<Result<_>>()?,
-            series: series.iter().map(|series| series.text(tags::SERIES_INSTANCE_UID)).collect(),
+            series: series.iter().map(Series::referenced).collect::<Result<_>>()?,
             notes,
         })
     }

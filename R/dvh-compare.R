@@ -1,0 +1,61 @@
+#' Agreement between DVHs
+#'
+#' A point of the reference's cumulative curve agrees if the test's curve, taken as a polyline,
+#' passes through the ellipse around it whose half-axes are the two tolerances (Ebert et al. 2010).
+#' Each curve is in per cent of its own volume, and is 0 beyond its last dose.
+#'
+#' @param reference,test A [DVH-class] each, or lists, which are paired by name. Names in only one
+#'   of the lists are left out, with a warning.
+#' @param dose.tolerance In per cent of `dose.max`.
+#' @param volume.tolerance In per cent of the structure's volume.
+#' @param dose.max The plan's maximum dose, in the units of the first reference. By default the
+#'   largest dose on any of the reference curves.
+#' @return The percentage of reference points that agree, named by structure; `NA` for an empty DVH.
+#' @references Ebert MA et al. (2010). Comparison of DVH data from multiple radiotherapy treatment
+#'   planning systems. Physics in Medicine and Biology 55, N337.
+#' @examples
+#' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
+#' compareDVH(calculate.DVH(rt), calculate.DVH(rt, method = "binary"))
+#' @export
+compareDVH <- function(reference, test, dose.tolerance = 1, volume.tolerance = 1, dose.max = NULL) {
+  check_given(reference, test)
+  single <- is(reference, "DVH") && is(test, "DVH")
+  reference <- as_dvhs(reference)
+  test <- as_dvhs(test)
+  unit <- dose_unit(reference[[1]])
+  curves <- lapply(reference, curve_in, unit)
+  dose.max <- if (is.null(dose.max)) max(unlist(lapply(curves, `[[`, "dose")),
+  0) else check_positive(
+    dose.max
+  )
+  reach <- c(
+    max(check_positive(dose.tolerance) / 100 * dose.max, 1e-100), check_positive(volume.tolerance)
+  )
+
+  agreement <- function(own, other) {
+    other <- curve_in(other, unit)
+    if (length(own) == 0 || length(other) == 0) {
+      return(NA_real_)
+    }
+    end <- max(other$dose)
+    dose <- c(0, other$dose, end, max(end, own$dose))
+    percent <- c(other$percent[1], other$percent, 0, 0)
+    scaled <- function(dose, percent) c(dose / reach[1], percent / reach[2])
+    100 * call_core(core_agreement, scaled(own$dose, own$percent), scaled(dose, percent))
+  }
+  names <- vapply(reference, names, "")
+  partner <- if (single) 1 else pair_by_name(names, vapply(test, names, ""))
+  paired <- !is.na(partner)
+  structure(mapply(agreement, curves[paired], test[partner[paired]]), names = names[paired])
+}
+
+# Repeated names pair off in their order.
+pair_by_name <- function(reference, test) {
+  partner <- match(make.unique(reference), make.unique(test))
+  unpaired <- c(reference[is.na(partner)], test[!seq_along(test) %in% partner])
+  if (all(is.na(partner))) {
+    abort("argument", "no name is in both `reference` and `test`: ", quoted(unpaired), ".")
+  }
+  if (length(unpaired) > 0) warn("argument", "these have no partner: ", quoted(unpaired), ".")
+  partner
+}

@@ -1,0 +1,59 @@
+//! What a new structure set must say to belong to a patient's study and images.
+
+use super::dataset::Dataset;
+use dicom_core::Tag;
+use dicom_dictionary_std::tags;
+
+/// The attributes that every file of a study repeats, by their keywords.
+pub(super) const SHARED: [(&str, Tag); 10] = [
+    ("StudyDate", tags::STUDY_DATE),
+    ("StudyTime", tags::STUDY_TIME),
+    ("AccessionNumber", tags::ACCESSION_NUMBER),
+    ("ReferringPhysicianName", tags::REFERRING_PHYSICIAN_NAME),
+    ("PatientName", tags::PATIENT_NAME),
+    ("PatientID", tags::PATIENT_ID),
+    ("PatientBirthDate", tags::PATIENT_BIRTH_DATE),
+    ("PatientSex", tags::PATIENT_SEX),
+    ("StudyInstanceUID", tags::STUDY_INSTANCE_UID),
+    ("StudyID", tags::STUDY_ID),
+];
+
+#[derive(Clone, Default)]
+pub struct Study {
+    /// Keywords and their values.
+    pub attributes: Vec<(String, String)>,
+    pub frame: String,
+    /// Empty if no images are known.
+    pub series: Series,
+}
+
+#[derive(Clone, Default)]
+pub struct Series {
+    pub uid: String,
+    pub slices: Vec<Slice>,
+}
+
+impl Series {
+    /// From an item of a structure set's RT Referenced Series Sequence.
+    pub(super) fn referenced(item: &Dataset) -> crate::Result<Self> {
+        let slice = |image: &Dataset| Slice {
+            class: image.text(tags::REFERENCED_SOP_CLASS_UID),
+            uid: image.text(tags::REFERENCED_SOP_INSTANCE_UID),
+            z: f64::NAN,
+        };
+        let slices = item.items(tags::CONTOUR_IMAGE_SEQUENCE)?.iter().map(slice).collect();
+        Ok(Self { uid: item.text(tags::SERIES_INSTANCE_UID), slices })
+    }
+}
+
+#[derive(Clone)]
+pub struct Slice {
+    pub class: String,
+    pub uid: String,
+    /// Of its first pixel; NaN if the slice was only referred to.
+    pub z: f64,
+}
+
+pub(super) fn shared_attributes(data: &Dataset) -> Vec<(String, String)> {
+    SHARED.iter().map(|&(keyword, tag)| (keyword.to_owned(), data.text(tag))).collect()
+}

@@ -1,0 +1,124 @@
+//! From one representation to another, and what is measured on a single shape.
+
+use crate::boundary::{guarded, internal};
+use crate::shape::{cuts_of, for_each, labelmap_of, mesh_of, point, voxel_grid};
+use crate::values::{list_of, numbers, numbers_of, optional, points};
+use extendr_api::prelude::*;
+use planimeter_core::measure::{distances_to, outline};
+use planimeter_core::shape::{rasterise, Contours, Cuts, Labelmap, Method, Planes, Shape, Target};
+
+#[extendr]
+fn core_volumes(specs: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let volumes = for_each(&specs, session, |_, shape, notes, monitor| match shape {
+            Shape::Labelmap(map) => Ok(map.volume()),
+            other => Ok(other.into_solid(notes, monitor)?.volume()),
+        });
+        Ok(numbers_of(volumes?.into_iter().map(|volume| volume / 1000.0)))
+    })
+}
+
+#[extendr]
+fn core_meshes(specs: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let meshes =
+            for_each(&specs, session, |_, shape, notes, monitor| shape.into_mesh(notes, monitor))?;
+        list_of(meshes.iter().map(mesh_of))
+    })
+}
+
+#[extendr]
+fn core_labelmaps(specs: Robj, grid: Robj, fractional: bool, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let target = if grid.is_list() {
+            Target::Grid(voxel_grid(&grid)?)
+        } else {
+            Target::Spacing(point(&grid)?)
+        };
+        let maps = for_each(&specs, session, |_, shape, notes, monitor| {
+            rasterise(&*shape.into_solid(notes, monitor)?, &target, fractional, notes, monitor)
+        })?;
+        list_of(maps.iter().map(labelmap_of))
+    })
+}
+
+#[extendr]
+fn core_cuts(specs: Robj, z: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let heights = (!z.is_null()).then(|| numbers(&z)).transpose()?;
+        let cuts = for_each(&specs, session, |_, shape, notes, monitor| {
+            shape.into_cuts(heights, notes, monitor)
+        })?;
+        list_of(cuts.iter().map(cuts_of))
+    })
+}
+
+enum Interpolated {
+    Contours(Cuts),
+    Labelmap(Labelmap),
+}
+
+#[extendr]
+fn core_interpolate(specs: Robj, ratio: Robj, z: Robj, spline: bool, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let (ratio, method) = (
+            optional(&ratio)?.map(|ratio| ratio as usize),
+            if spline { Method::Spline } else { Method::Linear },
+        );
+        let planes = match ratio {
+            Some(ratio) => Planes::Ratio(ratio),
+            None if z.is_null() => Planes::Undrawn,
+            None => Planes::At(numbers(&z)?.to_vec()),
+        };
+        let found = for_each(&specs, session, |_, shape, notes, monitor| match shape {
+            Shape::Contours(drawing) => Contours::new(&drawing.rings, notes)?
+                .interpolate(&drawing.spacing, &planes, method, monitor)
+                .map(Interpolated::Contours),
+            Shape::Labelmap(map) => {
+                map.interpolate(ratio, method, monitor).map(Interpolated::Labelmap)
+            }
+            Shape::Mesh(_) => Err(internal("a mesh has no slices")),
+        })?;
+        list_of(found.iter().map(|found| match found {
+            Interpolated::Contours(cuts) => cuts_of(cuts),
+            Interpolated::Labelmap(map) => labelmap_of(map),
+        }))
+    })
+}
+
+// Each outline is a run of four numbers a segment.
+#[extendr]
+fn core_outlines(specs: Robj, axis: i32, position: f64, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let found = for_each(&specs, session, |_, shape, notes, monitor| {
+            outline(&*shape.into_solid(notes, monitor)?, axis as usize - 1, position, monitor)
+        })?;
+        list_of(
+            found.into_iter().map(|one| {
+                Ok(numbers_of(one.into_iter().flat_map(|(a, b)| [a[0], a[1], b[0], b[1]])))
+            }),
+        )
+    })
+}
+
+#[extendr]
+fn core_distances(specs: Robj, from: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let from = points(&from)?;
+        let found = for_each(&specs, session, |_, shape, notes, monitor| {
+            distances_to(&shape.into_mesh(notes, monitor)?, &from, monitor)
+        })?;
+        Ok(numbers_of(found.concat()))
+    })
+}
+
+extendr_module! {
+    mod convert;
+    fn core_volumes;
+    fn core_meshes;
+    fn core_labelmaps;
+    fn core_cuts;
+    fn core_interpolate;
+    fn core_outlines;
+    fn core_distances;
+}

@@ -1,0 +1,63 @@
+//! Labelmap and mesh files.
+
+use crate::boundary::{guarded, internal, Session};
+use crate::shape::{for_each, labelmap_of, mesh_of};
+use crate::values::{list_of, number_of, path, text_of};
+use extendr_api::prelude::*;
+use planimeter_core::io::masks::{read_masks, write_mask};
+use planimeter_core::io::meshes::{read_mesh, write_mesh};
+use planimeter_core::shape::Shape;
+use planimeter_core::{Monitor, Note, Result};
+use std::path::Path;
+
+/// Does a job on a file, and names the file in any error or warning.
+pub fn on_file<T: Send>(
+    file: &Robj,
+    session: &mut Session,
+    job: impl FnOnce(&Path, &mut Vec<Note>, &Monitor) -> Result<T> + Send,
+) -> Result<T> {
+    let (path, mut notes) = (path(file)?, Vec::new());
+    let blame = |note: Note| note.about("file", &path.to_string_lossy());
+    let done = session.run(|monitor| job(&path, &mut notes, monitor).map_err(blame))?;
+    session.notes.extend(notes.into_iter().map(blame));
+    Ok(done)
+}
+
+#[extendr]
+fn core_read_masks(file: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        list_of(on_file(&file, session, read_masks)?.iter().map(|mask| {
+            let label = number_of(mask.label.map_or(f64::NAN, |label| label as f64));
+            let name = text_of(mask.name.as_deref().unwrap_or_default());
+            Ok(list!(name = name, label = label, slots = labelmap_of(&mask.map)?).into())
+        }))
+    })
+}
+
+#[extendr]
+fn core_read_mesh(file: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        mesh_of(&on_file(&file, session, |path, notes, _| read_mesh(path, notes))?)
+    })
+}
+
+#[extendr]
+fn core_write_shape(specs: Robj, file: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let mut shapes =
+            for_each(&specs, session, |name, shape, _, _| Ok((name.to_owned(), shape)))?;
+        let (name, shape) = shapes.pop().ok_or_else(|| internal("nothing to write"))?;
+        on_file(&file, session, |path, notes, monitor| match shape {
+            Shape::Labelmap(map) => write_mask(&map, &name, path, monitor),
+            other => write_mesh(&other.into_mesh(notes, monitor)?, path),
+        })?;
+        Ok(().into())
+    })
+}
+
+extendr_module! {
+    mod files;
+    fn core_read_masks;
+    fn core_read_mesh;
+    fn core_write_shape;
+}
