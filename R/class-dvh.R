@@ -17,11 +17,13 @@
 #'   scale of `doses`; `NA` if unknown.
 #' @slot dose.rx The prescription, in `dose.units`.
 #' @slot dose.fx The number of fractions.
-#' @slot rx.isodose The isodose, in per cent, to which the dose is prescribed.
+#' @slot rx.isodose The isodose, in per cent, to which the dose is prescribed. A relative dose of
+#'   this many per cent is `dose.rx`.
 #' @slot plan.sum Whether the dose is the sum of several plans.
 #' @slot conf.index,gradient,equiv.sphere The conformity index, the gradient measure (cm) and the
 #'   diameter (cm) of a sphere of the same volume.
 #' @slot covered The share of the structure, from 0 to 1, that lies inside the dose grid.
+#' @slot plan The name of the plan, where a file gives one.
 #' @examples
 #' dvh <- new("DVH",
 #'   structure.name = "Cord", structure.volume = 30, dose.units = "Gy",
@@ -41,7 +43,7 @@ setClass(
     conf.index = "numeric", equiv.sphere = "numeric", gradient = "numeric", plan.sum = "logical",
     dose.rx = "numeric", dose.fx = "numeric", rx.isodose = "numeric",
     doses = "numeric", dose.type = "character", dose.units = "character",
-    volumes = "numeric", volume.type = "character", covered = "numeric"
+    volumes = "numeric", volume.type = "character", covered = "numeric", plan = "character"
   ),
   prototype = list(
     patient = "", ID = "", structure.name = "", structure.volume = NA_real_, type = "cumulative",
@@ -49,9 +51,32 @@ setClass(
     dose.mode = NA_real_, dose.STD = NA_real_,
     conf.index = NA_real_, equiv.sphere = NA_real_, gradient = NA_real_, plan.sum = FALSE,
     dose.rx = NA_real_, dose.fx = NA_real_, rx.isodose = 100,
-    dose.type = "absolute", dose.units = "cGy", volume.type = "relative", covered = NA_real_
+    dose.type = "absolute", dose.units = "cGy", volume.type = "relative", covered = NA_real_,
+    plan = ""
   )
 )
+
+#' A DVH split by axial slice
+#'
+#' A [DVH-class] whose `volumes` are a matrix, with a column for each slice, named by the z of its
+#' middle. `calculate.DVH(method = "axial")` makes one. Queries and statistics use the sum of the
+#' slices, as does `as(x, "DVH")`.
+#'
+#' @examples
+#' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
+#' plot(calculate.DVH(rt$structures[["Brainstem"]], rt$dose, method = "axial"))
+#' @export
+setClass("zDVH", contains = "DVH")
+
+setAs("zDVH", "DVH", function(from) flat_dvh(from))
+
+flat_dvh <- function(x) {
+  if (!inherits(x, "zDVH")) {
+    return(x)
+  }
+  slots <- attributes(x)[slotNames("DVH")]
+  assemble("DVH", replace(slots, "volumes", list(rowSums(as.matrix(x@volumes)))))
+}
 
 setMethod("initialize", "DVH", function(.Object, ...) check_dvh(set_slots(.Object, list(...))))
 
@@ -87,11 +112,11 @@ format.DVH <- function(x, ...) {
   if (length(x@doses) == 0) {
     return(paste0(label, ": empty"))
   }
-  doses <- figure(dose_summary(x))
+  doses <- figure(dose_summary(flat_dvh(x)))
   paste0(
     label, ": ", if (!is.na(x@structure.volume)) paste(figure(x@structure.volume), "cc, "),
     "mean ", doses[["mean"]], " ", dose_unit(x), " (", doses[["min"]], " to ", doses[["max"]],
-    "), ", x@type
+    "), ", x@type, if (is.matrix(x@volumes)) paste(", in", counted(ncol(x@volumes), "slice"))
   )
 }
 

@@ -2,7 +2,8 @@
 #'
 #' `new("structure.list", list(...))`, `new("DVH.list", list(...))` and `c()` build them. They work
 #' with `length()`, `names()`, `rev()`, `lapply()` and `as.list()`, and `x$slot` reads that slot
-#' from every element.
+#' from every element. On DVHs, `$` also takes [queries], and they have
+#' [statistics][dvh-statistics].
 #'
 #' @section Selecting:
 #' `[` gives a list and `[[` one element, by position, by a logical vector or by strings. A string
@@ -47,11 +48,14 @@ setMethod("initialize", "planimeter.list", function(.Object, structures = list()
 setAs("list", "structure.list", function(from) new("structure.list", from))
 setAs("list", "DVH.list", function(from) new("DVH.list", from))
 setAs("structure3D", "structure.list", function(from) new("structure.list", from))
+setAs("structure.list", "DVH.list", function(from) new("DVH.list", from$DVH))
+setAs("structure3D", "DVH", function(from) from@DVH)
 setAs("DVH", "DVH.list", function(from) new("DVH.list", from))
 
 with_elements <- function(x, parts) {
   element <- if (is(x, "DVH.list")) "DVH" else "structure3D"
   flatten <- function(part) {
+    refuse_radonc(part, "...")
     if (inherits(part, element)) {
       list(part)
     } else if (is(part, class(x))) {

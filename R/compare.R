@@ -29,10 +29,24 @@
 #'
 #' Outside its grid a dose or weight counts as 0, with a warning.
 #'
+#' @section On the drawn points:
+#' These are RadOnc's methods, and take contours only. `"axial"` and `"grid"` lay a lattice over the
+#' joint bounding box on every drawn plane, and `"surface"` takes all the structures' own points.
+#' Each says which structures hold each point, counting the boundary as inside. With `pixels`,
+#' DSC and mDSC
+#' count that lattice's points.
+#'
+#' `"hausdorff"` pools the distances from each point of either structure to the nearest point of the
+#' other. It depends on how densely the contours were drawn; [surfaceDistance()] measures to the
+#' surface.
+#'
 #' @param structures A [structure.list-class], or a plain list of structures, labelmaps and
 #'   meshes in any mix. Empty ones are skipped with a warning.
-#' @param method `"DSC"`, `"mDSC"`, `"EMD"` or `"mEMD"`.
-#' @param hausdorff.method,plot,pixels Not used by these methods.
+#' @param method One of the methods below; by default `"axial"`.
+#' @param hausdorff.method `"mean"` (the default), `"median"`, `"95"` or `"absolute"` (the largest).
+#' @param plot Whether `"axial"` and `"grid"` draw the overlap on up to 35 of the planes.
+#' @param pixels The lattice's points along x and along y. `NULL` is exact for DSC and mDSC, and 100
+#'   for `"axial"`.
 #' @param verbose Whether a long comparison shows its progress.
 #' @param dose A dose array, as in [RTdata-class].
 #' @param weight `"gradient"`, `"dose"`, `"uniform"`, or an array like `dose` of weights that
@@ -40,8 +54,9 @@
 #' @param cells For EMD and mEMD, about the most cells a side to solve, instead of refining until
 #'   the result settles.
 #' @inheritParams structureVolume
-#' @return A symmetric matrix named by structure. For EMD and mEMD, `attr(, "error")` is a matrix of
-#'   estimated errors in the same units.
+#' @return For `"axial"`, `"grid"` and `"surface"`, a matrix of `X`, `Y`, `Z` and a 0 or 1 for each
+#'   structure. Otherwise a symmetric matrix named by structure. For EMD and mEMD, `attr(,
+#'   "error")` is a matrix of estimated errors in the same units.
 #' @inherit doseGradient references
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -56,17 +71,25 @@ compareStructures <- function(structures, method = NULL, hausdorff.method = NULL
                               plot = TRUE, pixels = NULL, dose = NULL, weight = NULL, cells = NULL,
                               model = "slab", caps = "half") {
   check_given(structures)
-  methods <- c("DSC", "mDSC", "wDSC", "EMD", "mEMD")
-  method <- sub("wDSC", "mDSC", check_choice(method %||% NA, methods, "method"))
-  if (!is.null(pixels)) refuse(pixels, "pixels", "NULL, since overlap is exact")
+  methods <- c("axial", "grid", "surface", "hausdorff", "DSC", "mDSC", "wDSC", "EMD", "mEMD")
+  method <- sub("wDSC", "mDSC", check_choice(method, methods))
   progress <- if (check_flag(verbose)) "Comparing"
   solids <- comparable(as_solids(structures))
+  if (method %in% methods[1:4]) {
+    check_frames(solids)
+    solids <- drawn_only(solids, paste("method", quoted(method)))
+    return(compare_points(solids, method, hausdorff.method, pixels, check_flag(plot), progress))
+  }
   specs <- solid_specs(solids, model, caps)
   weight <- weight_spec(weight, dose, method)
   along <- if (method == "mEMD") dose_spec(dose, method)
   check_frames(solids, weight$grid$values, along$values)
 
-  if (method %in% c("DSC", "mDSC")) {
+  if (endsWith(method, "DSC") && !is.null(pixels)) {
+    solids <- drawn_only(solids, "a lattice of `pixels`")
+    return(lattice_dice(point_table(solids, lattice_points(solids, pixels), progress), weight))
+  }
+  if (endsWith(method, "DSC")) {
     found <- call_core(core_dice, specs, weight$grid, weight$gradient, progress = progress)
     return(pair_matrix(found$values, names(solids)[found$kept]))
   }

@@ -20,7 +20,7 @@
 #'   is 0.01, or finer by powers of ten until the grid's highest dose spans 1,000 bins.
 #' @param method `"fractional"` (also `"ATC"`), or `"binary"`, which counts each dose voxel whose
 #'   centre is inside, for comparison with tools that work so. `"surface"` is the fractional
-#'   method with `model = "mesh"`.
+#'   method with `model = "mesh"`, and `"axial"` gives a [zDVH-class].
 #' @param dose.units `"Gy"` or `"cGy"` for the result; by default those of the grid. For a grid
 #'   without the attribute `dose.units`, this states its units.
 #' @inheritParams structureVolume
@@ -49,7 +49,7 @@ calculate.DVH <- function(x, dose, resolution.xyz = NULL, resolution.dose = NULL
   }
   grid <- grid_spec(if (own_dose) x@dose else dose, "dose")
   units <- grid_units(grid$values, dose.units)
-  method <- check_choice(method, c("fractional", "ATC", "binary", "surface"))
+  method <- check_choice(method, c("fractional", "ATC", "binary", "surface", "axial"))
   if (method == "surface") model <- "mesh"
   per_gray <- if (units$grid == "cGy") 100 else 1
   bin <- if (!is.null(resolution.dose)) check_positive(resolution.dose) * per_gray
@@ -62,6 +62,10 @@ calculate.DVH <- function(x, dose, resolution.xyz = NULL, resolution.dose = NULL
   )
   about <- if (is(x, "RTdata")) case_slots(x, units$result, own_dose)
   dvhs <- unname(Map(new_dvh, found, names(solids), list(units), list(about)))
+  if (method == "axial") {
+    layers <- call_core(core_layer_dvhs, solid_specs(solids, model, caps), grid, found[[1]]$bin)
+    dvhs <- Map(new_zdvh, dvhs, layers)
+  }
   if (is_solid(x)) dvhs[[1]] else assemble("DVH.list", list(structures = dvhs))
 }
 
@@ -114,4 +118,13 @@ new_dvh <- function(found, name, units, about) {
     equiv.sphere = (6 * found$volume / pi)^(1 / 3)
   )
   assemble("DVH", c(slots, about))
+}
+
+new_zdvh <- function(dvh, layers) {
+  count <- length(dvh@doses)
+  padded <- lapply(layers$volumes, function(bins) c(bins, numeric(count))[seq_len(count)])
+  volumes <- matrix(as.double(unlist(padded)), count, dimnames = list(NULL, round(layers$z, 6)))
+  # Sections of a solid that is not axial only stand for it, and sum to nearly its volume.
+  volumes <- volumes * dvh@structure.volume / sum(volumes)
+  assemble("zDVH", replace(attributes(dvh)[slotNames("DVH")], "volumes", list(volumes)))
 }

@@ -1,6 +1,7 @@
 # The one engine behind every question asked of a DVH: its cumulative curve, read either way.
 
 as_dvhs <- function(x, arg = arg_name(substitute(x))) {
+  refuse_radonc(x, arg)
   listed <- is.list(x) && !is.object(x)
   if (!listed && !is(x, "DVH") && !is(x, "DVH.list")) {
     refuse(x, arg, "a DVH or a DVH.list", hint = "calculate.DVH() makes them.")
@@ -9,7 +10,7 @@ as_dvhs <- function(x, arg = arg_name(substitute(x))) {
   if (length(dvhs) == 0) {
     abort("argument", "`", arg, "` holds no DVHs.", hint = "Check the selection.")
   }
-  lapply(dvhs, check_dvh)
+  lapply(lapply(dvhs, check_dvh), flat_dvh)
 }
 
 # The volume that receives at least each dose, in the DVH's own units.
@@ -73,6 +74,15 @@ dose_at <- function(curve, volume) {
   }
   share <- (volumes[from] - volume) / (volumes[from] - volumes[from + 1])
   curve$dose[from] + share * (curve$dose[from + 1] - curve$dose[from])
+}
+
+# The volume between each two points of the curve within some limits, at their mean dose.
+curve_bins <- function(curve, limits = c(0, Inf)) {
+  within <- curve$dose >= limits[1] & curve$dose < limits[2]
+  ends <- pmin(limits, max(curve$dose))
+  dose <- c(ends[1], curve$dose[within], ends[2])
+  volume <- c(volume_at(curve, limits[1]), curve$volume[within], volume_at(curve, limits[2]))
+  list(dose = (dose[-1] + dose[-length(dose)]) / 2, volume = -diff(volume))
 }
 
 # The whole structure, in the curve's volume units.

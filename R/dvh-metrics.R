@@ -19,7 +19,7 @@
 #' @param x A [DVH-class] or a [DVH.list-class].
 #' @param metrics The metrics, as strings. Case and spaces do not matter.
 #' @param prescription The prescribed dose in Gy, one for all or one for each DVH. By default each
-#'   DVH's own `dose.rx`.
+#'   DVH's own 100%, from its `dose.rx` and `rx.isodose`.
 #' @return A data frame: `structure`, and a column for each metric, named as typed.
 #' @references Mayo CS et al. (2018). American Association of Physicists in Medicine Task Group 263:
 #'   standardizing nomenclatures in radiation oncology. International Journal of Radiation Oncology,
@@ -111,7 +111,11 @@ measure_dvh <- function(metric, x, curve, prescription) {
     return(factor * dose_summary(x, curve)[[metric$kind]])
   }
   share <- metric$at / whole_in(x, curve, metric$at_unit)
-  dose <- dose_at(curve, whole * if (metric$kind == "dc") 1 - share else share)
+  if (metric$kind == "dc") share <- 1 - share
+  if (share %in% 0:1) {
+    return(factor * dose_summary(x, curve)[[if (share == 0) "max" else "min"]])
+  }
+  dose <- dose_at(curve, whole * share)
   if (is.na(dose) && !is.na(share)) {
     warn(
       "argument", quoted(metric$text), " asks for more volume than ", quoted(x@structure.name),

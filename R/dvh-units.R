@@ -10,7 +10,7 @@ dose_factor <- function(x, from, to, prescription = NULL) {
   if (from == to) {
     return(1)
   }
-  prescription <- prescription %||% unname(x@dose.rx * gray[x@dose.units])
+  prescription <- prescription %||% unname(x@dose.rx * gray[x@dose.units] * 100 / x@rx.isodose)
   in_gray <- c(gray, "%" = if (isTRUE(prescription > 0)) prescription / 100 else NA)
   if (is.na(in_gray[[from]] + in_gray[[to]])) {
     abort(

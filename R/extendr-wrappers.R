@@ -5,6 +5,10 @@ core_dice <- function(specs, weight, gradient, control) .Call(wrap__core_dice, s
 
 core_emd <- function(specs, weight, gradient, along, cells, control) .Call(wrap__core_emd, specs, weight, gradient, along, cells, control)
 
+core_cloud_distances <- function(a, b, control) .Call(wrap__core_cloud_distances, a, b, control)
+
+core_inside <- function(specs, at, control) .Call(wrap__core_inside, specs, at, control)
+
 core_volumes <- function(specs, control) .Call(wrap__core_volumes, specs, control)
 
 core_meshes <- function(specs, control) .Call(wrap__core_meshes, specs, control)
@@ -19,7 +23,7 @@ core_outlines <- function(specs, axis, position, control) .Call(wrap__core_outli
 
 core_distances <- function(specs, from, control) .Call(wrap__core_distances, specs, from, control)
 
-core_read_dicom <- function(files, modality, plan, control) .Call(wrap__core_read_dicom, files, modality, plan, control)
+core_read_dicom <- function(files, modality, plan, stored_dvhs, control) .Call(wrap__core_read_dicom, files, modality, plan, stored_dvhs, control)
 
 core_write_dicom <- function(specs, reference, date, time, file, control) .Call(wrap__core_write_dicom, specs, reference, date, time, file, control)
 
@@ -30,6 +34,8 @@ core_gradient <- function(dose, attributes, control) .Call(wrap__core_gradient, 
 core_forget_gradients <- function() .Call(wrap__core_forget_gradients)
 
 core_dvhs <- function(specs, dose, binary, bin, usual_bin, cell, control) .Call(wrap__core_dvhs, specs, dose, binary, bin, usual_bin, cell, control)
+
+core_layer_dvhs <- function(specs, dose, bin, control) .Call(wrap__core_layer_dvhs, specs, dose, bin, control)
 
 core_agreement <- function(reference, test, control) .Call(wrap__core_agreement, reference, test, control)
 

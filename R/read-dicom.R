@@ -21,7 +21,7 @@
 #'
 #' @section Encodings:
 #' Implicit and explicit VR, big-endian, deflated and run-length coded files are read, with or
-#' without a preamble.
+#' without a preamble. JPEG and its relatives are an error that names the one in use.
 #'
 #' @param path A folder, or any number of files and folders.
 #' @param exclude Regular expressions. Files whose path below `path` matches one are left out.
@@ -29,7 +29,8 @@
 #' @param verbose Whether to show progress, and say what was read.
 #' @param limit If given, a structure of more points than this is left empty, with a warning.
 #' @param DVH Whether to calculate each structure's `DVH` slot, as [calculate.DVH()] would.
-#' @param zDVH Must be `FALSE`.
+#'   `"stored"` takes the planning system's own from the dose file.
+#' @param zDVH Whether those calculated are split by slice, as a [zDVH-class].
 #' @param modality The images to read: `"CT"`, `"MR"` or `"PT"`; `NULL` for none. Of several series,
 #'   the one that the structures were drawn on is read.
 #' @param ... Ignored, with a warning.
@@ -47,8 +48,9 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
   if (...length() > 0) {
     warn("argument", "these arguments are not used: ", quoted(...names() %||% "unnamed"), ".")
   }
-  if (!isFALSE(zDVH)) refuse(zDVH, "zDVH", "FALSE")
-  check_flag(DVH)
+  stored <- identical(DVH, "stored")
+  if (!stored && !isTRUE(DVH) && !isFALSE(DVH)) refuse(DVH, "DVH", "TRUE, FALSE or \"stored\"")
+  method <- if (check_flag(zDVH)) "axial"
   limit <- if (is.null(limit) || identical(limit, Inf)) Inf else check_positive(limit)
   if (!is.null(modality)) {
     modality <- sub("PET", "PT", check_choice(modality, c("CT", "MR", "PT", "PET")))
@@ -57,16 +59,21 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
   files <- find_files(path, exclude, check_flag(recursive))
 
   found <- call_core(
-    core_read_dicom, lapply(files, path_bytes), modality, plan,
+    core_read_dicom, lapply(files, path_bytes), modality, plan, stored,
     progress = if (check_flag(verbose)) "Reading"
   )
-  structures <- lapply(found$structures, read_structure, limit)
+  structures <- lapply(found$structures, read_structure, limit, found)
   slots <- list(
     name = found$patient, ID = found$ID, plan = found$plan, dose = found$dose, CT = found$images,
     study = found$study, structures = assemble("structure.list", list(structures = structures))
   )
   case <- assemble("RTdata", slots[!vapply(slots, is.null, NA)])
-  if (DVH) case <- with_dvhs(case)
+  if (isTRUE(DVH)) case <- with_dvhs(case, method)
+  if (stored && all(lengths(lapply(found$structures, `[[`, "stored")) == 0)) {
+    warn(
+      "dose", "the files hold no DVHs for these structures.", hint = "`DVH = TRUE` calculates them."
+    )
+  }
   if (verbose) {
     parts <- c(if (length(case@dose) > 0) "a dose", if (length(case@CT) > 0) modality)
     inform("Read ", paste(c(counted(length(structures), "structure"), parts), collapse = ", "), ".")
@@ -74,7 +81,9 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
   case
 }
 
-read_structure <- function(slots, limit) {
+read_structure <- function(slots, limit, case) {
+  if (length(slots$stored) > 0) slots$DVH <- stored_dvh(slots$stored, slots$name, case)
+  slots$stored <- NULL
   names(slots)[names(slots) == "rings"] <- "closed.polys"
   if (nrow(slots$vertices) > limit) {
     warn(
@@ -85,8 +94,30 @@ read_structure <- function(slots, limit) {
   assemble("structure3D", c(slots, list(origin = centre_of(slots$vertices))))
 }
 
+stored_dvh <- function(stored, name, case) {
+  units <- c(GY = "Gy", CGY = "cGy", RELATIVE = "%")[stored$dose]
+  scale <- c(CM3 = "absolute", PERCENT = "relative")[stored$volume]
+  if (anyNA(c(units, scale))) {
+    abort(
+      "file", "the stored DVH of ", quoted(name), " has the units ",
+      quoted(c(stored$dose, stored$volume)), "."
+    )
+  }
+  edges <- stored$edges
+  whole <- if (stored$cumulative) stored$volumes[1] else sum(stored$volumes)
+  assemble("DVH", list(
+    patient = case$patient, ID = case$ID, structure.name = name, volume.type = unname(scale),
+    structure.volume = if (scale == "absolute") whole else NA_real_, type = "cumulative",
+    doses = edges,
+    volumes = c(if (stored$cumulative) stored$volumes else rev(cumsum(rev(stored$volumes))), 0),
+    dose.type = if (units == "%") "relative" else "absolute", dose.units = unname(units),
+    dose.rx = unname((case$plan$prescription %||% NA) / gray[units]),
+    dose.fx = case$plan$fractions %||% NA_real_
+  ))
+}
+
 # A dose that gives no DVH must not cost the user the rest of the case.
-with_dvhs <- function(case) {
+with_dvhs <- function(case, method) {
   structures <- case@structures@structures
   measurable <- which(vapply(structures, function(one) !is.na(one@volume), NA))
   if (length(case@dose) == 0 || length(measurable) == 0) {
@@ -100,7 +131,9 @@ with_dvhs <- function(case) {
   }
   # Reading has warned of each structure's geometry already.
   dvhs <- tryCatch(
-    suppressWarnings(calculate.DVH(part), classes = "planimeter_warning_geometry")@structures,
+    suppressWarnings(
+      calculate.DVH(part, method = method), classes = "planimeter_warning_geometry"
+    )@structures,
     planimeter_error_dose = skip, planimeter_error_limit = skip
   )
   for (index in seq_along(dvhs)) {

@@ -43,6 +43,7 @@ NULL
 # Whatever the user may hand over as structures, as a plain named list.
 as_solids <- function(x, arg = arg_name(substitute(x))) {
   force(arg)
+  refuse_radonc(x, arg)
   if (is(x, "RTdata")) x <- x@structures
   solids <- if (is(x, "structure.list")) x@structures else if (is_solid(x)) list(x) else x
   kinds <- "a structure, labelmap or mesh"

@@ -36,7 +36,8 @@ scale of \code{doses}; \code{NA} if unknown.}
 
 \item{\code{dose.fx}}{The number of fractions.}
 
-\item{\code{rx.isodose}}{The isodose, in per cent, to which the dose is prescribed.}
+\item{\code{rx.isodose}}{The isodose, in per cent, to which the dose is prescribed. A relative dose of
+this many per cent is \code{dose.rx}.}
 
 \item{\code{plan.sum}}{Whether the dose is the sum of several plans.}
 
@@ -44,6 +45,8 @@ scale of \code{doses}; \code{NA} if unknown.}
 diameter (cm) of a sphere of the same volume.}
 
 \item{\code{covered}}{The share of the structure, from 0 to 1, that lies inside the dose grid.}
+
+\item{\code{plan}}{The name of the plan, where a file gives one.}
 }}
 
 \examples{

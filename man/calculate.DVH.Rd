@@ -28,7 +28,7 @@ is 0.01, or finer by powers of ten until the grid's highest dose spans 1,000 bin
 
 \item{method}{\code{"fractional"} (also \code{"ATC"}), or \code{"binary"}, which counts each dose voxel whose
 centre is inside, for comparison with tools that work so. \code{"surface"} is the fractional
-method with \code{model = "mesh"}.}
+method with \code{model = "mesh"}, and \code{"axial"} gives a \linkS4class{zDVH}.}
 
 \item{dose.units}{\code{"Gy"} or \code{"cGy"} for the result; by default those of the grid. For a grid
 without the attribute \code{dose.units}, this states its units.}

@@ -22,11 +22,16 @@ compareStructures(
 \item{structures}{A \linkS4class{structure.list}, or a plain list of structures, labelmaps and
 meshes in any mix. Empty ones are skipped with a warning.}
 
-\item{method}{\code{"DSC"}, \code{"mDSC"}, \code{"EMD"} or \code{"mEMD"}.}
+\item{method}{One of the methods below; by default \code{"axial"}.}
 
-\item{hausdorff.method, plot, pixels}{Not used by these methods.}
+\item{hausdorff.method}{\code{"mean"} (the default), \code{"median"}, \code{"95"} or \code{"absolute"} (the largest).}
 
 \item{verbose}{Whether a long comparison shows its progress.}
+
+\item{plot}{Whether \code{"axial"} and \code{"grid"} draw the overlap on up to 35 of the planes.}
+
+\item{pixels}{The lattice's points along x and along y. \code{NULL} is exact for DSC and mDSC, and 100
+for \code{"axial"}.}
 
 \item{dose}{A dose array, as in \linkS4class{RTdata}.}
 
@@ -39,7 +44,8 @@ the result settles.}
 \item{model, caps}{How contours become a solid: see \link{solids}.}
 }
 \value{
-A symmetric matrix named by structure. For EMD and mEMD, \code{attr(, "error")} is a matrix of
+For \code{"axial"}, \code{"grid"} and \code{"surface"}, a matrix of \code{X}, \code{Y}, \code{Z} and a 0 or 1 for each
+structure. Otherwise a symmetric matrix named by structure. For EMD and mEMD, \code{attr(, "error")} is a matrix of
 estimated errors in the same units.
 }
 \description{
@@ -74,6 +80,17 @@ of no size, until the estimated error is under 0.7\%; a warning says if it stays
 for a dose in Gy. It is not a metric. In a uniform dose it is that dose times the EMD.
 
 Outside its grid a dose or weight counts as 0, with a warning.
+}
+
+\section{On the drawn points}{
+
+These are RadOnc's methods, and take contours only. \code{"axial"} and \code{"grid"} lay a lattice over the
+joint bounding box on every drawn plane, and \code{"surface"} takes all the structures' own points. Each
+says which structures hold each point, counting the boundary as inside. With \code{pixels}, DSC and mDSC
+count that lattice's points.
+
+\code{"hausdorff"} pools the distances from each point of either structure to the nearest point of the
+other. It depends on how densely the contours were drawn; \code{\link[=surfaceDistance]{surfaceDistance()}} measures to the surface.
 }
 
 \examples{

@@ -12,7 +12,7 @@ dvhMetrics(x, metrics, prescription = NULL)
 \item{metrics}{The metrics, as strings. Case and spaces do not matter.}
 
 \item{prescription}{The prescribed dose in Gy, one for all or one for each DVH. By default each
-DVH's own \code{dose.rx}.}
+DVH's own 100\%, from its \code{dose.rx} and \code{rx.isodose}.}
 }
 \value{
 A data frame: \code{structure}, and a column for each metric, named as typed.

@@ -3,29 +3,64 @@
 \name{plot.DVH}
 \alias{plot.DVH}
 \alias{plot.DVH.list}
+\alias{lines.DVH}
+\alias{points.DVH}
 \title{Plot DVHs}
 \usage{
-\method{plot}{DVH}(x, ..., col = NULL, lty = NULL, lwd = 2, legend = TRUE)
+\method{plot}{DVH}(x, ..., plot.type = NULL)
 
-\method{plot}{DVH.list}(x, ..., col = NULL, lty = NULL, lwd = 2, legend = TRUE)
+\method{plot}{DVH.list}(x, ..., plot.type = NULL)
+
+\method{lines}{DVH}(x, ...)
+
+\method{points}{DVH}(x, ...)
 }
 \arguments{
 \item{x}{A \linkS4class{DVH} or a \linkS4class{DVH.list}.}
 
-\item{...}{Passed to \code{\link[graphics:plot.default]{graphics::plot.default()}}, such as \code{xlim} or \code{main}.}
+\item{...}{More DVHs or lists; for \code{"correlation"}, an outcome for each DVH; the options below; and
+arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}, such as \code{xlim} or \code{main}.}
 
-\item{col, lty, lwd}{Each curve's colour, line type and width. The default colours are safe for
-colour-blind readers.}
-
-\item{legend}{Whether to name the curves.}
+\item{plot.type}{See above. A unique start will do.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
-Draws cumulative curves, as per cent of each structure's volume.
+\tabular{ll}{
+   \code{plot.type} \tab Draws \cr
+   \code{"individual"} \tab each curve \cr
+   \code{"grouped"} \tab for each argument, its mean curve (median, for \code{width} \code{"mad"}, \code{"IQR"} or \code{"quantile"}) and a band \cr
+   \code{"ttest"} \tab two groups' means with confidence bands, under the p-value at each dose \cr
+   \code{"wilcox"} \tab the difference between two groups with its confidence band, under the p-value \cr
+   \code{"bars"} \tab a bar for each structure, shaded by dose \cr
+   \code{"correlation"} \tab the correlation at each dose between volume and an outcome, under the p-value \cr
 }
+}
+\details{
+A single \linkS4class{zDVH} is drawn as a map of volume over dose and z. \code{lines()} and \code{points()} add
+curves to the current plot.
+}
+\section{Options}{
+\tabular{ll}{
+   Option \tab Meaning \cr
+   \code{type}, \code{dose}, \code{volume}, \code{dose.units} \tab the scale, as in \code{\link[=convert.DVH]{convert.DVH()}}; by default cumulative, in per cent of the volume, and in the first DVH's unit of dose \cr
+   \code{col}, \code{lty}, \code{lwd}, \code{line.transparency} \tab for each curve or group; the default colours are safe for colour-blind readers, and 1 is opaque \cr
+   \code{legend}, \code{legend.labels} \tab \code{TRUE} for beside the curves, a position such as \code{"topright"}, or \code{FALSE} or \code{NA} \cr
+   \code{new}, \code{grid} \tab \code{new = FALSE} adds to the current plot, on its scale \cr
+   \code{width}, \code{multiplier}, \code{quantile} \tab the band: \code{"range"}, \code{"sd"}, \code{"var"}, \code{"mad"}, \code{"IQR"} or \code{"quantile"} \cr
+   \code{fill}, \code{fill.transparency}, \code{fill.lty}, \code{density}, \code{angle} \tab the band's shading \cr
+   \code{alpha}, \code{highlight} \tab the level of significance, and the colour that marks it \cr
+   \code{panel.lower} \tab for \code{"wilcox"}, \code{"grouped"} draws the groups instead of their difference \cr
+   \code{alternative}, \code{mu}, \code{paired}, \code{exact}, \code{method} \tab passed to the test \cr
+   \code{center}, \code{front}, \code{back} \tab accepted, and ignored \cr
+}
+}
+
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
-plot(calculate.DVH(rt))
+dvhs <- calculate.DVH(rt)
+plot(dvhs)
+plot(dvhs["^PTV"], dvhs[4:7], plot.type = "ttest", legend.labels = c("Targets", "Organs"))
+plot(dvhs[1:7], plot.type = "bars")
 }

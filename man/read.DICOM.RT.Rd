@@ -28,9 +28,10 @@ read.DICOM.RT(
 
 \item{limit}{If given, a structure of more points than this is left empty, with a warning.}
 
-\item{DVH}{Whether to calculate each structure's \code{DVH} slot, as \code{\link[=calculate.DVH]{calculate.DVH()}} would.}
+\item{DVH}{Whether to calculate each structure's \code{DVH} slot, as \code{\link[=calculate.DVH]{calculate.DVH()}} would.
+\code{"stored"} takes the planning system's own from the dose file.}
 
-\item{zDVH}{Must be \code{FALSE}.}
+\item{zDVH}{Whether those calculated are split by slice, as a \linkS4class{zDVH}.}
 
 \item{modality}{The images to read: \code{"CT"}, \code{"MR"} or \code{"PT"}; \code{NULL} for none. Of several series,
 the one that the structures were drawn on is read.}
@@ -70,7 +71,7 @@ re-exported plans often have, are a warning.
 \section{Encodings}{
 
 Implicit and explicit VR, big-endian, deflated and run-length coded files are read, with or
-without a preamble.
+without a preamble. JPEG and its relatives are an error that names the one in use.
 }
 
 \examples{

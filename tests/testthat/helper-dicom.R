@@ -57,6 +57,12 @@ dicom_dictionary <- utils::read.table(row.names = 1, colClasses = "character", t
   DoseSummationType 3004000A CS
   GridFrameOffsetVector 3004000C DS
   DoseGridScaling 3004000E DS
+  DVHType 30040001 CS
+  DVHSequence 30040050 SQ
+  DVHDoseScaling 30040052 DS
+  DVHVolumeUnits 30040054 CS
+  DVHData 30040058 DS
+  DVHReferencedROISequence 30040060 SQ
   StructureSetLabel 30060002 SH
   StructureSetDate 30060008 DA
   StructureSetTime 30060009 TM

@@ -1,11 +1,3 @@
-cord <- function(...) {
-  slots <- list(
-    structure.name = "Cord", structure.volume = 40, dose.units = "cGy",
-    doses = c(0, 1000, 3000, 4000), volumes = c(100, 100, 0, 0)
-  )
-  do.call(new, c("DVH", utils::modifyList(slots, list(...))))
-}
-
 test_that("each metric has its meaning, on every type of DVH", {
   expected <- c(
     "Volume[cc]" = 40, "Mean[Gy]" = 20, "Min[Gy]" = 10, "Max[cGy]" = 3000, "Median[%]" = 80,

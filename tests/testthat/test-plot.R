@@ -50,3 +50,18 @@ test_that("rgl gets every triangle", {
     nrow(rgl::rgl.attrib(shapes$id[shapes$type == "triangles"], "centers")), ncol(mesh$it)
   )
 })
+
+test_that("each type of DVH plot labels what it shows", {
+  dvhs <- calculate.DVH(phantom(), resolution.dose = 1)
+  shows <- function(text, ...) expect_identical(setdiff(text, drawn(plot(...))), character())
+  shows(c("Dose (%)", "Volume (cc a bin)"), dvhs, dose = "rel", volume = "abs", type = "diff")
+  shows(
+    c("T", "O"), dvhs[1:3], dvhs[4:7], plot.type = "g", width = "IQR", legend.labels = c("T", "O")
+  )
+  shows(c("p-value", "Group 2", "Main"), dvhs[1:3], dvhs[4:7], plot.type = "t", main = "Main")
+  shows("Difference in volume (%)", dvhs[1:3], dvhs[4:7], plot.type = "w")
+  shows(c("Cochlea", "Dose (Gy)"), dvhs, plot.type = "b")
+  shows("Correlation (kendall)", dvhs, 1:8, plot.type = "c", method = "kendall")
+  shows("z (mm)", calculate.DVH(box(), dose_of(linear), method = "axial"))
+  expect_true("z = 0" %in% drawn(compareStructures(phantom()$structures[1:2], pixels = 20)))
+})

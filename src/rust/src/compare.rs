@@ -1,12 +1,15 @@
 //! Matrices over a list of structures.
 
-use crate::boundary::{guarded, Session};
+use crate::boundary::{guarded, internal, Session};
 use crate::dose::{GridSpec, GRADIENTS};
-use crate::shape::solids;
-use crate::values::{numbers_of, optional};
+use crate::shape::{for_each, solids};
+use crate::values::{numbers_of, optional, points};
 use extendr_api::prelude::*;
 use planimeter_core::field::Field;
-use planimeter_core::measure::{dice_matrix, emd_matrix, EmdOptions, Named, Weight};
+use planimeter_core::measure::{
+    cloud_distances, dice_matrix, emd_matrix, on_drawn_planes, EmdOptions, Named, Weight,
+};
+use planimeter_core::shape::{Contours, Shape};
 use planimeter_core::{Error, Kind, Result};
 
 /// The grid itself, or its gradient.
@@ -84,8 +87,32 @@ fn core_emd(
     })
 }
 
+#[extendr]
+fn core_cloud_distances(a: Robj, b: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let (a, b) = (points(&a)?, points(&b)?);
+        Ok(numbers_of(session.run(|monitor| cloud_distances(&a, &b, monitor))?))
+    })
+}
+
+#[extendr]
+fn core_inside(specs: Robj, at: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let at = points(&at)?;
+        let found = for_each(&specs, session, |_, shape, notes, monitor| match shape {
+            Shape::Contours(drawing) => {
+                on_drawn_planes(&Contours::new(&drawing.rings, notes)?, &at, monitor)
+            }
+            _ => Err(internal("only contours have planes")),
+        })?;
+        Ok(numbers_of(found.concat().into_iter().map(|inside| f64::from(u8::from(inside)))))
+    })
+}
+
 extendr_module! {
     mod compare;
     fn core_dice;
     fn core_emd;
+    fn core_cloud_distances;
+    fn core_inside;
 }

@@ -9,13 +9,23 @@ use crate::values::{
 };
 use extendr_api::prelude::*;
 use planimeter_core::io::dicom::{
-    read_case, write_structure_set, PlanChoice, Request, Series, Slice, Structure, Study,
+    read_case, write_structure_set, PlanChoice, Request, Series, Slice, StoredDvh, Structure, Study,
 };
 use planimeter_core::io::Image;
 use planimeter_core::Result;
 
 fn optional_number(value: Option<f64>) -> f64 {
     number_of(value.unwrap_or(f64::NAN))
+}
+
+fn stored_of(dvh: &StoredDvh) -> List {
+    list!(
+        cumulative = dvh.cumulative,
+        dose = text_of(&dvh.dose_units),
+        volume = text_of(&dvh.volume_units),
+        edges = dvh.edges.clone(),
+        volumes = dvh.volumes.clone()
+    )
 }
 
 fn structure_of(structure: &Structure) -> Result<Robj> {
@@ -35,6 +45,7 @@ fn structure_of(structure: &Structure) -> Result<Robj> {
         rings = rings_of(&structure.rings)?,
         vertices = vertices?,
         thickness = optional_number(structure.spacing.thickness),
+        stored = structure.stored.as_ref().map_or_else(|| List::new(0), stored_of),
         skipped = structure.spacing.skipped.clone(),
         volume = optional_number(structure.volume.map(|volume| volume / 1000.0))
     );
@@ -52,9 +63,16 @@ fn image_of(image: &Image, attributes: &[(&str, &str)], session: &Session) -> Re
 }
 
 #[extendr]
-fn core_read_dicom(files: Robj, modality: Robj, plan: Robj, control: Robj) -> Robj {
+fn core_read_dicom(
+    files: Robj,
+    modality: Robj,
+    plan: Robj,
+    stored_dvhs: bool,
+    control: Robj,
+) -> Robj {
     guarded(&control, |session| {
         let request = Request {
+            stored_dvhs,
             files: items(&files)?.iter().map(path).collect::<Result<_>>()?,
             modality: (!modality.is_null()).then(|| text(&modality)).transpose()?,
             plan: match plan.rtype() {

@@ -2,11 +2,12 @@
 
 use crate::boundary::guarded;
 use crate::dose::GridSpec;
-use crate::shape::solids;
-use crate::values::{number_of, numbers, numbers_of, optional};
+use crate::shape::{for_each, solids};
+use crate::values::{list_of, number_of, numbers, numbers_of, optional};
 use extendr_api::prelude::*;
 use planimeter_core::field::Field;
 use planimeter_core::measure::{agreement, dvh, Dvh, DvhOptions, Named, Sampling, Weight};
+use planimeter_core::shape::{Layer, Layers, Prisms};
 use planimeter_core::Result;
 use rayon::prelude::*;
 
@@ -59,6 +60,34 @@ fn core_dvhs(
     })
 }
 
+// For each structure, the middle of each of its axial layers, and that layer's volume in each bin.
+#[extendr]
+fn core_layer_dvhs(specs: Robj, dose: Robj, bin: f64, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let dose = GridSpec::read(&dose)?;
+        let grid = dose.grid()?;
+        let dose = session.run(|_| Weight::new(Field::new(grid)?))?;
+        let options = DvhOptions { sampling: Sampling::Fractional, bin, cell: [None; 3] };
+        let found = for_each(&specs, session, |_, shape, _, monitor| {
+            let one = |layer: &Layer| {
+                let alone = Prisms::axial(Layers::new(vec![layer.clone()]));
+                Ok(((layer.low + layer.high) / 2.0, dvh(&alone, &dose, &options, monitor)?.bins))
+            };
+            shape
+                .into_solid(&mut Vec::new(), monitor)?
+                .layers(monitor)?
+                .par_iter()
+                .map(one)
+                .collect()
+        })?;
+        list_of(found.into_iter().map(|(z, bins): (Vec<f64>, Vec<Vec<f64>>)| {
+            let volumes =
+                bins.iter().map(|bins| numbers_of(bins.iter().map(|volume| volume / 1000.0)));
+            Ok(list!(z = z, volumes = List::from_values(volumes)).into())
+        }))
+    })
+}
+
 // Each curve is doses and then volumes, both scaled to their tolerance.
 #[extendr]
 fn core_agreement(reference: Robj, test: Robj, control: Robj) -> Robj {
@@ -75,5 +104,6 @@ fn core_agreement(reference: Robj, test: Robj, control: Robj) -> Robj {
 extendr_module! {
     mod dvh;
     fn core_dvhs;
+    fn core_layer_dvhs;
     fn core_agreement;
 }

@@ -129,7 +129,12 @@ fn every_reference_structure() {
         .filter(|file| file.file_name().to_string_lossy().starts_with("RS"));
     let mut count = 0;
     for file in sets.map(|file| file.path()).chain([folder.join("rando-head/rtstruct.dcm")]) {
-        let request = Request { files: vec![file.clone()], modality: None, plan: PlanChoice::Only };
+        let request = Request {
+            files: vec![file.clone()],
+            modality: None,
+            plan: PlanChoice::Only,
+            stored_dvhs: false,
+        };
         for one in read_case(&request, &Monitor::default()).unwrap().structures {
             let label = format!("{} in {}", one.name, file.display());
             let lacking = check(&one.rings, &one.spacing, Caps::Half, &label);

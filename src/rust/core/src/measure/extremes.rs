@@ -82,7 +82,8 @@ fn within(layer: &Layer, field: &Field, mut found: Range) -> Range {
     let last = beyond.iter().rposition(|&flag| flag).unwrap_or(first);
     let band = (ys.padded().nodes()[first / width], ys.padded().nodes()[last / width + 3]);
 
-    layer.region.scan(ys.nodes(), |row, from, to, _| {
+    let region = layer.region.support();
+    region.scan(ys.nodes(), |row, from, to, _| {
         for &(below, above, share) in &heights {
             let nodes = xs.between(from, to).map(|column| row * width + column);
             found = nodes.map(|node| lerp(below[node], above[node], share)).fold(found, widen);
@@ -98,7 +99,7 @@ fn within(layer: &Layer, field: &Field, mut found: Range) -> Range {
         let values = heights.iter().map(|&(below, above, share)| lerp(on(below), on(above), share));
         found = values.fold(found, widen);
     };
-    for (from, to, _) in layer.region.outline_within(band.0, band.1) {
+    for (from, to, _) in region.outline_within(band.0, band.1) {
         let cells = |axis: &Axis, k: usize| {
             axis.cell(from[k].min(to[k]))..axis.cell(from[k].max(to[k])) + 1
         };

@@ -13,6 +13,7 @@ mod overlap; // Dice coefficients
 mod pairs; // a measure over every pair of a list
 mod spread; // the dose in each cell of a layer, as a range
 mod support; // the part of a solid that a field covers
+mod vertices; // RadOnc's measures on the drawn points
 
 pub use agreement::agreement;
 pub use distance::distances_to;
@@ -22,3 +23,4 @@ pub use outline::outline;
 pub use overlap::dice_matrix;
 pub use pairs::{emd_matrix, Comparison, Named};
 pub use support::Weight;
+pub use vertices::{cloud_distances, on_drawn_planes};

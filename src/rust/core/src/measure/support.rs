@@ -2,7 +2,7 @@
 
 use super::integral::integral;
 use crate::field::Field;
-use crate::shape::{Layer, Layers, Region, Solid};
+use crate::shape::{Layer, Layers, Pixels, Region, Solid};
 use crate::{Error, Kind, Monitor, Note, Result};
 use rayon::prelude::*;
 
@@ -23,8 +23,9 @@ impl<'a> Weight<'a> {
         let support = if field.has_unknown() {
             let [xs, ys, zs] = [0, 1, 2].map(|axis| field.axes()[axis].faces());
             let layers = zs.nodes().par_windows(2).enumerate().map(|(z, faces)| {
-                let region =
-                    Region::from_pixels(xs.nodes(), ys.nodes(), &field.known(z), f64::from).into();
+                let (xs, ys) = (xs.nodes().to_vec(), ys.nodes().to_vec());
+                let pixels = Pixels { xs, ys, values: field.known(z).into(), start: 0, unit: 1.0 };
+                let region = Region::from_pixels(pixels).into();
                 Layer { low: faces[0], high: faces[1], region }
             });
             layers.collect()

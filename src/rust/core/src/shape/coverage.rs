@@ -5,8 +5,10 @@
 //! come out as runs.
 
 use super::region::{Edge, Region};
+use super::Pixels;
 use crate::axis::Axis;
 use crate::lerp;
+use std::ops::RangeInclusive;
 
 /// Less of a cell than this is rounding left over from edges that cancel.
 const NO_COVER: f64 = 1e-11;
@@ -61,13 +63,21 @@ impl Region {
     /// Visits the covered cells of the lattice with these faces, row by row from the left.
     /// What lies outside the lattice is left out.
     pub fn cover(&self, xs: &Axis, ys: &Axis, mut visit: impl FnMut(Span)) {
-        if self.is_empty() {
+        if self.is_empty() || self.low[1] >= ys.last() || self.high[1] <= ys.first() {
             return;
         }
         let first = xs.cell(self.low[0]);
         let cells = vec![Cell::default(); xs.cell(self.high[0]) + 1 - first];
         let mut line = Row { xs, first, cells, touched: Vec::new() };
-        let (mut waiting, mut active) = (self.edges.iter().peekable(), Vec::<&Edge>::new());
+        if let Some(pixels) = &self.pixels {
+            return line.cover_pixels(
+                pixels,
+                ys,
+                ys.cell(self.low[1])..=ys.cell(self.high[1]),
+                visit,
+            );
+        }
+        let (mut waiting, mut active) = (self.edges().iter().peekable(), Vec::<&Edge>::new());
         for row in ys.cell(self.low[1])..=ys.cell(self.high[1]) {
             let (bottom, top) = (ys.nodes()[row], ys.nodes()[row + 1]);
             active.extend(std::iter::from_fn(|| waiting.next_if(|edge| edge.y0 < top)));
@@ -83,15 +93,56 @@ impl Region {
 }
 
 impl Row<'_> {
+    fn cover_pixels(
+        &mut self,
+        pixels: &Pixels,
+        ys: &Axis,
+        rows: RangeInclusive<usize>,
+        mut visit: impl FnMut(Span),
+    ) {
+        // For each face of a pixel, its cell and the integrals of 1, u and u² up to it.
+        let reach = |&x: &f64| {
+            let (column, _, u) = self.xs.locate(x);
+            (column, [u, u * u * 0.5, u * u * u * THIRD])
+        };
+        let faces: Vec<(usize, [f64; 3])> = pixels.xs.iter().map(reach).collect();
+        for row in rows {
+            let (bottom, top) = (ys.nodes()[row], ys.nodes()[row + 1]);
+            let first = pixels.ys.partition_point(|&y| y <= bottom).saturating_sub(1);
+            let bands = pixels.ys.windows(2).enumerate().skip(first);
+            for (line, band) in bands.take_while(|(_, band)| band[0] < top) {
+                let [a, b] =
+                    [band[0].max(bottom), band[1].min(top)].map(|y| (y - bottom) / (top - bottom));
+                let strip = [b - a, (b * b - a * a) * 0.5, (b * b * b - a * a * a) * THIRD];
+                pixels.changes(line, |face, left, right| {
+                    let ((column, u), v) =
+                        (faces[face], strip.map(|part| part * pixels.weight(left, right)));
+                    let cell = self.touch(column);
+                    (0..3).for_each(|power| cell.strip[power] += v[power]);
+                    cell.left.area += v[0] * u[0];
+                    cell.left.u += v[0] * u[1];
+                    cell.left.v += v[1] * u[0];
+                    cell.left.uu += v[0] * u[2];
+                    cell.left.uv += v[1] * u[1];
+                    cell.left.vv += v[2] * u[0];
+                });
+            }
+            self.drain(row, &mut visit);
+        }
+    }
+
+    #[inline(always)]
+    fn touch(&mut self, column: usize) -> &mut Cell {
+        let cell = &mut self.cells[column - self.first];
+        if !std::mem::replace(&mut cell.touched, true) {
+            self.touched.push(column);
+        }
+        cell
+    }
+
     #[inline(always)]
     fn add_edge(&mut self, edge: &Edge, bottom: f64, top: f64) {
         let per_height = 1.0 / (top - bottom);
-        // A labelmap's edges are all upright, and need no walk.
-        if edge.x0 == edge.x1 {
-            let [from, to] = [edge.y0.max(bottom), edge.y1.min(top)]
-                .map(|y| (edge.x0, (y - bottom) * per_height));
-            return self.add_piece(self.xs.cell(edge.x0), from, to, edge.weight);
-        }
         let lower = if edge.y0 >= bottom {
             (edge.x0, (edge.y0 - bottom) * per_height)
         } else {
@@ -131,11 +182,7 @@ impl Row<'_> {
         // The variances and the covariance of u and v along the piece.
         let (suu, suv, svv) = (du * du * TWELFTH, du * dv * TWELFTH, dv * dv * TWELFTH);
         let height = dv * weight;
-        let cell = &mut self.cells[column - self.first];
-        if !cell.touched {
-            cell.touched = true;
-            self.touched.push(column);
-        }
+        let cell = self.touch(column);
         cell.strip[0] += height;
         cell.strip[1] += height * v;
         cell.strip[2] += height * (v * v + svv);

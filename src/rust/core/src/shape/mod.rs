@@ -8,6 +8,7 @@ mod coverage; // how much of each cell of a lattice a region covers
 mod crossings; // boxes that overlap, triangles that cross
 mod layers; // regions stacked along an axis
 mod mesh; // triangle surfaces
+mod pixels; // a slice of voxels, as a region
 mod prisms; // layers in any orientation, as a solid
 mod region; // a plane figure as weighted edges
 mod rings; // closed rings in a plane
@@ -24,6 +25,7 @@ pub use coverage::{Moments, Span};
 pub use crossings::crossing_triangles;
 pub use layers::{Layer, Layers};
 pub use mesh::{Mesh, Surface, Triangle};
+pub use pixels::Pixels;
 pub use prisms::Prisms;
 pub use region::{Point2, Region};
 pub use rings::nearest_on;

@@ -4,8 +4,10 @@
 //! weights of ±1; other weights give shares of a voxel, or the difference of two densities.
 //! Horizontal edges add nothing and are not kept.
 
-use super::sweep;
+use super::{sweep, Pixels};
 use crate::{lerp, Monitor, Result};
+use std::borrow::Cow;
+use std::sync::OnceLock;
 
 pub type Point2 = [f64; 2];
 
@@ -34,8 +36,9 @@ impl Edge {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Region {
-    /// Sorted by `y0`.
-    pub(super) edges: Vec<Edge>,
+    /// Sorted by `y0`. For pixels, filled in on first use.
+    edges: OnceLock<Vec<Edge>>,
+    pub(super) pixels: Option<Pixels>,
     pub low: Point2,
     pub high: Point2,
     /// The integral of the density.
@@ -43,15 +46,45 @@ pub struct Region {
 }
 
 impl Region {
-    pub(super) fn from_sorted(edges: Vec<Edge>) -> Self {
-        let Some(first) = edges.first() else { return Self::default() };
-        let (mut low, mut high, mut area) = ([first.x0, first.y0], [first.x0, first.y0], 0.0);
-        for edge in &edges {
-            low[0] = low[0].min(edge.x0.min(edge.x1));
-            high = [high[0].max(edge.x0.max(edge.x1)), high[1].max(edge.y1)];
-            area -= edge.weight * (edge.y1 - edge.y0) * ((edge.x0 + edge.x1) / 2.0 - first.x0);
+    fn from_sorted(edges: Vec<Edge>) -> Self {
+        let mut region = Self::default();
+        let mut first = None;
+        edges.iter().for_each(|edge| region.measure(edge, &mut first));
+        Self { edges: edges.into(), ..region }
+    }
+
+    /// Grows the bounds and the area by an edge. Areas are taken about the first edge's x.
+    #[inline(always)]
+    fn measure(&mut self, edge: &Edge, first: &mut Option<f64>) {
+        let origin = *first.get_or_insert_with(|| {
+            (self.low, self.high) = ([edge.x0, edge.y0], [edge.x0, edge.y0]);
+            edge.x0
+        });
+        let (left, right) = if edge.x0 < edge.x1 { (edge.x0, edge.x1) } else { (edge.x1, edge.x0) };
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        self.low[0] = -larger(-self.low[0], -left);
+        self.high = [larger(self.high[0], right), larger(self.high[1], edge.y1)];
+        self.area -= edge.weight * (edge.y1 - edge.y0) * ((left + right) / 2.0 - origin);
+    }
+
+    pub(super) fn edges(&self) -> &[Edge] {
+        self.edges.get_or_init(|| self.pixel_edges(|value| value))
+    }
+
+    fn pixel_edges(&self, level: impl Fn(u8) -> u8) -> Vec<Edge> {
+        let mut edges = Vec::new();
+        if let Some(pixels) = &self.pixels {
+            pixels.edges(level, |edge| edges.push(edge));
         }
-        Self { edges, low, high, area }
+        edges
+    }
+
+    /// A figure that has some density wherever this one has, and as few edges as come cheaply.
+    pub fn support(&self) -> Cow<'_, Self> {
+        match self.pixels {
+            Some(_) => Cow::Owned(Self::from_sorted(self.pixel_edges(|value| value.min(1)))),
+            None => Cow::Borrowed(self),
+        }
     }
 
     /// From directed segments, each with the density that lies on its left-hand side.
@@ -86,31 +119,21 @@ impl Region {
         Self::from_segments([([low[0], high[1]], low, 1.0), ([high[0], low[1]], high, 1.0)])
     }
 
-    /// From the pixels, x fastest, of a lattice with these faces. Zero must have no density.
-    pub fn from_pixels(xs: &[f64], ys: &[f64], pixels: &[u8], density: impl Fn(u8) -> f64) -> Self {
-        let mut edges = Vec::new();
-        for (row, band) in pixels.chunks((xs.len() - 1).max(1)).zip(ys.windows(2)) {
-            let mut left = 0;
-            for (&right, &x) in row.iter().chain([&0]).zip(xs) {
-                if right != left {
-                    let weight = density(right) - density(left);
-                    edges.push(Edge { x0: x, y0: band[0], x1: x, y1: band[1], weight });
-                    left = right;
-                }
-            }
-        }
-        Self::from_sorted(edges)
+    pub fn from_pixels(pixels: Pixels) -> Self {
+        let (mut region, mut first) = (Self::default(), None);
+        pixels.edges(|value| value, |edge| region.measure(&edge, &mut first));
+        Self { pixels: Some(pixels), ..region }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.edges.is_empty()
+        self.low[1] == self.high[1]
     }
 
     /// Whether this is a solid rectangle that holds all of `other`, as a dose grid usually is.
     pub(super) fn is_box_around(&self, other: &Self) -> bool {
         let upright = |edge: &Edge| edge.x0 == edge.x1 && edge.weight.abs() == 1.0;
         let around = |k: usize| self.low[k] <= other.low[k] && other.high[k] <= self.high[k];
-        matches!(&self.edges[..], [a, b] if upright(a) && upright(b)) && around(0) && around(1)
+        around(0) && around(1) && matches!(self.edges(), [a, b] if upright(a) && upright(b))
     }
 
     /// The figure whose density is `rule` of the two densities. `rule(0, 0)` must be 0.
@@ -121,7 +144,7 @@ impl Region {
         monitor: &Monitor,
     ) -> Result<Self> {
         let everywhere = (f64::NEG_INFINITY, f64::INFINITY);
-        sweep::combine([&self.edges, &other.edges], everywhere, rule, monitor)
+        sweep::combine([self.edges(), other.edges()], everywhere, rule, monitor)
             .map(Self::from_sorted)
     }
 
@@ -133,7 +156,7 @@ impl Region {
         if (0..2).map(shared).any(|(low, high)| low >= high) {
             return Ok(Self::default());
         }
-        sweep::combine([&self.edges, &other.edges], shared(1), f64::min, monitor)
+        sweep::combine([self.edges(), other.edges()], shared(1), f64::min, monitor)
             .map(Self::from_sorted)
     }
 
@@ -143,7 +166,7 @@ impl Region {
         low: f64,
         high: f64,
     ) -> impl Iterator<Item = (Point2, Point2, f64)> + '_ {
-        let below = self.edges.iter().take_while(move |edge| edge.y0 < high);
+        let below = self.edges().iter().take_while(move |edge| edge.y0 < high);
         below.filter(move |edge| edge.y1 > low).map(move |edge| {
             let (y0, y1) = (edge.y0.max(low), edge.y1.min(high));
             ([edge.x_at(y1), y1], [edge.x_at(y0), y0], edge.weight)
@@ -172,7 +195,7 @@ impl Region {
     /// Calls `run(row, from, to, density)` for each stretch of the lines `ys` that has a density.
     /// A line along a lower edge is inside, and one along an upper edge is not.
     pub fn scan(&self, ys: &[f64], mut run: impl FnMut(usize, f64, f64, f64)) {
-        let (mut waiting, mut active) = (self.edges.iter().peekable(), Vec::<&Edge>::new());
+        let (mut waiting, mut active) = (self.edges().iter().peekable(), Vec::<&Edge>::new());
         let mut crossings: Vec<(f64, f64)> = Vec::new();
         let first = ys.partition_point(|&y| y < self.low[1]);
         for (row, &y) in ys.iter().enumerate().skip(first).take_while(|(_, &y)| y < self.high[1]) {

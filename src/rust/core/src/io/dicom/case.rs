@@ -10,6 +10,7 @@ use super::structures::{Structure, StructureSet};
 use super::study::Study;
 use crate::io::Image;
 use crate::{Error, Kind, Monitor, Note, Result};
+use dicom_dictionary_std::tags;
 use rayon::prelude::*;
 use std::path::PathBuf;
 
@@ -18,6 +19,8 @@ pub struct Request {
     /// The images to read, if any: CT, MR or PT.
     pub modality: Option<String>,
     pub plan: PlanChoice,
+    /// Whether to take the DVHs that the dose file holds.
+    pub stored_dvhs: bool,
 }
 
 #[derive(Default)]
@@ -50,16 +53,24 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
     case.notes.extend(blank.iter().map(no_grid));
 
     let mut identities: Vec<Identity> = sets.iter().flat_map(identities_of).collect();
+    let mut sources: Vec<&Dose> = blank.iter().collect();
     if let Some(chosen) = choose(&doses, &plans, &request.plan, &mut case.notes)? {
         identities.extend(chosen.doses.iter().map(|dose| dose.identity.clone()));
         identities.extend(
             chosen.plan.map(|plan| Identity { frame: String::new(), ..plan.identity.clone() }),
         );
         check_frames(&identities)?;
+        if let Some(first) = chosen.doses.first() {
+            sources.retain(|dose| dose.plans == first.plans);
+        }
+        sources.extend(&chosen.doses);
         case.dose = sum(&chosen.doses, &mut case.notes, monitor)?;
         // The plan's prescription and fractions describe a whole course, not one session's dose.
         let session = chosen.doses.iter().any(|dose| dose.summation.ends_with("SESSION"));
         case.plan = chosen.plan.filter(|_| !session).cloned();
+    }
+    if request.stored_dvhs {
+        attach_stored(&sources, &mut sets)?;
     }
     if let Some(modality) = &request.modality {
         let referenced: Vec<&String> =
@@ -101,6 +112,37 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
         case.notes.append(&mut set.notes);
     }
     Ok(case)
+}
+
+fn attach_stored(doses: &[&Dose], sets: &mut [StructureSet]) -> Result<()> {
+    let holders: Vec<&&Dose> =
+        doses.iter().filter(|dose| dose.data.element(tags::DVH_SEQUENCE).is_some()).collect();
+    let dose = match holders[..] {
+        [] => return Ok(()),
+        [only] => only,
+        _ => {
+            let error =
+                Error::new(Kind::Plan, "several dose files hold DVHs, and those cannot be summed.");
+            return Err(error.hint("Leave all but one out with `exclude`, or use `DVH = TRUE`."));
+        }
+    };
+    let referenced = dose.data.items(tags::REFERENCED_STRUCTURE_SET_SEQUENCE)?;
+    let uid = referenced.first().map(|set| set.text(tags::REFERENCED_SOP_INSTANCE_UID));
+    // ROI numbers mean nothing in another set.
+    let alone = sets.len() == 1;
+    if let Some(set) = sets.iter_mut().find(|set| uid.as_ref().map_or(alone, |uid| *uid == set.uid))
+    {
+        for (number, dvh) in
+            super::stored::read(&dose.data).map_err(|error| dose.file.blame(error))?
+        {
+            if let Some(structure) =
+                set.structures.iter_mut().find(|one| one.number == Some(number))
+            {
+                structure.stored = Some(dvh);
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Reads files side by side, and reports the first fault in their order.

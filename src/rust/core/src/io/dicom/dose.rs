@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 /// What a dose file says about itself. Its pixels are only decoded if it is chosen.
 pub struct Dose<'a> {
     pub file: &'a File,
-    data: Dataset<'a>,
+    pub data: Dataset<'a>,
     pub identity: Identity,
     pub uid: String,
     /// The UIDs of the plans that it is the dose of.

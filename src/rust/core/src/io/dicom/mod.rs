@@ -9,12 +9,14 @@ mod file; // what kind of file it is, and how it is encoded
 mod pixels; // pixel data to numbers
 mod plan; // RT Plan
 mod series; // CT, MR and PET slices
+mod stored; // DVHs kept in a dose file
 mod structures;
 mod study; // what a new structure set must refer to // RT Structure Set
 
 pub use case::{read_case, Case, Request};
 pub use choice::PlanChoice;
 pub use export::write_structure_set;
+pub use stored::StoredDvh;
 pub use structures::Structure;
 pub use study::{Series, Slice, Study};
 

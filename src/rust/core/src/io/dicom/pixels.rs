@@ -45,8 +45,10 @@ impl Pixels {
             // The first item is the offset table.
             let fragments = fragments.get(1..).unwrap_or_default();
             if syntax != uids::RLE_LOSSLESS {
-                let message =
-                    format!("its pixels use transfer syntax {syntax}, which cannot be decoded.");
+                let message = format!(
+                    "its pixels are compressed as {} ({syntax}), which cannot be decoded.",
+                    compression(syntax)
+                );
                 return Err(fault(message)
                     .hint("Export it uncompressed, or skip images with `modality = NULL`."));
             }
@@ -116,6 +118,17 @@ impl Pixels {
                 None => line.iter_mut().zip(values).for_each(|(slot, value)| *slot = value),
             }
         }
+    }
+}
+
+fn compression(syntax: &str) -> &'static str {
+    match syntax.strip_prefix("1.2.840.10008.1.2.4.").and_then(|number| number.parse().ok()) {
+        Some(57 | 70) => "lossless JPEG",
+        Some(50..=66) => "JPEG",
+        Some(80 | 81) => "JPEG-LS",
+        Some(90..=93 | 201..=203) => "JPEG 2000",
+        Some(110..=112) => "JPEG XL",
+        _ => "an unknown transfer syntax",
     }
 }
 

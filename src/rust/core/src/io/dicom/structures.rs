@@ -28,10 +28,13 @@ pub struct Structure {
     pub spacing: Spacing,
     /// Under the slab model with half caps; `None` if its contours make no solid.
     pub volume: Option<f64>,
+    pub number: Option<f64>,
+    pub stored: Option<super::StoredDvh>,
 }
 
 pub(super) struct StructureSet {
     pub identity: Identity,
+    pub uid: String,
     pub structures: Vec<Structure>,
     /// The image series that it was drawn on.
     pub series: Vec<Series>,
@@ -75,6 +78,7 @@ impl StructureSet {
         let read = |(number, roi): &(Option<f64>, Dataset)| {
             let observed = observations.iter().find(|observation| observation.0 == *number);
             let mut structure = Structure {
+                number: *number,
                 name: roi.text(tags::ROI_NAME),
                 set: data.text(tags::STRUCTURE_SET_LABEL),
                 frame: roi.text(tags::REFERENCED_FRAME_OF_REFERENCE_UID),
@@ -99,6 +103,7 @@ impl StructureSet {
         ])?;
         Ok(Self {
             identity: Identity::of(file, &data),
+            uid: data.text(tags::SOP_INSTANCE_UID),
             structures: read.into_iter().collect::<Result<_>>()?,
             series: series.iter().map(Series::referenced).collect::<Result<_>>()?,
             notes,

@@ -1,11 +1,12 @@
 //! A regular grid in any orientation, with values for only the window that the structure fills.
 
 use crate::axis::Axis;
-use crate::shape::{Layer, Layers, Prisms, Region};
+use crate::shape::{Layer, Layers, Pixels, Prisms, Region};
 use crate::{limits, Error, Kind, Monitor, Point, Result};
 use nalgebra::Matrix3;
 use ndarray::{ArrayView3, ShapeBuilder};
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// The value of a voxel that is wholly inside.
 pub const FULL: u8 = u8::MAX;
@@ -156,15 +157,20 @@ impl Labelmap {
     /// Each voxel as a box with its share as density.
     pub fn into_prisms(self, monitor: &Monitor) -> Result<Prisms> {
         let map = self.upright();
-        let [xs, ys, zs] = map.faces();
+        let ([xs, ys, zs], fractional, values) =
+            (map.faces(), map.is_fractional(), Arc::new(map.values));
         let layer = |(k, faces): (usize, &[f64])| {
-            let region = Region::from_pixels(xs.nodes(), ys.nodes(), map.slice(k), |value| {
-                f64::from(value) / f64::from(FULL)
+            let region = Region::from_pixels(Pixels {
+                xs: xs.nodes().to_vec(),
+                ys: ys.nodes().to_vec(),
+                values: values.clone(),
+                start: k * map.shape[0] * map.shape[1],
+                unit: 1.0 / f64::from(FULL),
             });
             monitor.check().map(|()| Layer { low: faces[0], high: faces[1], region: region.into() })
         };
         let layers = zs.nodes().par_windows(2).enumerate().map(layer).collect::<Result<_>>()?;
         let prisms = Prisms::axial(Layers::new(layers)).rotated(&map.grid.direction);
-        Ok(Prisms { blurred_on: map.is_fractional().then_some(map.grid), ..prisms })
+        Ok(Prisms { blurred_on: fractional.then_some(map.grid), ..prisms })
     }
 }

@@ -1,0 +1,79 @@
+#' Convert a DVH's type or units
+#'
+#' What is not given stays as it is. Relative doses need the DVH's prescription, and volumes in cc
+#' its `structure.volume`; neither is guessed.
+#'
+#' @param x A [DVH-class] or a [DVH.list-class].
+#' @param type `"cumulative"` or `"differential"`.
+#' @param dose,volume `"absolute"` or `"relative"`.
+#' @param dose.units `"Gy"` or `"cGy"`.
+#' @return The same class as `x`.
+#' @examples
+#' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
+#' convert.DVH(calculate.DVH(rt)[["PTV_A"]], "cumulative", dose = "relative", volume = "relative")
+#' @export
+convert.DVH <- function(x, type = NULL, dose = NULL, volume = NULL, dose.units = NULL) {
+  check_given(x)
+  as_dvhs(x)
+  if (!is(x, "DVH")) {
+    return(new("DVH.list", lapply(new("DVH.list", x), convert.DVH, type, dose, volume, dose.units)))
+  }
+  x <- with_dose_scale(x, dose, dose.units)
+  type <- check_choice(type %||% x@type, dvh_choices$type, "type")
+  volume <- check_choice(volume %||% x@volume.type, dvh_choices$volume.type, "volume")
+  if (length(x@doses) > 0) {
+    x <- with_type(with_volume_scale(x, volume), type)
+  }
+  set_slots(x, list(type = type, volume.type = volume))
+}
+
+dose_slots <- c("doses", paste0("dose.", c("min", "max", "mean", "median", "mode", "STD")))
+
+with_dose_scale <- function(x, dose, dose.units) {
+  dose <- check_choice(dose %||% x@dose.type, dvh_choices$dose.type, "dose")
+  units <- if (is.null(dose.units)) x@dose.units else check_choice(dose.units, names(gray))
+  if (dose == "absolute" && units == "%") units <- "Gy"
+  factor <- if (length(x@doses) > 0) dose_factor(
+    x, dose_unit(x), if (dose == "relative") "%" else units
+  ) else 1
+  for (name in dose_slots) slot(x, name) <- slot(x, name) * factor
+  if (units != x@dose.units) x@dose.rx <- unname(x@dose.rx * gray[x@dose.units] / gray[units])
+  set_slots(x, list(dose.type = dose, dose.units = units))
+}
+
+with_volume_scale <- function(x, volume) {
+  if (volume == x@volume.type) {
+    return(x)
+  }
+  whole <- whole_volume(x, cumulative_curve(flat_dvh(x)))
+  if (volume == "absolute" && is.na(x@structure.volume)) {
+    abort(
+      "argument", "DVH ", quoted(x@structure.name), " states no volume, so it cannot be put in cc.",
+      hint = "Set its `structure.volume`."
+    )
+  }
+  if (is.na(x@structure.volume)) x@structure.volume <- whole
+  scaled <- x@volumes / max(whole, 1e-300) * if (volume == "relative") 100 else x@structure.volume
+  slot(x, "volumes", check = FALSE) <- scaled
+  x
+}
+
+with_type <- function(x, type) {
+  if (type == x@type) {
+    return(x)
+  }
+  volumes <- as.matrix(x@volumes)
+  if (type == "cumulative") {
+    x@doses <- bin_edges(x@doses)
+    volumes <- apply(rbind(volumes, 0), 2, function(bins) rev(cumsum(rev(bins))))
+  } else {
+    # What is left at the last dose gets a bin of its own.
+    count <- nrow(volumes)
+    rest <- count == 1 || any(volumes[count, ] != 0)
+    edges <- c(x@doses, if (rest) 2 * x@doses[count] - x@doses[max(count - 1, 1)])
+    x@doses <- (edges[-1] + edges[-length(edges)]) / 2
+    volumes <- -diff(if (rest) rbind(volumes, 0) else volumes)
+  }
+  slot(x, "volumes", check = FALSE) <- if (is.matrix(x@volumes)) volumes else c(volumes)
+  x
+}

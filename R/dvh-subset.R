@@ -1,0 +1,46 @@
+#' Select DVHs by name, patient or dose
+#'
+#' @param x A [DVH.list-class].
+#' @param structure,patient Names or regular expressions; a DVH need match only one of them.
+#' @param ID Patients' identifiers, matched exactly.
+#' @param constraint A [query][queries], a comparison and a value with its unit, such as
+#'   `"V20Gy < 50(%)"`. Each of several is a criterion of its own, and one that gives `NA` is
+#'   not met.
+#' @param ignore.case Whether case is ignored in `structure` and `patient`.
+#' @param select Whether a DVH must meet `"all"` of the criteria, `"any"` or `"none"`.
+#' @param ... Not used.
+#' @return A [DVH.list-class].
+#' @examples
+#' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
+#' subset(calculate.DVH(rt), constraint = c("Dmean < 15(Gy)", "volume > 10(cc)"))
+#' @export
+subset.DVH.list <- function(x, structure = NULL, patient = NULL, ID = NULL, constraint = NULL,
+                            ignore.case = TRUE, select = c("all", "any", "none"), ...) {
+  check_flag(ignore.case)
+  each <- function(name) vapply(x@structures, slot, "", name)
+  like <- function(patterns, texts) {
+    if (!is.character(patterns) || anyNA(patterns)) {
+      refuse(patterns, arg_name(substitute(patterns)), "strings")
+    }
+    found <- unlist(lapply(patterns, check_pattern, texts, ignore.case = ignore.case))
+    texts %in% patterns | seq_along(texts) %in% found
+  }
+  meets <- function(text) {
+    rule <- parse_rule(text)
+    query <- paste0(rule$measure, if (nzchar(rule$unit)) paste0("(", rule$unit, ")"))
+    value <- function(dvh) suppressWarnings(as.numeric(dvh[query]), "simpleWarning")
+    match.fun(rule$comparison)(vapply(x@structures, value, 0), rule$limit) %in% TRUE
+  }
+  criteria <- c(
+    if (!is.null(structure)) list(like(structure, names(x))),
+    if (!is.null(patient)) list(like(patient, each("patient"))),
+    if (!is.null(ID)) list(each("ID") %in% ID),
+    lapply(constraint, meets)
+  )
+  met <- Reduce(`+`, criteria, numeric(length(x)))
+  x[switch(check_choice(select, c("all", "any", "none")),
+    all = met == length(criteria),
+    any = met > 0,
+    none = met == 0
+  )]
+}

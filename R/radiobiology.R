@@ -1,0 +1,86 @@
+#' Equivalent uniform dose, and the chance of control or complication
+#'
+#' `gEUD()` is the generalised mean \eqn{(\sum_i v_i D_i^a)^{1/a}}{(sum of v D^a)^(1/a)} of the
+#' dose. `NTCP()` is the Lyman-Kutcher-Burman model,
+#' \eqn{\Phi((E - TD_{50}) / (m TD_{50}))}{pnorm((E - TD50) / (m TD50))}, where \eqn{E} is the
+#' gEUD for \eqn{a = 1/n}. `TCP()` is \eqn{1 / (1 + (TCD_{50} / E)^{4 \gamma_{50}})}{1 / (1 +
+#' (TCD50 / E)^(4
+#' gamma50))} (logistic) or \eqn{2^{-\exp(2 \gamma_{50} (1 - E / TCD_{50}) / \ln 2)}}{2^-exp(2
+#' gamma50 (1 - E / TCD50) / log(2))} (Poisson). None corrects for fraction size: see [LQE()].
+#'
+#' @param x A [DVH-class] or a [DVH.list-class].
+#' @param a The exponent: 1 gives the mean, `Inf` the maximum and `-Inf` the minimum. Like the other
+#'   parameters, it is one value or one for each DVH.
+#' @param dose.units The unit of `gEUD()`'s result.
+#' @param TD50,TCD50 The uniform dose, in Gy, that gives a chance of one half.
+#' @param m,gamma50 The width, and the normalised slope, of the response there.
+#' @param n The volume effect, from near 0 for a serial organ to 1 for a parallel one.
+#' @param model `"logistic"` or `"Poisson"`.
+#' @return A number for each DVH, named by structure for a list; `NA` for an empty one.
+#' @examples
+#' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
+#' dvhs <- calculate.DVH(rt)
+#' gEUD(dvhs["^PTV"], a = -10, dose.units = "Gy")
+#' TCP(dvhs["^PTV"], TCD50 = 52, gamma50 = 2, a = -10)
+#' NTCP(dvhs[["Brainstem"]], TD50 = 65, m = 0.14, n = 0.16)
+#' @export
+gEUD <- function(x, a, dose.units = c("cGy", "Gy")) {
+  check_given(x, a)
+  unit <- check_choice(dose.units, c("cGy", "Gy"))
+  one <- function(dvh, a) {
+    curve <- cumulative_curve(dvh)
+    if (length(curve$dose) == 0) NA_real_ else power_mean(dvh, curve, a) * dose_factor(
+      dvh, dose_unit(dvh), unit
+    )
+  }
+  dvhs <- as_dvhs(x)
+  values <- mapply(one, dvhs, check_parameter(a, x, positive = FALSE))
+  if (is(x, "DVH")) values else structure(values, names = vapply(dvhs, names, ""))
+}
+
+power_mean <- function(x, curve, a) {
+  if (a %in% c(-Inf, 1, Inf)) {
+    return(dose_summary(x, curve)[[c("min", "mean", "max")[match(a, c(-Inf, 1, Inf))]]])
+  }
+  bins <- curve_bins(curve)
+  share <- bins$volume[bins$volume > 0] / sum(bins$volume[bins$volume > 0])
+  dose <- bins$dose[bins$volume > 0]
+  # Scaled to the dose that dominates, so that no power overflows.
+  scale <- if (a > 0) max(dose, 0) else min(dose, Inf)
+  if (a == 0) exp(sum(share * log(dose))) else if (scale == 0) 0 else scale * sum(
+    share * (dose / scale)^a
+  )^(1 / a)
+}
+
+# One value, or one for each DVH; a single DVH takes any number.
+check_parameter <- function(value, x, positive = TRUE, arg = arg_name(substitute(value))) {
+  fits <- length(value) > 0 && (is(x, "DVH") || length(value) %in% c(1, length(x)))
+  if (!is.numeric(value) || !fits || anyNA(value) || positive && !all(
+    is.finite(value) & value > 0
+  )) {
+    refuse(
+      value, arg, paste(if (positive) "a positive number," else "a number,", "or one for each DVH")
+    )
+  }
+  as.double(value)
+}
+
+#' @rdname gEUD
+#' @export
+NTCP <- function(x, TD50, m, n) {
+  check_given(x, TD50, m, n)
+  dose <- gEUD(x, 1 / check_parameter(n, x), "Gy")
+  stats::pnorm((dose / check_parameter(TD50, x) - 1) / check_parameter(m, x))
+}
+
+#' @rdname gEUD
+#' @export
+TCP <- function(x, TCD50, gamma50, a, model = c("logistic", "Poisson")) {
+  check_given(x, TCD50, gamma50, a)
+  ratio <- gEUD(x, a, "Gy") / check_parameter(TCD50, x)
+  slope <- check_parameter(gamma50, x)
+  switch(check_choice(model, c("logistic", "Poisson")),
+    logistic = 1 / (1 + ratio^(-4 * slope)),
+    Poisson = 2^-exp(2 * slope * (1 - ratio) / log(2))
+  )
+}

@@ -1,0 +1,112 @@
+# Eclipse, Aria and their ancestor CadPlan: "key: value" lines, then a table, for each structure.
+
+parse_eclipse <- function(text) {
+  is_number <- grepl("^[\\s\"]*[-+]?[0-9.][^:]*$", text$lines, perl = TRUE)
+  rows <- which(!is_number & grepl(":", text$lines, fixed = TRUE))
+  labels <- trimws(sub(":.*", "", text$lines[rows]), whitespace = "[\\s\"]")
+  fields <- data.frame(
+    row = rows, key = tolower(trimws(sub("\\s*[[(].*", "", labels))), unit = unit_in(labels),
+    value = trimws(sub("^[^:]*:", "", text$lines[rows]), whitespace = "[\\s\";]")
+  )
+  starts <- rows[fields$key %in% c("structure", "histogram")]
+  header <- fields[rows < starts[1], ]
+  about <- list(patient = field_of(header, "patient name"), ID = field_of(header, "patient id"))
+  if (!is.na(about$ID)) {
+    about$patient <- sub(paste0(" (", about$ID, ")"), "", about$patient, fixed = TRUE)
+  }
+  differential <- grepl("differential", field_of(header, "type"), ignore.case = TRUE)
+
+  block <- function(start, end) {
+    data <- (start:end)[is_number[start:end]]
+    own <- fields[rows >= start & rows < c(data, end + 1)[1], ]
+    # An uncertainty plan's line stands just before its structure.
+    variation <- fields[rows %in% (start - 1:2) & fields$key == "uncertainty plan", ]
+    plan <- plan_fields(header, rbind(own, variation))
+    eclipse_dvh(text, data, own, plan, differential, about)
+  }
+  Map(block, starts, c(starts[-1] - 1, length(text$lines)))
+}
+
+field_of <- function(fields, keys, what = "value") fields[[what]][match(TRUE, fields$key %in% keys)]
+
+# The header's lines about the plan that a structure belongs to.
+plan_fields <- function(header, own) {
+  kinds <- c("plan", "plan sum", "uncertainty plan")
+  label <- field_of(own, kinds)
+  name <- sub("^.*variation of plan: *(.*)\\)$", "\\1", label)
+  plans <- cumsum(header$key %in% kinds)
+  named <- plans[header$key %in% kinds & header$value %in% name]
+  if (length(unique(named)) > 1) {
+    named <- intersect(
+      named, plans[header$key == "course" & header$value %in% field_of(own, "course")]
+    )
+  }
+  fields <- rbind(own, header[max(plans, 0) <= 1 | plans %in% named[1], ])
+  list(fields = fields, label = if (is.na(label)) field_of(fields, kinds) else label)
+}
+
+eclipse_dvh <- function(text, data, own, plan, differential, about) {
+  number <- function(...) {
+    value <- field_of(plan$fields, c(...))
+    if (grepl("^[0-9]", value)) as_numbers(
+      sub("^([0-9]+),([0-9]+)$", "\\1.\\2", value), text, field_of(plan$fields, c(...), "row")
+    ) else NA_real_
+  }
+  name <- own$value[1]
+  if (length(data) == 0) {
+    if (isTRUE(number("volume") > 0) && isTRUE(number("mean dose") > 0)) {
+      warn(
+        "file", "file ", quoted(text$file), ": ", quoted(name),
+        " has no curve; it may be cut short."
+      )
+    }
+    return(assemble("DVH", list(structure.name = name, structure.volume = number("volume"))))
+  }
+  title <- text$lines[data[1] - 1]
+  columns <- regmatches(title, gregexpr("[^][()]+[[(][^])]*[])]", title))[[1]]
+  if (length(columns) < 2 || any(diff(data) > 1)) {
+    text_fault(
+      text, c(data[diff(data) > 1] + 1, data[1] - 1)[1],
+      "it is neither a table's header nor a row of numbers."
+    )
+  }
+  table <- number_rows(text, data, length(columns))
+  units <- unit_in(columns)
+  volumes <- table[, ncol(table)]
+  per <- unit_in(sub("[[(].*/", "[", columns[ncol(table)]))
+  is_density <- grepl("/", columns[ncol(table)], fixed = TRUE)
+  if (is_density) volumes <- volumes * diff(bin_edges(table[, match(per, units[-ncol(table)], 1)]))
+
+  prescribed <- c("prescribed dose", "total dose", "prescr. dose")
+  absolute <- intersect(
+    c(units[-ncol(table)], field_of(plan$fields, prescribed, "unit")), names(gray)
+  )[1]
+  stated <- c(about, list(
+    structure.volume = number("volume"), dose.units = absolute, plan = plan$label,
+    dose.rx = unname(
+      number(prescribed) * gray[field_of(plan$fields, prescribed, "unit")] / gray[absolute]
+    ),
+    rx.isodose = number("% for dose"), plan.sum = "plan sum" %in% plan$fields$key,
+    covered = number("dose cover.") / 100, conf.index = number("conformity index"),
+    equiv.sphere = number("equiv. sphere diam."), gradient = number("gradient measure")
+  ))
+  # A small structure's volume is printed as 0.0.
+  if (isTRUE(stated$structure.volume == 0)) stated$structure.volume <- NA
+  type <- if (differential || is_density) "differential" else "cumulative"
+  dvh <- imported_dvh(text, data, name, table[, 1], volumes, units[c(1, ncol(table))], type, stated)
+
+  summaries <- list(
+    dose.min = c("min dose", "dose minimum"), dose.max = c("max dose", "dose maximum"),
+    dose.mean = c("mean dose", "dose mean"), dose.median = c("median dose", "dose median"),
+    dose.mode = c("modal dose", "dose modal"), dose.STD = c("std", "standard dev.")
+  )
+  for (slot in names(summaries)) {
+    unit <- field_of(own, summaries[[slot]], "unit")
+    if (unit %in% dose_units && (unit == units[1] || !is.na(dvh@dose.rx) || !"%" %in% c(
+      unit, units[1]
+    ))) {
+      slot(dvh, slot, check = FALSE) <- number(summaries[[slot]]) * dose_factor(dvh, unit, units[1])
+    }
+  }
+  dvh
+}

@@ -1,0 +1,151 @@
+#' Read DVHs that a planning system exported
+#'
+#' | `type` | Files |
+#' |---|---|
+#' | `"eclipse"`, `"aria8"` to `"aria15"` | Eclipse and Aria, in English: single plans, comparisons, sums and uncertainty plans |
+#' | `"brainlab"`, `"planiq"`, `"slicerrt"` | those programs' tables |
+#' | `"cadplan"`, `"monaco"`, `"raystation"`, `"tomo"` | those programs' exports; **untested on real exports** |
+#' | `"table"` | a dose column and one column a structure, as in `Dose (Gy), PTV (%), Cord (cc)`; or the columns `Structure, Dose (Gy), Volume (cc)` |
+#' | `"dicom"` | a folder, or files, for [read.DICOM.RT()]: the stored DVHs (**untested on real exports**), or else calculated ones |
+#'
+#' Text may be UTF-8, UTF-16 or Windows-1252, with any line ends, decimal points or commas, tabs,
+#' semicolons or commas between cells, blank rows, and a title above the header. Units must be
+#' stated. A figure that the file does not state is `NA` in its slot, and queries take it from
+#' the curve. A
+#' curve that stops before it reaches zero gives a warning. DVHs of several plans keep their
+#' structure's name, and differ in the slot `plan`.
+#'
+#' @param file The files' names.
+#' @param type The format of each; `NA` detects it from the content.
+#' @param verbose Whether to say what was read.
+#' @param collapse Whether several files give one list, or a list of lists.
+#' @param modality Not used, since DVHs need no images.
+#' @param encoding The encoding of a file that has no byte-order mark; by default it is detected.
+#' @return A [DVH.list-class], or a list of them.
+#' @examples
+#' file <- tempfile(fileext = ".csv")
+#' writeLines(c("Dose (Gy);Cord (cc)", "0;30", "12,5;20", "25;0"), file)
+#' read.DVH(file)
+#' @export
+read.DVH <- function(file, type = NA, verbose = TRUE, collapse = TRUE, modality = NULL,
+encoding = NULL) {
+  check_given(file)
+  if (!is.character(file) || length(file) == 0 || anyNA(file)) refuse(file, "file", "files' names")
+  if (!is.atomic(type) || !length(type) %in% c(0, 1, length(file))) {
+    refuse(type, "type", "one format, or one for each file")
+  }
+  if (!is.null(encoding)) check_string(encoding)
+  type <- rep_len(c(type, if (length(type) == 0) NA), length(file))
+  dicom <- tolower(type) %in% "dicom" | is.na(type) & vapply(file, is_dicom, NA)
+  # Loose DICOM files only make a case together.
+  loose <- dicom & !dir.exists(file)
+  read <- function(k) {
+    if (dicom[k]) dicom_dvhs(if (loose[k]) file[loose] else file[k]) else text_dvhs(
+      file[k], type[k], encoding
+    )
+  }
+  cases <- which(!loose | cumsum(loose) == 1)
+  turns <- if (check_flag(verbose)) cli::cli_progress_along(cases, "Reading") else seq_along(cases)
+  lists <- lapply(turns, function(turn) new("DVH.list", read(cases[turn])))
+  if (verbose) {
+    inform(
+      "Read ", counted(sum(vapply(lists, length, 0)), "DVH"), " from ",
+      counted(length(file), "file"), "."
+    )
+  }
+  if (check_flag(collapse) || length(lists) == 1) new("DVH.list", lists) else lists
+}
+
+is_dicom <- function(file) {
+  dir.exists(file) || isTRUE(file.size(file) > 132) && file.access(file, 4) == 0 &&
+    identical(readBin(file, "raw", 132)[129:132], charToRaw("DICM"))
+}
+
+dicom_dvhs <- function(path) {
+  case <- suppressWarnings(
+    read.DICOM.RT(path, verbose = FALSE, DVH = "stored", modality = NULL),
+    classes = "planimeter_warning_dose"
+  )
+  stored <- Filter(function(dvh) length(dvh@doses) > 0, case@structures$DVH)
+  if (length(stored) > 0) stored else calculate.DVH(case)
+}
+
+# Each format's parser, and a pattern that one of its first lines matches. The first match wins.
+dvh_formats <- function() {
+  list(
+    raystation = list(parse_raystation, "^\\W*#\\s*RoiName"),
+    monaco = list(parse_monaco, "Dose Units\\s*:.*Volume Units\\s*:"),
+    cadplan = list(parse_eclipse, "^\\W*Histogram\\s*:"),
+    eclipse = list(parse_eclipse, "^\\W*Structure\\s*:"),
+    slicerrt = list(parse_slicerrt, "Value \\(% of [0-9]"),
+    tomo = list(parse_tomo, "[^,;\t\"].*[,;\t]\\W*Dose \\(c?Gy\\)\\W+(Relative|Absolute) Volume"),
+    brainlab = list(parse_brainlab, "^\\W*\\[(%|c?Gy)\\] *[0-9]"),
+    planiq = list(parse_planiq, "^(\\W*Dose \\(\\w+\\)\\W+Volume \\([^)]+\\)){2}"),
+    table = list(parse_table, "dose[^,;\t]*[[(]")
+  )
+}
+
+text_dvhs <- function(file, type, encoding) {
+  formats <- dvh_formats()
+  text <- read_text(file, encoding)
+  first <- substr(utils::head(text$lines, 400), 1, 2000)
+  fits <- function(format) any(grepl(format[[2]], first, ignore.case = TRUE, perl = TRUE))
+  if (is.na(type)) {
+    format <- Find(fits, formats) %||% text_fault(
+      text, NULL, "it is in none of the known formats.",
+      hint = "A plain table needs units in its header, as in \"Dose (Gy)\": see ?read.DVH."
+    )
+  } else {
+    name <- sub("^tomotherapy$", "tomo", sub("^aria[0-9]*$", "eclipse", tolower(type)))
+    name <- check_choice(name, names(formats), "type")
+    format <- formats[[name]]
+    if (name != "planiq" && !fits(format)) {
+      text_fault(text, NULL, "it is not of type ", quoted(type), ".", hint = "Leave `type` out.")
+    }
+  }
+  format[[1]](text)
+}
+
+# A DVH from a parser's columns. `rows` are the points' lines, and `units` the dose's and the
+# volume's.
+imported_dvh <- function(text, rows, name, doses, volumes, units, type = NA, stated = list()) {
+  given <- !is.na(doses) & !is.na(volumes)
+  rows <- rows[given]
+  fault <- function(at, ...) text_fault(text, rows[at[1]], "the DVH of ", quoted(name), ...)
+  if (!units[1] %in% dose_units || !units[2] %in% volume_units) {
+    fault(1, " does not state its dose in Gy, cGy or %, and its volume in cc or %.")
+  }
+  doses <- doses[given]
+  volumes <- volumes[given]
+  if (any(doses < 0 | volumes < -1e-6)) {
+    fault(which(doses < 0 | volumes < -1e-6), " has a negative value.")
+  }
+  if (is.unsorted(doses)) fault(which(diff(doses) < 0) + 1, " has a dose below the one before.")
+  rises <- which(diff(volumes) > 1e-3 * max(volumes, 0)) + 1
+  if (is.na(type)) {
+    type <- if (length(rises) > 0 && units[2] == "%" &&
+      abs(sum(volumes) - 100) < 0.5) "differential" else "cumulative"
+  }
+  if (type == "cumulative" && length(rises) > 0) {
+    fault(
+      rises, " rises, which a cumulative curve cannot.",
+      hint = "If it is differential, say so in a title above the header."
+    )
+  }
+  if (type == "cumulative" && isTRUE(volumes[length(volumes)] > 0.02 * volumes[1])) {
+    warn(
+      "file", "file ", quoted(text$file), ": the DVH of ", quoted(name),
+      " stops before it reaches zero; it may be cut short."
+    )
+  }
+  slots <- list(
+    structure.name = name, type = type, doses = doses, volumes = pmax(volumes, 0),
+    dose.units = units[1],
+    dose.type = if (units[1] == "%") "relative" else "absolute",
+    volume.type = if (units[2] == "%") "relative" else "absolute",
+    structure.volume = if (units[2] == "%") NA_real_ else if (type == "cumulative") volumes[1] else sum(
+      volumes
+    )
+  )
+  assemble("DVH", utils::modifyList(slots, Filter(function(value) !is.na(value), stated)))
+}

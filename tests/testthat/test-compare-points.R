@@ -1,0 +1,62 @@
+test_that("the lattice counts boundary points as inside", {
+  pair <- list(a = box(z = c(0, 4)), b = box(c(5, 20), z = c(2, 6)))
+  table <- compareStructures(pair, pixels = 5, plot = FALSE)
+  expect_identical(dimnames(table), list(NULL, c("X", "Y", "Z", "a", "b")))
+  expect_identical(unname(table[1:4, 1:3]), cbind(0, c(0, 0, 0, 2.5), c(1, 3, 5, 1)))
+  expect_identical(colSums(table[, 4:5]), c(a = 30, b = 40))
+  expect_equal(compareStructures(pair, "DSC", pixels = 5)[1, 2], 2 * 10 / 70)
+  ramp <- dose_of(function(x, y, z) x + 30)
+  expect_equal(
+    compareStructures(pair, "mDSC", pixels = 5, weight = ramp)[1, 2],
+    2 * 10 * 37.5 / (30 * 35 + 40 * 42.5)
+  )
+  expect_identical(colSums(compareStructures(pair, "surface")[, 4:5]), c(a = 10, b = 10))
+  expect_error(
+    compareStructures(pair, pixels = 1e6), "Lower `pixels`", class = "planimeter_error_limit"
+  )
+})
+
+test_that("the vertex Hausdorff distances equal a search of all pairs", {
+  withr::local_seed(1)
+  pair <- list(blob(), sphere())
+  count <- seq_len(nrow(pair[[1]]$vertices))
+  all <- as.matrix(stats::dist(rbind(pair[[1]]$vertices, pair[[2]]$vertices)))[count, -count]
+  pooled <- c(apply(all, 1, min), apply(all, 2, min))
+  found <- vapply(
+    c("mean", "median", "95", "absolute"),
+    function(how) between(pair[[1]], pair[[2]], "hausdorff", how), 0
+  )
+  expect_near(found, c(mean(pooled), stats::quantile(pooled, c(0.5, 0.95, 1))), 1e-12)
+})
+
+test_that("get.HU() counts the voxels inside", {
+  images <- dose_of(function(x, y, z) 10 * x - 100)
+  found <- get.HU(box(c(-1, 7), c(-1, 4), c(-3, 7)), images, resolution.HU = 30)
+  expect_s3_class(found, "histogram")
+  expect_identical(
+    found[c("breaks", "counts")], list(breaks = c(-120, -90, -60, -30), counts = rep(6L, 3))
+  )
+  expect_identical(
+    sum(get.HU(box(c(0, 9), c(0, 5), c(0, 8)), images, c(1, 1.25, 2))$counts), 9L * 4L * 4L
+  )
+})
+
+test_that("an object from RadOnc is converted, and refused until then", {
+  saved <- function(class, ...) {
+    x <- asS4(unclass(getClassDef("planimeter.record")@prototype))
+    attributes(x) <- list(..., class = structure(class, package = "RadOnc"))
+    x
+  }
+  dvh <- saved(
+    "DVH", structure.volume = 0, dose.max = 0, dose.min = 0, doses = c(0, 10), volumes = c(100, 0)
+  )
+  old <- saved(
+    "structure3D", name = "Old", volume = 0, coordinate.units = "cm", closed.polys = box_rings(),
+    DVH = dvh
+  )
+  expect_error(structureVolume(old), "fromRadOnc", class = "planimeter_error")
+  converted <- fromRadOnc(saved("structure.list", structures = list(old)))[["Old"]]
+  expect_equal(converted$volume, 1)
+  expect_identical(converted$DVH$structure.volume, NA_real_)
+  expect_equal(converted$DVH["Dmax"], c(cGy = 10))
+})

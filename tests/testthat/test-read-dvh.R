@@ -1,0 +1,110 @@
+read_lines <- function(lines, ..., type = NA) read.DVH(saved_as(lines, ...), type, verbose = FALSE)
+
+organ <- "R\u00fcckenmark"
+points <- function(separator, ...) {
+  paste(..., c("0", "10.5", "30.5"), c("100", "100", "0"), sep = separator)
+}
+
+# One curve in each format: 40.5 cc, spread evenly from 10.5 to 30.5 Gy.
+exports <- list(
+  eclipse = c(
+    "Patient Name : Doe, Jo (7)", "Patient ID : 7", "Plan: A", "Total dose [Gy]: 41.0",
+    "% for dose (%): 100.0",
+    paste("Structure:", organ), "Volume [cm\u00b3]: 40.5", "Max Dose [Gy]: 30.5",
+    "Dose [Gy]   Ratio of Total Structure Volume [%]", points("   ")
+  ),
+  cadplan = c(
+    "Patient Name : Doe", paste("Histogram :", organ), "Volume (cm3) : 40.5",
+    "Prescr. dose (Gy) : 50",
+    "Dose (%)   Volume (cm3)", "0 40.5", "21 40.5", "61 0"
+  ),
+  monaco = c(
+    "Patient ID: 1~7 | Plan Name: A | Dose Units: Gy | Volume Units: %",
+    "Structure Name | Dose | Volume",
+    points("    ", organ), "2020-01-06-Mon  09:00:00"
+  ),
+  raystation = c("#PatientId:7", paste0("#RoiName:", organ), "#Dose unit: Gy", points("\t")),
+  tomo = c(
+    paste0(organ, "(STANDARD)\tDose (Gy)\tRelative Volume (% Normalized)"), points("\t", "")
+  ),
+  brainlab = c(paste0("Dose\t", organ), "[%] 50.0\t[%] 40.5", "0\t100", "21\t100", "61\t0"),
+  planiq = c(
+    paste0(organ, "\t\tB"), paste(rep("Dose (Gy)\tVolume (%)", 2), collapse = "\t"),
+    points("\t", points("\t"))
+  ),
+  slicerrt = c(paste0(organ, " Dose (GY)\t", organ, " Value (% of 40.5 cc)"), points("\t")),
+  table = c(paste0("Dose (Gy)\t", organ, " (cm\u00b3)"), "0\t40.5", "10.5\t40.5", "30.5\t0"),
+  table = c("Structure\tDose [Gy]\tVolume [%]", points("\t", organ))
+)
+
+test_that("every format gives the same curve, however it was saved", {
+  for (index in seq_along(exports)) {
+    lines <- exports[[index]]
+    clean <- read_lines(lines, end = "\n", type = names(exports)[index])
+    expect_identical(names(clean)[1], organ)
+    expect_near(clean[[1]][c("Dmean(Gy)", "D25%(Gy)", "V15.5Gy(%)")], c(20.5, 25.5, 75), 1e-9)
+    comma <- gsub("([0-9])\\.([0-9])", "\\1,\\2", lines)
+    variants <- list(
+      read_lines(lines), read_lines(c(paste0("\ufeff", lines[1]), lines[-1])), read_lines(
+        lines, "UTF-16"
+      ),
+      read_lines(lines, "UTF-16BE"), read_lines(lines, "CP1252"), read_lines(lines, end = "\r"),
+      read_lines(comma), read_lines(gsub("\t", ";", comma)), read_lines(gsub("\t", ",", lines)),
+      read_lines(c(rbind(lines, ""))), read_lines(c("Export of 3 May, for Dr X", "", lines))
+    )
+    for (variant in variants) expect_identical(variant, clean, label = names(exports)[index])
+    expect_identical(read_lines(toupper(lines))[[1]]$doses, clean[[1]]$doses)
+  }
+})
+
+test_that("each plan of a comparison or a sum keeps its own prescription", {
+  block <- function(plan) {
+    c("Structure: PTV", plan, "Relative dose [%]  Structure Volume [cc]", "0 5", "100 5", "110 0")
+  }
+  dvhs <- read_lines(c(
+    "Plan: A", "Total dose [Gy]: 60", "% for dose (%): 100", "Plan: B", "Total dose [cGy]: 1600",
+    "% for dose (%): 80",
+    "Plan sum: Both", "Total dose [Gy]: not defined", block("Plan: B"), block("Plan: A"), block(
+      "Plan sum: Both"
+    )
+  ))
+  expect_equal(metric(dvhs[1:2], "Min[Gy]"), c(20, 60))
+  expect_identical(unname(unlist(dvhs$plan.sum)), c(FALSE, FALSE, TRUE))
+  expect_error(metric(dvhs[[3]], "Min[Gy]"), "no prescription", class = "planimeter_error_dose")
+})
+
+test_that("what is ambiguous or damaged is named, with its line", {
+  refused <- function(pattern, ...) {
+    expect_error(read_lines(c(...)), pattern, class = "planimeter_error_file")
+  }
+  refused("line 3: \"1,500\" may have", "Dose (cGy);A (cc)", "0;9", "1,500;0")
+  refused("line 4: \"x\" is not a number", "Dose (Gy),A (cc)", "", "0,9", "1,x")
+  refused("line 3: .* rises", "Dose (Gy),A (cc)", "0,1", "1,5", "2,0")
+  refused("line 2: .*more cells", "Dose (Gy),A (cc)", "0,9,5", "1,0")
+  refused("does not state", "Dose (Gy),A", "0,9", "1,0")
+  refused("none of the known", "Dose,A", "0,9", "1,0")
+  refused("line 13: .*2 numbers", exports$eclipse, "31")
+  expect_warning(read_lines(utils::head(exports$eclipse, -1)), "cut short")
+  expect_error(read.DVH("no/such/file"), "cannot be read", class = "planimeter_error_file")
+})
+
+test_that("several files give one list or several", {
+  files <- c(saved_as(exports$eclipse), saved_as(exports$planiq))
+  expect_message(expect_length(read.DVH(files), 3), "3 DVHs from 2 files")
+  expect_identical(lengths(read.DVH(files, verbose = FALSE, collapse = FALSE)), 1:2)
+})
+
+test_that("DICOM gives its stored DVHs, or else calculated ones", {
+  stored <- list(list(
+    DVHType = "CUMULATIVE", DoseUnits = "GY", DVHDoseScaling = 5, DVHVolumeUnits = "CM3",
+    DVHData = c(2, 8, 2, 8, 2, 4), DVHReferencedROISequence = list(list(ReferencedROINumber = 2))
+  ))
+  folder <- case_folder(
+    rs = dicom_structures(list(A = box_rings(), B = box_rings())),
+    rd = dicom_dose(dose_of(linear), DVHSequence = stored)
+  )
+  dvhs <- read.DVH(list.files(folder, full.names = TRUE), verbose = FALSE)
+  expect_equal(dvhs$"volume,Dmean,V15Gy", list(B = c(cc = 8, Gy = 20, cc = 6)))
+  expect_identical(read_quietly(folder, DVH = "stored")$structures[["B"]]$DVH, dvhs[[1]])
+  expect_identical(read.DVH(phantom_folder(), verbose = FALSE), calculate.DVH(phantom()))
+})
