@@ -141,6 +141,14 @@ setMethod("$", "planimeter.list", function(x, name) {
   lapply(as.list(x), function(element) slot(element, check_slot(element, name)))
 })
 
+#' @rdname queries
+#' @export
+setMethod("$", "DVH.list", function(x, name) {
+  is_slot <- name %in% setdiff(slotNames("DVH"), c("patient", "ID"))
+  queries <- strsplit(name, ",", fixed = TRUE)[[1]]
+  lapply(as.list(x), function(dvh) if (is_slot) slot(dvh, name) else dvh[queries])
+})
+
 #' @rdname lists
 #' @export
 setMethod("range", "structure.list", function(x, ..., na.rm = FALSE) {

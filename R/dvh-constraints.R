@@ -51,13 +51,16 @@ checkConstraints <- function(x, constraints, prescription = NULL) {
 parse_rule <- function(text) {
   plain <- gsub("\u2265", ">=", gsub("\u2264", "<=", as_text(check_string(text, "constraint"))))
   parts <- captured(
-    "^(.*?[^<>!= ])\\s*(<=|>=|!=|==?|<|>)\\s*([0-9]*[.,]?[0-9]+)\\s*[[(]?\\s*(c?gy|cc|%)?\\s*[])]?$",
+    paste0(
+      "^(.*?[^<>!= ])\\s*(<=|>=|!=|==?|<|>)\\s*([0-9]*[.,]?[0-9]+)",
+      "\\s*[[(]?\\s*(c?gy|cc|%)?\\s*[])]?$"
+    ),
     tolower(trimws(plain))
   )
   if (length(parts) == 0 || grepl("^[1-9][0-9]{0,2},[0-9]{3}$", parts[3])) {
     abort(
       "argument", quoted(text), " is not a constraint.",
-      hint = "Write a measure, a comparison and a number without thousands marks: \"D2cc[Gy] < 45\"."
+      hint = "Write it without thousands marks, like \"D2cc[Gy] < 45\"."
     )
   }
   list(

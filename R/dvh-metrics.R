@@ -111,16 +111,19 @@ measure_dvh <- function(metric, x, curve, prescription) {
     return(factor * dose_summary(x, curve)[[metric$kind]])
   }
   share <- metric$at / whole_in(x, curve, metric$at_unit)
-  if (metric$kind == "dc") share <- 1 - share
+  factor * dose_to_share(if (metric$kind == "dc") 1 - share else share, metric, x, curve)
+}
+
+dose_to_share <- function(share, metric, x, curve) {
   if (share %in% 0:1) {
-    return(factor * dose_summary(x, curve)[[if (share == 0) "max" else "min"]])
+    return(dose_summary(x, curve)[[if (share == 0) "max" else "min"]])
   }
-  dose <- dose_at(curve, whole * share)
+  dose <- dose_at(curve, whole_volume(x, curve) * share)
   if (is.na(dose) && !is.na(share)) {
     warn(
       "argument", quoted(metric$text), " asks for more volume than ", quoted(x@structure.name),
       " has, so it is NA."
     )
   }
-  factor * dose
+  dose
 }

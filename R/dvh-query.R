@@ -9,7 +9,7 @@
 #' | `V<20Gy`, `V10-20Gy` | the volume that receives less, or a dose in that range |
 #' | `D50%`, `D2cc` | the least dose in that hottest volume |
 #' | `Dmin`, `Dmean`, `Dmedian`, `Dmax`, `DRx` | summaries, and the prescription |
-#' | `Dintegral`, `Dintegral(>5Gy)`, `Dintegral(10-20Gy)` | dose times volume, over all or some doses |
+#' | `Dintegral`, `Dintegral(>5Gy)`, `Dintegral(10-20Gy)` | dose times volume |
 #' | `volume`, `patient`, `ID` | the structure's volume, and whose it is |
 #'
 #' Results are in the DVH's own units, unless another follows in brackets: `"V20Gy(%)"`,
@@ -38,14 +38,6 @@ setMethod("[", "DVH", function(x, i, j, ..., drop = TRUE) {
   if (!is.atomic(i)) refuse(i, "i", "queries such as \"V20Gy\"")
   x <- as_dvhs(x)[[1]]
   unlist(lapply(as_text(as.character(i)), answer_query, x, cumulative_curve(x)))
-})
-
-#' @rdname queries
-#' @export
-setMethod("$", "DVH.list", function(x, name) {
-  is_slot <- name %in% setdiff(slotNames("DVH"), c("patient", "ID"))
-  queries <- strsplit(name, ",", fixed = TRUE)[[1]]
-  lapply(as.list(x), function(dvh) if (is_slot) slot(dvh, name) else dvh[queries])
 })
 
 captured <- function(pattern, text) regmatches(text, regexec(pattern, text, perl = TRUE))[[1]][-1]

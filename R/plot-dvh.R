@@ -3,11 +3,11 @@
 #' | `plot.type` | Draws |
 #' |---|---|
 #' | `"individual"` | each curve |
-#' | `"grouped"` | for each argument, its mean curve (median, for `width` `"mad"`, `"IQR"` or `"quantile"`) and a band |
+#' | `"grouped"` | for each argument, a middle curve and a band |
 #' | `"ttest"` | two groups' means with confidence bands, under the p-value at each dose |
 #' | `"wilcox"` | the difference between two groups with its confidence band, under the p-value |
 #' | `"bars"` | a bar for each structure, shaded by dose |
-#' | `"correlation"` | the correlation at each dose between volume and an outcome, under the p-value |
+#' | `"correlation"` | that between volume and an outcome at each dose, under the p-value |
 #'
 #' A single [zDVH-class] is drawn as a map of volume over dose and z. `lines()` and `points()` add
 #' curves to the current plot.
@@ -17,18 +17,20 @@
 #'   below; and arguments of [graphics::plot.default()], such as `xlim` or `main`.
 #' @param plot.type See above. A unique start will do.
 #' @section Options:
-#' | Option | Meaning |
-#' |---|---|
-#' | `type`, `dose`, `volume`, `dose.units` | the scale, as in [convert.DVH()]; by default cumulative, in per cent of the volume, and in the first DVH's unit of dose |
-#' | `col`, `lty`, `lwd`, `line.transparency` | for each curve or group; the default colours are safe for colour-blind readers, and 1 is opaque |
-#' | `legend`, `legend.labels` | `TRUE` for beside the curves, a position such as `"topright"`, or `FALSE` or `NA` |
-#' | `new`, `grid` | `new = FALSE` adds to the current plot, on its scale |
-#' | `width`, `multiplier`, `quantile` | the band: `"range"`, `"sd"`, `"var"`, `"mad"`, `"IQR"` or `"quantile"` |
-#' | `fill`, `fill.transparency`, `fill.lty`, `density`, `angle` | the band's shading |
-#' | `alpha`, `highlight` | the level of significance, and the colour that marks it |
-#' | `panel.lower` | for `"wilcox"`, `"grouped"` draws the groups instead of their difference |
-#' | `alternative`, `mu`, `paired`, `exact`, `method` | passed to the test |
-#' | `center`, `front`, `back` | accepted, and ignored |
+#' * `type`, `dose`, `volume`, `dose.units`: the scale, as in [convert.DVH()]. By default
+#'   cumulative, in per cent of the volume, and in the first DVH's unit of dose.
+#' * `col`, `lty`, `lwd`, `line.transparency`: for each curve or group. The default colours are safe
+#'   for colour-blind readers, and a transparency of 1 is opaque.
+#' * `legend`, `legend.labels`: `TRUE` for beside the curves, a position such as `"topright"`, or
+#'   `FALSE` or `NA` for none.
+#' * `new`, `grid`: `new = FALSE` adds to the current plot, on its scale.
+#' * `width`, `multiplier`, `quantile`: the band is the `"range"`, `"sd"` or `"var"` around the
+#'   mean, or the `"mad"`, `"IQR"` or `"quantile"` around the median.
+#' * `fill`, `fill.transparency`, `fill.lty`, `density`, `angle`: the band's shading.
+#' * `alpha`, `highlight`: the level of significance, and the colour that marks it.
+#' * `panel.lower`: for `"wilcox"`, `"grouped"` draws the groups instead of their difference.
+#' * `alternative`, `mu`, `paired`, `exact`, `method`: passed to the test.
+#' * `center`, `front`, `back`: accepted, and ignored.
 #' @return `x`, invisibly.
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

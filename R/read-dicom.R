@@ -49,7 +49,7 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
     warn("argument", "these arguments are not used: ", quoted(...names() %||% "unnamed"), ".")
   }
   stored <- identical(DVH, "stored")
-  if (!stored && !isTRUE(DVH) && !isFALSE(DVH)) refuse(DVH, "DVH", "TRUE, FALSE or \"stored\"")
+  calculated <- !stored && check_flag(DVH)
   method <- if (check_flag(zDVH)) "axial"
   limit <- if (is.null(limit) || identical(limit, Inf)) Inf else check_positive(limit)
   if (!is.null(modality)) {
@@ -68,17 +68,19 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
     study = found$study, structures = assemble("structure.list", list(structures = structures))
   )
   case <- assemble("RTdata", slots[!vapply(slots, is.null, NA)])
-  if (isTRUE(DVH)) case <- with_dvhs(case, method)
+  if (calculated) case <- with_dvhs(case, method)
   if (stored && all(lengths(lapply(found$structures, `[[`, "stored")) == 0)) {
     warn(
       "dose", "the files hold no DVHs for these structures.", hint = "`DVH = TRUE` calculates them."
     )
   }
-  if (verbose) {
-    parts <- c(if (length(case@dose) > 0) "a dose", if (length(case@CT) > 0) modality)
-    inform("Read ", paste(c(counted(length(structures), "structure"), parts), collapse = ", "), ".")
-  }
+  if (verbose) report_reading(case, modality)
   case
+}
+
+report_reading <- function(case, modality) {
+  parts <- c(if (length(case@dose) > 0) "a dose", if (length(case@CT) > 0) modality)
+  inform("Read ", toString(c(counted(length(case@structures), "structure"), parts)), ".")
 }
 
 read_structure <- function(slots, limit, case) {

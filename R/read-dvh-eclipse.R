@@ -45,13 +45,17 @@ plan_fields <- function(header, own) {
   list(fields = fields, label = if (is.na(label)) field_of(fields, kinds) else label)
 }
 
-eclipse_dvh <- function(text, data, own, plan, differential, about) {
-  number <- function(...) {
-    value <- field_of(plan$fields, c(...))
-    if (grepl("^[0-9]", value)) as_numbers(
-      sub("^([0-9]+),([0-9]+)$", "\\1.\\2", value), text, field_of(plan$fields, c(...), "row")
-    ) else NA_real_
+field_number <- function(text, fields, keys) {
+  value <- field_of(fields, keys)
+  if (!grepl("^[0-9]", value)) {
+    return(NA_real_)
   }
+  # Eclipse writes no thousands marks, so a lone comma is a decimal one.
+  as_numbers(sub("^([0-9]+),([0-9]+)$", "\\1.\\2", value), text, field_of(fields, keys, "row"))
+}
+
+eclipse_dvh <- function(text, data, own, plan, differential, about) {
+  number <- function(...) field_number(text, plan$fields, c(...))
   name <- own$value[1]
   if (length(data) == 0) {
     if (isTRUE(number("volume") > 0) && isTRUE(number("mean dose") > 0)) {
@@ -94,7 +98,11 @@ eclipse_dvh <- function(text, data, own, plan, differential, about) {
   if (isTRUE(stated$structure.volume == 0)) stated$structure.volume <- NA
   type <- if (differential || is_density) "differential" else "cumulative"
   dvh <- imported_dvh(text, data, name, table[, 1], volumes, units[c(1, ncol(table))], type, stated)
+  with_stated_doses(dvh, text, own)
+}
 
+with_stated_doses <- function(dvh, text, own) {
+  scale <- dose_unit(dvh)
   summaries <- list(
     dose.min = c("min dose", "dose minimum"), dose.max = c("max dose", "dose maximum"),
     dose.mean = c("mean dose", "dose mean"), dose.median = c("median dose", "dose median"),
@@ -102,10 +110,10 @@ eclipse_dvh <- function(text, data, own, plan, differential, about) {
   )
   for (slot in names(summaries)) {
     unit <- field_of(own, summaries[[slot]], "unit")
-    if (unit %in% dose_units && (unit == units[1] || !is.na(dvh@dose.rx) || !"%" %in% c(
-      unit, units[1]
-    ))) {
-      slot(dvh, slot, check = FALSE) <- number(summaries[[slot]]) * dose_factor(dvh, unit, units[1])
+    convertible <- !is.na(dvh@dose.rx) || identical(unit == "%", scale == "%")
+    if (unit %in% dose_units && convertible) {
+      value <- field_number(text, own, summaries[[slot]])
+      slot(dvh, slot, check = FALSE) <- value * dose_factor(dvh, unit, scale)
     }
   }
   dvh

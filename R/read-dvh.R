@@ -1,12 +1,14 @@
 #' Read DVHs that a planning system exported
 #'
-#' | `type` | Files |
-#' |---|---|
-#' | `"eclipse"`, `"aria8"` to `"aria15"` | Eclipse and Aria, in English: single plans, comparisons, sums and uncertainty plans |
-#' | `"brainlab"`, `"planiq"`, `"slicerrt"` | those programs' tables |
-#' | `"cadplan"`, `"monaco"`, `"raystation"`, `"tomo"` | those programs' exports; **untested on real exports** |
-#' | `"table"` | a dose column and one column a structure, as in `Dose (Gy), PTV (%), Cord (cc)`; or the columns `Structure, Dose (Gy), Volume (cc)` |
-#' | `"dicom"` | a folder, or files, for [read.DICOM.RT()]: the stored DVHs (**untested on real exports**), or else calculated ones |
+#' The formats, by their `type`:
+#' * `"eclipse"` (also `"aria8"`, `"aria15"` and so on): Eclipse and Aria in English, with single
+#'   plans, uncertainty plans, comparisons and sums. The last two are **untested on real exports**.
+#' * `"brainlab"`, `"planiq"`, `"slicerrt"`: those programs' tables.
+#' * `"cadplan"`, `"monaco"`, `"raystation"`, `"tomo"`: **untested on real exports**.
+#' * `"table"`: a dose column and a column for each structure, as in `Dose (Gy), PTV (%)`; or the
+#'   columns `Structure, Dose (Gy), Volume (cc)`.
+#' * `"dicom"`: a folder, or files, for [read.DICOM.RT()]. It gives the stored DVHs (**untested on
+#'   real exports**), or else calculated ones.
 #'
 #' Text may be UTF-8, UTF-16 or Windows-1252, with any line ends, decimal points or commas, tabs,
 #' semicolons or commas between cells, blank rows, and a title above the header. Units must be
@@ -46,7 +48,8 @@ encoding = NULL) {
   }
   cases <- which(!loose | cumsum(loose) == 1)
   turns <- if (check_flag(verbose)) cli::cli_progress_along(cases, "Reading") else seq_along(cases)
-  lists <- lapply(turns, function(turn) new("DVH.list", read(cases[turn])))
+  lists <- lapply(turns, function(turn) read(cases[turn]))
+  lists <- lapply(lists, function(dvhs) new("DVH.list", dvhs))
   if (verbose) {
     inform(
       "Read ", counted(sum(vapply(lists, length, 0)), "DVH"), " from ",
@@ -104,48 +107,4 @@ text_dvhs <- function(file, type, encoding) {
     }
   }
   format[[1]](text)
-}
-
-# A DVH from a parser's columns. `rows` are the points' lines, and `units` the dose's and the
-# volume's.
-imported_dvh <- function(text, rows, name, doses, volumes, units, type = NA, stated = list()) {
-  given <- !is.na(doses) & !is.na(volumes)
-  rows <- rows[given]
-  fault <- function(at, ...) text_fault(text, rows[at[1]], "the DVH of ", quoted(name), ...)
-  if (!units[1] %in% dose_units || !units[2] %in% volume_units) {
-    fault(1, " does not state its dose in Gy, cGy or %, and its volume in cc or %.")
-  }
-  doses <- doses[given]
-  volumes <- volumes[given]
-  if (any(doses < 0 | volumes < -1e-6)) {
-    fault(which(doses < 0 | volumes < -1e-6), " has a negative value.")
-  }
-  if (is.unsorted(doses)) fault(which(diff(doses) < 0) + 1, " has a dose below the one before.")
-  rises <- which(diff(volumes) > 1e-3 * max(volumes, 0)) + 1
-  if (is.na(type)) {
-    type <- if (length(rises) > 0 && units[2] == "%" &&
-      abs(sum(volumes) - 100) < 0.5) "differential" else "cumulative"
-  }
-  if (type == "cumulative" && length(rises) > 0) {
-    fault(
-      rises, " rises, which a cumulative curve cannot.",
-      hint = "If it is differential, say so in a title above the header."
-    )
-  }
-  if (type == "cumulative" && isTRUE(volumes[length(volumes)] > 0.02 * volumes[1])) {
-    warn(
-      "file", "file ", quoted(text$file), ": the DVH of ", quoted(name),
-      " stops before it reaches zero; it may be cut short."
-    )
-  }
-  slots <- list(
-    structure.name = name, type = type, doses = doses, volumes = pmax(volumes, 0),
-    dose.units = units[1],
-    dose.type = if (units[1] == "%") "relative" else "absolute",
-    volume.type = if (units[2] == "%") "relative" else "absolute",
-    structure.volume = if (units[2] == "%") NA_real_ else if (type == "cumulative") volumes[1] else sum(
-      volumes
-    )
-  )
-  assemble("DVH", utils::modifyList(slots, Filter(function(value) !is.na(value), stated)))
 }

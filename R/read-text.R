@@ -101,7 +101,17 @@ as_numbers <- function(cells, text, rows) {
 
 # Rows that hold `width` numbers each, set apart by spaces, tabs or semicolons.
 number_rows <- function(text, rows, width) {
-  lines <- trimws(gsub("[;\"]", " ", text$lines[rows], perl = TRUE))
+  # Plain rows, the usual case, are read without making a string of each cell.
+  plain <- tryCatch(
+    unlist(scan(
+      text = text$lines[rows], what = as.list(numeric(width)), multi.line = FALSE, quiet = TRUE
+    )),
+    error = function(error) NULL
+  )
+  if (length(plain) == length(rows) * width && all(is.finite(plain))) {
+    return(matrix(plain, ncol = width))
+  }
+  lines <- sub("^\\s+", "", gsub("[;\"]", " ", text$lines[rows], perl = TRUE), perl = TRUE)
   cells <- strsplit(lines, "\\s+", perl = TRUE)
   if (all(lengths(cells) < width)) cells <- strsplit(lines, "\\s*,\\s*", perl = TRUE)
   for (row in rows[lengths(cells) != width]) {

@@ -18,26 +18,29 @@ LQE(
 
 \item{aB}{The ratio alpha/beta, always in Gy.}
 
-\item{fractions}{The size of a fraction, in \code{dose.units}. For doses, two: the old and the new. For
-DVHs, the new one. Like \code{aB} and \code{N}, it may have one value for each DVH.}
+\item{fractions}{The size of a fraction, in \code{dose.units}. For doses, two: the old and the
+new. For DVHs, the new one. Like \code{aB} and \code{N}, it may have one value for each DVH.}
 
 \item{N}{The number of fractions, likewise; used if \code{fractions} is not given.}
 
 \item{dose.units}{The unit of \code{fractions}, of the result, and of \code{x} if that is numeric.}
 
-\item{method}{\code{"schedule"} or \code{"voxel"}. A DVH without a prescription gets \code{"voxel"}, with a warning.}
+\item{method}{\code{"schedule"} or \code{"voxel"}. A DVH without a prescription gets \code{"voxel"}, with a
+warning.}
 }
 \value{
 The same class as \code{x}.
 }
 \description{
-Gives the doses that have the same effect under the linear-quadratic model, in which a dose \eqn{D}
-in \eqn{n} fractions has the effect \eqn{D (1 + D / (n \, \alpha/\beta))}{D (1 + D / (n aB))}.
+Gives the doses that have the same effect under the linear-quadratic model, in which a dose
+\eqn{D} in \eqn{n} fractions has the effect \eqn{D (1 + D / (n \, \alpha/\beta))}{D (1 + D /
+(n aB))}.
 }
 \details{
 A DVH must state its own number of fractions in \code{dose.fx}. With \code{fractions} and the method
-\code{"schedule"}, the prescription is converted to fractions of that size, and every other dose to the
-number of fractions that this makes; so a plan that already has that size is unchanged. With the
+\code{"schedule"}, the prescription is converted to fractions of that size, and every other dose to
+the number of fractions that this makes; so a plan that already has that size is unchanged.
+With the
 method \code{"voxel"}, every dose is converted to fractions of that size, which for 2 Gy is the usual
 EQD2 of each voxel.
 }

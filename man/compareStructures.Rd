@@ -45,8 +45,7 @@ the result settles.}
 }
 \value{
 For \code{"axial"}, \code{"grid"} and \code{"surface"}, a matrix of \code{X}, \code{Y}, \code{Z} and a 0 or 1 for each
-structure. Otherwise a symmetric matrix named by structure. For EMD and mEMD, \code{attr(, "error")} is a matrix of
-estimated errors in the same units.
+structure. Otherwise a symmetric matrix named by structure. For EMD and mEMD, \code{attr(, "error")} is a matrix of estimated errors in the same units.
 }
 \description{
 Measures the overlap of, or the distance between, each two structures of a list.
@@ -85,12 +84,14 @@ Outside its grid a dose or weight counts as 0, with a warning.
 \section{On the drawn points}{
 
 These are RadOnc's methods, and take contours only. \code{"axial"} and \code{"grid"} lay a lattice over the
-joint bounding box on every drawn plane, and \code{"surface"} takes all the structures' own points. Each
-says which structures hold each point, counting the boundary as inside. With \code{pixels}, DSC and mDSC
+joint bounding box on every drawn plane, and \code{"surface"} takes all the structures' own points.
+Each says which structures hold each point, counting the boundary as inside. With \code{pixels},
+DSC and mDSC
 count that lattice's points.
 
 \code{"hausdorff"} pools the distances from each point of either structure to the nearest point of the
-other. It depends on how densely the contours were drawn; \code{\link[=surfaceDistance]{surfaceDistance()}} measures to the surface.
+other. It depends on how densely the contours were drawn; \code{\link[=surfaceDistance]{surfaceDistance()}} measures to the
+surface.
 }
 
 \examples{

@@ -7,15 +7,16 @@
 fromRadOnc(x)
 }
 \arguments{
-\item{x}{A DVH, zDVH, DVH.list, structure3D, structure.list or RTdata from RadOnc, or a plain list of
-them. Do not print it first: that would try to load RadOnc.}
+\item{x}{A DVH, zDVH, DVH.list, structure3D, structure.list or RTdata from RadOnc, or a
+plain list of them. Do not print it first: that would try to load RadOnc.}
 }
 \value{
 The same object in this package's classes.
 }
 \description{
-Works without RadOnc installed. Volumes are computed from the contours, whose numbers are mm whatever
-their \code{coordinate.units} says, and the zeros that stand for unknown values become \code{NA}.
+Works without RadOnc installed. Volumes are computed from the contours, whose numbers are mm
+whatever their \code{coordinate.units} says, and the zeros that stand for unknown values become
+\code{NA}.
 }
 \examples{
 \dontrun{

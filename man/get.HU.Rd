@@ -11,19 +11,20 @@ get.HU(x, CT, resolution.xyz = NA, resolution.HU = 1, method = NULL)
 
 \item{CT}{An image array; by default that of \code{x}.}
 
-\item{resolution.xyz}{The spacing of the samples along x, y and z, in mm. \code{NA} is the images' own.}
+\item{resolution.xyz}{The spacing of the samples along x, y and z, in mm. \code{NA} is the
+images' own.}
 
 \item{resolution.HU}{The width of a bin.}
 
 \item{method}{\code{NULL} or \code{"axial"}, which mean the same.}
 }
 \value{
-A \code{histogram}, as from \code{\link[graphics:hist]{graphics::hist()}}, or a named list of them. A structure that reaches
-outside the images gives a warning.
+A \code{histogram}, as from \code{\link[graphics:hist]{graphics::hist()}}, or a named list of them. A structure that
+reaches outside the images gives a warning.
 }
 \description{
-Counts the images' voxels whose centres lie in each structure, by their value: for CT, in Hounsfield
-units.
+Counts the images' voxels whose centres lie in each structure, by their value: for CT, in
+Hounsfield units.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

@@ -64,7 +64,8 @@
 \description{
 \code{new("structure.list", list(...))}, \code{new("DVH.list", list(...))} and \code{c()} build them. They work
 with \code{length()}, \code{names()}, \code{rev()}, \code{lapply()} and \code{as.list()}, and \code{x$slot} reads that slot
-from every element. On DVHs, \code{$} also takes \link{queries}, and they have \link[=dvh-statistics]{statistics}.
+from every element. On DVHs, \code{$} also takes \link{queries}, and they have
+\link[=dvh-statistics]{statistics}.
 }
 \section{Slots}{
 

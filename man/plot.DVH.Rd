@@ -18,8 +18,8 @@
 \arguments{
 \item{x}{A \linkS4class{DVH} or a \linkS4class{DVH.list}.}
 
-\item{...}{More DVHs or lists; for \code{"correlation"}, an outcome for each DVH; the options below; and
-arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}, such as \code{xlim} or \code{main}.}
+\item{...}{More DVHs or lists; for \code{"correlation"}, an outcome for each DVH; the options
+below; and arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}, such as \code{xlim} or \code{main}.}
 
 \item{plot.type}{See above. A unique start will do.}
 }
@@ -30,11 +30,11 @@ arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}, such
 \tabular{ll}{
    \code{plot.type} \tab Draws \cr
    \code{"individual"} \tab each curve \cr
-   \code{"grouped"} \tab for each argument, its mean curve (median, for \code{width} \code{"mad"}, \code{"IQR"} or \code{"quantile"}) and a band \cr
+   \code{"grouped"} \tab for each argument, a middle curve and a band \cr
    \code{"ttest"} \tab two groups' means with confidence bands, under the p-value at each dose \cr
    \code{"wilcox"} \tab the difference between two groups with its confidence band, under the p-value \cr
    \code{"bars"} \tab a bar for each structure, shaded by dose \cr
-   \code{"correlation"} \tab the correlation at each dose between volume and an outcome, under the p-value \cr
+   \code{"correlation"} \tab that between volume and an outcome at each dose, under the p-value \cr
 }
 }
 \details{
@@ -42,18 +42,22 @@ A single \linkS4class{zDVH} is drawn as a map of volume over dose and z. \code{l
 curves to the current plot.
 }
 \section{Options}{
-\tabular{ll}{
-   Option \tab Meaning \cr
-   \code{type}, \code{dose}, \code{volume}, \code{dose.units} \tab the scale, as in \code{\link[=convert.DVH]{convert.DVH()}}; by default cumulative, in per cent of the volume, and in the first DVH's unit of dose \cr
-   \code{col}, \code{lty}, \code{lwd}, \code{line.transparency} \tab for each curve or group; the default colours are safe for colour-blind readers, and 1 is opaque \cr
-   \code{legend}, \code{legend.labels} \tab \code{TRUE} for beside the curves, a position such as \code{"topright"}, or \code{FALSE} or \code{NA} \cr
-   \code{new}, \code{grid} \tab \code{new = FALSE} adds to the current plot, on its scale \cr
-   \code{width}, \code{multiplier}, \code{quantile} \tab the band: \code{"range"}, \code{"sd"}, \code{"var"}, \code{"mad"}, \code{"IQR"} or \code{"quantile"} \cr
-   \code{fill}, \code{fill.transparency}, \code{fill.lty}, \code{density}, \code{angle} \tab the band's shading \cr
-   \code{alpha}, \code{highlight} \tab the level of significance, and the colour that marks it \cr
-   \code{panel.lower} \tab for \code{"wilcox"}, \code{"grouped"} draws the groups instead of their difference \cr
-   \code{alternative}, \code{mu}, \code{paired}, \code{exact}, \code{method} \tab passed to the test \cr
-   \code{center}, \code{front}, \code{back} \tab accepted, and ignored \cr
+
+\itemize{
+\item \code{type}, \code{dose}, \code{volume}, \code{dose.units}: the scale, as in \code{\link[=convert.DVH]{convert.DVH()}}. By default
+cumulative, in per cent of the volume, and in the first DVH's unit of dose.
+\item \code{col}, \code{lty}, \code{lwd}, \code{line.transparency}: for each curve or group. The default colours are safe
+for colour-blind readers, and a transparency of 1 is opaque.
+\item \code{legend}, \code{legend.labels}: \code{TRUE} for beside the curves, a position such as \code{"topright"}, or
+\code{FALSE} or \code{NA} for none.
+\item \code{new}, \code{grid}: \code{new = FALSE} adds to the current plot, on its scale.
+\item \code{width}, \code{multiplier}, \code{quantile}: the band is the \code{"range"}, \code{"sd"} or \code{"var"} around the
+mean, or the \code{"mad"}, \code{"IQR"} or \code{"quantile"} around the median.
+\item \code{fill}, \code{fill.transparency}, \code{fill.lty}, \code{density}, \code{angle}: the band's shading.
+\item \code{alpha}, \code{highlight}: the level of significance, and the colour that marks it.
+\item \code{panel.lower}: for \code{"wilcox"}, \code{"grouped"} draws the groups instead of their difference.
+\item \code{alternative}, \code{mu}, \code{paired}, \code{exact}, \code{method}: passed to the test.
+\item \code{center}, \code{front}, \code{back}: accepted, and ignored.
 }
 }
 

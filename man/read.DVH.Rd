@@ -30,19 +30,23 @@ read.DVH(
 A \linkS4class{DVH.list}, or a list of them.
 }
 \description{
-\tabular{ll}{
-   \code{type} \tab Files \cr
-   \code{"eclipse"}, \code{"aria8"} to \code{"aria15"} \tab Eclipse and Aria, in English: single plans, comparisons, sums and uncertainty plans \cr
-   \code{"brainlab"}, \code{"planiq"}, \code{"slicerrt"} \tab those programs' tables \cr
-   \code{"cadplan"}, \code{"monaco"}, \code{"raystation"}, \code{"tomo"} \tab those programs' exports; \strong{untested on real exports} \cr
-   \code{"table"} \tab a dose column and one column a structure, as in \verb{Dose (Gy), PTV (\%), Cord (cc)}; or the columns \verb{Structure, Dose (Gy), Volume (cc)} \cr
-   \code{"dicom"} \tab a folder, or files, for \code{\link[=read.DICOM.RT]{read.DICOM.RT()}}: the stored DVHs (\strong{untested on real exports}), or else calculated ones \cr
+The formats, by their \code{type}:
+\itemize{
+\item \code{"eclipse"} (also \code{"aria8"}, \code{"aria15"} and so on): Eclipse and Aria in English, with single
+plans, uncertainty plans, comparisons and sums. The last two are \strong{untested on real exports}.
+\item \code{"brainlab"}, \code{"planiq"}, \code{"slicerrt"}: those programs' tables.
+\item \code{"cadplan"}, \code{"monaco"}, \code{"raystation"}, \code{"tomo"}: \strong{untested on real exports}.
+\item \code{"table"}: a dose column and a column for each structure, as in \verb{Dose (Gy), PTV (\%)}; or the
+columns \verb{Structure, Dose (Gy), Volume (cc)}.
+\item \code{"dicom"}: a folder, or files, for \code{\link[=read.DICOM.RT]{read.DICOM.RT()}}. It gives the stored DVHs (\strong{untested on
+real exports}), or else calculated ones.
 }
 }
 \details{
 Text may be UTF-8, UTF-16 or Windows-1252, with any line ends, decimal points or commas, tabs,
-semicolons or commas between cells, blank rows, and a title above the header. Units must be stated.
-A figure that the file does not state is \code{NA} in its slot, and queries take it from the curve. A
+semicolons or commas between cells, blank rows, and a title above the header. Units must be
+stated. A figure that the file does not state is \code{NA} in its slot, and queries take it from
+the curve. A
 curve that stops before it reaches zero gives a warning. DVHs of several plans keep their
 structure's name, and differ in the slot \code{plan}.
 }

@@ -23,7 +23,8 @@
 \item{ID}{Patients' identifiers, matched exactly.}
 
 \item{constraint}{A \link[=queries]{query}, a comparison and a value with its unit, such as
-\code{"V20Gy < 50(\%)"}. Each of several is a criterion of its own, and one that gives \code{NA} is not met.}
+\code{"V20Gy < 50(\%)"}. Each of several is a criterion of its own, and one that gives \code{NA} is
+not met.}
 
 \item{ignore.case}{Whether case is ignored in \code{structure} and \code{patient}.}
 

@@ -56,7 +56,7 @@ worst_percent <- function(found, truth) sprintf("%.2g%%", 100 * max(abs(found / 
 
 cat("| job | ours | peer | peer's | ratio | at least | accuracy |\n|---|---|---|---|---|---|---|\n")
 topics <- if (length(arguments) > 2) arguments[-(1:2)] else c(
-  "overlap", "dvh", "labelmaps", "transport"
+  "overlap", "dvh", "labelmaps", "transport", "radonc"
 )
 for (topic in topics) source(file.path("dev/bench", paste0(topic, ".R")))
 if (length(missed) > 0) stop("too slow: ", toString(missed), call. = FALSE)

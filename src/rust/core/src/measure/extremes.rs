@@ -54,7 +54,7 @@ fn cells_beyond(layer: &Layer, field: &Field, (low, high): Range) -> Vec<bool> {
         beyond[cell] | beyond[cell + 1] | beyond[cell + width] | beyond[cell + width + 1]
     };
     let cells = ys.start * width..beyond.len() - width - 1;
-    std::iter::repeat(false).take(cells.start).chain(cells.map(corners)).collect()
+    std::iter::repeat_n(false, cells.start).chain(cells.map(corners)).collect()
 }
 
 /// The range of the nodes around a layer's bounding box.

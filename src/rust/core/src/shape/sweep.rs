@@ -98,7 +98,7 @@ impl<'a, Rule: Fn(f64, f64) -> f64> Sweep<'a, Rule> {
             if overshoot > 0.0 {
                 let gap = (pair[1].x - pair[0].x).max(0.0);
                 let share = gap / (gap + overshoot);
-                if first.map_or(true, |(_, earliest)| share < earliest) {
+                if first.is_none_or(|(_, earliest)| share < earliest) {
                     first = Some((left, share));
                 }
             }
