@@ -4,12 +4,12 @@ parse_eclipse <- function(text) {
   is_number <- grepl("^[\\s\"]*[-+]?[0-9.][^:]*$", text$lines, perl = TRUE)
   rows <- which(!is_number & grepl(":", text$lines, fixed = TRUE))
   labels <- trimws(sub(":.*", "", text$lines[rows]), whitespace = "[\\s\"]")
-  fields <- data.frame(
+  fields <- list(
     row = rows, key = tolower(trimws(sub("\\s*[[(].*", "", labels))), unit = unit_in(labels),
     value = trimws(sub("^[^:]*:", "", text$lines[rows]), whitespace = "[\\s\";]")
   )
   starts <- rows[fields$key %in% c("structure", "histogram")]
-  header <- fields[rows < starts[1], ]
+  header <- some_fields(fields, rows < starts[1])
   about <- list(patient = field_of(header, "patient name"), ID = field_of(header, "patient id"))
   if (!is.na(about$ID)) {
     about$patient <- sub(paste0(" (", about$ID, ")"), "", about$patient, fixed = TRUE)
@@ -18,14 +18,17 @@ parse_eclipse <- function(text) {
 
   block <- function(start, end) {
     data <- (start:end)[is_number[start:end]]
-    own <- fields[rows >= start & rows < c(data, end + 1)[1], ]
+    own <- some_fields(fields, rows >= start & rows < c(data, end + 1)[1])
     # An uncertainty plan's line stands just before its structure.
-    variation <- fields[rows %in% (start - 1:2) & fields$key == "uncertainty plan", ]
-    plan <- plan_fields(header, rbind(own, variation))
+    variation <- some_fields(fields, rows %in% (start - 1:2) & fields$key == "uncertainty plan")
+    plan <- plan_fields(header, Map(c, own, variation))
     eclipse_dvh(text, data, own, plan, differential, about)
   }
   Map(block, starts, c(starts[-1] - 1, length(text$lines)))
 }
+
+# Fields are a list of columns: a data frame's subsetting would take a fifth of the reading time.
+some_fields <- function(fields, kept) lapply(fields, `[`, which(kept))
 
 field_of <- function(fields, keys, what = "value") fields[[what]][match(TRUE, fields$key %in% keys)]
 
@@ -33,7 +36,7 @@ field_of <- function(fields, keys, what = "value") fields[[what]][match(TRUE, fi
 plan_fields <- function(header, own) {
   kinds <- c("plan", "plan sum", "uncertainty plan")
   label <- field_of(own, kinds)
-  name <- sub("^.*variation of plan: *(.*)\\)$", "\\1", label)
+  name <- sub("^.*variation of plan: *(.*)\\)$", "\\1", label, perl = TRUE)
   plans <- cumsum(header$key %in% kinds)
   named <- plans[header$key %in% kinds & header$value %in% name]
   if (length(unique(named)) > 1) {
@@ -41,17 +44,18 @@ plan_fields <- function(header, own) {
       named, plans[header$key == "course" & header$value %in% field_of(own, "course")]
     )
   }
-  fields <- rbind(own, header[max(plans, 0) <= 1 | plans %in% named[1], ])
+  fields <- Map(c, own, some_fields(header, max(plans, 0) <= 1 | plans %in% named[1]))
   list(fields = fields, label = if (is.na(label)) field_of(fields, kinds) else label)
 }
 
 field_number <- function(text, fields, keys) {
   value <- field_of(fields, keys)
-  if (!grepl("^[0-9]", value)) {
+  if (!substr(value, 1, 1) %in% as.character(0:9)) {
     return(NA_real_)
   }
   # Eclipse writes no thousands marks, so a lone comma is a decimal one.
-  as_numbers(sub("^([0-9]+),([0-9]+)$", "\\1.\\2", value), text, field_of(fields, keys, "row"))
+  if (grepl(",", value, fixed = TRUE)) value <- sub("^([0-9]+),([0-9]+)$", "\\1.\\2", value)
+  as_numbers(value, text, field_of(fields, keys, "row"))
 }
 
 eclipse_dvh <- function(text, data, own, plan, differential, about) {
@@ -77,9 +81,11 @@ eclipse_dvh <- function(text, data, own, plan, differential, about) {
   table <- number_rows(text, data, length(columns))
   units <- unit_in(columns)
   volumes <- table[, ncol(table)]
-  per <- unit_in(sub("[[(].*/", "[", columns[ncol(table)]))
   is_density <- grepl("/", columns[ncol(table)], fixed = TRUE)
-  if (is_density) volumes <- volumes * diff(bin_edges(table[, match(per, units[-ncol(table)], 1)]))
+  if (is_density) {
+    per <- unit_in(sub("[[(].*/", "[", columns[ncol(table)]))
+    volumes <- volumes * diff(bin_edges(table[, match(per, units[-ncol(table)], 1)]))
+  }
 
   prescribed <- c("prescribed dose", "total dose", "prescr. dose")
   absolute <- intersect(

@@ -124,9 +124,9 @@ number_rows <- function(text, rows, width) {
 
 # The last unit in brackets, as Gy, cGy, cc or %; NA if there is none that is known.
 unit_in <- function(label) {
-  unit <- tolower(trimws(sub("^.*[[(]([^])]*)[])][^[(]*$|^.*$", "\\1", label)))
-  patterns <- c("%" = "^%", cc = "^(cc|ml|cm[^ /]+)($|[ /])", cGy = "^cgy", Gy = "^gy")
+  unit <- tolower(sub("^.*[[(]\\s*([^])]*?)\\s*[])][^[(]*$|^.*$", "\\1", label, perl = TRUE))
   found <- rep(NA_character_, length(label))
-  for (name in names(patterns)) found[grepl(patterns[[name]], unit)] <- name
+  found[grepl("^(cc|ml|cm[^ /]+)($|[ /])", unit, perl = TRUE)] <- "cc"
+  for (name in c("%", "cGy", "Gy")) found[which(startsWith(unit, tolower(name)))] <- name
   found
 }
