@@ -52,7 +52,7 @@ parse_rule <- function(text) {
   plain <- gsub("\u2265", ">=", gsub("\u2264", "<=", as_text(check_string(text, "constraint"))))
   parts <- captured(
     paste0(
-      "^(.*?[^<>!= ])\\s*(<=|>=|!=|==?|<|>)\\s*([0-9]*[.,]?[0-9]+)",
+      "^(.*?[^<>!= ])\\s*(<=|>=|!=|==?|<|>)\\s*([0-9]*[.,]?[0-9]+(?:e[-+]?[0-9]{1,2})?)",
       "\\s*[[(]?\\s*(c?gy|cc|%)?\\s*[])]?$"
     ),
     tolower(trimws(plain))

@@ -2,11 +2,11 @@
 # volume's.
 imported_dvh <- function(text, rows, name, doses, volumes, units, type = NA, stated = list()) {
   given <- !is.na(doses) & !is.na(volumes)
-  rows <- rows[given]
   fault <- function(at, ...) text_fault(text, rows[at[1]], "the DVH of ", quoted(name), ...)
   if (!units[1] %in% dose_units || !units[2] %in% volume_units) {
     fault(1, " does not state its dose in Gy, cGy or %, and its volume in cc or %.")
   }
+  rows <- rows[given]
   doses <- doses[given]
   volumes <- volumes[given]
   if (any(doses < 0 | volumes < -1e-6)) {

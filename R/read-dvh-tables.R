@@ -65,7 +65,8 @@ parse_planiq <- function(text) {
 
 parse_slicerrt <- function(text) {
   table <- table_under(text, "Value \\(% of")
-  volumes <- grep("Value \\(% of", table$header[1, -1], ignore.case = TRUE) + 1
+  volumes <- grep("Value \\(% of", table$header[1, ], ignore.case = TRUE)
+  if (1 %in% volumes) text_fault(text, table$rows[1] - 1, "a volume column stands before its dose.")
   labels <- table$header[1, volumes]
   stated <- lapply(
     stated_number(labels, "^.*% of ([0-9.,]+).*$"), function(cc) list(structure.volume = cc)

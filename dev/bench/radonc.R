@@ -8,18 +8,9 @@ in_radonc <- function(code, given) {
   readRDS(files[3])
 }
 
-exports <- rep(file.path(folder, "..", "dvh-exports", "eclipse-relative.txt"), 1000)
-reading <- lapply(
-  c(100, 1000), function(count) timed(function() read.DVH(exports[1:count], verbose = FALSE), 1)
-)
-report("1,000 DVH exports", "ours on 100", reading[[2]], reading[[1]], 1 / 13, "")
-
-if (nzchar(system.file(package = "RadOnc"))) {
-  given <- list(rings = rt$structures$closed.polys, dose = rt$dose, exports = exports)
-  theirs <- in_radonc(length(read.DVH(given$exports, type = "aria15", verbose = FALSE)), given)
-  stopifnot(theirs$value == length(reading[[2]]$value))
-  report("1,000 DVH exports", "RadOnc", reading[[2]], theirs, 1, "")
-
+has_radonc <- nzchar(system.file(package = "RadOnc"))
+if (has_radonc) {
+  given <- list(rings = rt$structures$closed.polys, dose = rt$dose)
   pair <- match(c("PTV1", "CTV"), names(rt$structures))
   ours <- timed(function() compareStructures(rt$structures[pair], "hausdorff")[1, 2])
   theirs <- in_radonc(
@@ -53,4 +44,17 @@ if (nzchar(system.file(package = "RadOnc"))) {
       worst_percent(theirs$value, truth)
     )
   )
+}
+
+exports <- rep(file.path(folder, "..", "dvh-exports", "eclipse-relative.txt"), 1000)
+reading <- lapply(
+  c(100, 1000), function(count) timed(function() read.DVH(exports[1:count], verbose = FALSE), 1)
+)
+report("1,000 DVH exports", "ours on 100", reading[[2]], reading[[1]], 1 / 13, "")
+if (has_radonc) {
+  theirs <- in_radonc(
+    length(read.DVH(given$files, type = "aria15", verbose = FALSE)), list(files = exports)
+  )
+  stopifnot(theirs$value == length(reading[[2]]$value))
+  report("1,000 DVH exports", "RadOnc", reading[[2]], theirs, 1, "")
 }

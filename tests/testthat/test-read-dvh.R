@@ -108,3 +108,18 @@ test_that("DICOM gives its stored DVHs, or else calculated ones", {
   expect_identical(read_quietly(folder, DVH = "stored")$structures[["B"]]$DVH, dvhs[[1]])
   expect_identical(read.DVH(phantom_folder(), verbose = FALSE), calculate.DVH(phantom()))
 })
+
+test_that("columns in another order are read by their headers, or refused with the line", {
+  dvhs <- read_lines(c("A (cc),B (cc),Dose (Gy)", "8,4,0", "2,1,10", "0,0,20"))
+  expect_identical(dvhs[["B"]]@volumes, c(4, 1, 0))
+  expect_identical(dvhs[["A"]]@doses, c(0, 10, 20))
+  reversed <- c("A Value (% of 2 cc),A Dose (Gy),B Value (% of 3 cc),B Dose (Gy)", "100,0,100,0")
+  expect_error(read_lines(reversed), "line 1: a volume", class = "planimeter_error_file")
+  expect_error(read_lines(paste0(",", reversed)), "line 2: ", class = "planimeter_error_file")
+})
+
+test_that("a limit may have an exponent, as a spreadsheet writes it", {
+  dvhs <- read_lines(c("Dose (Gy),A (cc)", "0,8", "10,2", "20,0"))
+  checked <- checkConstraints(dvhs, c(A = "V10Gy[cc] < 25E-01", A = "V10Gy[cc] < 15E-01"))
+  expect_identical(checked$pass, c(TRUE, FALSE))
+})
