@@ -55,9 +55,8 @@ lattice_points <- function(solids, pixels) {
   points <- do.call(rbind, vertices_of(solids))
   planes <- sort(unique(points[, 3]))
   planes <- planes[c(TRUE, diff(planes) > 0.025)]
-  if (check_count(pixels, least = 2)^2 * length(planes) * (length(solids) + 3) > 3e8) {
-    abort("limit", "that lattice would hold over 3e8 values.", hint = "Lower `pixels`.")
-  }
+  values <- check_count(pixels, least = 2)^2 * length(planes) * (length(solids) + 3)
+  check_limit("lattice.values", values, "Lower `pixels`.")
   across <- function(k) seq(min(points[, k]), max(points[, k]), length.out = pixels)
   cbind(
     rep(across(1), each = pixels * length(planes)), rep(

@@ -2,7 +2,7 @@
 call_core <- function(job, ..., progress = NULL) {
   watcher <- new_watcher(progress)
   on.exit(watcher$close())
-  result <- job(..., list(threads = thread_count(), poll = watcher$poll))
+  result <- job(..., list(threads = thread_count(), limits = chosen_limits(), poll = watcher$poll))
   error <- result[["error"]]
   if (identical(error$kind, "interrupt")) watcher$resume_stop()
   if (!is.null(error)) abort(error$kind, error$message, hint = error$hint)

@@ -45,6 +45,10 @@ core_read_mesh <- function(file, control) .Call(wrap__core_read_mesh, file, cont
 
 core_write_shape <- function(specs, file, control) .Call(wrap__core_write_shape, specs, file, control)
 
+core_limits <- function(control) .Call(wrap__core_limits, control)
+
+core_check_limit <- function(name, count, hint, control) .Call(wrap__core_check_limit, name, count, hint, control)
+
 core_transport <- function(x, y, wx, wy, normalize, control) .Call(wrap__core_transport, x, y, wx, wy, normalize, control)
 
 

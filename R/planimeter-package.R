@@ -25,7 +25,7 @@
 #' | `geometry` | contours that are empty, repeated or make no solid |
 #' | `dose` | a grid that cannot serve, or unknown units |
 #' | `coverage` | a structure that reaches outside the dose grid |
-#' | `limit` | a job too large to attempt |
+#' | `limit` | a job too large to attempt; see [planimeterLimits()] |
 #' | `internal` | a bug in the package |
 #'
 #' @import methods

@@ -4,9 +4,9 @@
 //! Errors, warnings and panics go back as values, and R raises them. The job runs on worker
 //! threads, while R's own thread waits and checks for Ctrl-C.
 
-use crate::values::{field, number, text_of};
+use crate::values::{field, number, numbers, text_of, texts};
 use extendr_api::prelude::*;
-use planimeter_core::{Error, Kind, Monitor, Note, Result};
+use planimeter_core::{limits, Error, Kind, Monitor, Note, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::any::Any;
 use std::panic::{catch_unwind, AssertUnwindSafe};
@@ -27,6 +27,7 @@ pub struct Session {
 pub fn guarded(control: &Robj, work: impl FnOnce(&mut Session) -> Result<Robj>) -> Robj {
     let mut notes = Vec::new();
     let outcome = catch_unwind(AssertUnwindSafe(|| {
+        set_limits(&field(control, "limits")?)?;
         let pool = pool(number(&field(control, "threads")?)? as usize)?;
         let mut session = Session { pool, poll: field(control, "poll")?, notes: Vec::new() };
         let value = work(&mut session);
@@ -70,6 +71,25 @@ impl Session {
             monitor.stop();
         }
     }
+}
+
+/// Those that the user has not chosen go back to their defaults.
+fn set_limits(chosen: &Robj) -> Result<()> {
+    limits::ALL.iter().for_each(|limit| limit.set(None));
+    if chosen.is_null() {
+        return Ok(());
+    }
+    for (name, &most) in
+        texts(&field(chosen, "names")?).iter().zip(numbers(&field(chosen, "values")?)?)
+    {
+        let Some(limit) = limits::ALL.iter().find(|limit| limit.name == name) else {
+            let message =
+                format!("`options(planimeter.limits)` names \"{name}\", which is no limit.");
+            return Err(Error::new(Kind::Argument, message).hint("?planimeterLimits lists them."));
+        };
+        limit.set(Some(most));
+    }
+    Ok(())
 }
 
 /// A pool for this process. A forked child inherits its parent's pool but none of its threads.

@@ -8,6 +8,7 @@ mod dicom;
 mod dose;
 mod dvh;
 mod files;
+mod limits;
 mod shape;
 mod transport;
 mod values; // R's vectors, to and from Rust's
@@ -22,5 +23,6 @@ extendr_module! {
     use dose;
     use dvh;
     use files;
+    use limits;
     use transport;
 }

@@ -18,9 +18,9 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 /// All that a decompressor gives, up to the limit on a file's size.
 pub fn inflate(decoder: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let read = decoder.take(limits::FILE_BYTES.most as u64 + 1).read_to_end(&mut bytes);
+    let read = decoder.take(limits::INFLATED_BYTES.most() as u64 + 1).read_to_end(&mut bytes);
     read.map_err(|_| fault("its compressed data are truncated or damaged."))?;
-    limits::FILE_BYTES.check(bytes.len() as f64).map(|_| bytes)
+    limits::INFLATED_BYTES.check(bytes.len() as f64).map(|_| bytes)
 }
 
 /// Writes beside the file and then renames, so that a full disk or a kill leaves the old one whole.

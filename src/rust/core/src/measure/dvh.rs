@@ -161,7 +161,9 @@ fn fractional(
     let edge = (layers.volume() / CELLS).cbrt();
     let size =
         [0, 1, 2].map(|k| options.cell[k].unwrap_or(edge.max(dose.axes()[k].step() / MOST_PARTS)));
-    let cells = Cells::new(dose, &layers.bounds(), size)
+    let cells = limits::DVH_CELLS
+        .check(layers.volume() / size.iter().product::<f64>())
+        .and_then(|_| Cells::new(dose, &layers.bounds(), size))
         .map_err(|error| error.hint("Raise `resolution.xyz`."))?;
 
     // The batches depend on the problem alone, so the sums do not depend on the threads.

@@ -62,6 +62,7 @@ pub struct Contours {
 impl Contours {
     /// Rings of under three points enclose nothing and make no plane.
     pub fn new(rings: &[Ring], notes: &mut Vec<Note>) -> Result<Self> {
+        limits::CONTOUR_POINTS.check(rings.iter().map(Vec::len).sum::<usize>() as f64)?;
         if !rings.iter().flatten().flatten().all(|value| value.abs() <= limits::COORDINATE_MM) {
             let message = "a contour has a coordinate that is missing, infinite or over 1e6 mm.";
             return Err(Error::new(Kind::Geometry, message).hint("Remove or correct that point."));

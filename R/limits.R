@@ -1,0 +1,61 @@
+#' Limits on size
+#'
+#' A damaged file or a mistyped argument can ask for more memory than the machine has. So sizes are
+#' checked before the work starts, and one past its limit is an error of class
+#' `planimeter_error_limit`, which names the limit. The defaults lie well above clinical data.
+#'
+#' | Name | Default | Counts |
+#' |---|---|---|
+#' | `file.bytes` | 2e9 | bytes in one DICOM, labelmap or mesh file |
+#' | `inflated.bytes` | 2e9 | bytes that one file's compressed data unpack to |
+#' | `text.bytes` | 2e8 | bytes in one DVH export or table of constraints |
+#' | `nesting` | 64 | levels of DICOM sequences within one another |
+#' | `elements` | 2e6 | elements in one DICOM data set, or items in one sequence |
+#' | `labels` | 1e3 | labels, or layers, in one labelmap file |
+#' | `contour.points` | 2e7 | points in one structure, or in one structure set's file |
+#' | `triangles` | 5e7 | triangles, or vertices, in one mesh file |
+#' | `voxels` | 1e9 | voxels in one dose, image series or labelmap |
+#' | `slice.pixels` | 5e7 | pixels in one slice of a labelmap that is being made |
+#' | `axis.cells` | 1e6 | voxels, planes or cells along one axis |
+#' | `bins` | 1e7 | bins in one histogram |
+#' | `dvh.cells` | 1e11 | cells that `resolution.xyz` cuts one structure into |
+#' | `lattice.values` | 3e8 | values in the table of a lattice: `pixels`^2 x planes x columns |
+#' | `transport.points` | 2e6 | points, or `cells`, on one side of an earth mover's distance |
+#'
+#' To raise or lower some, name them in an option, as in `options(planimeter.limits = c(voxels =
+#' 4e9))`. `Inf` gives the most that the package can count.
+#'
+#' Three rules hold whatever the option says. A length or a dimension that a file declares must be
+#' backed by the bytes that it holds, and no memory is set aside for it until it is. Coordinates lie
+#' within 1e6 mm of the origin. And a size within its limit gets the same class of error if the
+#' system will not grant the memory for it.
+#'
+#' @return The limits now in force, as a named vector.
+#' @examples
+#' planimeterLimits()
+#' old <- options(planimeter.limits = c(voxels = 4e9))
+#' planimeterLimits()[["voxels"]]
+#' options(old)
+#' @export
+planimeterLimits <- function() call_core(core_limits)
+
+# For work that R does itself. `name` is a row of the table above.
+check_limit <- function(name, count, hint) {
+  call_core(core_check_limit, name, as.double(count), hint)
+}
+
+# The core knows the names, and refuses others.
+chosen_limits <- function() {
+  chosen <- getOption("planimeter.limits")
+  if (length(chosen) == 0) {
+    return(NULL)
+  }
+  values <- if (is.list(chosen) && all(lengths(chosen) == 1)) unlist(chosen) else chosen
+  if (!is.numeric(values) || is.null(names(values)) || !isTRUE(all(values >= 1))) {
+    refuse(
+      chosen, "options(planimeter.limits)", "named numbers of at least 1",
+      hint = "For example, `c(voxels = 4e9)`."
+    )
+  }
+  list(names = as_text(names(values)), values = as.double(values))
+}
