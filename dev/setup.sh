@@ -10,7 +10,8 @@ export CARGO_TARGET_DIR="$PLANIMETER_TARGET_DIR"
 export PATH="$PATH:$HOME/.cargo/bin"
 OLDEST_RUST=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' src/rust/Cargo.toml)
 
-step() { printf '\n== %s\n' "$*"; }
+step() { printf '\n== %s (at %d s)\n' "$*" "$SECONDS"; }
+fail() { echo "$*" >&2; exit 1; }
 has() { command -v "$1" >/dev/null; }
 at_least() { [ "$(printf '%s\n' "$1" "$2" | sort -V | head -n 1)" = "$2" ]; }
 
@@ -18,10 +19,7 @@ at_least() { [ "$(printf '%s\n' "$1" "$2" | sort -V | head -n 1)" = "$2" ]; }
 apt_get() {
   local what=$1 sudo=
   shift
-  if ! has apt-get; then
-    echo "Please install $what, then run this again." >&2
-    exit 1
-  fi
+  has apt-get || fail "Please install $what, then run this again."
   [ "$(id -u)" = 0 ] || sudo=sudo
   $sudo env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@" >/dev/null
 }
@@ -44,6 +42,11 @@ need_r_packages() {
   local missing
   missing=$(Rscript -e 'p <- commandArgs(TRUE); cat(p[!nzchar(vapply(p, function(x) system.file(package = x), ""))])' "$@")
   [ -z "$missing" ] || apt_install "the R packages $missing" $(printf 'r-cran-%s ' $missing | tr '[:upper:]' '[:lower:]')
+}
+
+# The packages that DESCRIPTION names in the given fields.
+described_packages() {
+  Rscript -e 'p <- read.dcf("DESCRIPTION", commandArgs(TRUE)); cat(gsub("[(][^)]*[)]|,", " ", p))' "$@"
 }
 
 rust_is_new() {
@@ -70,8 +73,7 @@ need_rust() {
       rust_is_new && return
     fi
   done
-  echo "Please install $what, then run this again." >&2
-  exit 1
+  fail "Please install $what, then run this again."
 }
 
 need_rust_linters() {
@@ -87,7 +89,7 @@ need_rust_linters() {
 
 need_build_tools() {
   { has Rscript && has make && has cc; } || apt_install "R 4.2 or later, make and a C compiler" r-base-dev
-  need_r_packages cli
+  need_r_packages $(described_packages Imports)
   need_rust
 }
 
@@ -103,10 +105,31 @@ need_peers() {
   "$PLANIMETER_PEERS/bin/pip" install --quiet --no-compile --requirement dev/requirements.txt
 }
 
-# Installs the package into .build/library, showing the log only if that fails.
-install_package() {
-  R CMD INSTALL --library="$BUILD/library" "$@" . >"$BUILD/install.log" 2>&1 || {
-    cat "$BUILD/install.log" >&2
+# quietly NAME COMMAND...: the output goes to .build/NAME.log, and is shown only on failure.
+quietly() {
+  local log="$BUILD/$1.log"
+  "${@:2}" >"$log" 2>&1 || {
+    cat "$log" >&2
     exit 1
   }
+}
+
+install_package() { quietly install R CMD INSTALL --library="$BUILD/library" "$@" .; }
+
+# copy_sources FOLDER: the files as they are now, without what git ignores.
+copy_sources() {
+  mkdir -p "$1"
+  if git rev-parse --git-dir >/dev/null 2>&1; then
+    git ls-files --cached --others --exclude-standard | grep -vxFf <(git ls-files --deleted)
+  else
+    ls -A | grep -vx .build
+  fi | tar -cf - -T - | tar -xf - -C "$1"
+}
+
+# Points R at an empty package repository, which keeps it off the network.
+use_empty_repository() {
+  mkdir -p "$BUILD/repository/src/contrib"
+  : >"$BUILD/repository/src/contrib/PACKAGES"
+  export R_PROFILE_USER="$BUILD/repository/profile.R"
+  echo "options(repos = c(CRAN = 'file://$BUILD/repository'))" >"$R_PROFILE_USER"
 }

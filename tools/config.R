@@ -1,36 +1,39 @@
-# Finds a Rust toolchain that is new enough, and writes src/Makevars.
+# Run by configure: unpacks the crates of a release tarball, and writes src/Makevars.
 
-requirements <- read.dcf("DESCRIPTION", "SystemRequirements")
-oldest <- sub(".*rustc \\(>= ([0-9.]+)\\).*", "\\1", requirements)
+source("tools/toolchain.R")
+windows <- .Platform$OS.type == "windows"
+oldest <- sub(".*rustc \\(>= ([0-9.]+)\\).*", "\\1", read.dcf("DESCRIPTION", "SystemRequirements"))
+cargo <- find_tool("cargo", oldest)
+rustc <- find_tool("rustc", oldest)
 
-refuse <- function(problem) {
-  stop(
-    problem, "\nplanimeter needs cargo and rustc ", oldest, " or later.",
-    "\nInstall them with rustup (https://rustup.rs) or your system's package manager.",
-    call. = FALSE
-  )
-}
-
-# rustup's folder is often missing from the PATH of an R that was started from a desktop.
-rustup_bin <- file.path(Sys.getenv("HOME"), ".cargo", "bin")
-Sys.setenv(PATH = paste(Sys.getenv("PATH"), rustup_bin, sep = .Platform$path.sep))
-for (tool in c("cargo", "rustc")) {
-  if (!nzchar(Sys.which(tool))) refuse(paste(tool, "was not found."))
-  reported <- suppressWarnings(system2(tool, "--version", stdout = TRUE))
-  found <- regmatches(reported, regexpr("[0-9]+\\.[0-9]+\\.[0-9]+", reported))
-  if (length(found) == 0) refuse(paste(tool, "does not run."))
-  if (package_version(found[1]) < oldest) refuse(paste(reported[1], "is too old."))
-  message("Using ", reported[1])
-}
-
-# A kept folder lets a developer's next install build only what changed.
+# A kept folder lets a developer's next install build only what changed. Cargo builds a crate again
+# when its source moves, so vendored crates get a folder of their own there.
+archive <- "src/rust/vendor.tar.xz"
+vendored <- file.exists(archive)
 kept <- Sys.getenv("PLANIMETER_TARGET_DIR")
+target_dir <- if (nzchar(kept)) paste0(kept, if (vendored) "/vendored") else "src/rust/target"
+dir.create(target_dir, showWarnings = FALSE, recursive = TRUE)
+target_dir <- normalizePath(target_dir, winslash = "/", mustWork = TRUE)
+
+# Cargo writes to its home even when it is offline, so it gets one inside the build folder.
+cargo_home <- file.path(target_dir, "cargo-home")
+if (vendored) {
+  message("Using the crates in ", archive)
+  unlink(c(file.path(target_dir, "vendor"), cargo_home), recursive = TRUE)
+  utils::untar(archive, exdir = target_dir, tar = "internal")
+}
+
 settings <- c(
-  "@TARGET_DIR@" = if (nzchar(kept)) kept else "rust/target",
+  "@CARGO@" = cargo,
+  "@RUSTC@" = rustc,
+  "@TARGET@" = if (windows) windows_target(rustc),
+  "@TARGET_DIR@" = target_dir,
+  "@CARGO_HOME@" = if (vendored) paste0("CARGO_HOME=\"", cargo_home, "\"") else "",
+  "@OFFLINE@" = if (vendored) "--offline" else "",
   "@CLEAN@" = if (nzchar(kept)) "" else "rust/target"
 )
-
-makevars <- if (.Platform$OS.type == "windows") "src/Makevars.win" else "src/Makevars"
+makevars <- if (windows) "src/Makevars.win" else "src/Makevars"
 text <- readLines(paste0(makevars, ".in"))
 for (key in names(settings)) text <- gsub(key, settings[[key]], text, fixed = TRUE)
-writeLines(text, makevars)
+# Bytes, so that make gets plain line feeds on Windows too.
+writeBin(charToRaw(paste0(text, "\n", collapse = "")), makevars)
