@@ -39,9 +39,7 @@ calculate.DVH <- function(x, dose, resolution.xyz = NULL, resolution.dose = NULL
   check_given(x)
   solids <- as_solids(x)
   if (length(solids) == 0) {
-    abort(
-      "argument", "`x` holds no structures.", hint = "Check the selection, or read an RTSTRUCT."
-    )
+    abort("argument", "`x` holds no structures.", hint = "Check the selection, or the RTSTRUCT.")
   }
   own_dose <- missing(dose) || is.null(dose)
   if (own_dose && !is(x, "RTdata")) {

@@ -24,13 +24,10 @@ compareDVH <- function(reference, test, dose.tolerance = 1, volume.tolerance = 1
   test <- as_dvhs(test)
   unit <- dose_unit(reference[[1]])
   curves <- lapply(reference, curve_in, unit)
-  dose.max <- if (is.null(dose.max)) max(unlist(lapply(curves, `[[`, "dose")),
-  0) else check_positive(
-    dose.max
-  )
-  reach <- c(
-    max(check_positive(dose.tolerance) / 100 * dose.max, 1e-100), check_positive(volume.tolerance)
-  )
+  highest <- max(unlist(lapply(curves, `[[`, "dose")), 0)
+  dose.max <- if (is.null(dose.max)) highest else check_positive(dose.max)
+  dose_reach <- max(check_positive(dose.tolerance) / 100 * dose.max, 1e-100)
+  volume_reach <- check_positive(volume.tolerance)
 
   agreement <- function(own, other) {
     other <- curve_in(other, unit)
@@ -40,7 +37,7 @@ compareDVH <- function(reference, test, dose.tolerance = 1, volume.tolerance = 1
     end <- max(other$dose)
     dose <- c(0, other$dose, end, max(end, own$dose))
     percent <- c(other$percent[1], other$percent, 0, 0)
-    scaled <- function(dose, percent) c(dose / reach[1], percent / reach[2])
+    scaled <- function(dose, percent) c(dose / dose_reach, percent / volume_reach)
     100 * call_core(core_agreement, scaled(own$dose, own$percent), scaled(dose, percent))
   }
   names <- vapply(reference, names, "")

@@ -33,9 +33,8 @@ with_dose_scale <- function(x, dose, dose.units) {
   dose <- check_choice(dose %||% x@dose.type, dvh_choices$dose.type, "dose")
   units <- if (is.null(dose.units)) x@dose.units else check_choice(dose.units, names(gray))
   if (dose == "absolute" && units == "%") units <- "Gy"
-  factor <- if (length(x@doses) > 0) dose_factor(
-    x, dose_unit(x), if (dose == "relative") "%" else units
-  ) else 1
+  scale <- if (dose == "relative") "%" else units
+  factor <- if (length(x@doses) > 0) dose_factor(x, dose_unit(x), scale) else 1
   for (name in dose_slots) slot(x, name) <- slot(x, name) * factor
   if (units != x@dose.units) x@dose.rx <- unname(x@dose.rx * gray[x@dose.units] / gray[units])
   set_slots(x, list(dose.type = dose, dose.units = units))

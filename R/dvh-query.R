@@ -50,9 +50,8 @@ dose_range <- function(text) {
   parts <- captured(paste0("^(?:([<>]?)=?", number, "|", number, "-", number, ")(c?gy|%)$"), text)
   if (length(parts) > 0) {
     at <- as.numeric(parts[2:4])
-    limits <- if (is.na(at[1])) sort(at[2:3]) else if (parts[1] == "<") c(0, at[1]) else c(
-      at[1], Inf
-    )
+    open_ended <- if (parts[1] == "<") c(0, at[1]) else c(at[1], Inf)
+    limits <- if (is.na(at[1])) sort(at[2:3]) else open_ended
     list(limits = limits, unit = spelled(parts[5]))
   }
 }

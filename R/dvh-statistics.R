@@ -2,22 +2,19 @@
 #'
 #' `min()`, `max()` and `range()` give doses, absolute where the prescription allows, and
 #' `mean()` of one DVH its mean dose. `sum()` joins structures that do not overlap into one DVH.
-#' The others work
-#' dose by dose, on curves interpolated to one grid.
+#' The others work dose by dose, on curves interpolated to one grid.
 #'
 #' @param x,y A [DVH.list-class], or a [DVH-class].
 #' @param type,dose,volume,dose.units The scale to work on, as in [convert.DVH()]. By default
 #'   cumulative curves, in per cent of the volume and in cGy.
 #' @param ... For `sum()`, `min()`, `max()` and `range()`, more DVHs. For the tests and
-#'   `quantile()`, arguments of the function in \pkg{stats}, such as `paired` or `probs`; they
-#'   and `mean()` and
+#'   `quantile()`, arguments of the function in \pkg{stats}, such as `paired` or `probs`; they and
 #'   `median()` also take `type`, `dose`, `volume` and `dose.units`.
 #' @param na.rm,use,center,constant,low,high As in \pkg{stats}; only `constant` has an effect.
-#' @return `sum()`, and `mean()` and `median()` of a list, give a DVH. The others give a list
-#'   of `dose` and: `sd`, `var`, `mad` or `quantiles`; for `t.test()`, `x.mean`, `y.mean`, `p`,
-#'   `conf.int1` and
-#'   `conf.int2`; for `wilcox.test()`, `x.med`, `y.med`, those three and `estimate`. A p-value
-#'   is `NA` where the curves do not vary, and none is corrected for the many doses tested.
+#' @return `sum()`, and `mean()` and `median()` of a list, give a DVH. The others give a list of
+#'   `dose` and: `sd`, `var`, `mad` or `quantiles`; for `t.test()`, `x.mean`, `y.mean`, `p`,
+#'   `conf.int1` and `conf.int2`; for `wilcox.test()`, `x.med`, `y.med`, those three and `estimate`.
+#'   A p-value is `NA` where the curves do not vary, and none is corrected for multiple tests.
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' dvhs <- calculate.DVH(rt)
@@ -31,7 +28,7 @@ NULL
 
 # The curves as the columns of a matrix, over one even grid of doses.
 dvh_matrix <- function(x, type = NULL, dose = NULL, volume = NULL, dose.units = NULL,
-most = 20001) {
+                       most = 20001) {
   dvhs <- as_dvhs(x)
   for (dvh in Filter(function(dvh) length(dvh@doses) == 0, dvhs)) {
     abort("argument", "DVH ", quoted(dvh@structure.name), " is empty.", hint = "Leave it out.")
@@ -40,10 +37,8 @@ most = 20001) {
   dose <- dose %||% if (unknown) "relative" else "absolute"
   volume <- check_choice(volume %||% "relative", dvh_choices$volume.type, "volume")
   dvhs <- lapply(dvhs, function(dvh) {
-    set_slots(
-      with_volume_scale(with_dose_scale(dvh, dose, dose.units %||% "cGy"), volume),
-      list(volume.type = volume)
-    )
+    dvh <- with_volume_scale(with_dose_scale(dvh, dose, dose.units %||% "cGy"), volume)
+    set_slots(dvh, list(volume.type = volume))
   })
   curves <- lapply(dvhs, cumulative_curve)
   top <- max(unlist(lapply(curves, `[[`, "dose")), 1e-9)
@@ -71,23 +66,18 @@ matrix_and_rest <- function(x, ..., most = 20001) {
 pooled_dvh <- function(table, label, volumes, pool) {
   dvhs <- table$dvhs
   each <- function(name) unlist(lapply(dvhs, slot, name))
-  shared <- function(name, otherwise) {
-    if (length(unique(each(name))) == 1) each(name)[1] else otherwise
-  }
+  shared <- function(name) if (length(unique(each(name))) == 1) each(name)[1] else NA
   doses <- vapply(dvhs, dose_summary, c(min = 0, mean = 0, max = 0, median = 0))
+  sizes <- each("structure.volume")
+  means <- doses["mean", ]
   new("DVH",
     structure.name = paste0(label, "(", toString(each("structure.name")), ")"),
-    structure.volume = pool(each("structure.volume")), type = table$type, doses = table$dose,
-    volumes = volumes, dose.type = dvhs[[1]]@dose.type, dose.units = dvhs[[1]]@dose.units,
-    volume.type = dvhs[[1]]@volume.type, dose.min = min(doses["min", ]), dose.max = max(
-      doses["max", ]
-    ),
-    dose.mean = if (label == "sum") stats::weighted.mean(
-      doses["mean", ], each("structure.volume")
-    ) else pool(doses["mean", ]),
-    dose.rx = shared("dose.rx", NA), dose.fx = shared("dose.fx", NA), rx.isodose = shared(
-      "rx.isodose", NA
-    )
+    structure.volume = pool(sizes), type = table$type, doses = table$dose, volumes = volumes,
+    dose.type = dvhs[[1]]@dose.type, dose.units = dvhs[[1]]@dose.units,
+    volume.type = dvhs[[1]]@volume.type,
+    dose.min = min(doses["min", ]), dose.max = max(doses["max", ]),
+    dose.mean = if (label == "sum") stats::weighted.mean(means, sizes) else pool(means),
+    dose.rx = shared("dose.rx"), dose.fx = shared("dose.fx"), rx.isodose = shared("rx.isodose")
   )
 }
 
@@ -148,15 +138,15 @@ setMethod("sd", "DVH.list", function(x, na.rm = FALSE) by_dose(x, "sd", stats::s
 
 #' @rdname dvh-statistics
 #' @export
-setMethod(
-  "var", "DVH.list", function(x, y = NULL, na.rm = FALSE, use) by_dose(x, "var", stats::var)
-)
+setMethod("var", "DVH.list", function(x, y = NULL, na.rm = FALSE, use) {
+  by_dose(x, "var", stats::var)
+})
 
 #' @rdname dvh-statistics
 #' @export
-setMethod("mad", "DVH.list",
-function(x, center, constant = 1.4826, na.rm = FALSE, low = FALSE, high = FALSE) {
-  by_dose(x, "mad", stats::mad, constant = constant)
+setMethod("mad", "DVH.list", function(x, center, constant = 1.4826, na.rm = FALSE, low = FALSE,
+                                      high = FALSE) {
+  by_dose(x, "mad", stats::mad, constant = check_positive(constant))
 })
 
 test_by_dose <- function(x, y, test, centre, ...) {
@@ -197,9 +187,8 @@ t.test.DVH.list <- function(x, y, ...) {
 wilcox.test.DVH.list <- function(x, y, ...) {
   # The interval can fail on ties where the p-value does not.
   test <- function(x, y, ..., conf.int = TRUE) {
-    tryCatch(
-      wilcox.test(x, y, ..., conf.int = conf.int), error = function(error) wilcox.test(x, y, ...)
-    )
+    without_interval <- function(error) wilcox.test(x, y, ...)
+    tryCatch(wilcox.test(x, y, ..., conf.int = conf.int), error = without_interval)
   }
   found <- test_by_dose(x, y, test, median, ...)
   names(found)[2:3] <- c("x.med", "y.med")

@@ -26,7 +26,7 @@ subset.DVH.list <- function(x, structure = NULL, patient = NULL, ID = NULL, cons
     texts %in% patterns | seq_along(texts) %in% found
   }
   meets <- function(text) {
-    rule <- parse_rule(text)
+    rule <- parse_comparison(text)
     query <- paste0(rule$measure, if (nzchar(rule$unit)) paste0("(", rule$unit, ")"))
     value <- function(dvh) suppressWarnings(as.numeric(dvh[query]), "simpleWarning")
     match.fun(rule$comparison)(vapply(x@structures, value, 0), rule$limit) %in% TRUE

@@ -51,9 +51,8 @@ dvh_from_radonc <- function(slots, class) {
   slots <- slots[intersect(names(slots), slotNames(class))]
   unknown <- c(
     "structure.volume", "dose.rx", "dose.fx", "dose.max", "dose.mean", "dose.median", "dose.mode",
-    "dose.STD", "conf.index", "equiv.sphere", "gradient", if (isTRUE(slots$dose.max == 0)) {
-      "dose.min"
-    }
+    "dose.STD", "conf.index", "equiv.sphere", "gradient",
+    if (isTRUE(slots$dose.max == 0)) "dose.min"
   )
   blank <- vapply(slots, function(value) length(value) == 0, NA) |
     names(slots) %in% unknown & vapply(slots, function(value) isTRUE(all(value == 0)), NA)

@@ -21,26 +21,12 @@ get.HU <- function(x, CT, resolution.xyz = NA, resolution.HU = 1, method = NULL)
   width <- check_positive(resolution.HU)
   if (missing(CT)) CT <- if (is(x, "RTdata")) x@CT
   if (length(CT) == 0) {
-    abort(
-      "argument", "there are no images.",
-      hint = "Pass `CT = rt$CT`, from a case read with its images."
-    )
+    abort("argument", "there are no images.", hint = "Pass `CT = rt$CT`, from a case with images.")
   }
-  axes <- grid_spec(CT)[c("x", "y", "z")]
-  own <- vapply(
-    axes, function(nodes) c(diff(nodes), 1)[ceiling(length(nodes) / 2)], 0, USE.NAMES = FALSE
-  )
-  spacing <- ifelse(is.na(check_cell(resolution.xyz)), own, check_cell(resolution.xyz))
-  first <- vapply(axes, min, 0, USE.NAMES = FALSE) + (spacing - own) / 2
-  size <- pmax(round((vapply(axes, function(nodes) diff(range(nodes)), 0) + own) / spacing), 1)
-  grid <- new(
-    "labelmap", origin = first, spacing = spacing, size = unname(size),
-    frame = attr(CT, "frame") %||% ""
-  )
-
+  grid <- sampling_grid(CT, check_cell(resolution.xyz))
   count <- function(map) {
     index <- which(map@values > as.raw(0), arr.ind = TRUE)
-    values <- approx3D(CT, t(first + spacing * (t(index) + map@offset - 1)))
+    values <- approx3D(CT, t(grid@origin + grid@spacing * (t(index) + map@offset - 1)))
     # Rounding must not move a value on a bin's edge into the bin below.
     bins <- floor(values[!is.na(values)] / width + 1e-6)
     span <- if (length(bins) > 0) range(bins) else c(0, 0)
@@ -56,4 +42,17 @@ get.HU <- function(x, CT, resolution.xyz = NA, resolution.HU = 1, method = NULL)
   }
   found <- lapply(as.labelmap(as_solids(x), grid, fractional = FALSE), count)
   if (is_solid(x)) found[[1]] else found
+}
+
+# Even voxels that fill the images' box. An NA in `spacing` is the images' own.
+sampling_grid <- function(CT, spacing) {
+  axes <- unname(grid_spec(CT)[c("x", "y", "z")])
+  own <- vapply(axes, function(nodes) c(diff(nodes), 1)[ceiling(length(nodes) / 2)], 0)
+  spacing <- ifelse(is.na(spacing), own, spacing)
+  ends <- vapply(axes, range, c(0, 0))
+  new("labelmap",
+    origin = ends[1, ] + (spacing - own) / 2, spacing = spacing,
+    size = pmax(round((ends[2, ] - ends[1, ] + own) / spacing), 1),
+    frame = attr(CT, "frame") %||% ""
+  )
 }

@@ -6,10 +6,9 @@
 #'
 #' A DVH must state its own number of fractions in `dose.fx`. With `fractions` and the method
 #' `"schedule"`, the prescription is converted to fractions of that size, and every other dose to
-#' the number of fractions that this makes; so a plan that already has that size is unchanged.
-#' With the
-#' method `"voxel"`, every dose is converted to fractions of that size, which for 2 Gy is the usual
-#' EQD2 of each voxel.
+#' the number of fractions that this makes; so a plan that already has that size is unchanged. With
+#' the method `"voxel"`, every dose is converted to fractions of that size, which for 2 Gy is the
+#' usual EQD2 of each voxel.
 #'
 #' @param x Doses, a [DVH-class] or a [DVH.list-class].
 #' @param aB The ratio alpha/beta, always in Gy.
@@ -38,19 +37,13 @@ LQE <- function(x, aB, fractions = NULL, N = NULL, dose.units = c("cGy", "Gy"),
     both <- check_parameter(fractions %||% N, 1:2, arg = arg)
     if (length(both) != 2) refuse(both, arg, "two numbers, the old and the new")
     ratio <- check_parameter(aB, x) / gray[[units[1]]]
-    return(
-      if (by_size) x * (both[1] + ratio) / (both[2] + ratio) else refractionated(
-        x, ratio, both[1], both[2]
-      )
-    )
+    resized <- x * (both[1] + ratio) / (both[2] + ratio)
+    return(if (by_size) resized else refractionated(x, ratio, both[1], both[2]))
   }
   dvhs <- as_dvhs(x)
-  converted <- Map(
-    dvh_refractionated, dvhs, check_parameter(aB, dvhs), check_parameter(
-      fractions %||% N, dvhs, arg = arg
-    ),
-    units, by_size, method
-  )
+  wanted <- check_parameter(fractions %||% N, dvhs, arg = arg)
+  ratios <- check_parameter(aB, dvhs)
+  converted <- Map(dvh_refractionated, dvhs, ratios, wanted, units, by_size, method)
   if (is(x, "DVH")) converted[[1]] else new("DVH.list", converted)
 }
 
@@ -76,16 +69,14 @@ dvh_refractionated <- function(x, aB, new, units, by_size, method) {
   at_size <- function(dose) dose * (dose / old + ratio) / (new + ratio)
   count <- if (by_size) at_size(x@dose.rx) / new else new
   if (is.na(count) && method == "schedule") {
-    warn(
-      "dose", "DVH ", quoted(x@structure.name),
-      " has no prescription, so the method \"voxel\" is used."
-    )
+    name <- quoted(x@structure.name)
+    warn("dose", "DVH ", name, " has no prescription, so the method \"voxel\" is used.")
   }
   each_voxel <- by_size && (method == "voxel" || is.na(count))
   convert <- if (each_voxel) at_size else function(dose) refractionated(dose, ratio, old, count)
-  for (name in c("doses", "dose.min", "dose.max", "dose.median", "dose.rx")) slot(
-    x, name
-  ) <- convert(slot(x, name))
+  for (name in c("doses", "dose.min", "dose.max", "dose.median", "dose.rx")) {
+    slot(x, name) <- convert(slot(x, name))
+  }
   # The mean of the converted doses is not the converted mean.
   x <- set_slots(x, list(dose.fx = count, dose.mean = NA, dose.mode = NA, dose.STD = NA))
   set_slots(x, list(dose.mean = dose_summary(x)[["mean"]]))

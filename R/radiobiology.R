@@ -3,10 +3,10 @@
 #' `gEUD()` is the generalised mean \eqn{(\sum_i v_i D_i^a)^{1/a}}{(sum of v D^a)^(1/a)} of the
 #' dose. `NTCP()` is the Lyman-Kutcher-Burman model,
 #' \eqn{\Phi((E - TD_{50}) / (m TD_{50}))}{pnorm((E - TD50) / (m TD50))}, where \eqn{E} is the
-#' gEUD for \eqn{a = 1/n}. `TCP()` is \eqn{1 / (1 + (TCD_{50} / E)^{4 \gamma_{50}})}{1 / (1 +
-#' (TCD50 / E)^(4
-#' gamma50))} (logistic) or \eqn{2^{-\exp(2 \gamma_{50} (1 - E / TCD_{50}) / \ln 2)}}{2^-exp(2
-#' gamma50 (1 - E / TCD50) / log(2))} (Poisson). None corrects for fraction size: see [LQE()].
+#' gEUD for \eqn{a = 1/n}. `TCP()` is
+#' \eqn{1 / (1 + (TCD_{50} / E)^{4 \gamma_{50}})}{1 / (1 + (TCD50 / E)^(4 gamma50))} (logistic) or
+#' \eqn{2^{-\exp(2 \gamma_{50} (1 - E / TCD_{50}) / \ln 2)}}{2^-exp(2 gamma50 (1 - E / TCD50) /
+#' log(2))} (Poisson). None corrects for fraction size: see [LQE()].
 #'
 #' @param x A [DVH-class] or a [DVH.list-class].
 #' @param a The exponent: 1 gives the mean, `Inf` the maximum and `-Inf` the minimum. Like the other
@@ -29,9 +29,10 @@ gEUD <- function(x, a, dose.units = c("cGy", "Gy")) {
   unit <- check_choice(dose.units, c("cGy", "Gy"))
   one <- function(dvh, a) {
     curve <- cumulative_curve(dvh)
-    if (length(curve$dose) == 0) NA_real_ else power_mean(dvh, curve, a) * dose_factor(
-      dvh, dose_unit(dvh), unit
-    )
+    if (length(curve$dose) == 0) {
+      return(NA_real_)
+    }
+    power_mean(dvh, curve, a) * dose_factor(dvh, dose_unit(dvh), unit)
   }
   dvhs <- as_dvhs(x)
   values <- mapply(one, dvhs, check_parameter(a, x, positive = FALSE))
@@ -45,22 +46,20 @@ power_mean <- function(x, curve, a) {
   bins <- curve_bins(curve)
   share <- bins$volume[bins$volume > 0] / sum(bins$volume[bins$volume > 0])
   dose <- bins$dose[bins$volume > 0]
+  if (a == 0) {
+    return(exp(sum(share * log(dose))))
+  }
   # Scaled to the dose that dominates, so that no power overflows.
   scale <- if (a > 0) max(dose, 0) else min(dose, Inf)
-  if (a == 0) exp(sum(share * log(dose))) else if (scale == 0) 0 else scale * sum(
-    share * (dose / scale)^a
-  )^(1 / a)
+  if (scale == 0) 0 else scale * sum(share * (dose / scale)^a)^(1 / a)
 }
 
 # One value, or one for each DVH; a single DVH takes any number.
 check_parameter <- function(value, x, positive = TRUE, arg = arg_name(substitute(value))) {
   fits <- length(value) > 0 && (is(x, "DVH") || length(value) %in% c(1, length(x)))
-  if (!is.numeric(value) || !fits || anyNA(value) || positive && !all(
-    is.finite(value) & value > 0
-  )) {
-    refuse(
-      value, arg, paste(if (positive) "a positive number," else "a number,", "or one for each DVH")
-    )
+  sound <- is.numeric(value) && !anyNA(value) && (!positive || all(is.finite(value) & value > 0))
+  if (!fits || !sound) {
+    refuse(value, arg, paste(if (positive) "a positive" else "a", "number, or one for each DVH"))
   }
   as.double(value)
 }

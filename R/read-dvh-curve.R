@@ -1,19 +1,27 @@
-# A DVH from a parser's columns. `rows` are the points' lines, and `units` the dose's and the
-# volume's.
+# A DVH from a parser's columns. `rows` are the points' lines; `units` the dose's and the volume's.
 imported_dvh <- function(text, rows, name, doses, volumes, units, type = NA, stated = list()) {
-  given <- !is.na(doses) & !is.na(volumes)
-  fault <- function(at, ...) text_fault(text, rows[at[1]], "the DVH of ", quoted(name), ...)
+  about <- function(...) paste0("the DVH of ", quoted(name), ...)
+  fault <- function(at, ..., hint = NULL) text_fault(text, rows[at[1]], about(...), hint = hint)
   if (!units[1] %in% dose_units || !units[2] %in% volume_units) {
     fault(1, " does not state its dose in Gy, cGy or %, and its volume in cc or %.")
+  }
+  given <- !is.na(doses) & !is.na(volumes)
+  # Past its last volume, a column is only shorter than the others.
+  blank <- which(!given & seq_along(given) <= max(which(!is.na(volumes)), 0))
+  if (length(blank) > 0) {
+    lost <- counted(length(blank), "point")
+    text_warning(text, rows[blank[1]], about(" has a blank cell, and is read without ", lost, "."))
   }
   rows <- rows[given]
   doses <- doses[given]
   volumes <- volumes[given]
-  if (any(doses < 0 | volumes < -1e-6)) {
-    fault(which(doses < 0 | volumes < -1e-6), " has a negative value.")
-  }
+  negative <- which(doses < 0 | volumes < -1e-6)
+  if (length(negative) > 0) fault(negative, " has a negative value.")
   if (is.unsorted(doses)) fault(which(diff(doses) < 0) + 1, " has a dose below the one before.")
-  type <- curve_type(volumes, units[2], type, fault, text, name)
+  type <- curve_type(volumes, units[2], type, fault)
+  if (type == "cumulative" && isTRUE(volumes[length(volumes)] > 0.02 * volumes[1])) {
+    text_warning(text, NULL, about(" stops before it reaches zero; it may be cut short."))
+  }
   whole <- if (type == "cumulative") volumes[1] else sum(volumes)
   slots <- list(
     structure.name = name, type = type, doses = doses, volumes = pmax(volumes, 0),
@@ -26,22 +34,16 @@ imported_dvh <- function(text, rows, name, doses, volumes, units, type = NA, sta
 }
 
 # The type that a curve is said to have, checked against its shape; or, for NA, the one it must be.
-curve_type <- function(volumes, unit, type, fault, text, name) {
+curve_type <- function(volumes, unit, type, fault) {
   rises <- which(diff(volumes) > 1e-3 * max(volumes, 0)) + 1
   if (is.na(type)) {
-    type <- if (length(rises) > 0 && unit == "%" &&
-      abs(sum(volumes) - 100) < 0.5) "differential" else "cumulative"
+    makes_whole <- unit == "%" && abs(sum(volumes) - 100) < 0.5
+    type <- if (length(rises) > 0 && makes_whole) "differential" else "cumulative"
   }
   if (type == "cumulative" && length(rises) > 0) {
     fault(
       rises, " rises, which a cumulative curve cannot.",
       hint = "If it is differential, say so in a title above the header."
-    )
-  }
-  if (type == "cumulative" && isTRUE(volumes[length(volumes)] > 0.02 * volumes[1])) {
-    warn(
-      "file", "file ", quoted(text$file), ": the DVH of ", quoted(name),
-      " stops before it reaches zero; it may be cut short."
     )
   }
   type

@@ -40,9 +40,8 @@ plan_fields <- function(header, own) {
   plans <- cumsum(header$key %in% kinds)
   named <- plans[header$key %in% kinds & header$value %in% name]
   if (length(unique(named)) > 1) {
-    named <- intersect(
-      named, plans[header$key == "course" & header$value %in% field_of(own, "course")]
-    )
+    in_course <- header$key == "course" & header$value %in% field_of(own, "course")
+    named <- intersect(named, plans[in_course])
   }
   fields <- Map(c, own, some_fields(header, max(plans, 0) <= 1 | plans %in% named[1]))
   list(fields = fields, label = if (is.na(label)) field_of(fields, kinds) else label)
@@ -63,48 +62,49 @@ eclipse_dvh <- function(text, data, own, plan, differential, about) {
   name <- own$value[1]
   if (length(data) == 0) {
     if (isTRUE(number("volume") > 0) && isTRUE(number("mean dose") > 0)) {
-      warn(
-        "file", "file ", quoted(text$file), ": ", quoted(name),
-        " has no curve; it may be cut short."
-      )
+      text_warning(text, NULL, quoted(name), " has no curve; it may be cut short.")
     }
     return(assemble("DVH", list(structure.name = name, structure.volume = number("volume"))))
   }
-  title <- text$lines[data[1] - 1]
-  columns <- regmatches(title, gregexpr("[^][()]+[[(][^])]*[])]", title))[[1]]
-  if (length(columns) < 2 || any(diff(data) > 1)) {
-    text_fault(
-      text, c(data[diff(data) > 1] + 1, data[1] - 1)[1],
-      "it is neither a table's header nor a row of numbers."
-    )
-  }
-  table <- number_rows(text, data, length(columns))
-  units <- unit_in(columns)
-  volumes <- table[, ncol(table)]
-  is_density <- grepl("/", columns[ncol(table)], fixed = TRUE)
-  if (is_density) {
-    per <- unit_in(sub("[[(].*/", "[", columns[ncol(table)]))
-    volumes <- volumes * diff(bin_edges(table[, match(per, units[-ncol(table)], 1)]))
-  }
-
+  curve <- eclipse_curve(text, data)
   prescribed <- c("prescribed dose", "total dose", "prescr. dose")
-  absolute <- intersect(
-    c(units[-ncol(table)], field_of(plan$fields, prescribed, "unit")), names(gray)
-  )[1]
+  prescribed_in <- field_of(plan$fields, prescribed, "unit")
+  absolute <- intersect(c(curve$dose_units, prescribed_in), names(gray))[1]
   stated <- c(about, list(
     structure.volume = number("volume"), dose.units = absolute, plan = plan$label,
-    dose.rx = unname(
-      number(prescribed) * gray[field_of(plan$fields, prescribed, "unit")] / gray[absolute]
-    ),
+    dose.rx = unname(number(prescribed) * gray[prescribed_in] / gray[absolute]),
     rx.isodose = number("% for dose"), plan.sum = "plan sum" %in% plan$fields$key,
     covered = number("dose cover.") / 100, conf.index = number("conformity index"),
     equiv.sphere = number("equiv. sphere diam."), gradient = number("gradient measure")
   ))
   # A small structure's volume is printed as 0.0.
   if (isTRUE(stated$structure.volume == 0)) stated$structure.volume <- NA
-  type <- if (differential || is_density) "differential" else "cumulative"
-  dvh <- imported_dvh(text, data, name, table[, 1], volumes, units[c(1, ncol(table))], type, stated)
+  type <- if (differential || curve$is_density) "differential" else "cumulative"
+  units <- c(curve$dose_units[1], curve$volume_unit)
+  dvh <- imported_dvh(text, data, name, curve$doses, curve$volumes, units, type, stated)
   with_stated_doses(dvh, text, own)
+}
+
+# A structure's table has one or two dose columns, then the volume or the volume per unit of dose.
+eclipse_curve <- function(text, rows) {
+  title <- text$lines[rows[1] - 1]
+  columns <- regmatches(title, gregexpr("[^][()]+[[(][^])]*[])]", title))[[1]]
+  last <- length(columns)
+  for (stray in c(rows[which(diff(rows) > 1)] + 1, if (last < 2) rows[1] - 1)) {
+    text_fault(text, stray, "it is neither a table's header nor a row of numbers.")
+  }
+  table <- number_rows(text, rows, last)
+  units <- unit_in(columns)
+  volumes <- table[, last]
+  is_density <- grepl("/", columns[last], fixed = TRUE)
+  if (is_density) {
+    per <- unit_in(sub("[[(].*/", "[", columns[last]))
+    volumes <- volumes * diff(bin_edges(table[, match(per, units[-last], 1)]))
+  }
+  list(
+    doses = table[, 1], volumes = volumes, dose_units = units[-last], volume_unit = units[last],
+    is_density = is_density
+  )
 }
 
 with_stated_doses <- function(dvh, text, own) {

@@ -3,10 +3,8 @@
 # What follows "key:" on the first of some lines that has it, up to any "|".
 value_after <- function(lines, key) {
   line <- grep(paste0(key, "\\s*:"), lines, ignore.case = TRUE, value = TRUE)[1]
-  trimws(
-    sub(paste0("^.*?", key, "\\s*:([^|]*).*$"), "\\1", line, ignore.case = TRUE, perl = TRUE),
-    whitespace = "[\\s\";]"
-  )
+  pattern <- paste0("^.*?", key, "\\s*:([^|]*).*$")
+  trimws(sub(pattern, "\\1", line, ignore.case = TRUE, perl = TRUE), whitespace = "[\\s\";]")
 }
 
 unit_after <- function(lines, key) unit_in(paste0("(", value_after(lines, key), ")"))
@@ -38,25 +36,19 @@ parse_raystation <- function(text) {
 parse_monaco <- function(text) {
   start <- grep("^\\W*Structure Name", text$lines, ignore.case = TRUE)[1]
   # The export ends with its date and time.
-  rows <- which(
-    seq_along(text$lines) > start & !grepl("^\\W*[0-9].* [0-9]+:[0-9]+:[0-9]+\\W*$", text$lines)
-  )
+  is_date <- grepl("^\\W*[0-9].* [0-9]+:[0-9]+:[0-9]+\\W*$", text$lines)
+  rows <- which(seq_along(text$lines) > start & !is_date)
   if (length(rows) == 0) text_fault(text, NULL, "it has no rows under \"Structure Name\".")
   pattern <- "^[\\s\"]*(.*?)[\\s;\"]+([^\\s;]+)[\\s;]+([^\\s;]+)$"
-  cells <- vapply(
-    1:3, function(k) sub(pattern, paste0("\\", k), text$lines[rows], perl = TRUE), text$lines[rows]
-  )
-  cells <- matrix(cells, ncol = 3)
+  column <- function(group) sub(pattern, group, text$lines[rows], perl = TRUE)
+  numbers <- as_numbers(cbind(column("\\2"), column("\\3")), text, rows)
   header <- text$lines[seq_len(start)]
   units <- c(unit_after(header, "Dose Units"), unit_after(header, "Volume Units"))
   stated <- list(
     ID = sub("^[0-9]+~", "", value_after(header, "Patient ID")),
     plan = value_after(header, "Plan Name")
   )
-  long_dvhs(
-    text, rows, cells[, 1], as_numbers(cells[, 2:3, drop = FALSE], text, rows), units,
-    stated = stated
-  )
+  long_dvhs(text, rows, column("\\1"), numbers, units, stated = stated)
 }
 
 long_dvhs <- function(text, rows, names, table, units, ...) {

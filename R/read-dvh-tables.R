@@ -7,26 +7,8 @@ table_under <- function(text, pattern, above = 0) {
   if (length(header) == 0 || header <= above || header == length(text$lines)) {
     text_fault(text, NULL, "it has no header with units above rows of numbers.")
   }
-  rows <- (header - above):length(text$lines)
-  separator <- separator_of(text$lines[header])
-  if (!nzchar(separator)) {
-    text_fault(text, header, "its cells must be set apart by tabs, semicolons or commas.")
-  }
-  cells <- split_cells(text, rows, separator)
-  top <- seq_len(above + 1)
-  width <- max(which(nzchar(cells[above + 1, ])))
-  for (row in which(rowSums(cells[, -seq_len(width), drop = FALSE] != "") > 0)) {
-    text_fault(
-      text, rows[row], "it has more cells than the header.",
-      hint = "Decimal commas need tabs or semicolons between cells."
-    )
-  }
   differential <- any(grepl("differential", text$lines[seq_len(header)], ignore.case = TRUE))
-  list(
-    header = cells[top, seq_len(width), drop = FALSE],
-    cells = cells[-top, seq_len(width), drop = FALSE],
-    rows = rows[-top], type = if (differential) "differential" else NA
-  )
+  c(text_table(text, header, above), type = if (differential) "differential" else NA)
 }
 
 # One DVH for each pair of a dose column and a volume column.
@@ -68,17 +50,13 @@ parse_slicerrt <- function(text) {
   volumes <- grep("Value \\(% of", table$header[1, ], ignore.case = TRUE)
   if (1 %in% volumes) text_fault(text, table$rows[1] - 1, "a volume column stands before its dose.")
   labels <- table$header[1, volumes]
-  stated <- lapply(
-    stated_number(labels, "^.*% of ([0-9.,]+).*$"), function(cc) list(structure.volume = cc)
-  )
-  column_dvhs(
-    text, table, sub(" Value \\(% of.*$", "", labels, ignore.case = TRUE), volumes - 1, volumes,
-    stated
-  )
+  names <- sub(" Value \\(% of.*$", "", labels, ignore.case = TRUE)
+  wholes <- stated_number(labels, "^.*% of ([0-9.,]+).*$")
+  stated <- lapply(wholes, function(cc) list(structure.volume = cc))
+  column_dvhs(text, table, names, volumes - 1, volumes, stated)
 }
 
-# The second row gives each column's unit, and what its 100% is: the dose in Gy, or the volume in
-# cc.
+# The second row gives each column's unit, and its 100% in Gy or in cc.
 parse_brainlab <- function(text) {
   table <- table_under(text, "^\\W*\\[(%|c?Gy)\\]", above = 1)
   wholes <- stated_number(table$header[2, ], "^.*\\]\\s*")
@@ -93,24 +71,17 @@ parse_table <- function(text) {
   table <- table_under(text, "^(?=.*[,;\t|]).*dose[^,;\t]*[[(]\\s*(%|c?gy)")
   labels <- table$header[1, ]
   dose <- grep("dose[^,;\t]*[[(]", labels, ignore.case = TRUE)
-  dose <- dose[c(
-    1,
-    if (all(dose[-1] == dose[1] + 1) && grepl(
-      "^(relative )?dose\\s*[[(]", tolower(labels[dose[2]])
-    )) {
-      2
-    }
-  )]
+  # The dose may stand a second time, in another unit. Any other such label names a structure.
+  twice <- length(dose) == 2 && dose[2] == dose[1] + 1 &&
+    grepl("^(relative )?dose\\s*[[(]", labels[dose[2]], ignore.case = TRUE)
+  if (!twice) dose <- dose[1]
   structure <- grep("^(structure|roi)( name)?$", labels, ignore.case = TRUE)
   volumes <- setdiff(seq_along(labels), c(dose, structure))
   if (length(structure) > 0 && length(volumes) > 0) {
     columns <- c(dose[1], volumes[1])
     numbers <- as_numbers(table$cells[, columns, drop = FALSE], text, table$rows)
-    return(
-      long_dvhs(
-        text, table$rows, table$cells[, structure[1]], numbers, unit_in(labels[columns]), table$type
-      )
-    )
+    units <- unit_in(labels[columns])
+    return(long_dvhs(text, table$rows, table$cells[, structure[1]], numbers, units, table$type))
   }
   names <- sub("\\s*[[(][^[(]*$", "", labels[volumes])
   names[grepl("^volume$", names, ignore.case = TRUE)] <- file_stem(text$file)

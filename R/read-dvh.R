@@ -12,10 +12,9 @@
 #'
 #' Text may be UTF-8, UTF-16 or Windows-1252, with any line ends, decimal points or commas, tabs,
 #' semicolons or commas between cells, blank rows, and a title above the header. Units must be
-#' stated. A figure that the file does not state is `NA` in its slot, and queries take it from
-#' the curve. A
-#' curve that stops before it reaches zero gives a warning. DVHs of several plans keep their
-#' structure's name, and differ in the slot `plan`.
+#' stated. A figure that the file does not state is `NA` in its slot, and queries take it from the
+#' curve. A curve that has a blank cell, or stops before it reaches zero, gives a warning. DVHs of
+#' several plans keep their structure's name, and differ in the slot `plan`.
 #'
 #' @param file The files' names.
 #' @param type The format of each; `NA` detects it from the content.
@@ -30,33 +29,32 @@
 #' read.DVH(file)
 #' @export
 read.DVH <- function(file, type = NA, verbose = TRUE, collapse = TRUE, modality = NULL,
-encoding = NULL) {
+                     encoding = NULL) {
   check_given(file)
   if (!is.character(file) || length(file) == 0 || anyNA(file)) refuse(file, "file", "files' names")
   if (!is.atomic(type) || !length(type) %in% c(0, 1, length(file))) {
     refuse(type, "type", "one format, or one for each file")
   }
   if (!is.null(encoding)) check_string(encoding)
-  type <- rep_len(c(type, if (length(type) == 0) NA), length(file))
-  dicom <- tolower(type) %in% "dicom" | is.na(type) & vapply(file, is_dicom, NA)
+  check_flag(verbose)
+  check_flag(collapse)
+  type <- rep_len(if (length(type) > 0) tolower(type) else NA, length(file))
+  type[is.na(type)][vapply(file[is.na(type)], is_dicom, NA)] <- "dicom"
+  dicom <- type %in% "dicom"
   # Loose DICOM files only make a case together.
   loose <- dicom & !dir.exists(file)
   read <- function(k) {
-    if (dicom[k]) dicom_dvhs(if (loose[k]) file[loose] else file[k]) else text_dvhs(
-      file[k], type[k], encoding
-    )
+    path <- if (loose[k]) file[loose] else file[k]
+    new("DVH.list", if (dicom[k]) dicom_dvhs(path) else text_dvhs(path, type[k], encoding))
   }
   cases <- which(!loose | cumsum(loose) == 1)
-  turns <- if (check_flag(verbose)) cli::cli_progress_along(cases, "Reading") else seq_along(cases)
+  turns <- if (verbose) cli::cli_progress_along(cases, "Reading") else seq_along(cases)
   lists <- lapply(turns, function(turn) read(cases[turn]))
-  lists <- lapply(lists, function(dvhs) new("DVH.list", dvhs))
   if (verbose) {
-    inform(
-      "Read ", counted(sum(vapply(lists, length, 0)), "DVH"), " from ",
-      counted(length(file), "file"), "."
-    )
+    count <- sum(vapply(lists, length, 0))
+    inform("Read ", counted(count, "DVH"), " from ", counted(length(file), "file"), ".")
   }
-  if (check_flag(collapse) || length(lists) == 1) new("DVH.list", lists) else lists
+  if (collapse || length(lists) == 1) new("DVH.list", lists) else lists
 }
 
 is_dicom <- function(file) {
@@ -73,18 +71,21 @@ dicom_dvhs <- function(path) {
   if (length(stored) > 0) stored else calculate.DVH(case)
 }
 
-# Each format's parser, and a pattern that one of its first lines matches. The first match wins.
+# A format is detected if one of a file's first lines matches `mark`; the first to match wins.
+# When the user names the format, `loose_mark` is enough.
 dvh_formats <- function() {
+  format <- function(parse, mark, loose_mark = mark) as.list(environment())
   list(
-    raystation = list(parse_raystation, "^\\W*#\\s*RoiName"),
-    monaco = list(parse_monaco, "Dose Units\\s*:.*Volume Units\\s*:"),
-    cadplan = list(parse_eclipse, "^\\W*Histogram\\s*:"),
-    eclipse = list(parse_eclipse, "^\\W*Structure\\s*:"),
-    slicerrt = list(parse_slicerrt, "Value \\(% of [0-9]"),
-    tomo = list(parse_tomo, "[^,;\t\"].*[,;\t]\\W*Dose \\(c?Gy\\)\\W+(Relative|Absolute) Volume"),
-    brainlab = list(parse_brainlab, "^\\W*\\[(%|c?Gy)\\] *[0-9]"),
-    planiq = list(parse_planiq, "^(\\W*Dose \\(\\w+\\)\\W+Volume \\([^)]+\\)){2}"),
-    table = list(parse_table, "dose[^,;\t]*[[(]")
+    raystation = format(parse_raystation, "^\\W*#\\s*RoiName"),
+    monaco = format(parse_monaco, "Dose Units\\s*:.*Volume Units\\s*:"),
+    cadplan = format(parse_eclipse, "^\\W*Histogram\\s*:"),
+    eclipse = format(parse_eclipse, "^\\W*Structure\\s*:"),
+    slicerrt = format(parse_slicerrt, "Value \\(% of [0-9]"),
+    tomo = format(parse_tomo, "[^,;\t\"].*[,;\t]\\W*Dose \\(c?Gy\\)\\W+(Relative|Absolute) Volume"),
+    brainlab = format(parse_brainlab, "^\\W*\\[(%|c?Gy)\\] *[0-9]"),
+    # With a single structure it looks like a plain table under a title.
+    planiq = format(parse_planiq, "^(\\W*Dose \\(\\w+\\)\\W+Volume \\([^)]+\\)){2}", "Dose \\("),
+    table = format(parse_table, "dose[^,;\t]*[[(]")
   )
 }
 
@@ -92,19 +93,18 @@ text_dvhs <- function(file, type, encoding) {
   formats <- dvh_formats()
   text <- read_text(file, encoding)
   first <- substr(utils::head(text$lines, 400), 1, 2000)
-  fits <- function(format) any(grepl(format[[2]], first, ignore.case = TRUE, perl = TRUE))
+  shows <- function(mark) any(grepl(mark, first, ignore.case = TRUE, perl = TRUE))
   if (is.na(type)) {
-    format <- Find(fits, formats) %||% text_fault(
+    format <- Find(function(format) shows(format$mark), formats) %||% text_fault(
       text, NULL, "it is in none of the known formats.",
       hint = "A plain table needs units in its header, as in \"Dose (Gy)\": see ?read.DVH."
     )
   } else {
-    name <- sub("^tomotherapy$", "tomo", sub("^aria[0-9]*$", "eclipse", tolower(type)))
-    name <- check_choice(name, names(formats), "type")
-    format <- formats[[name]]
-    if (name != "planiq" && !fits(format)) {
+    name <- sub("^tomotherapy$", "tomo", sub("^aria[0-9]*$", "eclipse", type))
+    format <- formats[[check_choice(name, names(formats), "type")]]
+    if (!shows(format$loose_mark)) {
       text_fault(text, NULL, "it is not of type ", quoted(type), ".", hint = "Leave `type` out.")
     }
   }
-  format[[1]](text)
+  format$parse(text)
 }

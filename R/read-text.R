@@ -13,9 +13,8 @@ read_text <- function(file, encoding = NULL) {
   if (is.na(content)) {
     text_fault(text, NULL, "it is not text in ", encoding %||% "UTF-8, UTF-16 or Windows-1252", ".")
   }
-  lines <- strsplit(
-    gsub("\r\n?", "\n", content, perl = TRUE, useBytes = TRUE), "\n", fixed = TRUE, useBytes = TRUE
-  )[[1]]
+  content <- gsub("\r\n?", "\n", content, perl = TRUE, useBytes = TRUE)
+  lines <- strsplit(content, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
   Encoding(lines) <- "UTF-8"
   wide <- Encoding(lines) == "UTF-8"
   lines[wide] <- gsub("\u00a0", " ", gsub("\ufeff", "", lines[wide]))
@@ -45,29 +44,47 @@ decode_text <- function(bytes, encoding) {
 }
 
 # `row` is a position in `text$lines`, or NULL for the whole file.
-text_fault <- function(text, row, ..., hint = NULL) {
-  where <- if (!is.null(row)) paste0(", line ", text$numbers[row])
-  abort("file", "file ", quoted(text$file), where, ": ", ..., hint = hint)
+text_place <- function(text, row) {
+  paste0("file ", quoted(text$file), if (!is.null(row)) paste0(", line ", text$numbers[row]), ": ")
 }
 
-separator_of <- function(lines) {
-  bare <- gsub("\"[^\"]*\"", "", lines)
-  Find(
-    function(separator) any(grepl(separator, bare, fixed = TRUE)), c("\t", ";", ",", "|")
-  ) %||% ""
+text_fault <- function(text, row, ..., hint = NULL) {
+  abort("file", text_place(text, row), ..., hint = hint)
+}
+
+text_warning <- function(text, row, ...) warn("file", text_place(text, row), ...)
+
+# The table from the line `header` to the end. `above` lines before that belong to the header too.
+text_table <- function(text, header, above = 0) {
+  unquoted <- gsub("\"[^\"]*\"", "", text$lines[header])
+  separator <- Find(function(mark) grepl(mark, unquoted, fixed = TRUE), c("\t", ";", ",", "|"))
+  if (is.null(separator)) {
+    text_fault(text, header, "its cells must be set apart by tabs, semicolons or commas.")
+  }
+  rows <- (header - above):length(text$lines)
+  cells <- split_cells(text, rows, separator)
+  top <- seq_len(above + 1)
+  named <- seq_len(max(which(nzchar(cells[above + 1, ]))))
+  # An unquoted decimal comma would otherwise cut a number short.
+  for (row in rows[rowSums(cells[, -named, drop = FALSE] != "") > 0]) {
+    text_fault(
+      text, row, "it has more cells than the header.",
+      hint = "Decimal commas need tabs or semicolons between cells."
+    )
+  }
+  list(
+    header = cells[top, named, drop = FALSE], cells = cells[-top, named, drop = FALSE],
+    rows = rows[-top]
+  )
 }
 
 # A matrix of trimmed cells, padded with "".
 split_cells <- function(text, rows, separator) {
   lines <- text$lines[rows]
-  for (row in rows[nchar(gsub("[^\"]", "", lines)) %% 2 == 1]) text_fault(
-    text, row, "a quotation mark is not closed."
-  )
-  width <- max(
-    lengths(
-      strsplit(lines, if (nzchar(separator)) separator else "\\s+", fixed = nzchar(separator))
-    )
-  )
+  for (row in rows[nchar(gsub("[^\"]", "", lines)) %% 2 == 1]) {
+    text_fault(text, row, "a quotation mark is not closed.")
+  }
+  width <- max(lengths(strsplit(lines, separator, fixed = TRUE)))
   cells <- scan(
     text = lines, what = as.list(character(width)), sep = separator, quote = "\"", fill = TRUE,
     multi.line = FALSE, strip.white = TRUE, na.strings = character(), quiet = TRUE,
@@ -76,6 +93,9 @@ split_cells <- function(text, rows, separator) {
   matrix(trimws(unlist(cells)), ncol = width)
 }
 
+# "1,500" may be one and a half, or fifteen hundred.
+may_mark_thousands <- function(x) grepl("^[1-9][0-9]{0,2},[0-9]{3}$", x)
+
 # Cells as numbers, with a decimal point or a decimal comma throughout. An empty cell is NA.
 as_numbers <- function(cells, text, rows) {
   fault <- function(at, ...) {
@@ -83,9 +103,7 @@ as_numbers <- function(cells, text, rows) {
   }
   commas <- grep(",", cells, fixed = TRUE)
   if (length(commas) > 0) {
-    if (any(grepl(".", cells, fixed = TRUE)) || all(
-      grepl("^[1-9][0-9]{0,2},[0-9]{3}$", cells[commas])
-    )) {
+    if (any(grepl(".", cells, fixed = TRUE)) || all(may_mark_thousands(cells[commas]))) {
       fault(
         commas, " may have a decimal comma or a thousands mark.",
         hint = "Save it without thousands marks."
@@ -115,9 +133,7 @@ number_rows <- function(text, rows, width) {
   cells <- strsplit(lines, "\\s+", perl = TRUE)
   if (all(lengths(cells) < width)) cells <- strsplit(lines, "\\s*,\\s*", perl = TRUE)
   for (row in rows[lengths(cells) != width]) {
-    text_fault(
-      text, row, "it does not hold ", width, " numbers, so the file is cut short or damaged."
-    )
+    text_fault(text, row, "it does not hold ", width, " numbers: the file is cut short or damaged.")
   }
   as_numbers(matrix(unlist(cells), ncol = width, byrow = TRUE), text, rows)
 }

@@ -45,10 +45,9 @@ test_that("every format gives the same curve, however it was saved", {
     expect_near(clean[[1]][c("Dmean(Gy)", "D25%(Gy)", "V15.5Gy(%)")], c(20.5, 25.5, 75), 1e-9)
     comma <- gsub("([0-9])\\.([0-9])", "\\1,\\2", lines)
     variants <- list(
-      read_lines(lines), read_lines(c(paste0("\ufeff", lines[1]), lines[-1])), read_lines(
-        lines, "UTF-16"
-      ),
-      read_lines(lines, "UTF-16BE"), read_lines(lines, "CP1252"), read_lines(lines, end = "\r"),
+      read_lines(lines), read_lines(c(paste0("\ufeff", lines[1]), lines[-1])),
+      read_lines(lines, "UTF-16"), read_lines(lines, "UTF-16BE"), read_lines(lines, "CP1252"),
+      read_lines(lines, end = "\r"),
       read_lines(comma), read_lines(gsub("\t", ";", comma)), read_lines(gsub("\t", ",", lines)),
       read_lines(c(rbind(lines, ""))), read_lines(c("Export of 3 May, for Dr X", "", lines))
     )
@@ -64,9 +63,8 @@ test_that("each plan of a comparison or a sum keeps its own prescription", {
   dvhs <- read_lines(c(
     "Plan: A", "Total dose [Gy]: 60", "% for dose (%): 100", "Plan: B", "Total dose [cGy]: 1600",
     "% for dose (%): 80",
-    "Plan sum: Both", "Total dose [Gy]: not defined", block("Plan: B"), block("Plan: A"), block(
-      "Plan sum: Both"
-    )
+    "Plan sum: Both", "Total dose [Gy]: not defined",
+    block("Plan: B"), block("Plan: A"), block("Plan sum: Both")
   ))
   expect_equal(metric(dvhs[1:2], "Min[Gy]"), c(20, 60))
   expect_identical(unname(unlist(dvhs$plan.sum)), c(FALSE, FALSE, TRUE))
@@ -122,4 +120,35 @@ test_that("a limit may have an exponent, as a spreadsheet writes it", {
   dvhs <- read_lines(c("Dose (Gy),A (cc)", "0,8", "10,2", "20,0"))
   checked <- checkConstraints(dvhs, c(A = "V10Gy[cc] < 25E-01", A = "V10Gy[cc] < 15E-01"))
   expect_identical(checked$pass, c(TRUE, FALSE))
+})
+
+test_that("a blank cell gives a warning, unless its column is only shorter", {
+  header <- "Dose (Gy),A (cc),B (cc)"
+  expect_warning(
+    dvhs <- read_lines(c(header, "0,8,4", "10,,2", "20,0,0")), "line 3: .*\"A\" .* without 1 point",
+    class = "planimeter_warning_file"
+  )
+  expect_identical(dvhs$doses, list(A = c(0, 20), B = c(0, 10, 20)))
+  expect_warning(read_lines(c("Dose (Gy),A (cc)", "0,8", "10,0", ",0")), "line 4: .*blank cell")
+  dvhs <- expect_silent(read_lines(c(header, "0,8,4", "10,0,2", "20,,0")))
+  expect_identical(dvhs$doses, list(A = c(0, 10), B = c(0, 10, 20)))
+})
+
+test_that("a named format is read where detection would choose another", {
+  lines <- c("Cord", "Dose (Gy)\tVolume (%)", "0\t100", "10\t0")
+  expect_identical(names(read_lines(lines, type = "PlanIQ")), "Cord")
+  expect_error(read_lines(exports$raystation, type = "planiq"), "not of type \"planiq\"")
+})
+
+test_that("constraints that write.csv() saved are read, and a bad one is named by its line", {
+  file <- scratch("rules.csv")
+  utils::write.csv(data.frame(structure = "Cord", constraint = "Mean[Gy] < 21"), file)
+  expect_equal(checkConstraints(cord(), file)$margin, 1)
+  refused <- function(row, pattern) {
+    file <- saved_as(c("structure,constraint", "Cord,Max[Gy] < 45", row))
+    expect_error(checkConstraints(cord(), file), pattern, class = "planimeter_error_file")
+  }
+  refused("Cord,Mean[Gy] < 20 cc", "line 3: .*own unit")
+  refused("Cord,Mean[Gy] < 20,5", "line 3: .*more cells")
+  refused(",Mean[Gy] < 20", "line 3: .*not named")
 })
