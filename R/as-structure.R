@@ -21,7 +21,7 @@ as.structure3D <- function(x, z = NULL) {
     if (length(cuts$rings) == 0 && structureVolume(solid) > 0) {
       warn("geometry", "structure ", quoted(name), " has no contour on any of the planes.")
     }
-    from_cuts(new("structure3D", frame = attr(solid, "frame") %||% ""), cuts$rings, cuts)
+    derived_structure(cuts, name, list(solid))
   }
   solids[cut] <- Map(build, found, solids[cut], names(solids)[cut])
   structures <- Map(`names<-`, solids, names(solids))
@@ -35,6 +35,12 @@ check_planes <- function(z) {
   z <- if (!is.null(z)) sort(unique(as.double(z)))
   if (any(diff(z) <= 0.05)) abort("argument", "planes in `z` must be over 0.05 mm apart.")
   z
+}
+
+# The core's contours as a structure, in the frame of reference of what they were made from.
+derived_structure <- function(cuts, name, sources) {
+  frame <- c(setdiff(unlist(lapply(sources, attr, "frame")), ""), "")[1]
+  from_cuts(assemble("structure3D", list(name = name, frame = frame)), cuts$rings, cuts)
 }
 
 from_cuts <- function(x, rings, cuts) {

@@ -25,6 +25,7 @@
 #' | `geometry` | contours that are empty, repeated or make no solid |
 #' | `dose` | a grid that cannot serve, or unknown units |
 #' | `coverage` | a structure that reaches outside the dose grid |
+#' | `pairing` | structures that found no partner to be compared with |
 #' | `limit` | a job too large to attempt; see [planimeterLimits()] |
 #' | `internal` | a bug in the package |
 #'

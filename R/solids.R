@@ -75,19 +75,23 @@ solid_points <- function(x) {
 
 # What the core needs of each solid.
 solid_specs <- function(solids, model = "slab", caps = "half") {
-  how <- list(
-    model = check_choice(model, c("slab", "interpolated", "mesh")),
-    caps = check_choice(caps, c("half", "none"))
-  )
+  how <- list(model = check_model(model), caps = check_caps(caps))
   spec <- function(x, name) {
-    own <- if (!isS4(x)) mesh_spec(x, name) else if (is(x,
-    "labelmap")) labelmap_spec(x) else contour_spec(
-      x
-    )
+    own <- if (!isS4(x)) {
+      mesh_spec(x, name)
+    } else if (is(x, "labelmap")) {
+      labelmap_spec(x)
+    } else {
+      contour_spec(x)
+    }
     c(own, how, name = name)
   }
   Map(spec, solids, as_text(names(solids)))
 }
+
+check_model <- function(model) check_choice(model, c("slab", "interpolated", "mesh"))
+
+check_caps <- function(caps) check_choice(caps, c("half", "none"))
 
 contour_spec <- function(x) {
   thickness <- if (!identical(x@thickness, NA_real_)) check_positive(x@thickness, "thickness")

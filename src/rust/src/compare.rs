@@ -3,22 +3,23 @@
 use crate::boundary::{guarded, internal, Session};
 use crate::dose::{GridSpec, GRADIENTS};
 use crate::shape::{for_each, solids};
-use crate::values::{numbers_of, optional, points};
+use crate::values::{matrix_of, numbers_of, optional, points};
 use extendr_api::prelude::*;
 use planimeter_core::field::Field;
 use planimeter_core::measure::{
-    cloud_distances, dice_matrix, emd_matrix, on_drawn_planes, EmdOptions, Named, Weight,
+    cloud_distances, dice_matrix, emd_matrix, on_drawn_planes, Difference, EmdOptions, Named,
+    Weight,
 };
 use planimeter_core::shape::{Contours, Shape};
 use planimeter_core::{Error, Kind, Result};
 
 /// The grid itself, or its gradient.
-fn weight_of<'a>(
-    spec: &'a Option<GridSpec>,
+pub fn weight_of<'a>(
+    spec: Option<&'a GridSpec>,
     gradient: bool,
     session: &Session,
 ) -> Result<Option<Weight<'a>>> {
-    let Some(grid) = spec.as_ref().map(GridSpec::grid).transpose()? else { return Ok(None) };
+    let Some(grid) = spec.map(GridSpec::grid).transpose()? else { return Ok(None) };
     session.run(|monitor| {
         let field =
             if gradient { Field::gradient(grid, &GRADIENTS, monitor)? } else { Field::new(grid)? };
@@ -56,7 +57,7 @@ fn core_dice(specs: Robj, weight: Robj, gradient: bool, control: Robj) -> Robj {
     guarded(&control, |session| {
         let ((solids, kept), weight) =
             (nonempty(&specs, session)?, GridSpec::read_optional(&weight)?);
-        let weight = weight_of(&weight, gradient, session)?;
+        let weight = weight_of(weight.as_ref(), gradient, session)?;
         let found = session.run(|monitor| dice_matrix(&solids, weight.as_ref(), monitor))?;
         session.notes.extend(found.notes);
         Ok(list!(values = numbers_of(found.values), kept = kept).into())
@@ -75,8 +76,10 @@ fn core_emd(
     guarded(&control, |session| {
         let (solids, kept) = nonempty(&specs, session)?;
         let (weight, along) = (GridSpec::read_optional(&weight)?, GridSpec::read_optional(&along)?);
-        let (weight, along) =
-            (weight_of(&weight, gradient, session)?, weight_of(&along, false, session)?);
+        let (weight, along) = (
+            weight_of(weight.as_ref(), gradient, session)?,
+            weight_of(along.as_ref(), false, session)?,
+        );
         let cells = optional(&cells)?.map(|cells| cells as usize);
         let options = EmdOptions { weight: weight.as_ref(), along: along.as_ref(), cells };
         let found = session.run(|monitor| emd_matrix(&solids, &options, monitor))?;
@@ -84,6 +87,22 @@ fn core_emd(
         let values = numbers_of(found.values.iter().map(|distance| distance.value));
         let errors = numbers_of(found.values.iter().map(|distance| distance.error));
         Ok(list!(values = values, errors = errors, kept = kept).into())
+    })
+}
+
+#[extendr]
+fn core_flow(specs: Robj, weight: Robj, gradient: bool, cells: f64, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let (pair, weight) = (solids(&specs, session)?, GridSpec::read_optional(&weight)?);
+        let weight = weight_of(weight.as_ref(), gradient, session)?;
+        let moves = session.run(|monitor| {
+            let found =
+                Difference::new(&*pair[0].solid, &*pair[1].solid, weight.as_ref(), monitor)?;
+            let message = "one of the structures is empty or has no weight, so nothing can move.";
+            found.ok_or_else(|| Error::new(Kind::Geometry, message))?.flow(cells as usize, monitor)
+        })?;
+        let [from, to] = [0, 1].map(|end| matrix_of(moves.iter().map(|own| &own.0[end])));
+        Ok(list!(from = from?, to = to?, mass = numbers_of(moves.iter().map(|own| own.1))).into())
     })
 }
 
@@ -113,6 +132,7 @@ extendr_module! {
     mod compare;
     fn core_dice;
     fn core_emd;
+    fn core_flow;
     fn core_cloud_distances;
     fn core_inside;
 }

@@ -47,7 +47,7 @@ fn core_cuts(specs: Robj, z: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {
         let heights = (!z.is_null()).then(|| numbers(&z)).transpose()?;
         let cuts = for_each(&specs, session, |_, shape, notes, monitor| {
-            shape.into_cuts(heights, notes, monitor)
+            shape.into_outlined(notes, monitor)?.cuts(heights, monitor)
         })?;
         list_of(cuts.iter().map(cuts_of))
     })

@@ -4,11 +4,13 @@
 mod boundary; // errors and panics as values; threads, progress and interrupts
 mod compare;
 mod convert;
+mod derive;
 mod dicom;
 mod dose;
 mod dvh;
 mod files;
 mod limits;
+mod metrics;
 mod shape;
 mod transport;
 mod values; // R's vectors, to and from Rust's
@@ -19,10 +21,12 @@ extendr_module! {
     mod planimeter;
     use compare;
     use convert;
+    use derive;
     use dicom;
     use dose;
     use dvh;
     use files;
     use limits;
+    use metrics;
     use transport;
 }

@@ -4,7 +4,6 @@ use planimeter_core::axis::Axis;
 use planimeter_core::field::{Field, GradientCache, Grid};
 use planimeter_core::measure::{Difference, EmdOptions, Weight};
 use planimeter_core::shape::{Layer, Layers, Prisms, Region};
-use planimeter_core::transport::{solve, Totals};
 use planimeter_core::{Monitor, Point};
 
 const COUNT: usize = 21;
@@ -70,19 +69,15 @@ fn in_a_linear_dose_memd_sums_mass_times_length_times_midpoint_dose() {
     let dose = Weight::new(Field::new(Grid::new(axes(), &values).unwrap()).unwrap()).unwrap();
     let difference = Difference::new(&a, &b, None, &monitor).unwrap().unwrap();
 
-    let sizes = difference.sizes_for(3000, &monitor).unwrap();
-    let [from, to] = difference.clouds(sizes, &monitor).unwrap();
-    let plan = solve(&from, &to, Totals::Normalize, &monitor).unwrap();
     let (integral, mut by_midpoint, mut by_integral) = (dose.field.line_integral(), 0.0, 0.0);
-    for step in &plan.moves {
-        let (p, q) = (from.points[step.from], to.points[step.to]);
-        by_midpoint += step.mass * (q - p).norm() * linear(&((p + q) / 2.0));
-        by_integral += step.mass * integral(&p, &q);
+    for ([p, q], mass) in difference.flow(3000, &monitor).unwrap() {
+        by_midpoint += mass * (q - p).norm() * linear(&((p + q) / 2.0));
+        by_integral += mass * integral(&p, &q);
     }
     assert!((by_integral / by_midpoint - 1.0).abs() < 1e-12);
 
     // The reported value is that sum, carried to cells of no size.
     let options = EmdOptions { along: Some(&dose), cells: Some(3000), weight: None };
     let reported = difference.distance(&options, &monitor).unwrap();
-    assert!((reported.value / (difference.moved * by_midpoint) - 1.0).abs() < 0.003);
+    assert!((reported.value / by_midpoint - 1.0).abs() < 0.003);
 }

@@ -10,7 +10,7 @@ use super::integral::integral;
 use super::support::Weight;
 use crate::field::Field;
 use crate::shape::{common_layers, Layers, Solid};
-use crate::transport::{self, Cloud, Plan, Totals};
+use crate::transport::{self, Cloud, Move, Plan, Totals};
 use crate::{limits, Monitor, Point, Result};
 use rayon::prelude::*;
 
@@ -25,6 +25,8 @@ const PROMISED_ERROR: f64 = 0.01;
 const TARGET_ERROR: f64 = 0.007;
 /// An error below this is beneath notice, however small the distance.
 const NEGLIGIBLE: f64 = 1e-4;
+/// A smaller share of the mass is rounding between equal solids.
+const NOTHING_MOVED: f64 = 1e-10;
 
 #[derive(Default)]
 pub struct EmdOptions<'a> {
@@ -59,9 +61,11 @@ impl Distance {
 /// What one density has more of than the other, and what it has less of.
 pub struct Difference<'a> {
     sides: [Layers; 2],
+    /// Whether the second solid's side comes first.
+    swapped: bool,
     weight: Option<&'a Field<'a>>,
     /// The share of the mass that has to move.
-    pub moved: f64,
+    moved: f64,
 }
 
 /// One lattice's result, for the whole mass.
@@ -91,7 +95,8 @@ impl<'a> Difference<'a> {
                 layers.iter().map(|l| [l.low, l.region.low[0], l.region.low[1], l.region.area]);
             parts.flatten().collect()
         };
-        if key(&a) > key(&b) {
+        let swapped = key(&a) > key(&b);
+        if swapped {
             std::mem::swap(&mut a, &mut b);
         }
         let weight = weight.map(|weight| &weight.field);
@@ -109,25 +114,25 @@ impl<'a> Difference<'a> {
         };
         let sides = [excess(&a, &b, mass_a / mass_b)?, excess(&b, &a, mass_b / mass_a)?];
         let moved = (mass(&sides[0])? / mass_a).min(mass(&sides[1])? / mass_b);
-        Ok(Some(Self { sides, weight, moved }))
+        Ok(Some(Self { sides, swapped, weight, moved }))
     }
 
     /// Surplus and deficit, each on its own lattice of cubes and with a total of 1.
-    pub fn clouds(&self, sizes: [f64; 2], monitor: &Monitor) -> Result<[Cloud; 2]> {
+    fn clouds(&self, sizes: [f64; 2], monitor: &Monitor) -> Result<[Cloud; 2]> {
         let side = |side: usize| gather(&self.sides[side], self.weight, sizes[side], monitor);
         let (surplus, deficit) = rayon::join(|| side(0), || side(1));
         Ok([surplus?, deficit?])
     }
 
     /// Sizing the sides apart resolves a small organ that is compared with a large one.
-    pub fn sizes_for(&self, cells: usize, monitor: &Monitor) -> Result<[f64; 2]> {
+    fn sizes_for(&self, cells: usize, monitor: &Monitor) -> Result<[f64; 2]> {
         let side = |side: usize| size_for(&self.sides[side], cells, monitor);
         let (surplus, deficit) = rayon::join(|| side(0), || side(1));
         Ok([surplus?, deficit?])
     }
 
     pub fn distance(&self, options: &EmdOptions, monitor: &Monitor) -> Result<Distance> {
-        if self.moved < 1e-10 {
+        if self.moved < NOTHING_MOVED {
             return Ok(Distance::ZERO);
         }
         let cells = limits::TRANSPORT_POINTS.check(options.cells.unwrap_or(FIRST_CELLS) as f64)?;
@@ -149,6 +154,20 @@ impl<'a> Difference<'a> {
             }
             levels.push(self.level(&clouds, along, monitor)?);
         }
+    }
+
+    /// The moves from the first solid to the second on one lattice: start, end, share of the mass.
+    pub fn flow(&self, cells: usize, monitor: &Monitor) -> Result<Vec<([Point; 2], f64)>> {
+        if self.moved < NOTHING_MOVED {
+            return Ok(Vec::new());
+        }
+        let cells = limits::TRANSPORT_POINTS.check(cells as f64)?;
+        let [from, to] = self.clouds(self.sizes_for(cells, monitor)?, monitor)?;
+        let moves = transport::solve(&from, &to, Totals::Normalize, monitor)?.moves.into_iter();
+        let ends = |a: Point, b: Point| if self.swapped { [b, a] } else { [a, b] };
+        let placed =
+            |own: Move| (ends(from.points[own.from], to.points[own.to]), own.mass * self.moved);
+        Ok(moves.map(placed).collect())
     }
 
     fn level(

@@ -13,14 +13,9 @@ pub fn dice_matrix(
 ) -> Result<Comparison<f64>> {
     let mut notes = Vec::new();
     let contents = contents(solids, weight, &mut notes, monitor)?;
-    let bounds: Vec<_> = solids.iter().map(|named| named.solid.bounds()).collect();
     let diagonal: Vec<f64> = contents.iter().map(|&own| ratio(own, 2.0 * own)).collect();
     let values = symmetric(&diagonal, monitor, |a, b| {
-        let both = contents[a] + contents[b];
-        if !bounds[a].meets(&bounds[b]) {
-            return Ok(ratio(0.0, both));
-        }
-        dice(&*solids[a].solid, &*solids[b].solid, both, weight, monitor)
+        dice([&*solids[a].solid, &*solids[b].solid], contents[a] + contents[b], weight, monitor)
     })?;
     Ok(Comparison { values, notes })
 }
@@ -31,13 +26,16 @@ fn ratio(shared: f64, both: f64) -> f64 {
     (2.0 * shared / both).clamp(0.0, 1.0) + 0.0
 }
 
-fn dice(
-    a: &dyn Solid,
-    b: &dyn Solid,
+/// `both` is the sum of the two solids' own contents.
+pub(super) fn dice(
+    [a, b]: [&dyn Solid; 2],
     both: f64,
     weight: Option<&Weight>,
     monitor: &Monitor,
 ) -> Result<f64> {
+    if !a.bounds().meets(&b.bounds()) {
+        return Ok(ratio(0.0, both));
+    }
     let content = |solid: Prisms| match weight {
         Some(weight) => weight.integral(&solid, monitor).map(|(integral, _)| integral),
         None => Ok(solid.volume()),

@@ -6,11 +6,12 @@ use crate::shape::Solid;
 use crate::{Error, Kind, Monitor, Note, Result};
 use ndarray::Array2;
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// A solid, and what messages call it.
 pub struct Named {
     pub name: String,
-    pub solid: Box<dyn Solid>,
+    pub solid: Arc<dyn Solid>,
 }
 
 impl Named {
@@ -26,7 +27,7 @@ pub struct Comparison<T> {
 }
 
 /// Measures each unordered pair once.
-pub(super) fn symmetric<T: Copy + Send>(
+pub(super) fn symmetric<T: Clone + Send>(
     diagonal: &[T],
     monitor: &Monitor,
     measure: impl Fn(usize, usize) -> Result<T> + Sync,
@@ -38,9 +39,9 @@ pub(super) fn symmetric<T: Copy + Send>(
     let one =
         |&(a, b): &(usize, usize)| measure(a, b).and_then(|value| monitor.step().map(|()| value));
     let values: Vec<T> = pairs.par_iter().with_max_len(1).map(one).collect::<Result<_>>()?;
-    let mut matrix = Array2::from_shape_fn((count, count), |(row, _)| diagonal[row]);
+    let mut matrix = Array2::from_shape_fn((count, count), |(row, _)| diagonal[row].clone());
     for (&(a, b), value) in pairs.iter().zip(values) {
-        (matrix[(a, b)], matrix[(b, a)]) = (value, value);
+        (matrix[(a, b)], matrix[(b, a)]) = (value.clone(), value);
     }
     Ok(matrix)
 }
@@ -59,7 +60,7 @@ pub(super) fn contents(
     let integrals: Vec<(f64, f64)> = integrals.collect::<Result<_>>()?;
     for (named, &(integral, share)) in solids.iter().zip(&integrals) {
         notes.extend(coverage_note(share).map(|note| named.note(note)));
-        if integral <= 0.0 {
+        if integral <= 0.0 && named.solid.volume() > 0.0 {
             let message = "its weight is zero throughout, which leaves some results NA.";
             notes.push(named.note(Note::new(Kind::Dose, message)));
         }
@@ -82,24 +83,32 @@ pub fn emd_matrix(
         }
     }
     let own = |&content: &f64| if content > 0.0 { Distance::ZERO } else { Distance::UNDEFINED };
-    let diagonal: Vec<Distance> = contents.iter().map(own).collect();
-    let values = symmetric(&diagonal, monitor, |a, b| {
-        match Difference::new(&*solids[a].solid, &*solids[b].solid, options.weight, monitor)? {
-            Some(difference) => difference.distance(options, monitor),
-            None => Ok(Distance::UNDEFINED),
-        }
-    })?;
-    for ((a, b), distance) in values.indexed_iter().filter(|((a, b), _)| a < b) {
-        if options.cells.is_none() && distance.is_rough() {
-            let message = format!(
-                "its distance to \"{}\" did not settle to 1%; the estimated error is {:.1}%.",
-                solids[b].name,
-                100.0 * distance.error / distance.value
-            );
-            let note =
-                Error::new(Kind::Limit, message).hint("A larger `cells` refines it further.");
-            notes.push(solids[a].note(note));
-        }
-    }
-    Ok(Comparison { values, notes })
+    let diagonal: Vec<_> = contents.iter().map(|content| (own(content), None)).collect();
+    let pair = |a: usize, b: usize| earth_movers([&solids[a], &solids[b]], options, monitor);
+    let found = symmetric(&diagonal, monitor, pair)?;
+    let above = found.indexed_iter().filter(|((a, b), _)| a < b);
+    notes.extend(above.filter_map(|(_, (_, note))| note.clone()));
+    Ok(Comparison { values: found.map(|(distance, _)| *distance), notes })
+}
+
+/// One pair's distance, with a warning if it did not settle.
+pub(super) fn earth_movers(
+    [a, b]: [&Named; 2],
+    options: &EmdOptions,
+    monitor: &Monitor,
+) -> Result<(Distance, Option<Note>)> {
+    let distance = match Difference::new(&*a.solid, &*b.solid, options.weight, monitor)? {
+        Some(difference) => difference.distance(options, monitor)?,
+        None => Distance::UNDEFINED,
+    };
+    let note = (options.cells.is_none() && distance.is_rough()).then(|| {
+        let message = format!(
+            "its distance to \"{}\" did not settle to 1%; the estimated error is {:.1}%.",
+            b.name,
+            100.0 * distance.error / distance.value
+        );
+        let hint = "A larger `cells` in compareStructures() refines it further.";
+        a.note(Error::new(Kind::Limit, message).hint(hint))
+    });
+    Ok((distance, note))
 }

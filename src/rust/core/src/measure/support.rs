@@ -36,6 +36,10 @@ impl<'a> Weight<'a> {
         Ok(Self { field, support: Layers::new(support) })
     }
 
+    pub(super) fn support_at(&self, z: f64) -> Option<&Region> {
+        self.support.region_at(z).map(|region| &**region)
+    }
+
     pub(super) fn clip(&self, layers: Layers, monitor: &Monitor) -> Result<Layers> {
         layers.intersect(&self.support, monitor)
     }

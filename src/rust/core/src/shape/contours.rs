@@ -40,6 +40,11 @@ impl Frame {
         self.u * u + self.v * v + self.normal * offset
     }
 
+    /// From patient coordinates to the frame's.
+    pub fn rotation(&self) -> Matrix3<f64> {
+        Matrix3::from_columns(&[self.u, self.v, self.normal]).transpose()
+    }
+
     pub fn is_same(&self, other: &Self) -> bool {
         (self.normal - other.normal).norm() + (self.u - other.u).norm() < 1e-9
     }

@@ -116,16 +116,35 @@ impl Surface {
     pub fn new(mut mesh: Mesh) -> Result<Self> {
         mesh.check_vertices()?;
         mesh.check_closed()?;
-        let volume = mesh.signed_volume();
-        if volume < 0.0 {
+        if mesh.signed_volume() < 0.0 {
             mesh.triangles.iter_mut().for_each(|corners| corners.swap(1, 2));
         }
-        Ok(Self::sound(mesh, volume.abs()))
+        Ok(Self::sound(mesh))
     }
 
-    fn sound(mesh: Mesh, volume: f64) -> Self {
-        let bounds = Bounds::around(mesh.vertices.iter().copied());
-        Self { mesh, bounds, volume, storeys: OnceLock::new() }
+    /// For a mesh that is known to be closed and to face outward.
+    pub(super) fn sound(mesh: Mesh) -> Self {
+        let (bounds, volume) =
+            (Bounds::around(mesh.vertices.iter().copied()), mesh.signed_volume());
+        Self { mesh, bounds, volume: volume.abs(), storeys: OnceLock::new() }
+    }
+
+    pub(super) fn rotated(&self, rotation: &Matrix3<f64>) -> Self {
+        let vertices = self.mesh.vertices.iter().map(|vertex| rotation * vertex).collect();
+        Self::sound(Mesh { vertices, triangles: self.mesh.triangles.clone() })
+    }
+
+    /// The heights of the level faces, at which the section jumps; none if there are very many.
+    pub(super) fn flat_faces(&self) -> Vec<f64> {
+        let is_level = |[a, b, c]: &Triangle| (a.z - b.z).abs().max((a.z - c.z).abs()) < 1e-9;
+        let mut heights: Vec<f64> =
+            self.mesh.soup().filter(is_level).map(|face| face[0].z).collect();
+        heights.sort_unstable_by(f64::total_cmp);
+        heights.dedup_by(|next, kept| *next - *kept < 1e-9);
+        if heights.len() > 1024 {
+            heights.clear();
+        }
+        heights
     }
 
     /// For each cell of an axis of heights, the triangles that may reach into it.
@@ -211,15 +230,7 @@ impl Solid for Surface {
         if self.volume <= 0.0 {
             return Vec::new();
         }
-        // The section jumps only at a level face, so those heights come first.
-        let level =
-            self.mesh.soup().filter(|[a, b, c]| a.z == b.z && b.z == c.z).map(|face| face[0].z);
-        let mut jumps: Vec<f64> = level.collect();
-        jumps.sort_unstable_by(f64::total_cmp);
-        jumps.dedup();
-        if jumps.len() > 1024 {
-            jumps.clear();
-        }
+        let mut jumps = self.flat_faces();
         jumps.insert(0, self.bounds.low.z);
         jumps.push(self.bounds.high.z);
         let height = self.bounds.size().z;
@@ -237,11 +248,16 @@ impl Solid for Surface {
     }
 
     fn turned(&self, rotation: &Matrix3<f64>) -> Box<dyn Solid> {
-        let vertices = self.mesh.vertices.iter().map(|vertex| rotation * vertex).collect();
-        Box::new(Self::sound(
-            Mesh { vertices, triangles: self.mesh.triangles.clone() },
-            self.volume,
-        ))
+        Box::new(self.rotated(rotation))
+    }
+
+    fn centroid(&self) -> Point {
+        let apex = self.bounds.low;
+        let moment = |face: Triangle| {
+            let [a, b, c] = face.map(|corner| corner - apex);
+            (a + b + c) * (a.dot(&b.cross(&c)) / 24.0)
+        };
+        apex + self.mesh.soup().map(moment).sum::<Point>() / self.volume
     }
 
     fn write_shares(&self, shares: Shares, monitor: &Monitor) -> Result<()> {

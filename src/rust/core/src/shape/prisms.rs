@@ -114,6 +114,14 @@ impl Solid for Prisms {
         Bounds::around(self.layers.iter().flat_map(|layer| self.corners(layer)))
     }
 
+    fn centroid(&self) -> Point {
+        let moment = |layer: &Layer| {
+            self.frame.place(layer.region.centroid(), lerp(layer.low, layer.high, 0.5))
+                * layer.volume()
+        };
+        self.layers.iter().map(moment).sum::<Point>() / self.volume()
+    }
+
     fn breaks(&self) -> Vec<f64> {
         let corners = self.layers.iter().flat_map(|layer| self.corners(layer));
         let mut heights: Vec<f64> = corners.map(|corner| corner.z).collect();

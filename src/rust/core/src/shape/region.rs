@@ -125,6 +125,18 @@ impl Region {
         Self { pixels: Some(pixels), ..region }
     }
 
+    pub fn centroid(&self) -> Point2 {
+        let mut moments = [0.0; 2];
+        for edge in self.edges() {
+            let [x0, x1] = [edge.x0, edge.x1].map(|x| x - self.low[0]);
+            let [y0, y1] = [edge.y0, edge.y1].map(|y| y - self.low[1]);
+            let weight = edge.weight * (y1 - y0) / 6.0;
+            moments[0] -= weight * (x0 * x0 + x0 * x1 + x1 * x1);
+            moments[1] -= weight * (x0 * (2.0 * y0 + y1) + x1 * (y0 + 2.0 * y1));
+        }
+        [0, 1].map(|k| self.low[k] + moments[k] / self.area)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.low[1] == self.high[1]
     }

@@ -37,6 +37,9 @@ pub trait Solid: Send + Sync {
 
     fn bounds(&self) -> Bounds;
 
+    /// NaN if it is empty.
+    fn centroid(&self) -> Point;
+
     /// Heights, in any order, so close that the section half-way between two stands for all
     /// sections between them.
     fn breaks(&self) -> Vec<f64>;

@@ -6,7 +6,7 @@ use super::runs;
 use crate::axis::parts;
 use crate::shape::contours::SAME_PLANE;
 use crate::shape::rings::{chain, Segment};
-use crate::shape::surface::{parts_of, Part};
+use crate::shape::surface::{parts_by_plane, Part};
 use crate::shape::{Caps, Contours, Cuts, Point2, Ring, Spacing};
 use crate::{lerp, median, Error, Kind, Monitor, Result};
 use rayon::prelude::*;
@@ -24,7 +24,7 @@ impl Contours {
     /// Each plane's true boundary: a keyhole's channel is none, and would count as distance 0.
     pub(super) fn outlines(&self, monitor: &Monitor) -> Result<Vec<Vec<Segment>>> {
         let outline = |parts: Vec<Part>| parts.iter().flat_map(Part::outline).collect();
-        self.planes.par_iter().map(|plane| parts_of(&plane.rings, monitor).map(outline)).collect()
+        Ok(parts_by_plane(self, monitor)?.into_iter().map(outline).collect())
     }
 
     /// The new rings, and the spacing of the drawn and the new planes together.

@@ -8,6 +8,7 @@ mod labelmaps; // new slices for a labelmap
 mod smooth; // the interpolated model
 
 pub use blend::Method;
+pub use canvas::{region_of, Canvas};
 pub use contours::Planes;
 
 use std::ops::Range;

@@ -11,10 +11,10 @@ mod parts; // a plane's region as simple rings that do not touch
 mod seal; // flat faces, and caps
 mod tile; // the band between two rings
 
-pub(super) use parts::{parts_of, Part};
+pub(super) use parts::Part;
 
 use super::mesh::{bits, Mesh, Triangle};
-use super::{Caps, Contours, Ring, Spacing};
+use super::{Contours, Drawing};
 use crate::{Error, Kind, Monitor, Note, Point, Result};
 use rayon::prelude::*;
 use std::collections::HashMap;
@@ -27,22 +27,20 @@ fn untileable() -> Error {
         .hint("Use `model = \"slab\"`.")
 }
 
-/// `drawn` are the rings that `contours` came from; their points become vertices as they are.
-pub fn surface(
-    drawn: &[Ring],
+pub(super) fn parts_by_plane(contours: &Contours, monitor: &Monitor) -> Result<Vec<Vec<Part>>> {
+    contours.planes.par_iter().map(|plane| parts::parts_of(&plane.rings, monitor)).collect()
+}
+
+/// `contours` and `planes` come from the drawing, whose points become vertices as they are.
+pub(super) fn surface(
+    Drawing { rings: drawn, spacing, caps, .. }: &Drawing,
     contours: &Contours,
-    spacing: &Spacing,
-    caps: Caps,
+    planes: &[Vec<Part>],
     notes: &mut Vec<Note>,
     monitor: &Monitor,
 ) -> Result<Mesh> {
     let offsets = contours.offsets();
-    let (extents, gaps) = (spacing.extents(&offsets, caps, notes)?, spacing.gaps(&offsets));
-    let planes: Vec<Vec<Part>> = contours
-        .planes
-        .par_iter()
-        .map(|plane| parts_of(&plane.rings, monitor))
-        .collect::<Result<_>>()?;
+    let (extents, gaps) = (spacing.extents(&offsets, *caps, notes)?, spacing.gaps(&offsets));
     let joined = |step: usize| gaps.get(step) == Some(&false);
 
     let around = |plane: usize| -> Result<Vec<Triangle>> {

@@ -1,6 +1,7 @@
 //! A plane's even-odd region as simple rings that do not touch, with the inside on their left.
 
 use super::{keyholes, untileable};
+use crate::shape::clean::Lattice;
 use crate::shape::crossings::overlapping;
 use crate::shape::rings::{area, key, length, nearest_on, sides, Segment};
 use crate::shape::{Bounds, Point2, Region};
@@ -49,40 +50,26 @@ pub fn parts_of(rings: &[Vec<Point2>], monitor: &Monitor) -> Result<Vec<Part>> {
 }
 
 fn simplified(rings: &[Vec<Point2>], monitor: &Monitor) -> Result<Option<Vec<Part>>> {
-    let Bounds { low, high } =
-        Bounds::around(rings.iter().flatten().map(|&[x, y]| Point::new(x, y, 0.0)));
-    // The library works on integers. A power of two keeps points on a line that were on it.
-    let scale = (2f64.powi(28) / (high - low).max().max(1.0)).log2().floor().exp2();
-    let centre = ((low + high) / 2.0).map(f64::round);
-    let snap = |point: &Point2| [0, 1].map(|k| ((point[k] - centre[k]) * scale).round() as i32);
-    let integers: Vec<Vec<IntPoint>> = rings
-        .iter()
-        .map(|ring| ring.iter().map(snap).map(|[x, y]| IntPoint::new(x, y)).collect())
-        .collect();
-    let options = IntOverlayOptions::keep_all_points();
-    let shapes = Overlay::with_contours_custom(&integers, &[], options, Default::default())
-        .overlay(OverlayRule::Subject, FillRule::EvenOdd);
-
-    let drawn: HashMap<[i32; 2], Point2> =
-        rings.iter().flatten().map(|point| (snap(point), *point)).collect();
-    let unsnapped = |point: &IntPoint| {
-        [centre.x + f64::from(point.x) / scale, centre.y + f64::from(point.y) / scale]
-    };
+    let (lattice, options) = (Lattice::around(rings), IntOverlayOptions::keep_all_points());
+    let shapes =
+        Overlay::with_contours_custom(&lattice.snap_all(rings), &[], options, Default::default())
+            .overlay(OverlayRule::Subject, FillRule::EvenOdd);
+    let drawn: HashMap<IntPoint, Point2> =
+        rings.iter().flatten().map(|point| (lattice.snap(point), *point)).collect();
     // Going back to the drawn points, or parting rings that touch, can make a near miss a hit.
     for parting in [1e-3, 1e-5, 1e-7] {
-        let place = |point: &IntPoint| {
-            drawn.get(&[point.x, point.y]).copied().unwrap_or_else(|| unsnapped(point))
-        };
+        let place =
+            |point: &IntPoint| drawn.get(point).copied().unwrap_or_else(|| lattice.place(point));
         let mut parts: Vec<Part> = (shapes.iter())
             .map(|shape| Part {
                 rings: shape.iter().map(|ring| ring.iter().map(place).collect()).collect(),
             })
             .collect();
         // Rounding leaves slivers where outlines run together, and may turn them inside out.
-        parts.retain(|part| width(&part.rings[0], 0) > 1.0 / scale);
+        parts.retain(|part| width(&part.rings[0], 0) > 1.0 / lattice.scale);
         for part in &mut parts {
             let mut index = 0..;
-            part.rings.retain(|ring| width(ring, index.next().unwrap_or(0)) > 1.0 / scale);
+            part.rings.retain(|ring| width(ring, index.next().unwrap_or(0)) > 1.0 / lattice.scale);
         }
         part_touching(&mut parts, parting);
         let upright =
