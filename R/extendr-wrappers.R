@@ -5,6 +5,8 @@ core_dice <- function(specs, weight, gradient, control) .Call(wrap__core_dice, s
 
 core_emd <- function(specs, weight, gradient, along, cells, control) .Call(wrap__core_emd, specs, weight, gradient, along, cells, control)
 
+core_flow <- function(specs, weight, gradient, cells, control) .Call(wrap__core_flow, specs, weight, gradient, cells, control)
+
 core_cloud_distances <- function(a, b, control) .Call(wrap__core_cloud_distances, a, b, control)
 
 core_inside <- function(specs, at, control) .Call(wrap__core_inside, specs, at, control)
@@ -22,6 +24,16 @@ core_interpolate <- function(specs, ratio, z, spline, control) .Call(wrap__core_
 core_outlines <- function(specs, axis, position, control) .Call(wrap__core_outlines, specs, axis, position, control)
 
 core_distances <- function(specs, from, control) .Call(wrap__core_distances, specs, from, control)
+
+core_margins <- function(specs, margins, shrink, control) .Call(wrap__core_margins, specs, margins, shrink, control)
+
+core_combine <- function(specs, operation, control) .Call(wrap__core_combine, specs, operation, control)
+
+core_majority <- function(specs, control) .Call(wrap__core_majority, specs, control)
+
+core_staple <- function(specs, domain, control) .Call(wrap__core_staple, specs, domain, control)
+
+core_isodose <- function(dose, level, control) .Call(wrap__core_isodose, dose, level, control)
 
 core_read_dicom <- function(files, modality, plan, stored_dvhs, control) .Call(wrap__core_read_dicom, files, modality, plan, stored_dvhs, control)
 
@@ -48,6 +60,8 @@ core_write_shape <- function(specs, file, control) .Call(wrap__core_write_shape,
 core_limits <- function(control) .Call(wrap__core_limits, control)
 
 core_check_limit <- function(name, count, hint, control) .Call(wrap__core_check_limit, name, count, hint, control)
+
+core_metrics <- function(specs, pairs, columns, dose, tolerance, control) .Call(wrap__core_metrics, specs, pairs, columns, dose, tolerance, control)
 
 core_transport <- function(x, y, wx, wy, normalize, control) .Call(wrap__core_transport, x, y, wx, wy, normalize, control)
 

@@ -39,10 +39,9 @@ Gives the doses that have the same effect under the linear-quadratic model, in w
 \details{
 A DVH must state its own number of fractions in \code{dose.fx}. With \code{fractions} and the method
 \code{"schedule"}, the prescription is converted to fractions of that size, and every other dose to
-the number of fractions that this makes; so a plan that already has that size is unchanged.
-With the
-method \code{"voxel"}, every dose is converted to fractions of that size, which for 2 Gy is the usual
-EQD2 of each voxel.
+the number of fractions that this makes; so a plan that already has that size is unchanged. With
+the method \code{"voxel"}, every dose is converted to fractions of that size, which for 2 Gy is the
+usual EQD2 of each voxel.
 }
 \examples{
 LQE(15, aB = 3, fractions = c(3, 2), dose.units = "Gy")

@@ -11,19 +11,17 @@ checkConstraints(x, constraints, prescription = NULL)
 
 \item{constraints}{Rules named by structure, such as \code{c(Cord = "D0.03cc[Gy] < 45")}: a metric of
 \code{\link[=dvhMetrics]{dvhMetrics()}}, one of \code{<}, \code{<=}, \code{>} and \code{>=}, and a limit in the metric's unit. Or a
-data frame, or the name of a CSV file, with the column \code{structure} and either
-\code{constraint}, or \code{metric},
-\code{comparison} and \code{limit}. The file may have any of the forms that \code{\link[=read.DVH]{read.DVH()}} accepts.
-Structures are matched by name, and failing that without regard to case.}
+data frame, or the name of a CSV file, with the column \code{structure} and either \code{constraint}, or
+\code{metric}, \code{comparison} and \code{limit}. The file may have any of the forms that \code{\link[=read.DVH]{read.DVH()}}
+accepts. Structures are matched by name, and failing that without regard to case.}
 
 \item{prescription}{The prescribed dose in Gy, one for all or one for each DVH. By default each
 DVH's own 100\%, from its \code{dose.rx} and \code{rx.isodose}.}
 }
 \value{
 A data frame with a row for each rule and DVH: \code{structure}, \code{constraint}, \code{value},
-\code{limit}, \code{margin} (positive on the right side of the limit) and \code{pass}. A structure that
-is not in \code{x}
-gives \code{NA}, with a warning.
+\code{limit}, \code{margin} (positive on the right side of the limit) and \code{pass}. A structure that is not
+in \code{x} gives \code{NA}, with a warning.
 }
 \description{
 Check dose constraints

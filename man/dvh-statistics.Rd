@@ -48,8 +48,7 @@
 \item{x, y}{A \linkS4class{DVH.list}, or a \linkS4class{DVH}.}
 
 \item{...}{For \code{sum()}, \code{min()}, \code{max()} and \code{range()}, more DVHs. For the tests and
-\code{quantile()}, arguments of the function in \pkg{stats}, such as \code{paired} or \code{probs}; they
-and \code{mean()} and
+\code{quantile()}, arguments of the function in \pkg{stats}, such as \code{paired} or \code{probs}; they and
 \code{median()} also take \code{type}, \code{dose}, \code{volume} and \code{dose.units}.}
 
 \item{na.rm, use, center, constant, low, high}{As in \pkg{stats}; only \code{constant} has an effect.}
@@ -58,17 +57,15 @@ and \code{mean()} and
 cumulative curves, in per cent of the volume and in cGy.}
 }
 \value{
-\code{sum()}, and \code{mean()} and \code{median()} of a list, give a DVH. The others give a list
-of \code{dose} and: \code{sd}, \code{var}, \code{mad} or \code{quantiles}; for \code{t.test()}, \code{x.mean}, \code{y.mean}, \code{p},
-\code{conf.int1} and
-\code{conf.int2}; for \code{wilcox.test()}, \code{x.med}, \code{y.med}, those three and \code{estimate}. A p-value
-is \code{NA} where the curves do not vary, and none is corrected for the many doses tested.
+\code{sum()}, and \code{mean()} and \code{median()} of a list, give a DVH. The others give a list of
+\code{dose} and: \code{sd}, \code{var}, \code{mad} or \code{quantiles}; for \code{t.test()}, \code{x.mean}, \code{y.mean}, \code{p},
+\code{conf.int1} and \code{conf.int2}; for \code{wilcox.test()}, \code{x.med}, \code{y.med}, those three and \code{estimate}.
+A p-value is \code{NA} where the curves do not vary, and none is corrected for multiple tests.
 }
 \description{
 \code{min()}, \code{max()} and \code{range()} give doses, absolute where the prescription allows, and
 \code{mean()} of one DVH its mean dose. \code{sum()} joins structures that do not overlap into one DVH.
-The others work
-dose by dose, on curves interpolated to one grid.
+The others work dose by dose, on curves interpolated to one grid.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

@@ -35,10 +35,10 @@ A number for each DVH, named by structure for a list; \code{NA} for an empty one
 \code{gEUD()} is the generalised mean \eqn{(\sum_i v_i D_i^a)^{1/a}}{(sum of v D^a)^(1/a)} of the
 dose. \code{NTCP()} is the Lyman-Kutcher-Burman model,
 \eqn{\Phi((E - TD_{50}) / (m TD_{50}))}{pnorm((E - TD50) / (m TD50))}, where \eqn{E} is the
-gEUD for \eqn{a = 1/n}. \code{TCP()} is \eqn{1 / (1 + (TCD_{50} / E)^{4 \gamma_{50}})}{1 / (1 +
-(TCD50 / E)^(4
-gamma50))} (logistic) or \eqn{2^{-\exp(2 \gamma_{50} (1 - E / TCD_{50}) / \ln 2)}}{2^-exp(2
-gamma50 (1 - E / TCD50) / log(2))} (Poisson). None corrects for fraction size: see \code{\link[=LQE]{LQE()}}.
+gEUD for \eqn{a = 1/n}. \code{TCP()} is
+\eqn{1 / (1 + (TCD_{50} / E)^{4 \gamma_{50}})}{1 / (1 + (TCD50 / E)^(4 gamma50))} (logistic) or
+\eqn{2^{-\exp(2 \gamma_{50} (1 - E / TCD_{50}) / \ln 2)}}{2^-exp(2 gamma50 (1 - E / TCD50) /
+log(2))} (Poisson). None corrects for fraction size: see \code{\link[=LQE]{LQE()}}.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

@@ -32,6 +32,7 @@ Errors inherit from \code{planimeter_error}, warnings from \code{planimeter_warn
    \code{geometry} \tab contours that are empty, repeated or make no solid \cr
    \code{dose} \tab a grid that cannot serve, or unknown units \cr
    \code{coverage} \tab a structure that reaches outside the dose grid \cr
+   \code{pairing} \tab structures that found no partner to be compared with \cr
    \code{limit} \tab a job too large to attempt; see \code{\link[=planimeterLimits]{planimeterLimits()}} \cr
    \code{internal} \tab a bug in the package \cr
 }
@@ -39,6 +40,11 @@ Errors inherit from \code{planimeter_error}, warnings from \code{planimeter_warn
 
 \author{
 \strong{Maintainer}: planimeter developers \email{planimeter@example.org} [copyright holder]
+
+Other contributors:
+\itemize{
+  \item The authors of the bundled Rust crates (see inst/AUTHORS) [copyright holder]
+}
 
 }
 \keyword{internal}

@@ -45,10 +45,9 @@ real exports}), or else calculated ones.
 \details{
 Text may be UTF-8, UTF-16 or Windows-1252, with any line ends, decimal points or commas, tabs,
 semicolons or commas between cells, blank rows, and a title above the header. Units must be
-stated. A figure that the file does not state is \code{NA} in its slot, and queries take it from
-the curve. A
-curve that stops before it reaches zero gives a warning. DVHs of several plans keep their
-structure's name, and differ in the slot \code{plan}.
+stated. A figure that the file does not state is \code{NA} in its slot, and queries take it from the
+curve. A curve that has a blank cell, or stops before it reaches zero, gives a warning. DVHs of
+several plans keep their structure's name, and differ in the slot \code{plan}.
 }
 \examples{
 file <- tempfile(fileext = ".csv")
