@@ -1,0 +1,128 @@
+#' Measure every case of a cohort
+#'
+#' Reads each case with [read.DICOM.RT()], applies `fun` to it, and binds the tables.
+#'
+#' @section Where it runs:
+#' On the current `future::plan()`: in turn, on local workers, or as the jobs of a scheduler such as
+#' Slurm or SGE. Without the package future it runs in turn. Each worker is sent paths, `fun`, what
+#' `fun` uses and the `planimeter.*` options, and reads the files itself. Random numbers are seeded
+#' by the case's path, so the table is the same on every plan. Progress is signalled through the
+#' package progressr.
+#'
+#' On one machine, workers times threads stays within the cores: each worker gets an equal share of
+#' them, and workers beyond their number stay idle. A scheduler's job uses the cores that it was
+#' given, and any other remote worker one. `options(planimeter.threads = )` can only lower these.
+#'
+#' @section Failures:
+#' A case that fails becomes one row with its `error`, and the rest go on. So does a case whose
+#' worker is killed, on any plan with separate processes. The plan's workers are then started again,
+#' unless you made the cluster yourself; then the work goes on with those that are left.
+#'
+#' @section The cache:
+#' Each finished case is written to its own file, whole or not at all, so a run that is killed loses
+#' only the cases under way. Failures are not kept. A case is measured again if there is a change in
+#' * the name, size or time stamps of any file below its path;
+#' * the code of `fun`, a value or function of yours that it names (and so on, to any depth), or the
+#'   version of a package that it calls;
+#' * `read.args`, or the version of this package.
+#'
+#' Other files that `fun` opens for itself, and names that it puts together as it runs, are not
+#' watched. A cache may be shared by several functions and runs, and deleted at any time.
+#'
+#' @param paths A folder or file for each case. For cases in several places, a list with a vector of
+#'   paths for each. Names, if given, label the cases.
+#' @param fun A function that takes an [RTdata-class] and returns a data frame.
+#' @param cache A folder that keeps finished cases, made if need be. The workers must see it too.
+#' @param read.args Arguments for [read.DICOM.RT()]. Images and DVHs are read only if this asks for
+#'   them, as in `list(modality = "CT", DVH = TRUE)`.
+#' @param chunk.size How many cases a worker is given at once. Raise it where starting a job takes
+#'   longer than a case does. If a chunk is lost, its cases are tried again one by one.
+#' @return A data frame in the order of `paths`: `case` (the name, or else the path), the columns of
+#'   `fun`'s tables (`NA` where a case lacks one), and `error` (`NA` for a finished case). If any
+#'   case gave warnings, the attribute `warnings` is a data frame of `case` and `message`.
+#' @seealso [renderReport()], and `vignette("cohorts")`.
+#' @examples
+#' phantom <- system.file("extdata", "phantom", package = "planimeter")
+#' mean_doses <- function(rt) dvhMetrics(calculate.DVH(rt$structures["^PTV"], rt$dose), "Mean[Gy]")
+#' cache <- tempfile()
+#' cohortMetrics(c(first = phantom, second = "nowhere"), mean_doses, cache = cache)
+#' unlink(cache, recursive = TRUE)
+#' @export
+cohortMetrics <- function(paths, fun, cache = NULL, read.args = list(), chunk.size = 1) {
+  check_given(paths, fun)
+  cases <- as_cases(paths)
+  if (!is.function(fun)) refuse(fun, "fun", "a function")
+  check_count(chunk.size)
+  job <- list(
+    fun = fun, read.args = reading_arguments(read.args), version = own_version(),
+    options = options()[startsWith(names(options()), "planimeter.")], folder = getwd()
+  )
+  needs <- function_needs(fun)
+  results <- vector("list", length(cases))
+  if (!is.null(cache)) {
+    cases <- with_cache_entries(cases, cache, list(needs$fingerprint, job$read.args, job$version))
+    results <- lapply(cases, read_cache_entry)
+  }
+
+  pending <- which(vapply(results, is.null, NA))
+  advance <- cohort_progress(length(cases), environment())
+  advance(length(cases) - length(pending))
+  results[pending] <- run_on_plan(cases[pending], job, needs, chunk.size, advance)
+  table <- bind_cases(results, names(cases))
+  report_cohort(table, results)
+  table
+}
+
+own_version <- function() unname(getNamespaceVersion("planimeter"))
+
+as_cases <- function(paths) {
+  is_case <- function(x) is.character(x) && length(x) > 0 && !anyNA(x) && all(nzchar(x))
+  if (!is.vector(paths) || length(paths) == 0 || !all(vapply(paths, is_case, NA))) {
+    if (is_case(paths)) {
+      return(as_cases(c(unclass(paths))))
+    }
+    refuse(paths, "paths", "a folder or file for each of one or more cases")
+  }
+  given <- names(paths) %||% character(length(paths))
+  labels <- ifelse(is.na(given) | !nzchar(given), vapply(paths, `[[`, "", 1), given)
+  cases <- lapply(paths, function(path) list(path = unname(normalizePath(path, mustWork = FALSE))))
+  structure(cases, names = labels)
+}
+
+reading_arguments <- function(read.args) {
+  known <- setdiff(names(formals(read.DICOM.RT)), c("path", "..."))
+  if (!is.list(read.args) || sum(unique(names(read.args)) %in% known) != length(read.args)) {
+    refuse(
+      names(read.args) %||% read.args, "read.args",
+      paste("a list with names among", quoted(known))
+    )
+  }
+  arguments <- list(verbose = FALSE, DVH = isTRUE(read.args[["zDVH"]]), modality = NULL)
+  arguments[names(read.args)] <- read.args
+  arguments[order(names(arguments), method = "radix")]
+}
+
+cohort_progress <- function(count, frame) {
+  if (!is_installed("progressr")) {
+    return(function(amount) NULL)
+  }
+  progressor <- progressr::progressor(count, envir = frame)
+  function(amount) if (amount > 0) progressor(amount = amount)
+}
+
+is_installed <- function(package) requireNamespace(package, quietly = TRUE)
+
+report_cohort <- function(table, results) {
+  failed <- sum(!is.na(table$error))
+  if (failed > 0) {
+    inform(failed, " of ", counted(length(results), "case"), " failed; see the column `error`.")
+  }
+  notes <- attr(table, "warnings")
+  if (!is.null(notes)) {
+    warn(
+      "case", counted(length(unique(notes$case)), "case"), " gave warnings. The first, of ",
+      quoted(notes$case[1]), ": ", notes$message[1],
+      hint = "The result's attribute \"warnings\" has them all."
+    )
+  }
+}

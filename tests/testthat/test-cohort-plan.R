@@ -1,0 +1,121 @@
+plans <- list(multisession = list(workers = 2), multicore = list(workers = 2), batchtools_local = NULL)
+
+for (plan in names(plans)) {
+  test_that(paste("the table is the same on", plan, "and a killed worker is a row"), {
+    skip_on_cran()
+    paths <- small_cohort(if (plan == "batchtools_local") 3 else 6)
+    withr::local_options(planimeter.probe = "sent")
+    fun <- as_user({
+      offset <- 10
+      size_of <- function(rt) round(structureVolume(rt$structures)[[1]]) + offset
+      function(rt) {
+        if (size_of(rt) == 12) stop("twelve")
+        data.frame(
+          size = size_of(rt), dice = compareStructures(rt$structures, "DSC")[1, 2],
+          draw = runif(1), option = getOption("planimeter.probe")
+        )
+      }
+    })
+    expected <- suppressMessages(cohortMetrics(paths, fun))
+    expect_identical(expected$size[1:3], c(11, NA, 13))
+    do.call(local_plan, c(plan, plans[[plan]], frame = environment()))
+    chunk <- if (plan == "batchtools_local") 3 else 1
+    expect_identical(suppressMessages(cohortMetrics(paths, fun, chunk.size = chunk)), expected)
+
+    # More deaths than there are workers.
+    fatal <- as_user(function(rt) {
+      if (size_of(rt) %in% c(11, 14, 15)) tools::pskill(Sys.getpid(), tools::SIGKILL)
+      data.frame(size = size_of(rt), threads = getOption("planimeter.threads"))
+    })
+    paths <- paths[if (plan == "batchtools_local") 1:2 else 1:6]
+    found <- suppressMessages(cohortMetrics(paths, fatal))
+    expect_identical(found$size, c(NA, 12, 13, NA, NA, 16)[seq_along(paths)])
+    expect_identical(grepl("killed", found$error), is.na(found$size))
+    expect_lte(found$threads[2] * future::nbrOfWorkers(), max(future::availableCores(), 2))
+    expect_equal(future::nbrOfFreeWorkers(), future::nbrOfWorkers())
+  })
+}
+
+test_that("a lost chunk costs only the case that was to blame", {
+  skip_on_cran()
+  local_plan("multicore", workers = 2)
+  log <- scratch("log")
+  fun <- function(rt) {
+    cc <- round(rt$structures[[1]]$volume)
+    if (cc == 2) tools::pskill(Sys.getpid(), tools::SIGKILL)
+    cat(paste0(cc, "\n"), file = log, append = TRUE)
+    data.frame(cc = cc)
+  }
+  found <- suppressMessages(cohortMetrics(small_cohort(4), fun, scratch("cache"), chunk.size = 3))
+  expect_identical(found$cc, c(1, NA, 3, 4))
+  expect_identical(sort(lines_in(log)), c("1", "3", "4"))
+})
+
+test_that("a worker that died while idle costs no case", {
+  skip_on_cran()
+  local_plan("multisession", workers = 2)
+  tools::pskill(future::value(future::future(Sys.getpid())), tools::SIGKILL)
+  found <- cohortMetrics(small_cohort(2), as_user(function(rt) data.frame(n = 1)))
+  expect_identical(found$error, rep(NA_character_, 2))
+})
+
+test_that("workers beyond the cores stay idle", {
+  skip_on_cran()
+  suppressWarnings(local_plan("multicore", workers = 3))
+  withr::local_options(parallelly.availableCores.custom = function() 2L, planimeter.threads = 8)
+  busy <- withr::local_tempdir()
+  found <- suppressWarnings(cohortMetrics(small_cohort(4), function(rt) {
+    file.create(mark <- file.path(busy, Sys.getpid()))
+    on.exit(unlink(mark))
+    Sys.sleep(0.3)
+    data.frame(threads = length(list.files(busy)) * getOption("planimeter.threads"))
+  }))
+  expect_lte(max(found$threads), 2)
+})
+
+test_that("a scheduler's job uses the cores that it was given", {
+  skip_if_not_installed("future.batchtools")
+  expect_false(is_local_plan(future.batchtools::batchtools_slurm))
+  expect_false(is_local_plan(future::tweak(future::cluster, workers = c("localhost", "n1"))))
+  expect_true(is_local_plan(future::tweak(future::cluster, workers = c("localhost", "localhost"))))
+  job <- list(
+    fun = function(rt) data.frame(n = getOption("planimeter.threads")), version = own_version(),
+    read.args = reading_arguments(list()), options = list(), folder = getwd()
+  )
+  cases <- as_cases(small_cohort(1))
+  withr::local_envvar(SLURM_CPUS_PER_TASK = NA)
+  expect_equal(run_cases(cases, job)[[1]]$table$n, 1)
+  withr::local_envvar(SLURM_CPUS_PER_TASK = "2")
+  expect_equal(run_cases(cases, job)[[1]]$table$n, 2)
+  job$version <- "0.0.1"
+  expect_match(run_cases(cases, job)[[1]]$error, "not 0.0.1")
+})
+
+test_that("a run that is killed half-way loses and repeats nothing, without future too", {
+  skip_on_cran()
+  skip_on_os("windows")
+  paths <- small_cohort(5)
+  withr::local_dir(withr::local_tempdir())
+  dir.create("library")
+  file.symlink(find.package(c("planimeter", "cli")), "library")
+  writeLines(con = "run.R", c(
+    "assign('.lib.loc', c(normalizePath('library'), .Library), environment(.libPaths))",
+    "stopifnot(dir.exists(file.path(.Library, 'future')) || !requireNamespace('future'))",
+    "result <- planimeter::cohortMetrics(commandArgs(TRUE), cache = 'cache', function(rt) {",
+    "  cc <- round(rt$structures[[1]]$volume)",
+    "  if (cc == 3 && !file.exists('again')) tools::pskill(Sys.getpid(), tools::SIGKILL)",
+    "  cat(paste0(cc, '\\n'), file = 'log', append = TRUE)",
+    "  data.frame(cc = cc)",
+    "})",
+    "saveRDS(result, 'result.rds')"
+  ))
+  run <- function() {
+    system2(file.path(R.home("bin"), "Rscript"), shQuote(c("run.R", paths)), FALSE, FALSE)
+  }
+  expect_gt(run(), 0)
+  expect_identical(lines_in("log"), c("1", "2"))
+  file.create("again")
+  expect_identical(run(), 0L)
+  expect_identical(lines_in("log"), as.character(1:5))
+  expect_identical(readRDS("result.rds"), data.frame(case = paths, cc = 1:5 + 0, error = NA_character_))
+})
