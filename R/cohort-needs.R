@@ -68,7 +68,7 @@ binding_snapshot <- function(name, mode, home, needs) {
   global <- FALSE
   while (!identical(home, emptyenv())) {
     global <- global || identical(home, globalenv())
-    if (tryCatch(exists(name, home, mode = mode, inherits = FALSE), error = function(error) FALSE)) {
+    if (isTRUE(try(exists(name, home, mode = mode, inherits = FALSE), silent = TRUE))) {
       package <- package_of(home)
       if (!is.null(package)) {
         if (global) needs$packages <- union(needs$packages, setdiff(package, "base"))

@@ -88,7 +88,7 @@ launch_next <- function(run, launch) {
   if (!inherits(future, "FutureError")) {
     run$running <- c(run$running, list(list(chunk = chunk, future = future)))
   } else {
-    run$lost <- c(run$lost, list(NULL))
+    run$lost <- c(run$lost, list(attr(future, "future")))
     if (!chunk[1] %in% run$refused) {
       run$refused <- c(run$refused, chunk)
       return()
@@ -100,12 +100,11 @@ launch_next <- function(run, launch) {
 
 # Whether anything has ended.
 collect_finished <- function(run) {
-  outcome <- function(task) {
-    tryCatch(if (future::resolved(task$future)) future::value(task$future), error = identity)
-  }
+  outcome <- function(future) if (future::resolved(future)) future::value(future)
   for (index in seq_along(run$running)) {
     task <- run$running[[index]]
-    found <- outcome(task)
+    # A case's warnings come as values. Any others only repeat that a worker died.
+    found <- tryCatch(suppressWarnings(outcome(task$future)), error = identity)
     if (is.null(found)) next
     run$running[[index]] <- NULL
     if (inherits(found, "FutureError")) run$lost <- c(run$lost, list(task$future))
@@ -130,7 +129,10 @@ worker_failure <- function(cause, error) {
 revive_plan <- function(lost) {
   if (inherits(future::plan(), "cluster")) {
     stack <- future::plan("list")
+    ours <- inherits(future::plan(), "multisession")
     future::plan("sequential")
+    # Stopping a cluster fails at its first dead worker, and leaves the others running.
+    if (ours) for (node in Find(length, lost)$workers) try(close(node$con), silent = TRUE)
     future::plan(stack, substitute = FALSE)
     return(future::nbrOfFreeWorkers())
   }

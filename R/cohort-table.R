@@ -37,9 +37,12 @@ blank_row <- function(tables) {
 
 # A cohort of structureMetrics() tables is such a table too.
 with_metric_facts <- function(table, tables) {
-  for (name in c("tolerance", "model", "caps")) {
-    values <- unique(lapply(tables, attr, name))
-    if (length(values) == 1) attr(table, name) <- values[[1]]
+  for (name in c("tolerance", "model", "caps", "dose.units")) {
+    values <- unique(unlist(lapply(tables, attr, name)))
+    if (length(values) == 1) attr(table, name) <- values
+    if (length(values) > 1 && name == "dose.units") {
+      warn("dose", "the cases' doses are in different units: ", quoted(values), ".")
+    }
   }
   unpaired <- function(side) {
     as.character(unlist(lapply(tables, function(one) attr(one, "unpaired")[[side]])))

@@ -99,7 +99,8 @@ structureMetrics <- function(reference, test, dose = NULL, metrics = NULL, toler
   structure(
     list2DF(c(Map(function(side, used) names(side)[used], sides, paired), found[columns])),
     tolerance = as.double(tolerance), model = check_model(model), caps = check_caps(caps),
-    unpaired = unpaired, class = c("structure.metrics", "data.frame")
+    dose.units = attr(grid$values, "dose.units"), unpaired = unpaired,
+    class = c("structure.metrics", "data.frame")
   )
 }
 

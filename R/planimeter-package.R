@@ -26,6 +26,7 @@
 #' | `dose` | a grid that cannot serve, or unknown units |
 #' | `coverage` | a structure that reaches outside the dose grid |
 #' | `pairing` | structures that found no partner to be compared with |
+#' | `case` | cases of a cohort that gave warnings |
 #' | `limit` | a job too large to attempt; see [planimeterLimits()] |
 #' | `internal` | a bug in the package |
 #'

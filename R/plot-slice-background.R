@@ -1,82 +1,90 @@
-# The grids behind a slice: `CT` in grey, `dose` in colour, and `isodose` as lines.
+# What lies behind a slice's structures: `CT` in grey, `dose` in colour, and `isodose` as lines.
+
+slice_background <- function(x, background, disagreement) {
+  is_case <- is(x, "RTdata")
+  is_dose <- is.array(x) && !is.null(attr(x, "dose.units"))
+  has_dose <- if (is_case) length(x@dose) > 0 else is_dose
+  has_images <- if (is_case) length(x@CT) > 0 else is.array(x) && !is_dose
+  held <- c(CT = has_images, dose = has_dose, gradient = has_dose, none = TRUE)
+  usual <- if (disagreement && has_dose) "gradient" else names(which(held))[1]
+  background <- check_choice(background %||% usual, names(held), "background")
+  if (!held[[background]]) {
+    refuse(background, "background", paste("what `x` holds,", quoted(names(which(held)))))
+  }
+  background
+}
+
 slice_layers <- function(x, background) {
-  if (is.array(x)) {
-    is_dose <- !is.null(attr(x, "dose.units"))
-    return(structure(list(grid_spec(x)), names = if (is_dose) "dose" else "CT"))
-  }
-  if (!is(x, "RTdata")) {
-    return(list())
-  }
-  has_dose <- length(x@dose) > 0
-  usual <- if (length(x@CT) > 0) "CT" else if (has_dose) "dose" else "none"
-  switch(check_choice(background %||% usual, c("CT", "dose", "gradient", "none"), "background"),
-    CT = c(list(CT = grid_spec(x@CT)), if (has_dose) list(isodose = grid_spec(x@dose))),
-    dose = list(dose = grid_spec(x@dose)),
-    gradient = list(dose = grid_spec(doseGradient(x@dose))),
+  dose <- if (is(x, "RTdata")) x@dose else if (background != "CT") x
+  switch(background,
+    CT = c(
+      list(CT = grid_spec(if (is.array(x)) x else x@CT)),
+      if (length(dose) > 0) list(isodose = grid_spec(dose))
+    ),
+    dose = list(dose = grid_spec(dose)),
+    gradient = list(dose = grid_spec(doseGradient(dose))),
     none = list()
   )
 }
 
+# Each layer as an image with its `colours`, `limits` and `units`.
+slice_planes <- function(layers, axis, z, limits, window) {
+  ascending <- is.numeric(window) && length(window) == 2 && isTRUE(diff(window) > 0)
+  if (!is.null(window) && !ascending) refuse(window, "window", "two ascending numbers")
+  planes <- lapply(layers, slice_of, axis, z, limits)
+  planes <- Filter(function(plane) !all(is.na(plane$z)), planes)
+  if (!is.null(planes$CT)) {
+    # Only CT has values far below zero.
+    is_ct <- min(layers$CT$values, na.rm = TRUE) < -500
+    usual <- if (is_ct) c(-250, 450) else range(planes$CT$z, na.rm = TRUE) + c(0, 1e-9)
+    planes$CT[c("colours", "limits")] <- list(grDevices::grey(0:255 / 255), window %||% usual)
+  }
+  if (!is.null(planes$dose)) {
+    planes$dose[c("colours", "limits")] <- list(
+      grDevices::colorRampPalette(c("white", "#ECE7DA", "#B5AE9E", "#6E6A63"))(128),
+      window %||% (range(0, planes$dose$z, na.rm = TRUE) + c(0, 1e-12))
+    )
+  }
+  planes
+}
+
 # Sampled evenly and finely, which smooths a coarse grid and suits any spacing.
-slice_of <- function(grid, axis, z) {
-  across <- lapply(grid[c("x", "y", "z")][-axis], function(nodes) {
-    seq(min(nodes) - 1e-4, max(nodes) + 1e-4, length.out = max(300, length(nodes)))
-  })
+slice_of <- function(grid, axis, z, limits) {
+  across <- lapply(1:2, function(k) seq(limits[1, k], limits[2, k], length.out = 512))
   at <- as.matrix(expand.grid(append(across, z, axis - 1)))
   values <- matrix(approx3D(grid$values, at), length(across[[1]]))
   list(x = across[[1]], y = across[[2]], z = values, units = attr(grid$values, "dose.units"))
 }
 
-draw_image <- function(plane, colours, limits) {
-  plane$z[] <- pmin(pmax(plane$z, limits[1]), limits[2])
-  raster <- identical(grDevices::dev.capabilities("rasterImage")$rasterImage, "yes")
-  graphics::image(plane[1:3], col = colours, zlim = limits, add = TRUE, useRaster = raster)
+isodose_levels <- function(plane) {
+  limits <- range(plane$z, na.rm = TRUE)
+  levels <- pretty(limits, 5)
+  levels[levels > limits[1] & levels < limits[2]]
 }
 
-# Returns the scale to show beside the plot, if there is one.
-draw_background <- function(planes, window) {
-  if (!is.null(window) && !(is.numeric(window) && length(window) == 2 && isTRUE(
-    diff(window) > 0
-  ))) {
-    refuse(window, "window", "two ascending numbers")
-  }
-  planes <- Filter(function(plane) !all(is.na(plane$z)), planes)
-  if (!is.null(planes$CT)) {
-    own <- range(planes$CT$z, na.rm = TRUE) + c(0, 1e-9)
-    # Only CT has values far below zero.
-    usual <- if (own[1] < -500) c(-250, 450) else own
-    corners <- graphics::par("usr")
-    graphics::rect(corners[1], corners[3], corners[2], corners[4], col = "black")
-    draw_image(planes$CT, grDevices::grey(0:255 / 255), window %||% usual)
-  }
-  if (!is.null(planes$isodose) && diff(range(planes$isodose$z, na.rm = TRUE)) > 0) {
-    graphics::contour(planes$isodose[1:3], nlevels = 5, col = "grey85", lwd = 0.6, add = TRUE)
-  }
-  if (!is.null(planes$dose)) {
-    colours <- grDevices::colorRampPalette(c("white", "#F3E9C0", "#B8A878", "#6B6458"))(64)
-    limits <- window %||% (range(0, planes$dose$z, na.rm = TRUE) + c(0, 1e-12))
-    draw_image(planes$dose, colours, limits)
-    list(colours = colours, limits = limits, units = planes$dose$units)
-  }
+# The colour of each pixel; NA where there is no value.
+plane_colours <- function(plane) {
+  share <- pmin(pmax((plane$z - plane$limits[1]) / diff(plane$limits), 0), 1)
+  matrix(plane$colours[round(share * (length(plane$colours) - 1)) + 1], nrow(plane$z))
 }
 
-draw_key <- function(key) {
-  across <- function(inches) {
-    graphics::grconvertX(graphics::grconvertX(1, "npc", "inches") + inches, "inches")
+# Every image of a scene, from the back to the front.
+scene_images <- function(scene) {
+  tinted <- function(plane, colours, limits) c(plane, list(colours = colours, limits = limits))
+  tint <- function(colour, opacity) vapply(opacity, grDevices::adjustcolor, "", col = colour)
+  colours <- scene$style$col
+  front <- if (!is.null(scene$disagreement)) {
+    shades <- c(tint(colours[2], 0.45), "transparent", tint(colours[1], 0.45))
+    list(tinted(scene$disagreement, shades, c(-1, 1)))
+  } else {
+    maps <- which(vapply(scene$cuts, function(cut) !is.null(cut$shares), NA))
+    lapply(maps, function(k) tinted(scene$cuts[[k]]$shares, tint(colours[k], 0:32 / 32 * 0.6), 0:1))
   }
-  up <- function(share) graphics::grconvertY(0.3 * share, "npc")
-  edges <- up(seq(0, 1, length.out = length(key$colours) + 1))
-  graphics::rect(
-    across(0.15), edges[-length(edges)], across(0.3), edges[-1],
-    col = key$colours, border = key$colours, xpd = NA
-  )
-  ticks <- pretty(key$limits, 3)
-  ticks <- ticks[ticks >= key$limits[1] & ticks <= key$limits[2]]
-  graphics::text(
-    across(c(rep(0.35, length(ticks)), 0.15)), up(
-      c((ticks - key$limits[1]) / diff(key$limits), 1.15)
-    ),
-    c(ticks, key$units),
-    adj = 0, cex = 0.8, xpd = NA
-  )
+  c(scene$planes[names(scene$planes) != "isodose"], front)
+}
+
+scene_legend <- function(scene) {
+  labels <- names(scene$cuts)
+  absent <- vapply(scene$cuts, function(cut) length(cut$extent) == 0, NA)
+  paste0(distinct_labels(labels), ifelse(absent, " (absent)", ""), recycle0 = TRUE)
 }

@@ -5,6 +5,14 @@
 #' 50% outline. Axial slices are seen from the feet, coronal from the front, and sagittal from
 #' the left.
 #'
+#' @section Disagreement:
+#' With `disagreement`, what lies in only one of two structures is shaded in that one's colour. By
+#' default it is drawn over the magnitude of the [dose gradient][doseGradient], which shows the
+#' differences that matter to the dose, and on the worst slice. That is the one with the largest
+#' integral of the gradient over the shaded area; on another background, the largest such area. The
+#' slices tried are the structures' own, or 40 even ones where they have none in that view. Those
+#' that cut both structures come first: a difference in length shows better from another `view`.
+#'
 #' @param x An [RTdata-class]; an array like a dose; or structures, to draw them on their own.
 #' @param structures A structure, labelmap or mesh, a list of them, or a selection from the case's
 #'   own. By default all of those.
@@ -12,49 +20,46 @@
 #'   through the middle of the first of `structures`, or else through the highest dose.
 #' @param ... Passed to [graphics::plot.default()], such as `xlim` or `main`.
 #' @param view `"axial"`, `"coronal"` or `"sagittal"`.
-#' @param background For a case: `"CT"` (with isodose lines), `"dose"`, `"gradient"` or `"none"`. By
-#'   default the first of these that it has.
+#' @param background `"CT"` (with isodose lines), `"dose"`, `"gradient"` or `"none"`. By default the
+#'   first of these that `x` has.
 #' @param window The values at the two ends of the background's scale. For CT the default is -250
 #'   to 450.
-#' @param zoom Whether to show only the surroundings of the structures.
+#' @param zoom Whether to show only the surroundings of the structures; by default only with
+#'   `disagreement`.
+#' @param disagreement Whether to shade where two structures differ. By default that is done if
+#'   there are two, and `background` is `"gradient"`.
 #' @param col,lwd Each structure's colour and line width.
 #' @param legend Whether to name the structures, and show the scale of a dose.
 #' @inheritParams structureVolume
-#' @return The slice's position, invisibly.
+#' @return The slice's position in mm, invisibly.
+#' @seealso [autoplot()][autoplot.DVH] draws the same with ggplot2.
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' plotSlice(rt, z = 0)
-#' plotSlice(rt, "^PTV", view = "coronal", background = "gradient", zoom = TRUE)
+#' plotSlice(rt, c("PTV_A", "PTV_B"), disagreement = TRUE)
+#' plotSlice(rt, "^PTV", view = "coronal", background = "dose", zoom = TRUE)
 #' plotSlice(as.labelmap(rt$structures[["Cochlea"]]))
 #' @export
 plotSlice <- function(x, structures = NULL, z = NULL, ..., view = "axial", background = NULL,
-                      window = NULL, zoom = FALSE, col = NULL, lwd = 2, legend = TRUE,
-                      model = "slab", caps = "half") {
+                      window = NULL, zoom = NULL, disagreement = NULL, col = NULL, lwd = 2,
+                      legend = TRUE, model = "slab", caps = "half") {
   check_given(x)
-  axis <- c(axial = 3L, coronal = 2L, sagittal = 1L)[[check_choice(
-    view, c("axial", "coronal", "sagittal")
-  )]]
-  solids <- slice_solids(x, structures)
-  layers <- slice_layers(x, background)
-  z <- z %||% default_slice(if (!is.null(structures) || length(layers) == 0) solids, layers, axis)
-  if (!is_number(z)) refuse(z, "z", "a position in mm")
-  cuts <- cut_solids(solids, axis, z, model, caps)
-  shown <- vapply(cuts, function(cut) length(cut$extent) > 0, NA)
-  style <- lapply(line_styles(length(cuts), col, 1, lwd, on_dark = !is.null(layers$CT)), `[`, shown)
-  cuts <- cuts[shown]
-  planes <- lapply(layers, slice_of, axis, z)
-
-  if (check_flag(legend)) {
-    old <- make_legend_room(c(names(cuts), "Gy/mm"))
-    on.exit(graphics::par(old))
-  }
-  draw_with(graphics::plot.default, slice_frame(cuts, planes, check_flag(zoom), axis, z), ...)
-  key <- draw_background(planes, window)
-  for (index in seq_along(cuts)) draw_cut(cuts[[index]], lapply(style, `[`, index))
+  limits <- list(...)[c("xlim", "ylim")]
+  scene <- slice_scene(
+    x, structures, z, view, background, window, zoom, disagreement, col, lwd, model, caps, limits
+  )
+  labels <- scene_legend(scene)
+  old <- graphics::par("mar")
+  on.exit(graphics::par(mar = old))
+  # A long legend would run into the scale, and so stands beside it.
+  indent <- if (length(labels) > 5 && !is.null(scene$planes$dose)) 0.6 else 0
+  if (check_flag(legend)) make_legend_room(c(labels, "Gy/mm"), indent)
+  open_view(scene$limits, scene$axis, scene$labels, ...)
+  draw_scene(scene)
   graphics::box()
-  if (legend && length(cuts) > 0) side_legend(names(cuts), style)
-  if (legend && !is.null(key)) draw_key(key)
-  invisible(z)
+  if (legend && length(labels) > 0) side_legend(labels, scene$style, indent)
+  if (legend && !is.null(scene$planes$dose)) draw_key(scene$planes$dose)
+  invisible(scene$z)
 }
 
 #' @rdname plotSlice
@@ -65,82 +70,42 @@ plot.RTdata <- function(x, ...) plotSlice(x, ...)
 #' @export
 plot.labelmap <- function(x, ...) plotSlice(x, ...)
 
-slice_solids <- function(x, structures) {
-  if (is(x, "RTdata") && is.atomic(structures)) {
-    own <- if (is.null(structures)) x@structures else x@structures[structures]
-    return(Filter(function(one) !is.na(one@volume), as_solids(own)))
-  }
-  c(
-    if (!is.array(x) && !is(x, "RTdata")) as_solids(x),
-    as_solids(structures %||% list(), "structures")
+# Widens the margins until the frame has the shape of `limits`. The caller restores them.
+open_view <- function(limits, axis, labels, ...) {
+  size <- c(diff(limits))
+  room <- graphics::par("pin")
+  spare <- room - pmax(size * min(room / size), 0.6 * room)
+  graphics::par(mai = graphics::par("mai") + pmax(spare[c(2, 1, 2, 1)], 0) / 2)
+  frame <- list(
+    x = limits[, 1], y = limits[, 2], ylim = limits[if (axis == 3) 2:1 else 1:2, 2],
+    type = "n", asp = 1, las = 1, xaxs = "i", yaxs = "i", font.main = 1, cex.main = 1
   )
+  draw_with(graphics::plot.default, c(frame, labels), ...)
 }
 
-default_slice <- function(solids, layers, axis) {
-  points <- Find(length, lapply(solids, solid_points))
-  grid <- layers$dose %||% layers$isodose %||% layers$CT
-  if (!is.null(points)) {
-    return(round(mean(range(points[, axis])), 1))
+draw_scene <- function(scene) {
+  if (!is.null(scene$planes$CT)) {
+    corners <- graphics::par("usr")
+    graphics::rect(corners[1], corners[3], corners[2], corners[4], col = "black")
   }
-  if (is.null(grid)) abort("argument", "there is nothing to plot: `x` is empty.")
-  hottest <- if (is.null(layers$CT) || !is.null(layers$isodose)) which.max(grid$values)
-  nodes <- grid[[axis + 1]]
-  if (length(hottest) == 0) stats::median(nodes) else nodes[arrayInd(
-    hottest, dim(grid$values)
-  )[axis]]
-}
-
-# Each solid's outline as segments, and for a labelmap its shares too.
-cut_solids <- function(solids, axis, z, model, caps) {
-  maps <- vapply(solids, is, NA, "labelmap")
-  as_cut <- function(outline) {
-    ends <- matrix(outline, ncol = 4, byrow = TRUE)
-    list(ends = ends, extent = rbind(ends[, 1:2], ends[, 3:4]))
+  for (image in scene_images(scene)) draw_image(image, image$colours, image$limits)
+  isodose <- scene$planes$isodose
+  levels <- if (!is.null(isodose)) isodose_levels(isodose)
+  if (length(levels) > 0) {
+    graphics::contour(
+      isodose[1:3],
+      levels = levels, labels = paste(levels, isodose$units), col = "grey85", lwd = 0.6, add = TRUE
+    )
   }
-  specs <- solid_specs(solids[!maps], model, caps)
-  solids[!maps] <- lapply(call_core(core_outlines, specs, axis, as.double(z)), as_cut)
-  solids[maps] <- lapply(solids[maps], cut_labelmap, axis, z)
-  solids
+  for (k in seq_along(scene$cuts)) draw_outline(scene$cuts[[k]]$ends, lapply(scene$style, `[`, k))
 }
 
-cut_labelmap <- function(x, axis, z) {
-  if (is_oblique(x)) x <- as.labelmap(x, grid = min(x@spacing))
-  shares <- shares_of(x, whole = FALSE)
-  axes <- lapply(dimnames(shares), as.numeric)
-  at <- replace(list(TRUE, TRUE, TRUE), axis, which.min(abs(axes[[axis]] - z)))
-  plane <- list(x = axes[-axis][[1]], y = axes[-axis][[2]], z = shares[at[[1]], at[[2]], at[[3]]])
-  inside <- which(plane$z > 0, arr.ind = TRUE)
-  around <- rbind(inside - 1, inside + 1)
-  list(shares = plane, extent = cbind(plane$x[around[, 1]], plane$y[around[, 2]]))
+draw_image <- function(plane, colours, limits) {
+  plane$z[] <- pmin(pmax(plane$z, limits[1]), limits[2])
+  raster <- identical(grDevices::dev.capabilities("rasterImage")$rasterImage, "yes")
+  graphics::image(plane[1:3], col = colours, zlim = limits, add = TRUE, useRaster = raster)
 }
 
-slice_frame <- function(cuts, planes, zoom, axis, z) {
-  extent <- do.call(rbind, lapply(cuts, `[[`, "extent"))
-  limits <- if (length(planes) > 0 && (!zoom || is.null(extent))) {
-    lapply(planes[[1]][c("x", "y")], range)
-  } else if (!is.null(extent)) {
-    lapply(1:2, function(k) grDevices::extendrange(extent[, k], f = if (zoom) 0.2 else 0.05))
-  } else {
-    abort("argument", "there is nothing to plot at ", z, " mm.", hint = "Choose another `z`.")
-  }
-  names <- c("x", "y", "z")
-  list(
-    x = limits[[1]], y = limits[[2]], ylim = if (axis == 3) rev(limits[[2]]) else limits[[2]],
-    type = "n", asp = 1, las = 1, xaxs = "i", yaxs = "i", main = paste(names[axis], "=", z, "mm"),
-    xlab = paste(names[-axis][1], "(mm)"), ylab = paste(names[-axis][2], "(mm)")
-  )
-}
-
-draw_cut <- function(cut, style) {
-  if (is.null(cut$shares)) {
-    ends <- cut$ends
-    graphics::segments(ends[, 1], ends[, 2], ends[, 3], ends[, 4], col = style$col, lwd = style$lwd)
-    return(invisible())
-  }
-  tints <- vapply(0:32 / 32 * 0.6, grDevices::adjustcolor, "", col = style$col)
-  draw_image(cut$shares, tints, c(0, 1))
-  graphics::contour(
-    cut$shares,
-    levels = 0.5, drawlabels = FALSE, col = style$col, lwd = style$lwd, add = TRUE
-  )
+draw_outline <- function(ends, style) {
+  graphics::segments(ends[, 1], ends[, 2], ends[, 3], ends[, 4], col = style$col, lwd = style$lwd)
 }

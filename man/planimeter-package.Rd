@@ -33,6 +33,7 @@ Errors inherit from \code{planimeter_error}, warnings from \code{planimeter_warn
    \code{dose} \tab a grid that cannot serve, or unknown units \cr
    \code{coverage} \tab a structure that reaches outside the dose grid \cr
    \code{pairing} \tab structures that found no partner to be compared with \cr
+   \code{case} \tab cases of a cohort that gave warnings \cr
    \code{limit} \tab a job too large to attempt; see \code{\link[=planimeterLimits]{planimeterLimits()}} \cr
    \code{internal} \tab a bug in the package \cr
 }

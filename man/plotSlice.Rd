@@ -14,7 +14,8 @@ plotSlice(
   view = "axial",
   background = NULL,
   window = NULL,
-  zoom = FALSE,
+  zoom = NULL,
+  disagreement = NULL,
   col = NULL,
   lwd = 2,
   legend = TRUE,
@@ -39,13 +40,17 @@ through the middle of the first of \code{structures}, or else through the highes
 
 \item{view}{\code{"axial"}, \code{"coronal"} or \code{"sagittal"}.}
 
-\item{background}{For a case: \code{"CT"} (with isodose lines), \code{"dose"}, \code{"gradient"} or \code{"none"}. By
-default the first of these that it has.}
+\item{background}{\code{"CT"} (with isodose lines), \code{"dose"}, \code{"gradient"} or \code{"none"}. By default the
+first of these that \code{x} has.}
 
 \item{window}{The values at the two ends of the background's scale. For CT the default is -250
 to 450.}
 
-\item{zoom}{Whether to show only the surroundings of the structures.}
+\item{zoom}{Whether to show only the surroundings of the structures; by default only with
+\code{disagreement}.}
+
+\item{disagreement}{Whether to shade where two structures differ. By default that is done if
+there are two, and \code{background} is \code{"gradient"}.}
 
 \item{col, lwd}{Each structure's colour and line width.}
 
@@ -54,7 +59,7 @@ to 450.}
 \item{model, caps}{How contours become a solid: see \link{solids}.}
 }
 \value{
-The slice's position, invisibly.
+The slice's position in mm, invisibly.
 }
 \description{
 Draws structures over a slice of the images, the dose or its gradient. Contours and meshes are
@@ -62,9 +67,23 @@ drawn as the outline of their cut. A labelmap is drawn both by opacity and by it
 50\% outline. Axial slices are seen from the feet, coronal from the front, and sagittal from
 the left.
 }
+\section{Disagreement}{
+
+With \code{disagreement}, what lies in only one of two structures is shaded in that one's colour. By
+default it is drawn over the magnitude of the \link[=doseGradient]{dose gradient}, which shows the
+differences that matter to the dose, and on the worst slice. That is the one with the largest
+integral of the gradient over the shaded area; on another background, the largest such area. The
+slices tried are the structures' own, or 40 even ones where they have none in that view. Those
+that cut both structures come first: a difference in length shows better from another \code{view}.
+}
+
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 plotSlice(rt, z = 0)
-plotSlice(rt, "^PTV", view = "coronal", background = "gradient", zoom = TRUE)
+plotSlice(rt, c("PTV_A", "PTV_B"), disagreement = TRUE)
+plotSlice(rt, "^PTV", view = "coronal", background = "dose", zoom = TRUE)
 plotSlice(as.labelmap(rt$structures[["Cochlea"]]))
+}
+\seealso{
+\link[=autoplot.DVH]{autoplot()} draws the same with ggplot2.
 }

@@ -28,7 +28,8 @@ local_plan <- function(name, ..., frame = parent.frame()) {
       future.cache.path = withr::local_tempdir(.local_envir = frame), .local_envir = frame
     )
   }
-  strategy <- getExportedValue(if (startsWith(name, "batch")) "future.batchtools" else "future", name)
+  package <- if (startsWith(name, "batch")) "future.batchtools" else "future"
+  strategy <- getExportedValue(package, name)
   old <- do.call(future::plan, list(strategy, ..., substitute = FALSE))
   withr::defer(future::plan(old), frame)
 }

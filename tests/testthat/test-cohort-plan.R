@@ -1,4 +1,6 @@
-plans <- list(multisession = list(workers = 2), multicore = list(workers = 2), batchtools_local = NULL)
+plans <- list(
+  multisession = list(workers = 2), multicore = list(workers = 2), batchtools_local = NULL
+)
 
 for (plan in names(plans)) {
   test_that(paste("the table is the same on", plan, "and a killed worker is a row"), {
@@ -117,5 +119,6 @@ test_that("a run that is killed half-way loses and repeats nothing, without futu
   file.create("again")
   expect_identical(run(), 0L)
   expect_identical(lines_in("log"), as.character(1:5))
-  expect_identical(readRDS("result.rds"), data.frame(case = paths, cc = 1:5 + 0, error = NA_character_))
+  expected <- data.frame(case = paths, cc = 1:5 + 0, error = NA_character_)
+  expect_identical(readRDS("result.rds"), expected)
 })

@@ -94,3 +94,18 @@ test_that("the caller's random numbers and options are left as they were", {
   expect_false(found$draw[1] == found$draw[2])
   expect_lte(found$threads[1], parallel::detectCores())
 })
+
+test_that("a cohort of structureMetrics() keeps their settings, and warns of mixed units", {
+  paths <- small_cohort(2)
+  measure <- function(rt, units = "Gy") {
+    dose <- structure(dose_of(linear), dose.units = units)
+    structureMetrics(rt$structures[[1]], rt$structures[[2]], dose, c("dsc", "mdsc"), tolerance = 3)
+  }
+  found <- cohortMetrics(paths, measure)
+  expect_s3_class(found, "structure.metrics")
+  expect_near(found$dsc, c(16 / 18, 36 / 38), 1e-9)
+  facts <- attributes(found)[c("tolerance", "dose.units")]
+  expect_identical(facts, list(tolerance = 3, dose.units = "Gy"))
+  mixed <- function(rt) measure(rt, if (rt$structures[[1]]$volume < 1.5) "Gy" else "%")
+  expect_warning(cohortMetrics(paths, mixed), "different units", class = "planimeter_warning_dose")
+})

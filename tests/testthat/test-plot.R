@@ -1,12 +1,3 @@
-# The text that a plot puts on a page.
-drawn <- function(code) {
-  file <- withr::local_tempfile(fileext = ".pdf")
-  withr::with_pdf(file, code, compress = FALSE, useKerning = FALSE)
-  page <- readLines(file, warn = FALSE)
-  text <- grep("\\) Tj$", page, value = TRUE, useBytes = TRUE)
-  gsub("\\\\", "", sub("^[^(]*\\((.*)\\) Tj$", "\\1", text))
-}
-
 test_that("a DVH plot has units and names its curves", {
   text <- drawn(plot(calculate.DVH(phantom()), main = "Title"))
   expect_true(all(c("Dose (Gy)", "Volume (%)", "Title", names(phantom()$structures)) %in% text))

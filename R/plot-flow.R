@@ -1,0 +1,100 @@
+#' Plot where the earth mover's distance moves mass
+#'
+#' Draws the outlines that two structures show from one side, and arrows from where the first has
+#' more mass to where the second has. Mass that they share stays in place, and has no arrow.
+#'
+#' Moves that start close together in the picture and point the same way share an arrow, from their
+#' mean start to their mean end. Its width shows their mass, and its colour their mean length in
+#' three dimensions. A move along the line of sight is a dot. The title gives the EMD as
+#' [compareStructures()] does, which is more accurate than the one lattice of the picture.
+#'
+#' @param a,b Structures, labelmaps or meshes.
+#' @param ... Passed to [graphics::plot.default()], such as `main`.
+#' @param view `"axial"`, `"coronal"` or `"sagittal"`; by default the one that shows most movement.
+#' @param weight How each structure's mass is spread: `"uniform"` (the default), `"gradient"`,
+#'   `"dose"` or an array, as in [compareStructures()].
+#' @param cells About how many cells the mass of each side is gathered into.
+#' @param col,lwd The two outlines' colours and line widths.
+#' @param legend Whether to name the structures, and show the scale of lengths.
+#' @inheritParams compareStructures
+#' @return Invisibly, a data frame with a row for each move: its start `x0`, `y0`, `z0` and end
+#'   `x1`, `y1`, `z1` in mm, and its `mass` as a share of the whole.
+#' @inherit earthMover references
+#' @examples
+#' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
+#' plotFlow(rt$structures[["PTV_A"]], rt$structures[["PTV_C"]])
+#' @export
+plotFlow <- function(a, b, ..., view = NULL, dose = NULL, weight = NULL, cells = 1000, col = NULL,
+                     lwd = 2, legend = TRUE, model = "slab", caps = "half") {
+  check_given(a, b)
+  solids <- c(one_solid(a), one_solid(b))
+  flow <- emd_flow(a, b, dose, weight, cells, model, caps)
+  attr(flow, "distance") <- NULL
+  # The flow has given the same warnings.
+  distance <- suppressWarnings(
+    compareStructures(solids, "EMD", dose = dose, weight = weight, model = model, caps = caps),
+    classes = paste0("planimeter_warning_", c("coverage", "frame", "geometry"))
+  )[1, 2]
+  along <- colSums(abs(flow[4:6] - flow[1:3]) * flow$mass)
+  axis <- if (is.null(view)) max(which(along <= min(along) * 1.1)) else view_axis(view)
+  shadows <- lapply(solids, shadow_of, axis, model, caps)
+  limits <- slice_limits(shadows, list(), FALSE, axis, NA)
+  arrows <- flow_arrows(flow, axis, max(diff(limits)) / 14)
+
+  labels <- distinct_labels(names(solids))
+  style <- line_styles(2, col, 1, lwd)
+  old <- graphics::par("mar")
+  on.exit(graphics::par(mar = old))
+  if (check_flag(legend)) make_legend_room(c(labels, "Move"))
+  title <- paste0("EMD ", format(signif(distance, 3)), " mm")
+  open_view(limits, axis, c(view_labels(axis), main = title), ...)
+  for (k in 1:2) draw_outline(shadows[[k]]$ends, lapply(style, `[`, k))
+  if (legend) side_legend(labels, style)
+  if (nrow(arrows) > 0) draw_arrows(arrows, legend)
+  invisible(flow)
+}
+
+# The outline of a solid as seen along an axis.
+shadow_of <- function(x, axis, model, caps) {
+  size <- pmax(c(diff(apply(solid_points(x), 2, range))), 1)
+  map <- suppressWarnings(
+    as.labelmap(x, size / replace(rep(150, 3), axis, 40), model = model, caps = caps),
+    classes = "planimeter_warning_geometry"
+  )
+  shares <- shares_of(map, whole = FALSE)
+  axes <- lapply(dimnames(shares), as.numeric)[-axis]
+  deepest <- do.call(pmax, unname(asplit(shares, axis)))
+  ends <- level_segments(list(x = axes[[1]], y = axes[[2]], z = deepest), max(deepest) / 2)
+  list(ends = ends, extent = ends[, 1:2])
+}
+
+# Joins moves by the square of side `step` that they start in, and by their direction.
+flow_arrows <- function(flow, axis, step) {
+  from <- as.matrix(flow[1:3])
+  move <- as.matrix(flow[4:6]) - from
+  values <- cbind(from[, -axis, drop = FALSE], (from + move)[, -axis, drop = FALSE])
+  heading <- atan2(values[, 4] - values[, 2], values[, 3] - values[, 1])
+  turn <- round(heading / (pi / 2)) %% 4
+  group <- paste(values[, 1] %/% step, values[, 2] %/% step, turn, recycle0 = TRUE)
+  sums <- rowsum(cbind(values, sqrt(rowSums(move^2)), rep(1, nrow(flow))) * flow$mass, group)
+  arrows <- data.frame(sums[, 1:5, drop = FALSE] / sums[, 6], sums[, 6], row.names = NULL)
+  names(arrows) <- c("x0", "y0", "x1", "y1", "length", "mass")
+  arrows[order(arrows$mass), ]
+}
+
+draw_arrows <- function(arrows, legend) {
+  key <- list(
+    colours = grDevices::hcl.colors(80, "Purples", rev = TRUE)[-(1:24)],
+    limits = c(0, max(arrows$length, 1e-9)), units = "Move (mm)"
+  )
+  colour <- c(plane_colours(c(key, list(z = cbind(arrows$length)))))
+  width <- 3 * sqrt(arrows$mass / max(arrows$mass))
+  seen <- sqrt((arrows$x1 - arrows$x0)^2 + (arrows$y1 - arrows$y0)^2) / abs(graphics::xinch())
+  long <- seen > 0.03
+  graphics::points(arrows[!long, 1:2], pch = 16, cex = width[!long] / 4, col = colour[!long])
+  graphics::arrows(
+    arrows$x0[long], arrows$y0[long], arrows$x1[long], arrows$y1[long],
+    length = 0.05, angle = 22, col = colour[long], lwd = width[long]
+  )
+  if (legend) draw_key(key)
+}
