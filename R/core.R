@@ -2,7 +2,11 @@
 call_core <- function(job, ..., progress = NULL) {
   watcher <- new_watcher(progress)
   on.exit(watcher$close())
-  result <- job(..., list(threads = thread_count(), limits = chosen_limits(), poll = watcher$poll))
+  control <- list(threads = thread_count(), limits = chosen_limits(), poll = watcher$poll)
+  # R would answer Ctrl-C at any allocation, by a jump that skips the core's clean-up. So it may
+  # only do so in `poll`, or while it works out the arguments, which therefore comes first.
+  list(...)
+  result <- suspendInterrupts(job(..., control))
   error <- result[["error"]]
   if (identical(error$kind, "interrupt")) watcher$resume_stop()
   if (!is.null(error)) abort(error$kind, error$message, hint = error$hint)
@@ -26,7 +30,7 @@ new_watcher <- function(progress) {
     TRUE
   }
   attend <- function(done, planned) {
-    Sys.sleep(0)
+    allowInterrupts(Sys.sleep(0))
     if (!is.null(progress) && cli::is_dynamic_tty()) {
       bar <<- bar %||% cli::cli_progress_bar(progress, .auto_close = FALSE, current = FALSE)
       cli::cli_progress_update(id = bar, set = done, total = if (planned > done) planned else NA)

@@ -37,7 +37,7 @@ core_isodose <- function(dose, level, control) .Call(wrap__core_isodose, dose, l
 
 core_read_dicom <- function(files, modality, plan, stored_dvhs, control) .Call(wrap__core_read_dicom, files, modality, plan, stored_dvhs, control)
 
-core_write_dicom <- function(specs, reference, date, time, file, control) .Call(wrap__core_write_dicom, specs, reference, date, time, file, control)
+core_write_dicom <- function(specs, reference, date, time, xor, file, control) .Call(wrap__core_write_dicom, specs, reference, date, time, xor, file, control)
 
 core_sample <- function(dose, at, control) .Call(wrap__core_sample, dose, at, control)
 
@@ -51,9 +51,11 @@ core_layer_dvhs <- function(specs, dose, bin, control) .Call(wrap__core_layer_dv
 
 core_agreement <- function(reference, test, control) .Call(wrap__core_agreement, reference, test, control)
 
-core_read_masks <- function(file, control) .Call(wrap__core_read_masks, file, control)
+core_read_masks <- function(file, outside, control) .Call(wrap__core_read_masks, file, outside, control)
 
 core_read_mesh <- function(file, control) .Call(wrap__core_read_mesh, file, control)
+
+core_replace_file <- function(file, source, control) .Call(wrap__core_replace_file, file, source, control)
 
 core_write_shape <- function(specs, file, control) .Call(wrap__core_write_shape, specs, file, control)
 

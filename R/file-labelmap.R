@@ -1,11 +1,13 @@
 #' Read and write labelmaps
 #'
 #' The format follows the file's name: NIfTI-1 (`.nii`, `.nii.gz`), NRRD (`.nrrd`, and Slicer's
-#' `.seg.nrrd`) or MetaImage (`.mha`). Headers with a separate data file (`.nhdr`, `.mhd`) are read
-#' if that file lies in or below their own folder.
+#' `.seg.nrrd`) or MetaImage (`.mha`). Headers with separate data files (`.nhdr`, `.mhd`) are read
+#' too: one file, a list or a numbered series. Voxels may be raw, text or compressed, except by
+#' bzip2. Masks along a fourth axis are read as labels.
 #'
-#' Coordinates become DICOM's, whichever convention the file has. In NIfTI the sform wins over the
-#' qform. A file that states no orientation gives a warning.
+#' Coordinates become DICOM's, in mm, whichever convention the file has. In NIfTI the sform wins
+#' over the qform, unless it leads to an atlas and the qform to the scanner. A file that states no
+#' orientation gives a warning.
 #'
 #' Whole numbers in a file are labels, and other numbers from 0 to 1 are shares. So a binary map is
 #' written as bytes of 0 and 1, and a fractional map as floats. The whole grid is written, and an
@@ -13,6 +15,8 @@
 #'
 #' @param file The file's name.
 #' @param label The labels to keep, by value or by segment name; by default all.
+#' @param outside Whether a header's data files may lie outside its own folder and those below,
+#'   links included. A header from someone else could otherwise make you read any file of yours.
 #' @param x A [labelmap-class].
 #' @return `read.labelmap()` gives a labelmap, or for several labels a list named by segment or by
 #'   value. `write.labelmap()` gives `file`, invisibly.
@@ -22,9 +26,9 @@
 #' write.labelmap(as.labelmap(rt$structures[["PTV_A"]], grid = rt$CT), file)
 #' read.labelmap(file)
 #' @export
-read.labelmap <- function(file, label = NULL) {
+read.labelmap <- function(file, label = NULL, outside = FALSE) {
   check_given(file)
-  masks <- call_core(core_read_masks, file_bytes(file), progress = "Reading")
+  masks <- call_core(core_read_masks, file_bytes(file), check_flag(outside), progress = "Reading")
   values <- vapply(masks, `[[`, 0, "label")
   names <- vapply(masks, `[[`, "", "name")
   unnamed <- if (length(masks) == 1) file_stem(file) else sprintf("%.0f", values)

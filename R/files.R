@@ -46,3 +46,24 @@ file_bytes <- function(file) path_bytes(path.expand(check_string(file)))
 file_stem <- function(file) {
   sub("(\\.seg)?\\.[[:alpha:]]+(\\.gz)?$", "", as_text(basename(file)), ignore.case = TRUE)
 }
+
+# For files that R or another program writes. `write` makes one at the path that it is given, which
+# has the name of `file`; the core then puts that in place, as it does its own files.
+replace_file <- function(file, write) {
+  target <- file_bytes(file)
+  fail <- function(...) abort("file", "file ", quoted(file), ": it cannot be written: ", ...)
+  if (!dir.exists(dirname(file))) fail("its folder does not exist.")
+  folder <- tempfile("draft")
+  dir.create(folder)
+  on.exit(unlink(folder, recursive = TRUE))
+  draft <- paste0(folder, "/", basename(file))
+  # On a full disk, R's connections mostly warn and go on.
+  watch <- function(condition) {
+    writers <- c("close.connection", "file.copy", "saveRDS", "writeBin", "writeChar", "writeLines")
+    caller <- deparse(conditionCall(condition)[[1]], nlines = 1)
+    if (caller %in% writers) fail(conditionMessage(condition), ".")
+  }
+  withCallingHandlers(write(draft), warning = watch, error = watch)
+  call_core(core_replace_file, target, path_bytes(draft))
+  invisible(file)
+}

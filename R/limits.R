@@ -10,12 +10,12 @@
 #' | `inflated.bytes` | 2e9 | bytes that one file's compressed data unpack to |
 #' | `text.bytes` | 2e8 | bytes in one DVH export or table of constraints |
 #' | `nesting` | 64 | levels of DICOM sequences within one another |
-#' | `elements` | 2e6 | elements in one DICOM data set, or items in one sequence |
-#' | `labels` | 1e3 | labels, or layers, in one labelmap file |
+#' | `elements` | 4e6 | elements in one DICOM data set or sequence, or lines in one header |
+#' | `labels` | 1e4 | structures in one structure set; labels or layers in one labelmap file |
 #' | `contour.points` | 2e7 | points in one structure, or in one structure set's file |
 #' | `triangles` | 5e7 | triangles, or vertices, in one mesh file |
 #' | `voxels` | 1e9 | voxels in one dose, image series or labelmap |
-#' | `slice.pixels` | 5e7 | pixels in one slice of a labelmap that is being made |
+#' | `slice.pixels` | 5e7 | pixels in one slice of a labelmap that is made or written |
 #' | `axis.cells` | 1e6 | voxels, planes or cells along one axis |
 #' | `bins` | 1e7 | bins in one histogram |
 #' | `dvh.cells` | 1e11 | cells that `resolution.xyz` cuts one structure into |

@@ -13,6 +13,9 @@
 #' @param file The file's name.
 #' @param reference An [RTdata-class] that was read from DICOM, or the path to read one from. By
 #'   default `x`, if that is a case.
+#' @param xor Whether contours are typed `CLOSEDPLANAR_XOR`, which since 2020 is the standard's way
+#'   to say that one inside another is a hole. Planning systems take plain `CLOSED_PLANAR` contours
+#'   that way too, and older ones know no other type.
 #' @return `file`, invisibly.
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -20,8 +23,9 @@
 #' write.DICOM.RT(list(Isodose57 = as.labelmap(rt$dose >= 57)), file, reference = rt)
 #' read.DICOM.RT(file)$structures
 #' @export
-write.DICOM.RT <- function(x, file, reference) {
+write.DICOM.RT <- function(x, file, reference, xor = FALSE) {
   check_given(x, file)
+  xor <- check_flag(xor)
   solids <- as_solids(x)
   if (length(solids) == 0) abort("argument", "`x` holds no structures.")
   reference <- check_reference(if (missing(reference)) x else reference)
@@ -33,12 +37,12 @@ write.DICOM.RT <- function(x, file, reference) {
   now <- Sys.time()
   call_core(
     core_write_dicom, Map(roi_spec, solids, as_text(names(solids))), reference@study,
-    format(now, "%Y%m%d"), format(now, "%H%M%S"), file_bytes(file)
+    format(now, "%Y%m%d"), format(now, "%H%M%S"), xor, file_bytes(file), progress = "Writing"
   )
   again <- suppressWarnings(read.DICOM.RT(file, verbose = FALSE))@structures
   volumes <- cbind(unlist(again$volume), vapply(solids, slot, 0, "volume"))
-  changed <- !is.na(volumes[, 2]) & !(abs(volumes[, 1] - volumes[, 2]) <= 1e-3 * volumes[,
-  2]) %in% TRUE
+  alike <- abs(volumes[, 1] - volumes[, 2]) <= 1e-3 * volumes[, 2]
+  changed <- !is.na(volumes[, 2]) & !alike %in% TRUE
   if (any(changed)) {
     warn(
       "geometry", quoted(names(solids)[changed]), " will read back with another volume, ",

@@ -21,12 +21,12 @@ checked before the work starts, and one past its limit is an error of class
    \code{inflated.bytes} \tab 2e9 \tab bytes that one file's compressed data unpack to \cr
    \code{text.bytes} \tab 2e8 \tab bytes in one DVH export or table of constraints \cr
    \code{nesting} \tab 64 \tab levels of DICOM sequences within one another \cr
-   \code{elements} \tab 2e6 \tab elements in one DICOM data set, or items in one sequence \cr
-   \code{labels} \tab 1e3 \tab labels, or layers, in one labelmap file \cr
+   \code{elements} \tab 4e6 \tab elements in one DICOM data set or sequence, or lines in one header \cr
+   \code{labels} \tab 1e4 \tab structures in one structure set; labels or layers in one labelmap file \cr
    \code{contour.points} \tab 2e7 \tab points in one structure, or in one structure set's file \cr
    \code{triangles} \tab 5e7 \tab triangles, or vertices, in one mesh file \cr
    \code{voxels} \tab 1e9 \tab voxels in one dose, image series or labelmap \cr
-   \code{slice.pixels} \tab 5e7 \tab pixels in one slice of a labelmap that is being made \cr
+   \code{slice.pixels} \tab 5e7 \tab pixels in one slice of a labelmap that is made or written \cr
    \code{axis.cells} \tab 1e6 \tab voxels, planes or cells along one axis \cr
    \code{bins} \tab 1e7 \tab bins in one histogram \cr
    \code{dvh.cells} \tab 1e11 \tab cells that \code{resolution.xyz} cuts one structure into \cr

@@ -5,7 +5,7 @@
 \alias{write.labelmap}
 \title{Read and write labelmaps}
 \usage{
-read.labelmap(file, label = NULL)
+read.labelmap(file, label = NULL, outside = FALSE)
 
 write.labelmap(x, file)
 }
@@ -13,6 +13,9 @@ write.labelmap(x, file)
 \item{file}{The file's name.}
 
 \item{label}{The labels to keep, by value or by segment name; by default all.}
+
+\item{outside}{Whether a header's data files may lie outside its own folder and those below,
+links included. A header from someone else could otherwise make you read any file of yours.}
 
 \item{x}{A \linkS4class{labelmap}.}
 }
@@ -22,12 +25,14 @@ value. \code{write.labelmap()} gives \code{file}, invisibly.
 }
 \description{
 The format follows the file's name: NIfTI-1 (\code{.nii}, \code{.nii.gz}), NRRD (\code{.nrrd}, and Slicer's
-\code{.seg.nrrd}) or MetaImage (\code{.mha}). Headers with a separate data file (\code{.nhdr}, \code{.mhd}) are read
-if that file lies in or below their own folder.
+\code{.seg.nrrd}) or MetaImage (\code{.mha}). Headers with separate data files (\code{.nhdr}, \code{.mhd}) are read
+too: one file, a list or a numbered series. Voxels may be raw, text or compressed, except by
+bzip2. Masks along a fourth axis are read as labels.
 }
 \details{
-Coordinates become DICOM's, whichever convention the file has. In NIfTI the sform wins over the
-qform. A file that states no orientation gives a warning.
+Coordinates become DICOM's, in mm, whichever convention the file has. In NIfTI the sform wins
+over the qform, unless it leads to an atlas and the qform to the scanner. A file that states no
+orientation gives a warning.
 
 Whole numbers in a file are labels, and other numbers from 0 to 1 are shares. So a binary map is
 written as bytes of 0 and 1, and a fractional map as floats. The whole grid is written, and an

@@ -4,7 +4,7 @@
 \alias{write.DICOM.RT}
 \title{Write structures as a DICOM structure set}
 \usage{
-write.DICOM.RT(x, file, reference)
+write.DICOM.RT(x, file, reference, xor = FALSE)
 }
 \arguments{
 \item{x}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}. Labelmaps and
@@ -15,6 +15,10 @@ meshes are contoured on the planes of the reference's images, or else as
 
 \item{reference}{An \linkS4class{RTdata} that was read from DICOM, or the path to read one from. By
 default \code{x}, if that is a case.}
+
+\item{xor}{Whether contours are typed \code{CLOSEDPLANAR_XOR}, which since 2020 is the standard's way
+to say that one inside another is a hole. Planning systems take plain \code{CLOSED_PLANAR} contours
+that way too, and older ones know no other type.}
 }
 \value{
 \code{file}, invisibly.

@@ -4,7 +4,7 @@ in_child <- function(code, data = list(), limits = "-v 2000000", seconds = 60) {
   skip_if_not(Sys.info()[["sysname"]] == "Linux", "the shell's limits are Linux's")
   job <- scratch("job.rds")
   saveRDS(list(code = substitute(code), data = data), job)
-  helpers <- normalizePath(test_path(c("helper-dicom.R", "helper-reference.R", "helper-shapes.R")))
+  helpers <- normalizePath(list.files(test_path(), "^helper-", full.names = TRUE))
   script <- scratch("child.R")
   writeLines(deparse(bquote({
     .libPaths(.(.libPaths()))

@@ -75,6 +75,8 @@ dicom_dictionary <- utils::read.table(row.names = 1, colClasses = "character", t
   ROIContourSequence 30060039 SQ
   ContourSequence 30060040 SQ
   ContourGeometricType 30060042 CS
+  ContourSlabThickness 30060044 DS
+  ContourOffsetVector 30060045 DS
   NumberOfContourPoints 30060046 IS
   ContourData 30060050 DS
   RTROIObservationsSequence 30060080 SQ
@@ -102,6 +104,7 @@ dicom_dictionary <- utils::read.table(row.names = 1, colClasses = "character", t
   ReferencedBeamNumber 300C0006 IS
   ReferencedFractionGroupSequence 300C0020 SQ
   ReferencedFractionGroupNumber 300C0022 IS
+  ReferencedDoseReferenceSequence 300C0050 SQ
   ReferencedStructureSetSequence 300C0060 SQ
   PixelData 7FE00010 OW
 ", col.names = c("keyword", "tag", "vr"))
@@ -268,4 +271,42 @@ dicom_plan <- function(label, ..., beams = NULL) {
       ReferencedBeamSequence = if (!is.null(beams)) lapply(beams, beam)
     ))
   ), ...)
+}
+
+# A file in any transfer syntax, whose data set the caller has encoded.
+dicom_file <- function(bytes, syntax, file = scratch("file.dcm", parent.frame())) {
+  meta <- dicom_bytes(list(TransferSyntaxUID = paste0("1.2.840.10008.1.2", syntax)))
+  writeBin(c(raw(128), charToRaw("DICM"), meta, bytes), file)
+  file
+}
+
+# Pixel data in fragments, after an empty table of offsets.
+dicom_fragments <- function(fragments) {
+  item <- function(bytes) c(dicom_tag("FFFEE000"), little_endian(length(bytes), 4), bytes)
+  c(
+    dicom_tag("7FE00010"), charToRaw("OB"), raw(2), as.raw(rep(255, 4)), item(raw()),
+    unlist(lapply(fragments, item)), dicom_tag("FFFEE0DD"), raw(4)
+  )
+}
+
+# Sequences of undefined length, each in an item of the last, in explicit VR.
+dicom_nest <- function(levels) {
+  endless <- as.raw(rep(255, 4))
+  open <- c(dicom_tag("7FDF1001"), charToRaw("SQ"), raw(2), endless, dicom_tag("FFFEE000"), endless)
+  close <- c(dicom_tag("FFFEE00D"), raw(4), dicom_tag("FFFEE0DD"), raw(4))
+  c(rep(open, levels), rep(close, levels))
+}
+
+# A 32-bit dose without its references. `order` is that of each pixel's bytes.
+dicom_big_endian <- function(data, order = 4:1) {
+  data[c("ReferencedRTPlanSequence", "FrameIncrementPointer")] <- NULL
+  data$PixelData <- c(matrix(data$PixelData, 4)[order, ])
+  element <- function(name) {
+    bytes <- dicom_bytes(data[name])
+    head <- switch(dicom_dictionary[name, "vr"], US = c(8, 7, 10, 9), OW = c(7:8, 12:9), 8:7)
+    replace(bytes, seq_len(6 + length(head)), bytes[c(2, 1, 4, 3, 5, 6, head)])
+  }
+  unlist(
+    lapply(names(data)[order(dicom_dictionary[names(data), "tag"], method = "radix")], element)
+  )
 }

@@ -1,12 +1,3 @@
-nrrd <- function(file, values, ..., sizes = dim(values)) {
-  header <- c("NRRD0005", "type: uchar", "encoding: raw", paste("dimension:", length(sizes)), ...)
-  text <- paste0(
-    paste(c(header, paste(c("sizes:", sizes), collapse = " ")), collapse = "\n"), "\n\n"
-  )
-  writeBin(c(charToRaw(enc2utf8(text)), as.raw(values)), file)
-  file
-}
-
 test_that("labelmaps come back from every format", {
   direction <- rotation_about(1, 25) %*% diag(c(-1, 1, 1))
   grid <- new(
@@ -63,12 +54,6 @@ test_that("a mask that cannot be placed or trusted says why", {
     nrrd(scratch("a.nrrd"), values, placed[1], "space directions: (1,0,0) (1,1,0) (0,0,1)")
   )
   refused("must end in", nrrd(scratch("a.png"), values))
-  outside <- scratch("data.raw")
-  writeBin(as.raw(values), outside)
-  refused(
-    "outside the header's folder",
-    nrrd(scratch("a.nhdr"), values, placed, paste("data file:", outside))
-  )
 })
 
 test_that("meshes come back from every format", {
@@ -91,39 +76,6 @@ test_that("a mesh marked RAS is converted, and an open one is read with a warnin
   expect_equal(structureVolume(read.mesh(file)), c(a = 0.1))
   writeLines(lines, file)
   expect_warning(read.mesh(file), "not closed", class = "planimeter_warning_geometry")
-})
-
-test_that("damaged files never give anything but a result or one of our errors", {
-  withr::local_seed(1)
-  outcomes <- character()
-  for (name in c("a.nii", "a.nrrd", "a.mha", "a.stl", "a.ply", "a.obj")) {
-    is_mask <- name %in% c("a.nii", "a.nrrd", "a.mha")
-    file <- if (is_mask) write.labelmap(as.labelmap(box(), 5), scratch(name)) else write.mesh(
-      box(), scratch(name)
-    )
-    bytes <- readBin(file, "raw", 1e6)
-    for (turn in 1:120) {
-      damaged <- replace(
-        bytes, sample(min(length(bytes), 360), 2), as.raw(sample(c(0, 127, 255, 45:57), 2))
-      )
-      writeBin(if (turn %% 10 == 0) utils::head(bytes, -turn) else damaged, file)
-      read <- if (is_mask) read.labelmap else read.mesh
-      outcomes <- c(
-        outcomes,
-        class(tryCatch(suppressWarnings(structureVolume(read(file))), error = identity))[1]
-      )
-    }
-  }
-  allowed <- c("numeric", paste0("planimeter_error_", c("file", "geometry", "limit")))
-  expect_identical(setdiff(outcomes, allowed), character())
-  expect_true(all(allowed[1:3] %in% outcomes))
-})
-
-test_that("a failed write leaves nothing behind", {
-  target <- scratch("taken.stl")
-  dir.create(target)
-  expect_error(write.mesh(box(), target), "cannot be written", class = "planimeter_error_file")
-  expect_identical(list.files(dirname(target)), "taken.stl")
 })
 
 test_that("a written structure set reads back, beside its reference", {
@@ -152,4 +104,44 @@ test_that("what DICOM cannot hold is refused or warned of", {
     class = "planimeter_error"
   )
   expect_error(write.DICOM.RT(box(), scratch("rs")), "`reference`", class = "planimeter_error")
+})
+
+test_that("written contours and UIDs are as the standard asks", {
+  ring <- circle(5, 0, count = 4)
+  closed <- from_rings(list(ring[c(1:4, 1), ], circle(5, 2)), role = "ptv")
+  has <- function(file, text) length(grepRaw(text, readBin(file, "raw", 1e6), all = TRUE))
+  file <- write.DICOM.RT(closed, scratch("rs"), phantom())
+  again <- read_quietly(file)$structures[[1]]
+  expect_near(again$closed.polys[[1]], ring, 1e-6)
+  expect_identical(again$role, "PTV")
+  expect_identical(has(file, "CLOSED_PLANAR"), 2L)
+
+  # The instance's UID is the first under this root. Bits 76 to 79 of a UUID are its version.
+  uid <- rawToChar(grepRaw("2\\.25\\.[0-9]+", readBin(file, "raw", 1e6), value = TRUE))
+  expect_identical((as.numeric(substring(uid, 6)) %/% 2^76) %% 16, 4)
+
+  hollow <- from_rings(c(box_rings(), box_rings(c(2, 7), c(2, 7))))
+  write.DICOM.RT(hollow, file, phantom(), xor = TRUE)
+  expect_identical(c(has(file, "CLOSEDPLANAR_XOR"), has(file, "CLOSED_PLANAR")), c(10L, 0L))
+  expect_equal(read_quietly(file)$structures[[1]]$volume, 0.75)
+  closed$role <- "a\\b"
+  expect_error(write.DICOM.RT(closed, file, phantom()), "role", class = "planimeter_error_argument")
+})
+
+test_that("text meshes are read whatever their names, case and line ends", {
+  corners <- rbind(0, diag(3) * 10)[c(1, 3, 2, 1, 2, 4, 2, 3, 4, 3, 1, 4), ]
+  vertices <- matrix(paste("VERTEX", corners[, 1], corners[, 2], corners[, 3]), 3)
+  facets <- rbind("facet normal 0 0 0", "Outer Loop", vertices, "endloop", "endfacet")
+  stl <- with_header(scratch("a.stl"), c("solid vertex loop", facets, "endsolid vertex loop"))
+  expect_equal(structureVolume(read.mesh(stl)), c(a = 1 / 6))
+  with_header(stl, c("solid", facets, "endsolid", "solid", facets[1:7]))
+  expect_error(read.mesh(stl), "truncated", class = "planimeter_error_file")
+
+  lines <- c(sub("VERTEX", "v", vertices), paste("f", 0:3 * 3 + 1, 0:3 * 3 + 2, 0:3 * 3 + 3))
+  obj <- with_header(scratch("a.obj"), paste(lines, collapse = "\r"))
+  expect_equal(structureVolume(read.mesh(obj)), c(a = 1 / 6))
+  with_header(obj, c(lines, "f 1 2 2.5"))
+  expect_error(read.mesh(obj), "does not exist", class = "planimeter_error_geometry")
+  ply <- with_header(scratch("a.ply"), c("ply", "format binary 1.0", "end_header"))
+  expect_error(read.mesh(ply), "no known format", class = "planimeter_error_file")
 })

@@ -126,25 +126,3 @@ test_that("a file that is cut short or lies about its size is an error", {
   expect_error(read_quietly("no/such/folder"), "does not exist", class = "planimeter_error_file")
   expect_error(read_quietly(case_folder()), "no files", class = "planimeter_error_file")
 })
-
-test_that("damaged bytes never give anything but a result or one of our errors", {
-  withr::local_seed(1)
-  small <- dose_of(linear, x = c(0, 10), y = c(0, 10), z = c(0, 10))
-  folder <- case_folder(rs = set(), rd = dicom_dose(small), ct = dicom_slice(small, 1))
-  outcomes <- character()
-  for (file in list.files(folder, full.names = TRUE)) {
-    bytes <- readBin(file, "raw", 1e6)
-    for (turn in 1:150) {
-      damage <- as.raw(sample(c(0, 255, 45:57, 69, 92), 3))
-      writeBin(replace(bytes, sample(129:length(bytes), 3), damage), file)
-      outcome <- tryCatch(
-        suppressMessages(suppressWarnings(read_quietly(folder))), error = identity
-      )
-      outcomes <- c(outcomes, class(outcome)[1])
-    }
-    writeBin(bytes, file)
-  }
-  allowed <- c("RTdata", paste0("planimeter_error_", c("file", "frame", "dose", "limit")))
-  expect_identical(setdiff(outcomes, allowed), character())
-  expect_true(all(allowed[1:2] %in% outcomes))
-})

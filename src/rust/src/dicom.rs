@@ -9,7 +9,8 @@ use crate::values::{
 };
 use extendr_api::prelude::*;
 use planimeter_core::io::dicom::{
-    read_case, write_structure_set, PlanChoice, Request, Series, Slice, StoredDvh, Structure, Study,
+    read_case, write_structure_set, Export, PlanChoice, Request, Series, Slice, StoredDvh,
+    Structure, Study,
 };
 use planimeter_core::io::Image;
 use planimeter_core::Result;
@@ -97,7 +98,7 @@ fn core_read_dicom(
                     label = text_of(&plan.label),
                     uid = text_of(&plan.uid),
                     prescription = optional_number(plan.prescription),
-                    fractions = optional_number(plan.fractions)
+                    fractions = optional_number(plan.fractions())
                 )
             },
         );
@@ -158,6 +159,7 @@ fn core_write_dicom(
     reference: Robj,
     date: &str,
     time: &str,
+    xor: bool,
     file: Robj,
     control: Robj,
 ) -> Robj {
@@ -165,9 +167,8 @@ fn core_write_dicom(
         let structures: Vec<Structure> =
             items(&specs)?.iter().map(structure).collect::<Result<_>>()?;
         let study = study(&reference)?;
-        on_file(&file, session, |path, _, _| {
-            write_structure_set(&structures, &study, [date, time], path)
-        })?;
+        let export = Export { structures: &structures, study: &study, moment: [date, time], xor };
+        on_file(&file, session, |path, _, monitor| write_structure_set(&export, path, monitor))?;
         Ok(().into())
     })
 }

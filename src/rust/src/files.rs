@@ -4,8 +4,9 @@ use crate::boundary::{guarded, internal, Session};
 use crate::shape::{for_each, labelmap_of, mesh_of};
 use crate::values::{list_of, number_of, path, text_of};
 use extendr_api::prelude::*;
-use planimeter_core::io::masks::{read_masks, write_mask};
+use planimeter_core::io::masks::{read_masks, write_mask, Place};
 use planimeter_core::io::meshes::{read_mesh, write_mesh};
+use planimeter_core::io::replace_with;
 use planimeter_core::shape::Shape;
 use planimeter_core::{Monitor, Note, Result};
 use std::path::Path;
@@ -24,9 +25,12 @@ pub fn on_file<T: Send>(
 }
 
 #[extendr]
-fn core_read_masks(file: Robj, control: Robj) -> Robj {
+fn core_read_masks(file: Robj, outside: bool, control: Robj) -> Robj {
     guarded(&control, |session| {
-        list_of(on_file(&file, session, read_masks)?.iter().map(|mask| {
+        let masks = on_file(&file, session, |path, notes, monitor| {
+            read_masks(Place { path, outside }, notes, monitor)
+        })?;
+        list_of(masks.iter().map(|mask| {
             let label = number_of(mask.label.map_or(f64::NAN, |label| label as f64));
             let name = text_of(mask.name.as_deref().unwrap_or_default());
             Ok(list!(name = name, label = label, slots = labelmap_of(&mask.map)?).into())
@@ -36,9 +40,7 @@ fn core_read_masks(file: Robj, control: Robj) -> Robj {
 
 #[extendr]
 fn core_read_mesh(file: Robj, control: Robj) -> Robj {
-    guarded(&control, |session| {
-        mesh_of(&on_file(&file, session, |path, notes, _| read_mesh(path, notes))?)
-    })
+    guarded(&control, |session| mesh_of(&on_file(&file, session, read_mesh)?))
 }
 
 #[extendr]
@@ -49,8 +51,17 @@ fn core_write_shape(specs: Robj, file: Robj, control: Robj) -> Robj {
         let (name, shape) = shapes.pop().ok_or_else(|| internal("nothing to write"))?;
         on_file(&file, session, |path, notes, monitor| match shape {
             Shape::Labelmap(map) => write_mask(&map, &name, path, monitor),
-            other => write_mesh(&other.into_mesh(notes, monitor)?, path),
+            other => write_mesh(&other.into_mesh(notes, monitor)?, path, monitor),
         })?;
+        Ok(().into())
+    })
+}
+
+#[extendr]
+fn core_replace_file(file: Robj, source: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let source = path(&source)?;
+        on_file(&file, session, |path, _, monitor| replace_with(path, &source, monitor))?;
         Ok(().into())
     })
 }
@@ -59,5 +70,6 @@ extendr_module! {
     mod files;
     fn core_read_masks;
     fn core_read_mesh;
+    fn core_replace_file;
     fn core_write_shape;
 }

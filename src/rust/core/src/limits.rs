@@ -41,8 +41,8 @@ limits! {
     INFLATED_BYTES: "inflated.bytes", "bytes once inflated", 2e9, LENGTH, 1;
     TEXT_BYTES: "text.bytes", "bytes in one text file", 2e8, INDEX, 1;
     SEQUENCE_DEPTH: "nesting", "levels of nested sequences", 64, INDEX, 0;
-    ELEMENTS: "elements", "elements or items in one list", 2e6, INDEX, 0;
-    LABELS: "labels", "labels or layers in one file", 1e3, INDEX, 0;
+    ELEMENTS: "elements", "elements or items in one list", 4e6, INDEX, 0;
+    LABELS: "labels", "structures, labels or layers in one file", 1e4, INDEX, 0;
     CONTOUR_POINTS: "contour.points", "contour points", 2e7, INDEX, 24;
     TRIANGLES: "triangles", "triangles or vertices in one mesh", 5e7, INDEX / 3, 12;
     VOXELS: "voxels", "voxels in one grid", 1e9, LENGTH, 1;

@@ -1,45 +1,62 @@
-//! Reading, inflating and safely replacing files, and the binary numbers in them.
+//! Reading files, and the binary numbers in them.
 
-use super::fault;
-use crate::{limits, Result};
-use std::io::{Read, Write};
+use super::{excerpt, fault};
+use crate::{limits, Error, Monitor, Result};
+use std::io::{self, Read};
 use std::path::Path;
 
-pub fn read(path: &Path) -> Result<Vec<u8>> {
-    let unreadable = |error: std::io::Error| fault(format!("it cannot be read: {error}."));
+/// How much is read or written between two looks at the monitor.
+pub const CHUNK: usize = 4 << 20;
+/// No header has a line near this long, and the rest of one is dropped.
+const LINE_BYTES: usize = 1 << 20;
+
+pub fn unreadable(error: io::Error) -> Error {
+    fault(format!("it cannot be read: {error}."))
+}
+
+pub fn read(path: &Path, monitor: &Monitor) -> Result<Vec<u8>> {
     let metadata = path.metadata().map_err(unreadable)?;
     if !metadata.is_file() {
         return Err(fault("it is not a file."));
     }
-    limits::FILE_BYTES.check(metadata.len() as f64)?;
-    std::fs::read(path).map_err(unreadable)
-}
-
-/// All that a decompressor gives, up to the limit on a file's size.
-pub fn inflate(decoder: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let read = decoder.take(limits::INFLATED_BYTES.most() as u64 + 1).read_to_end(&mut bytes);
-    read.map_err(|_| fault("its compressed data are truncated or damaged."))?;
-    limits::INFLATED_BYTES.check(bytes.len() as f64).map(|_| bytes)
+    let source = std::fs::File::open(path).map_err(unreadable)?;
+    read_rest(source, metadata.len(), &mut bytes, monitor).map(|()| bytes)
 }
 
-/// Writes beside the file and then renames, so that a full disk or a kill leaves the old one whole.
-pub fn replace(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+/// Completes what has been read of a file of this size.
+pub fn read_rest(
+    source: impl Read,
+    size: u64,
+    bytes: &mut Vec<u8>,
+    monitor: &Monitor,
 ) -> Result<()> {
-    let mut temporary = path.as_os_str().to_owned();
-    temporary.push(format!(".{}.part", std::process::id()));
-    let attempt = || {
-        let mut out = std::io::BufWriter::new(std::fs::File::create(&temporary)?);
-        write(&mut out)?;
-        out.into_inner()?.sync_all()?;
-        std::fs::rename(&temporary, path)
-    };
-    attempt().map_err(|error| {
-        drop(std::fs::remove_file(&temporary));
-        fault(format!("it cannot be written: {error}."))
-    })
+    let size = limits::FILE_BYTES.check(size as f64)?;
+    let more = size.saturating_sub(bytes.len());
+    bytes.try_reserve_exact(more).map_err(|_| limits::no_memory(size as f64))?;
+    append(source, size, bytes, unreadable, monitor)
+}
+
+/// Reads until there are `most` bytes or the source ends. Memory grows only with what comes.
+pub fn append(
+    mut source: impl Read,
+    most: usize,
+    bytes: &mut Vec<u8>,
+    failed: fn(io::Error) -> Error,
+    monitor: &Monitor,
+) -> Result<()> {
+    while let left @ 1.. = most.saturating_sub(bytes.len()) {
+        monitor.check()?;
+        if bytes.len() == bytes.capacity() {
+            let more = left.min(bytes.len().max(1 << 16));
+            bytes.try_reserve_exact(more).map_err(|_| limits::no_memory(most as f64))?;
+        }
+        let step = left.min(CHUNK).min(bytes.capacity() - bytes.len());
+        if source.by_ref().take(step as u64).read_to_end(bytes).map_err(failed)? < step {
+            break;
+        }
+    }
+    Ok(())
 }
 
 /// The format that a file's name ends with, among those given with their endings.
@@ -56,9 +73,19 @@ pub fn format_of<T: Copy>(path: &Path, known: &[(&str, T)]) -> Result<T> {
 pub fn next_line(rest: &mut &[u8]) -> Option<String> {
     let end = rest.iter().position(|&byte| byte == b'\n').map_or(rest.len(), |end| end + 1);
     let (line, after) = rest.split_at(end);
+    let line = &line[..end.min(LINE_BYTES)];
     *rest = after;
     (end > 0)
         .then(|| String::from_utf8_lossy(line).trim_start_matches('\u{feff}').trim().to_owned())
+}
+
+/// A word that must be a number.
+#[inline]
+pub fn number(word: &[u8]) -> Result<f64> {
+    fast_float2::parse(word).map_err(|_| {
+        let word = excerpt(&String::from_utf8_lossy(&word[..word.len().min(500)]));
+        fault(format!("it has \"{word}\" where a number belongs."))
+    })
 }
 
 /// How one binary number is stored.
@@ -73,8 +100,11 @@ impl Sample {
     /// By any of the names that NRRD, MetaImage and PLY use.
     pub fn named(name: &str) -> Result<Self> {
         let lower = name.to_lowercase().replace("unsigned ", "u").replace("signed ", "");
-        let plain =
-            lower.trim_start_matches("met_").trim_end_matches("_t").trim_end_matches(" int");
+        let plain = lower
+            .trim_start_matches("met_")
+            .trim_end_matches("_array")
+            .trim_end_matches("_t")
+            .trim_end_matches(" int");
         let size = match plain.trim_start_matches('u') {
             "float" | "float32" => return Ok(Self::Float(4)),
             "double" | "float64" => return Ok(Self::Float(8)),
@@ -82,7 +112,12 @@ impl Sample {
             "short" | "int16" => 2,
             "int" | "int32" | "long" => 4,
             "longlong" | "long long" | "long_long" | "int64" => 8,
-            _ => return Err(fault(format!("its numbers have the unknown type \"{name}\"."))),
+            _ => {
+                return Err(fault(format!(
+                    "its numbers have the unknown type \"{}\".",
+                    excerpt(name)
+                )))
+            }
         };
         Ok(if plain.starts_with('u') { Self::Unsigned(size) } else { Self::Signed(size) })
     }

@@ -5,7 +5,7 @@ use crate::field::Grid;
 use crate::shape::Bounds;
 use crate::{limits, Error, Kind, Monitor, Point, Result};
 use nalgebra::Matrix3;
-use ndarray::{ArrayViewMut2, ArrayViewMut3, ShapeBuilder};
+use ndarray::{ArrayView2, ArrayViewMut2, ArrayViewMut3, ShapeBuilder};
 use rayon::prelude::*;
 
 /// A tilt that moves no node further than this is rounding in the file, in mm.
@@ -31,6 +31,10 @@ pub struct Image {
     turns: [(usize, bool); 3],
     frames: Frames,
     pub resampled: bool,
+}
+
+fn zeros(count: usize) -> Result<Vec<f64>> {
+    limits::room(8.0 * count as f64).map(|()| vec![0.0; count])
 }
 
 impl Lattice {
@@ -84,8 +88,9 @@ impl Image {
     fn from_values(axes: [Axis; 3], values: Vec<f64>) -> Self {
         let frames = move |k: usize, mut out: ArrayViewMut2<f64>| {
             let (width, size) = (out.nrows(), out.len());
-            out.indexed_iter_mut()
-                .for_each(|((i, j), slot)| *slot = values[k * size + j * width + i]);
+            let frame =
+                ArrayView2::from_shape((width, size / width).f(), &values[k * size..][..size]);
+            out.assign(&frame.expect("a frame has the shape of its slots"));
         };
         Self::unturned(axes, Box::new(frames))
     }
@@ -109,6 +114,7 @@ impl Image {
             steps /= 2.0;
         }
         limits::VOXELS.check(counts(&steps).product())?;
+        limits::AXIS_CELLS.check(counts(&steps).max())?;
         let axes =
             [0, 1, 2].map(|k| Axis::regular(bounds.low[k], steps[k], counts(&steps)[k] as usize));
         let stored = Self::unturned(lattice.axes, frames);
@@ -134,7 +140,7 @@ impl Image {
     }
 
     fn values(&self, monitor: &Monitor) -> Result<Vec<f64>> {
-        let mut values = vec![0.0; self.voxels()];
+        let mut values = zeros(self.voxels())?;
         self.write(&mut values, monitor).map(|()| values)
     }
 
@@ -147,7 +153,7 @@ impl Image {
     ) -> Result<Vec<f64>> {
         let own = self.values(monitor)?;
         let field = crate::field::Field::new(Grid::new(self.axes.clone(), &own)?)?;
-        let mut values = vec![0.0; xs.count() * ys.count() * zs.count()];
+        let mut values = zeros(xs.count() * ys.count() * zs.count())?;
         values.par_chunks_mut(xs.count()).enumerate().try_for_each(|(row, values)| {
             let (y, z) = (ys.nodes()[row % ys.count()], zs.nodes()[row / ys.count()]);
             for (value, &x) in values.iter_mut().zip(xs.nodes()) {

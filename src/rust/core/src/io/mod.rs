@@ -1,15 +1,24 @@
 //! Files to shapes and grids, and back.
 
-mod bytes; // reading, inflating and safely replacing files; numbers in binary
+mod bytes; // reading files; numbers in binary
 pub mod dicom;
 mod image; // a grid of stored pixels, put on the patient's axes
+mod inflate; // compressed data, within the limits
 pub mod masks;
 pub mod meshes;
+mod replace; // writing a file so that a failure leaves the old one whole
 
 pub use image::{Image, Lattice};
+pub use replace::replace_with;
 
 use crate::{Error, Kind};
 
 fn fault(message: impl Into<String>) -> Error {
     Error::new(Kind::File, message)
+}
+
+/// The start of some text from a file, fit to stand in a message.
+fn excerpt(text: &str) -> String {
+    let shown = text.chars().take(120).map(|one| if one.is_control() { '?' } else { one });
+    shown.chain(text.chars().nth(120).map_or("", |_| "...").chars()).collect()
 }

@@ -2,8 +2,8 @@
 
 use super::choice::{choose, PlanChoice};
 use super::dose::Dose;
-use super::fault;
-use super::file::{File, Identity, Opened};
+use super::file::{File, Identity};
+use super::folder::open_all;
 use super::plan::Plan;
 use super::series::read_series;
 use super::structures::{Structure, StructureSet};
@@ -65,9 +65,7 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
         }
         sources.extend(&chosen.doses);
         case.dose = sum(&chosen.doses, &mut case.notes, monitor)?;
-        // The plan's prescription and fractions describe a whole course, not one session's dose.
-        let session = chosen.doses.iter().any(|dose| dose.summation.ends_with("SESSION"));
-        case.plan = chosen.plan.filter(|_| !session).cloned();
+        case.plan = chosen.course(&mut case.notes);
     }
     if request.stored_dvhs {
         attach_stored(&sources, &mut sets)?;
@@ -153,45 +151,6 @@ fn each<'a, T: Send>(
     let read: Vec<Result<T>> =
         files.par_iter().map(|file| read(file).map_err(|error| file.blame(error))).collect();
     read.into_iter().collect()
-}
-
-fn open_all(request: &Request, notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Vec<File>> {
-    let wanted = |modality: &str| {
-        ["RTSTRUCT", "RTDOSE", "RTPLAN"].contains(&modality)
-            || request.modality.as_deref() == Some(modality)
-    };
-    monitor.plan(request.files.len());
-    let open = |path: &PathBuf| monitor.step().and_then(|()| File::open(path, wanted));
-    let opened: Vec<Result<Opened>> = request.files.par_iter().map(open).collect();
-    let mut files: Vec<File> = Vec::new();
-    for (path, opened) in request.files.iter().zip(opened) {
-        let blame = |error: Error| error.about("file", &path.to_string_lossy());
-        match opened.map_err(blame)? {
-            // Copies are told by content, since anonymisers give different files the same UID.
-            Opened::Wanted(file) if files.iter().all(|other| other.bytes != file.bytes) => {
-                files.push(file)
-            }
-            Opened::NotDicom
-                if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("dcm")) =>
-            {
-                notes.push(blame(fault("it is not DICOM, and is left out.")));
-            }
-            _ => {}
-        }
-    }
-    if files.is_empty() {
-        let message = match &request.files[..] {
-            [only] => {
-                format!("\"{}\" is not a DICOM structure set, dose, plan or image.", only.display())
-            }
-            all => format!(
-                "none of the {} files is a DICOM structure set, dose, plan or image.",
-                all.len()
-            ),
-        };
-        return Err(fault(message).hint("Check `path`, `exclude` and `modality`."));
-    }
-    Ok(files)
 }
 
 /// A set's frames are those of its drawn structures.

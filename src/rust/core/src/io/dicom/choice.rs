@@ -46,8 +46,11 @@ fn is_part(dose: &Dose) -> bool {
 fn candidates<'a>(doses: &'a [Dose<'a>], plans: &'a [Plan]) -> Vec<Candidate<'a>> {
     let mut found: Vec<Candidate> = Vec::new();
     for dose in doses {
-        let siblings =
-            |other: &Dose| other.plans == dose.plans && other.identity.frame == dose.identity.frame;
+        let siblings = |other: &Dose| {
+            other.plans == dose.plans && other.identity.frame == dose.identity.frame
+            // What was delivered does not stand in for what was planned.
+            && (other.summation == "RECORD") == (dose.summation == "RECORD")
+        };
         if doses.iter().any(|other| siblings(other) && rank(other) < rank(dose)) {
             continue;
         }
@@ -72,6 +75,21 @@ fn file_name(dose: &Dose) -> String {
 }
 
 impl Candidate<'_> {
+    /// As much of the plan as the doses hold. Its prescription and fractions describe a course of
+    /// treatment, so they do not go with one session's dose.
+    pub fn course(&self, notes: &mut Vec<Note>) -> Option<Plan> {
+        let plan = self.plan.filter(|_| !self.doses.iter().any(|dose| dose.is_session()))?;
+        let partial = self.doses.iter().filter(|dose| rank(dose) % 8 > 0);
+        let Some(part) = plan.part(&partial.flat_map(|dose| &dose.groups).copied().collect())
+        else {
+            return Some(plan.clone());
+        };
+        let (own, all) = (part.groups.len(), plan.groups.len());
+        let message = format!("the dose is that of only {own} of its {all} fraction groups.");
+        notes.push(Note::new(Kind::Plan, message).about("plan", &plan.label));
+        Some(part)
+    }
+
     fn answers_to(&self, name: &str) -> bool {
         self.plan.is_some_and(|plan| plan.label == name || plan.uid == name)
             || self.doses.iter().any(|dose| dose.uid == name || dose.plans == [name])
@@ -119,9 +137,18 @@ impl Candidate<'_> {
         if let Some(plan) =
             self.plan.filter(|_| !summed.is_empty() && kept.iter().all(|dose| is_part(dose)))
         {
-            let absent =
-                plan.beams.iter().filter(|&&beam| !summed.iter().any(|part| part.1 == beam));
-            let absent: Vec<String> = absent.map(i64::to_string).collect();
+            // A beam may serve in several fraction groups, and has a dose for each.
+            let found: BTreeSet<(i64, i64)> = summed.iter().map(|part| (part.0, part.1)).collect();
+            let numbered = plan.groups.len() > 1
+                && found.iter().all(|part| plan.groups.iter().any(|group| group.number == part.0));
+            let beams: BTreeSet<i64> = found.iter().map(|part| part.1).collect();
+            let lacks = |group: i64, beam: i64| {
+                !beams.contains(&beam) || numbered && !found.contains(&(group, beam))
+            };
+            let absent: BTreeSet<&i64> = (plan.groups.iter())
+                .flat_map(|group| group.beams.iter().filter(|&&beam| lacks(group.number, beam)))
+                .collect();
+            let absent: Vec<String> = absent.into_iter().map(i64::to_string).collect();
             if !absent.is_empty() {
                 let message = format!(
                     "no dose was found for beam {}, so the sum is incomplete.",

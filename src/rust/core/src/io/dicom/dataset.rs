@@ -12,12 +12,14 @@ use dicom_dictionary_std::{tags, StandardDataDictionary};
 use dicom_encoding::decode::explicit_be::ExplicitVRBigEndianDecoder;
 use dicom_encoding::decode::explicit_le::ExplicitVRLittleEndianDecoder;
 use dicom_encoding::decode::implicit_le::StandardImplicitVRLittleEndianDecoder;
-use dicom_encoding::text::{SpecificCharacterSet, TextCodec};
 use dicom_encoding::Decode;
 
 const ITEM: Tag = Tag(0xFFFE, 0xE000);
 const ITEM_END: Tag = Tag(0xFFFE, 0xE00D);
 const SEQUENCE_END: Tag = Tag(0xFFFE, 0xE0DD);
+const DELIMITER_BYTES: usize = 8;
+/// The text that is read here has at most a few hundred bytes, and the rest of it is dropped.
+const TEXT_BYTES: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Encoding {
@@ -60,28 +62,53 @@ impl<'a> Elements<'a> {
         header.map(|(header, _)| header).map_err(|_| cut_short())
     }
 
-    fn element(&mut self, depth: usize) -> Result<Element<'a>> {
-        limits::SEQUENCE_DEPTH.check(depth as f64)?;
+    /// The next header. A value of stated length is passed over, and given.
+    fn step(&mut self) -> Result<(Tag, Encoding, Option<&'a [u8]>)> {
         let DataElementHeader { tag, vr, len } = self.header()?;
         // PS3.5 6.2.2: what an element of unknown type holds is in implicit VR.
         let unknown = vr == VR::UN && tag.group() != ITEM.group();
         let inner = if unknown { Encoding::Implicit } else { self.encoding };
-        let start = self.rest;
         let is_end = tag == ITEM_END || tag == SEQUENCE_END;
-        if let Some(length) = if is_end { Some(0) } else { len.get() } {
-            let (bytes, rest) = start.split_at_checked(length as usize).ok_or_else(cut_short)?;
-            self.rest = rest;
+        let Some(length) = (if is_end { Some(0) } else { len.get() }) else {
+            return Ok((tag, inner, None));
+        };
+        let bytes;
+        (bytes, self.rest) = self.rest.split_at_checked(length as usize).ok_or_else(cut_short)?;
+        Ok((tag, inner, Some(bytes)))
+    }
+
+    fn element(&mut self) -> Result<Element<'a>> {
+        let (tag, inner, value) = self.step()?;
+        if let Some(bytes) = value {
             return Ok(Element { tag, bytes, delimited: false, inner });
         }
-        let mut content = Self { rest: start, encoding: inner };
-        loop {
-            let bytes = &start[..start.len() - content.rest.len()];
-            if content.element(depth + 1)?.tag == if tag == ITEM { ITEM_END } else { SEQUENCE_END }
-            {
-                self.rest = content.rest;
-                return Ok(Element { tag, bytes, delimited: true, inner });
+        // What has been opened and awaits its delimiter. Recursion could overflow the stack.
+        let (mut open, mut rest) = (vec![(tag, inner)], self.rest);
+        while let Some(&(holder, encoding)) = open.last() {
+            limits::SEQUENCE_DEPTH.check(open.len().div_ceil(2) as f64)?;
+            let mut content = Self { rest, encoding };
+            match content.step()? {
+                (found, inner, None) => open.push((found, inner)),
+                (found, ..) if found == if holder == ITEM { ITEM_END } else { SEQUENCE_END } => {
+                    open.pop();
+                }
+                _ => {}
             }
+            rest = content.rest;
         }
+        let bytes = &self.rest[..self.rest.len() - rest.len() - DELIMITER_BYTES];
+        self.rest = rest;
+        Ok(Element { tag, bytes, delimited: true, inner })
+    }
+
+    /// All that are left, within the limit.
+    pub fn all_of(self) -> Result<Vec<Element<'a>>> {
+        let most = limits::ELEMENTS.most() as usize;
+        let all: Vec<Element> = self.take(most + 1).collect::<Result<_>>()?;
+        if all.len() > most {
+            return Err(limits::ELEMENTS.passed("its number of"));
+        }
+        Ok(all)
     }
 }
 
@@ -89,11 +116,11 @@ impl<'a> Iterator for Elements<'a> {
     type Item = Result<Element<'a>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        // Some writers pad a file with zeros.
-        if self.rest.iter().all(|&byte| byte == 0) {
-            return None;
-        }
-        let element = self.element(0);
+        // Some writers pad a file with zeros. Amid data they are a hole that a failed copy left.
+        let element = match self.rest.iter().position(|&byte| byte != 0)? {
+            8.. => Err(cut_short()),
+            _ => self.element(),
+        };
         if element.is_err() {
             self.rest = &[];
         }
@@ -103,12 +130,12 @@ impl<'a> Iterator for Elements<'a> {
 
 impl<'a> Element<'a> {
     pub fn items(&self) -> Result<Vec<Element<'a>>> {
-        let all =
-            Elements { rest: self.bytes, encoding: self.inner }.collect::<Result<Vec<_>>>()?;
+        let mut all = Elements { rest: self.bytes, encoding: self.inner }.all_of()?;
         if all.iter().any(|item| ![ITEM, ITEM_END, SEQUENCE_END].contains(&item.tag)) {
             return Err(fault(format!("{} is not a valid sequence.", name(self.tag))));
         }
-        Ok(all.into_iter().filter(|item| item.tag == ITEM).collect())
+        all.retain(|item| item.tag == ITEM);
+        Ok(all)
     }
 }
 
@@ -147,9 +174,12 @@ impl<'a> Dataset<'a> {
     /// A sequence's items; none if it is absent.
     pub fn items(&self, tag: Tag) -> Result<Vec<Self>> {
         let Some(sequence) = self.element(tag) else { return Ok(Vec::new()) };
+        let mut count = 0;
         let parse = |item: Element<'a>| {
-            let elements =
-                Elements { rest: item.bytes, encoding: item.inner }.collect::<Result<_>>()?;
+            let elements = Elements { rest: item.bytes, encoding: item.inner }.all_of()?;
+            // Items are held together, so their elements count together.
+            count += elements.len();
+            limits::ELEMENTS.check(count as f64)?;
             Ok(Self { elements, encoding: item.inner, charset: self.charset }.with_own_charset())
         };
         sequence.items()?.into_iter().map(parse).collect()
@@ -166,17 +196,8 @@ impl<'a> Dataset<'a> {
     /// Trimmed; empty if absent.
     pub fn text(&self, tag: Tag) -> String {
         let bytes = self.element(tag).map_or(&[][..], |element| element.bytes);
-        let declared = String::from_utf8_lossy(self.charset);
-        let declared = declared.rsplit('\\').next().map(|term| term.trim_matches([' ', '\0']));
-        let codec = declared.and_then(SpecificCharacterSet::from_code);
-        let text = match codec.filter(|codec| *codec != SpecificCharacterSet::default()) {
-            Some(codec) => codec.decode(bytes).ok(),
-            None => std::str::from_utf8(bytes).ok().map(str::to_owned),
-        };
-        // Undeclared text that is not UTF-8 is nearly always Latin-1.
-        let text = text.unwrap_or_else(|| bytes.iter().map(|&byte| char::from(byte)).collect());
-        // The escapes announce Korean and Chinese, which the codec already assumes.
-        text.replace("\x1b$)C", "").replace("\x1b$)A", "").replace('\0', "").trim().to_owned()
+        let text = super::charset::decode(&bytes[..bytes.len().min(TEXT_BYTES)], self.charset);
+        text.replace('\0', "").trim().to_owned()
     }
 
     /// The values of a decimal or integer string; none if absent.
@@ -185,7 +206,12 @@ impl<'a> Dataset<'a> {
         while let [front @ .., 0 | b' ' | b'\\'] = rest {
             rest = front;
         }
-        let mut numbers = Vec::with_capacity(rest.len() / 6);
+        // No list is longer than a contour's. Only a long value is worth counting first.
+        if rest.len() as f64 > limits::CONTOUR_POINTS.most() {
+            let count = rest.iter().filter(|&&byte| byte == b'\\').count() + 1;
+            limits::CONTOUR_POINTS.check(count as f64 / 3.0)?;
+        }
+        let mut numbers = Vec::with_capacity(rest.len().min(1 << 24) / 6);
         while !rest.is_empty() {
             let (value, used) = match fast_float2::parse_partial::<f64, _>(rest) {
                 Ok((value, used)) if matches!(rest.get(used), None | Some(b'\\')) => {

@@ -3,7 +3,8 @@
 use super::dataset::{missing, Dataset};
 use super::fault;
 use super::file::{File, Identity};
-use super::pixels::{Pixels, Placement};
+use super::pixels::Pixels;
+use super::placement::Placement;
 use crate::axis::Axis;
 use crate::io::Image;
 use crate::{Kind, Monitor, Note, Point, Result};
@@ -24,6 +25,8 @@ pub struct Dose<'a> {
     pub quantity: String,
     /// The beams, brachytherapy set-ups or control points that it holds the dose of.
     pub parts: BTreeSet<Part>,
+    /// The fraction groups that it belongs to; none for a whole plan.
+    pub groups: BTreeSet<i64>,
 }
 
 /// A fraction group, a beam or set-up in it, and the first control point.
@@ -35,12 +38,13 @@ impl<'a> Dose<'a> {
         let plans = data.items(tags::REFERENCED_RT_PLAN_SEQUENCE)?;
         let number =
             |item: &Dataset, tag| item.number(tag).map(|found| found.unwrap_or(0.0) as i64);
-        let mut parts = BTreeSet::new();
+        let (mut parts, mut groups) = (BTreeSet::new(), BTreeSet::new());
         for group in data.nested(&[
             tags::REFERENCED_RT_PLAN_SEQUENCE,
             tags::REFERENCED_FRACTION_GROUP_SEQUENCE,
         ])? {
             let group_number = number(&group, tags::REFERENCED_FRACTION_GROUP_NUMBER)?;
+            groups.insert(group_number);
             for beam in group.items(tags::REFERENCED_BEAM_SEQUENCE)? {
                 let start = match beam.items(tags::REFERENCED_CONTROL_POINT_SEQUENCE)?.first() {
                     Some(points) => number(points, tags::REFERENCED_START_CONTROL_POINT_INDEX)?,
@@ -61,8 +65,15 @@ impl<'a> Dose<'a> {
             summation: data.text(tags::DOSE_SUMMATION_TYPE).to_uppercase(),
             quantity: data.text(tags::DOSE_TYPE).to_uppercase(),
             parts,
+            groups,
             data,
         })
+    }
+
+    /// Whether it is the dose of a single session, planned or delivered.
+    pub fn is_session(&self) -> bool {
+        self.summation.ends_with("SESSION")
+            || ["CONTROL_POINT", "RECORD"].contains(&&*self.summation)
     }
 
     pub fn has_pixels(&self) -> bool {
@@ -80,8 +91,9 @@ impl<'a> Dose<'a> {
     }
 
     pub fn image(&self, notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Image> {
-        let pixels = Pixels::read(&self.data, &self.file.syntax)?;
-        let mut pixels = pixels.ok_or_else(|| missing(tags::PIXEL_DATA))?;
+        let mut own = Vec::new();
+        let mut pixels = Pixels::read(self.file, &self.data, &mut own, monitor)?;
+        notes.extend(own.into_iter().map(|note| self.file.blame(note)));
         let scaling = self.data.number(tags::DOSE_GRID_SCALING)?.filter(|&scaling| scaling >= 0.0);
         (pixels.slope, pixels.intercept) =
             (scaling.ok_or_else(|| missing(tags::DOSE_GRID_SCALING))?, 0.0);

@@ -2,11 +2,11 @@
 
 use super::structures::Structure;
 use super::study::{Slice, Study, SHARED};
-use crate::io::bytes;
-use crate::shape::Ring;
-use crate::{Error, Kind, Result};
+use crate::io::replace::replace;
+use crate::{limits, Error, Kind, Monitor, Point, Result};
 use dicom_core::Tag;
 use dicom_dictionary_std::{tags, uids};
+use std::fmt::Write;
 use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 
@@ -40,10 +40,10 @@ impl Item {
 
     /// An empty sequence is left out.
     fn sequence(mut self, tag: Tag, items: impl IntoIterator<Item = Self>) -> Self {
-        let bytes: Vec<u8> = items
+        let mut bytes = Vec::new();
+        items
             .into_iter()
-            .flat_map(|item| element(Tag(0xFFFE, 0xE000), &item.bytes()))
-            .collect();
+            .for_each(|item| bytes.extend(element(Tag(0xFFFE, 0xE000), &item.bytes())));
         self.0.extend((!bytes.is_empty()).then_some((tag, bytes)));
         self
     }
@@ -54,12 +54,15 @@ impl Item {
     }
 }
 
+/// A random UUID, as PS3.5 B.2 asks of this root.
+///
 /// From the system's randomness, and the process, since forked workers inherit the former.
 fn new_uid() -> String {
     let half = || {
         u128::from(RandomState::new().hash_one((std::process::id(), std::time::SystemTime::now())))
     };
-    format!("2.25.{}", half() << 64 | half())
+    let (version, variant) = (0xf << 76, 0x3 << 62);
+    format!("2.25.{}", (half() << 64 | half()) & !(version | variant) | 4 << 76 | 2 << 62)
 }
 
 fn reference(class: &str, uid: &str) -> Item {
@@ -68,10 +71,13 @@ fn reference(class: &str, uid: &str) -> Item {
         .uid(tags::REFERENCED_SOP_INSTANCE_UID, uid)
 }
 
-fn contour(points: &Ring, kind: &str, slices: &[Slice]) -> Item {
+fn contour(points: &[Point], kind: &str, slices: &[Slice]) -> Item {
     // A decimal string has at most 16 characters.
-    let decimals =
-        points.iter().flatten().map(|value| ((value * 1e6).round() / 1e6 + 0.0).to_string());
+    let mut decimals = String::new();
+    for value in points.iter().flatten() {
+        write!(decimals, "{}\\", (value * 1e6).round() / 1e6 + 0.0).expect("a string has room");
+    }
+    decimals.pop();
     let slice =
         slices.iter().find(|slice| points.iter().all(|point| (point.z - slice.z).abs() < 0.1));
     Item::default()
@@ -81,15 +87,24 @@ fn contour(points: &Ring, kind: &str, slices: &[Slice]) -> Item {
         )
         .text(tags::CONTOUR_GEOMETRIC_TYPE, kind)
         .text(tags::NUMBER_OF_CONTOUR_POINTS, points.len())
-        .text(tags::CONTOUR_DATA, decimals.collect::<Vec<_>>().join("\\"))
+        .text(tags::CONTOUR_DATA, decimals)
 }
 
-fn drawing(number: usize, structure: &Structure, slices: &[Slice]) -> Item {
-    let rings = structure
-        .rings
-        .iter()
-        .filter(|ring| ring.len() >= 3)
-        .map(|ring| contour(ring, "CLOSED_PLANAR", slices));
+/// PS3.3 C.8.8.6.1: a closed contour does not repeat its first point.
+fn opened(mut ring: &[Point]) -> &[Point] {
+    while ring.len() > 1 && ring.first() == ring.last() {
+        ring = &ring[..ring.len() - 1];
+    }
+    ring
+}
+
+fn drawing(number: usize, structure: &Structure, export: &Export, monitor: &Monitor) -> Item {
+    let slices = &export.study.series.slices;
+    let closed = if export.xor { "CLOSEDPLANAR_XOR" } else { "CLOSED_PLANAR" };
+    let rings = structure.rings.iter().map(|ring| opened(ring)).filter(|ring| ring.len() >= 3);
+    // Once the job is stopped nothing is written, so what is left out does not matter.
+    let rings =
+        rings.take_while(|_| monitor.check().is_ok()).map(|ring| contour(ring, closed, slices));
     let kind = if structure.marks.len() == 1 { "POINT" } else { "OPEN_NONPLANAR" };
     let marks = (!structure.marks.is_empty()).then(|| contour(&structure.marks, kind, slices));
     let [red, green, blue] = structure.colour.unwrap_or([255, 0, 0]);
@@ -112,22 +127,43 @@ fn frame_of(study: &Study, study_uid: &str) -> Item {
     )
 }
 
-/// `moment` is the date and the time, as DICOM writes them.
-pub fn write_structure_set(
-    structures: &[Structure],
-    study: &Study,
-    moment: [&str; 2],
-    path: &Path,
-) -> Result<()> {
-    let unfit =
-        |name: &str| name.chars().count() > 64 || name.chars().any(|c| c == '\\' || c.is_control());
-    if let Some(structure) = structures.iter().find(|structure| unfit(&structure.name)) {
-        let error = Error::new(
-            Kind::Argument,
-            "a DICOM name has at most 64 characters, and no backslash or line break.",
-        );
-        return Err(error.about("structure", &structure.name).hint("Rename it first."));
+/// Refuses what the value representations of PS3.5 6.2 cannot hold.
+fn check(structure: &Structure) -> Result<()> {
+    let Structure { name, role, rings, marks, .. } = structure;
+    let refuse = |message, hint| Err(Error::new(Kind::Argument, message).hint(hint));
+    if name.chars().count() > 64 || name.chars().any(|c| c == '\\' || c.is_control()) {
+        let message = "a DICOM name has at most 64 characters, and no backslash or line break.";
+        return refuse(message, "Rename it first.");
     }
+    if role.len() > 16 || !role.bytes().all(|c| c.is_ascii_alphanumeric() || b"_ ".contains(&c)) {
+        let message = "a DICOM role has at most 16 letters, digits, spaces and underscores.";
+        return refuse(message, "Set its `role` to one such as \"PTV\" or \"ORGAN\".");
+    }
+    let mut values = rings.iter().flatten().chain(marks).flatten();
+    if !values.all(|value| value.abs() <= limits::COORDINATE_MM) {
+        let message = "it has a coordinate that is missing, infinite or over 1e6 mm.";
+        return refuse(message, "Remove or correct that point.");
+    }
+    Ok(())
+}
+
+pub struct Export<'a> {
+    pub structures: &'a [Structure],
+    pub study: &'a Study,
+    /// The date and the time, as DICOM writes them.
+    pub moment: [&'a str; 2],
+    /// Whether contours say that they combine by exclusive or, which is how holes are made.
+    pub xor: bool,
+}
+
+pub fn write_structure_set(export: &Export, path: &Path, monitor: &Monitor) -> Result<()> {
+    let Export { structures, study, moment, .. } = *export;
+    for structure in structures {
+        check(structure).map_err(|error| error.about("structure", &structure.name))?;
+    }
+    // The file is put together in memory, which takes a few copies of its text.
+    let points = structures.iter().flat_map(|one| &one.rings).map(Vec::len).sum::<usize>();
+    limits::room(150.0 * limits::CONTOUR_POINTS.check(points as f64)? as f64)?;
     let stated = |keyword: &str| {
         study.attributes.iter().find(|pair| pair.0 == keyword).map_or("", |pair| &pair.1)
     };
@@ -146,7 +182,7 @@ pub fn write_structure_set(
         Item::default()
             .text(tags::OBSERVATION_NUMBER, number)
             .text(tags::REFERENCED_ROI_NUMBER, number)
-            .text(tags::RTROI_INTERPRETED_TYPE, &structure.role)
+            .text(tags::RTROI_INTERPRETED_TYPE, structure.role.to_uppercase())
             .text(tags::ROI_INTERPRETER, "")
     });
     let shared = SHARED.iter().filter(|shared| shared.1 != tags::STUDY_INSTANCE_UID);
@@ -170,10 +206,11 @@ pub fn write_structure_set(
     .sequence(tags::STRUCTURE_SET_ROI_SEQUENCE, rois)
     .sequence(
         tags::ROI_CONTOUR_SEQUENCE,
-        numbered().map(|(number, one)| drawing(number, one, &study.series.slices)),
+        numbered().map(|(number, one)| drawing(number, one, export, monitor)),
     )
     .sequence(tags::RTROI_OBSERVATIONS_SEQUENCE, observations);
-    bytes::replace(path, |out| out.write_all(&[preamble(&instance), data.bytes()].concat()))
+    let parts = [preamble(&instance), data.bytes()];
+    replace(path, monitor, |out| parts.iter().try_for_each(|part| out.write_all(part)))
 }
 
 /// The file meta information, which is always in explicit VR.

@@ -1,15 +1,19 @@
 //! What kind of file it is, and how its data set is encoded. Names and extensions play no part.
 
 use super::dataset::{Dataset, Elements, Encoding};
-use super::fault;
-use crate::{limits, Error, Result};
+use crate::io::bytes::{read_rest, unreadable};
+use crate::io::inflate::inflate_all;
+use crate::{Error, Monitor, Result};
 use dicom_core::VR;
 use dicom_dictionary_std::{tags, uids};
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 /// Enough of a file to tell what it is, so that other files are never read whole.
 const HEAD_BYTES: u64 = 8192;
+/// More than can precede the modality in a sound file.
+const HEAD_ELEMENTS: usize = 1000;
 const BIG_ENDIAN: &str = "1.2.840.10008.1.2.2";
 
 pub struct File {
@@ -17,7 +21,8 @@ pub struct File {
     /// RTSTRUCT, RTDOSE, RTPLAN, CT, MR, PT, or something that is of no use here.
     pub modality: String,
     pub syntax: String,
-    pub bytes: Vec<u8>,
+    /// Shared with the pixels, which outlive it.
+    pub bytes: Arc<Vec<u8>>,
     start: usize,
     encoding: Encoding,
 }
@@ -29,15 +34,14 @@ pub enum Opened {
 }
 
 impl File {
-    pub fn open(path: &Path, wanted: impl Fn(&str) -> bool) -> Result<Opened> {
-        let unreadable = |error: std::io::Error| fault(format!("it cannot be read: {error}."));
+    pub fn open(path: &Path, wanted: impl Fn(&str) -> bool, monitor: &Monitor) -> Result<Opened> {
         let metadata = path.metadata().map_err(unreadable)?;
         // Opening a pipe would wait for ever.
         if !metadata.is_file() {
             return Ok(Opened::NotDicom);
         }
         let (mut source, size) = (std::fs::File::open(path).map_err(unreadable)?, metadata.len());
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(HEAD_BYTES as usize);
         source.by_ref().take(HEAD_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
         let marked = bytes.get(128..132) == Some(b"DICM");
         // Without the preamble, a file starts with group 2 or group 8, in either byte order.
@@ -47,10 +51,9 @@ impl File {
         let name = path.to_string_lossy().into_owned();
         let mut file = Self::from_bytes(name.clone(), bytes, marked);
         if file.modality.is_empty() || wanted(&file.modality) {
-            file.bytes
-                .reserve(limits::FILE_BYTES.check(size as f64)?.saturating_sub(file.bytes.len()));
-            source.take(size).read_to_end(&mut file.bytes).map_err(unreadable)?;
-            file = Self::from_bytes(name, file.bytes, marked).inflated()?;
+            let mut bytes = Arc::unwrap_or_clone(file.bytes);
+            read_rest(source, size, &mut bytes, monitor)?;
+            file = Self::from_bytes(name, bytes, marked).inflated(monitor)?;
         }
         match (file.modality.is_empty(), marked) {
             (false, _) if wanted(&file.modality) => Ok(Opened::Wanted(file)),
@@ -68,7 +71,7 @@ impl File {
         let rest = &bytes[if marked { 132 } else { 0 }..];
         let mut elements = Elements { rest, encoding: sniff(rest, "") };
         let mut meta = Vec::new();
-        while elements.rest.starts_with(&[2, 0]) {
+        while elements.rest.starts_with(&[2, 0]) && meta.len() < HEAD_ELEMENTS {
             meta.extend(elements.next().and_then(Result::ok));
         }
         let meta = Dataset::new(meta, Encoding::Explicit);
@@ -78,24 +81,29 @@ impl File {
         if syntax != uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN {
             modality = declared_modality(elements.rest, encoding).unwrap_or(modality);
         }
-        Self { name, modality, syntax, bytes, start, encoding }
+        Self { name, modality, syntax, bytes: Arc::new(bytes), start, encoding }
     }
 
-    fn inflated(self) -> Result<Self> {
+    fn inflated(self, monitor: &Monitor) -> Result<Self> {
         if self.syntax != uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN {
             return Ok(self);
         }
-        let bytes = crate::io::bytes::inflate(flate2::bufread::DeflateDecoder::new(
-            &self.bytes[self.start..],
-        ))?;
+        let packed = &self.bytes[self.start..];
+        let bytes = inflate_all(|| flate2::bufread::DeflateDecoder::new(packed), monitor)?;
         let encoding = Encoding::Explicit;
         let modality = declared_modality(&bytes, encoding).unwrap_or(self.modality);
-        Ok(Self { bytes, start: 0, encoding, modality, ..self })
+        Ok(Self { bytes: Arc::new(bytes), start: 0, encoding, modality, ..self })
     }
 
     pub fn dataset(&self) -> Result<Dataset<'_>> {
         let elements = Elements { rest: &self.bytes[self.start..], encoding: self.encoding };
-        Ok(Dataset::new(elements.collect::<Result<_>>()?, self.encoding))
+        Ok(Dataset::new(elements.all_of()?, self.encoding))
+    }
+
+    /// Where some of the file's own bytes lie in it.
+    pub fn range_of(&self, part: &[u8]) -> std::ops::Range<usize> {
+        let start = part.as_ptr() as usize - self.bytes.as_ptr() as usize;
+        start..start + part.len()
     }
 
     pub fn blame(&self, error: Error) -> Error {
@@ -114,7 +122,7 @@ fn sniff(bytes: &[u8], syntax: &str) -> Encoding {
 }
 
 fn declared_modality(rest: &[u8], encoding: Encoding) -> Option<String> {
-    let elements = Elements { rest, encoding }.map_while(Result::ok);
+    let elements = Elements { rest, encoding }.map_while(Result::ok).take(HEAD_ELEMENTS);
     let head = Dataset::new(elements.take_while(|e| e.tag <= tags::MODALITY).collect(), encoding);
     let class = head.text(tags::SOP_CLASS_UID);
     let by_class = modality_of(&class).to_owned();

@@ -1,9 +1,10 @@
 //! CT, MR and PET slices (PS3.3 C.7.6.2), as one image.
 
-use super::dataset::{missing, Dataset};
+use super::dataset::Dataset;
 use super::fault;
 use super::file::{File, Identity};
-use super::pixels::{Pixels, Placement};
+use super::pixels::Pixels;
+use super::placement::Placement;
 use super::study::{Series, Slice};
 use crate::axis::Axis;
 use crate::io::Image;
@@ -27,6 +28,7 @@ pub(super) fn read_series(
 ) -> Result<Option<(Image, Identity, Series)>> {
     let mut slices = Vec::new();
     for &file in files {
+        monitor.check()?;
         let data = file.dataset().map_err(|error| file.blame(error))?;
         if !data.text(tags::IMAGE_TYPE).contains("LOCALIZER") {
             slices.push(Part { file, series: data.text(tags::SERIES_INSTANCE_UID), data });
@@ -59,8 +61,11 @@ pub(super) fn read_series(
 fn stack(series: &[Part], monitor: &Monitor) -> Result<Image> {
     let decode = |slice: &Part| {
         monitor.check()?;
-        let pixels = Pixels::read(&slice.data, &slice.file.syntax)?
-            .ok_or_else(|| missing(tags::PIXEL_DATA))?;
+        let mut notes = Vec::new();
+        let pixels = Pixels::read(slice.file, &slice.data, &mut notes, monitor)?;
+        if let Some(doubt) = notes.pop() {
+            return Err(doubt);
+        }
         if pixels.frames > 1 {
             return Err(fault("multi-frame images cannot be read."));
         }

@@ -15,17 +15,23 @@ pub struct StoredDvh {
 }
 
 /// Each with its ROI's number. Those of several ROIs together, and natural DVHs, are left out.
+/// An ROI may have a physical and an effective one; that of the grid's own kind comes last.
 ///
 /// The stated minimum, mean and maximum are not read: some systems give them in per cent whatever
 /// the units of the curve.
 pub(super) fn read(dose: &Dataset) -> Result<Vec<(f64, StoredDvh)>> {
     let mut found = Vec::new();
     for item in dose.items(tags::DVH_SEQUENCE)? {
-        let (kind, rois) =
-            (item.text(tags::DVH_TYPE), item.items(tags::DVH_REFERENCED_ROI_SEQUENCE)?);
+        let (kind, rois) = (
+            item.text(tags::DVH_TYPE).to_uppercase(),
+            item.items(tags::DVH_REFERENCED_ROI_SEQUENCE)?,
+        );
         let [roi] = &rois[..] else { continue };
         if kind == "NATURAL" || roi.text(tags::DVHROI_CONTRIBUTION_TYPE) == "EXCLUDED" {
             continue;
+        }
+        if kind != "CUMULATIVE" && kind != "DIFFERENTIAL" {
+            return Err(missing(tags::DVH_TYPE));
         }
         let ([scaling], data) =
             (item.required(tags::DVH_DOSE_SCALING)?, item.numbers(tags::DVH_DATA)?);
@@ -43,7 +49,9 @@ pub(super) fn read(dose: &Dataset) -> Result<Vec<(f64, StoredDvh)>> {
             edges: [0.0].into_iter().chain(ends).collect(),
             volumes: data.iter().skip(1).step_by(2).copied().collect(),
         };
-        found.push((roi.required::<1>(tags::REFERENCED_ROI_NUMBER)?[0], dvh));
+        let of_the_grid = item.text(tags::DOSE_TYPE) == dose.text(tags::DOSE_TYPE);
+        found.push((of_the_grid, (roi.required::<1>(tags::REFERENCED_ROI_NUMBER)?[0], dvh)));
     }
-    Ok(found)
+    found.sort_by_key(|&(of_the_grid, _)| of_the_grid);
+    Ok(found.into_iter().map(|(_, numbered)| numbered).collect())
 }

@@ -5,13 +5,24 @@ use super::fault;
 use super::file::{File, Identity};
 use super::study::Series;
 use crate::shape::{Caps, Contours, Prisms, Ring, Solid, Spacing};
-use crate::{Monitor, Note, Point, Result};
+use crate::{limits, Monitor, Note, Point, Result};
 use dicom_core::Tag;
 use dicom_dictionary_std::tags;
 use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Retired, but the only word on thickness that a set of single planes may have.
 const CONTOUR_SLAB_THICKNESS: Tag = Tag(0x3006, 0x0044);
+/// Also retired: how far a slab's middle lies from its contour.
+const CONTOUR_OFFSET_VECTOR: Tag = Tag(0x3006, 0x0045);
+
+/// Items by the ROI number that they give.
+type Numbered<'a> = BTreeMap<Option<u64>, Vec<Dataset<'a>>>;
+
+fn key(number: Option<f64>) -> Option<u64> {
+    number.map(|number| (number + 0.0).to_bits())
+}
 
 #[derive(Default)]
 pub struct Structure {
@@ -51,18 +62,21 @@ impl StructureSet {
         {
             return Err(missing(tags::ROI_CONTOUR_SEQUENCE));
         }
-        let numbered = |sequence: Tag, number: Tag| -> Result<Vec<(Option<f64>, Dataset)>> {
-            data.items(sequence)?.into_iter().map(|item| Ok((item.number(number)?, item))).collect()
+        let by_number = |sequence: Tag, number: Tag| -> Result<Numbered> {
+            let mut found = Numbered::new();
+            for item in data.items(sequence)? {
+                found.entry(key(item.number(number)?)).or_default().push(item);
+            }
+            Ok(found)
         };
-        let rois = numbered(tags::STRUCTURE_SET_ROI_SEQUENCE, tags::ROI_NUMBER)?;
-        let drawings = numbered(tags::ROI_CONTOUR_SEQUENCE, tags::REFERENCED_ROI_NUMBER)?;
+        let owners = by_number(tags::STRUCTURE_SET_ROI_SEQUENCE, tags::ROI_NUMBER)?;
+        let drawings = by_number(tags::ROI_CONTOUR_SEQUENCE, tags::REFERENCED_ROI_NUMBER)?;
         let observations =
-            numbered(tags::RTROI_OBSERVATIONS_SEQUENCE, tags::REFERENCED_ROI_NUMBER)?;
+            by_number(tags::RTROI_OBSERVATIONS_SEQUENCE, tags::REFERENCED_ROI_NUMBER)?;
         let mut notes = Vec::new();
-        for (number, _) in &drawings {
-            let (shown, owners) =
-                (number.unwrap_or(f64::NAN), rois.iter().filter(|roi| roi.0 == *number));
-            match owners.count() {
+        for number in drawings.keys() {
+            let shown = number.map_or(f64::NAN, f64::from_bits);
+            match owners.get(number).map_or(0, Vec::len) {
                 0 => notes.push(
                     file.blame(fault(format!("contours of an unlisted ROI {shown} are left out."))),
                 ),
@@ -75,27 +89,29 @@ impl StructureSet {
             }
         }
 
-        let read = |(number, roi): &(Option<f64>, Dataset)| {
-            let observed = observations.iter().find(|observation| observation.0 == *number);
+        let rois = data.items(tags::STRUCTURE_SET_ROI_SEQUENCE)?;
+        limits::LABELS.check(rois.len() as f64)?;
+        let (label, points) = (data.text(tags::STRUCTURE_SET_LABEL), AtomicUsize::new(0));
+        let read = |roi: &Dataset| {
+            let number = roi.number(tags::ROI_NUMBER)?;
+            let observed = observations.get(&key(number)).into_iter().flatten();
+            let mut roles = observed.map(|found| found.text(tags::RTROI_INTERPRETED_TYPE));
             let mut structure = Structure {
-                number: *number,
+                number,
                 name: roi.text(tags::ROI_NAME),
-                set: data.text(tags::STRUCTURE_SET_LABEL),
+                set: label.clone(),
                 frame: roi.text(tags::REFERENCED_FRAME_OF_REFERENCE_UID),
-                role: observed
-                    .map(|found| found.1.text(tags::RTROI_INTERPRETED_TYPE))
-                    .unwrap_or_default(),
+                role: roles.find(|role| !role.is_empty()).unwrap_or_default(),
                 ..Default::default()
             };
-            for (_, drawing) in drawings.iter().filter(|drawing| drawing.0 == *number) {
-                monitor.check()?;
+            for drawing in drawings.get(&key(number)).into_iter().flatten() {
                 structure
-                    .add(drawing)
+                    .add(drawing, &points, monitor)
                     .map_err(|error| error.about("structure", &structure.name))?;
             }
             Ok(structure)
         };
-        let read: Vec<Result<Structure>> = rois.par_iter().map(read).collect();
+        let read: Vec<Result<Structure>> = rois.par_iter().with_max_len(1).map(read).collect();
         let series = data.nested(&[
             tags::REFERENCED_FRAME_OF_REFERENCE_SEQUENCE,
             tags::RT_REFERENCED_STUDY_SEQUENCE,
@@ -114,7 +130,7 @@ impl StructureSet {
     pub fn settle(&mut self, image_step: Option<f64>, monitor: &Monitor) -> Result<()> {
         let sort = |structure: &Structure| {
             let mut notes = Vec::new();
-            (Contours::new(&structure.rings, &mut notes), notes)
+            (monitor.check().and_then(|()| Contours::new(&structure.rings, &mut notes)), notes)
         };
         let sorted: Vec<(Result<Contours>, Vec<Note>)> =
             self.structures.par_iter().map(sort).collect();
@@ -149,11 +165,17 @@ impl StructureSet {
 }
 
 impl Structure {
-    fn add(&mut self, drawing: &Dataset) -> Result<()> {
+    /// `total` counts the points of the whole set.
+    fn add(&mut self, drawing: &Dataset, total: &AtomicUsize, monitor: &Monitor) -> Result<()> {
         let colour = drawing.required::<3>(tags::ROI_DISPLAY_COLOR).ok();
         self.colour = self.colour.or(colour.map(|colour| colour.map(|part| part as u8)));
         for contour in drawing.items(tags::CONTOUR_SEQUENCE)? {
-            let numbers = contour.numbers(tags::CONTOUR_DATA)?;
+            monitor.check()?;
+            let mut numbers = contour.numbers(tags::CONTOUR_DATA)?;
+            let so_far = total.fetch_add(numbers.len() / 3, Relaxed) + numbers.len() / 3;
+            if so_far as f64 > limits::CONTOUR_POINTS.most() {
+                return Err(limits::CONTOUR_POINTS.passed("the set's number of"));
+            }
             let declared = contour.number(tags::NUMBER_OF_CONTOUR_POINTS)?.unwrap_or(0.0);
             // Writers disagree on whether a closing point counts, but more missing is data lost.
             if numbers.len() % 3 != 0 || declared > (numbers.len() / 3 + 1) as f64 {
@@ -162,6 +184,13 @@ impl Structure {
                     "a contour declares {declared} points but holds {found} coordinates."
                 )));
             }
+            let slab =
+                contour.number(CONTOUR_SLAB_THICKNESS).ok().flatten().filter(|&slab| slab > 0.0);
+            self.spacing.thickness = self.spacing.thickness.or(slab);
+            // PS3.3 C.8.8.6.2: the offset means nothing without a thickness.
+            if let Some(offset) = slab.and_then(|_| contour.point(CONTOUR_OFFSET_VECTOR).ok()) {
+                numbers.iter_mut().zip(offset.iter().cycle()).for_each(|(value, by)| *value += by);
+            }
             let points = numbers.chunks_exact(3).map(Point::from_column_slice);
             let kind = contour.text(tags::CONTOUR_GEOMETRIC_TYPE).to_uppercase();
             if kind == "POINT" || kind.starts_with("OPEN") || numbers.len() < 9 {
@@ -169,9 +198,6 @@ impl Structure {
             } else {
                 self.rings.push(points.collect());
             }
-            let slab =
-                contour.number(CONTOUR_SLAB_THICKNESS).ok().flatten().filter(|&slab| slab > 0.0);
-            self.spacing.thickness = self.spacing.thickness.or(slab);
         }
         Ok(())
     }

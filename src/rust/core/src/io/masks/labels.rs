@@ -1,14 +1,11 @@
 //! Stored voxels to labelmaps, each cropped to its own box.
 
+use super::storage::Voxels;
 use super::Mask;
-use crate::io::bytes::Sample;
 use crate::io::fault;
 use crate::shape::{Labelmap, VoxelGrid, FULL};
 use crate::{limits, Monitor, Result};
 use std::collections::BTreeMap;
-
-/// A file with more distinct values than this is an image, not a mask.
-const MOST_LABELS: usize = 1000;
 
 pub struct Segment {
     pub name: String,
@@ -18,14 +15,12 @@ pub struct Segment {
 
 pub struct Stored {
     pub grid: VoxelGrid,
-    /// How many masks each voxel holds, and whether those lie side by side or one after another.
+    /// How many masks each voxel holds, and how many of the grid's indices run faster than they do.
     pub layers: usize,
-    pub interleaved: bool,
-    pub sample: Sample,
-    pub big_endian: bool,
+    pub layer_axis: usize,
     /// A slope and an intercept.
     pub scale: (f64, f64),
-    pub bytes: Vec<u8>,
+    pub voxels: Voxels,
     pub segments: Vec<Segment>,
 }
 
@@ -40,21 +35,22 @@ impl Stored {
         monitor: &Monitor,
         mut visit: impl FnMut([usize; 3], f64) -> Result<()>,
     ) -> Result<()> {
-        let ([width, height, depth], size) = (self.grid.size, self.sample.size());
-        let (start, stride) = if self.interleaved {
-            (layer, self.layers)
-        } else {
-            (layer * width * height * depth, 1)
-        };
+        let Voxels { ref bytes, sample, big_endian } = self.voxels;
+        let ([width, height, depth], size) = (self.grid.size, sample.size());
+        let faster = |axis: usize| self.grid.size[..axis].iter().product::<usize>();
+        let [stride, row_stride, slice_stride] =
+            [0, 1, 2].map(|k| faster(k) * if k < self.layer_axis { 1 } else { self.layers });
         for line in 0..height * depth {
             monitor.check()?;
-            let row = &self.bytes[(start + line * width * stride) * size..]
-                [..((width - 1) * stride + 1) * size];
+            let start = layer * faster(self.layer_axis)
+                + line % height * row_stride
+                + line / height * slice_stride;
+            let row = &bytes[start * size..][..((width - 1) * stride + 1) * size];
             if self.scale.1 == 0.0 && row.iter().fold(0, |any, byte| any | byte) == 0 {
                 continue;
             }
             for (i, bytes) in row.chunks(stride * size).enumerate() {
-                let value = self.sample.value(bytes, self.big_endian) * self.scale.0 + self.scale.1;
+                let value = sample.value(bytes, big_endian) * self.scale.0 + self.scale.1;
                 if value != 0.0 {
                     visit([i, line % height, line / height], value)?;
                 }
@@ -64,16 +60,17 @@ impl Stored {
     }
 
     pub fn masks(&self, monitor: &Monitor) -> Result<Vec<Mask>> {
-        let count =
-            self.grid.size.iter().fold(self.layers as f64, |count, &size| count * size as f64);
-        let needed = limits::VOXELS.check(count)? * self.sample.size();
-        if needed == 0 || self.bytes.len() < needed {
-            let found = self.bytes.len();
-            return Err(fault(format!("it declares {needed} bytes of voxels but holds {found}, so it is truncated or damaged.")));
+        let layers = limits::LABELS.check(self.layers as f64)?;
+        if let Some(stray) = self.segments.iter().find(|segment| segment.layer >= layers) {
+            let name = crate::io::excerpt(&stray.name);
+            return Err(fault(format!(
+                "its segment \"{name}\" is in a layer that it does not have."
+            )));
         }
         let mut masks = Vec::new();
-        for layer in 0..self.layers {
+        for layer in 0..layers {
             masks.extend(self.layer_masks(layer, monitor)?);
+            limits::LABELS.check(masks.len() as f64)?;
         }
         Ok(masks)
     }
@@ -85,12 +82,15 @@ impl Stored {
             shares |= !whole;
             // Shares all fall under label 1.
             let label = if whole { value.round() } else { value.ceil() } as i64;
-            if !(-1e-6..1e15).contains(&value) || windows.len() > MOST_LABELS {
+            if !(-1e-6..1e15).contains(&value) {
                 return Err(fault(format!(
-                    "it holds values such as {value}, or too many, to be labels or shares."
+                    "it holds values such as {value}, which are neither labels nor shares."
                 )));
             }
             if label > 0 {
+                limits::LABELS.check(windows.len() as f64).map_err(|error| {
+                    error.hint("An image is not a labelmap; check that this is the right file.")
+                })?;
                 let [first, last] = windows.entry(label).or_insert([at, at]);
                 (0..3)
                     .for_each(|k| (first[k], last[k]) = (first[k].min(at[k]), last[k].max(at[k])));

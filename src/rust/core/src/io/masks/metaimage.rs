@@ -1,72 +1,102 @@
 //! MetaImage, whose coordinates are LPS as ITK writes them.
 
-use super::header::{read_beside, skipped, spaced, Header};
+use super::detached::{names, Place};
+use super::header::{spaced, Header};
 use super::labels::Stored;
+use super::storage::{Encoding, Storage};
 use crate::io::bytes::{self, Sample};
 use crate::io::fault;
 use crate::shape::VoxelGrid;
-use crate::{Note, Point, Result};
+use crate::{Monitor, Note, Point, Result};
 use nalgebra::Matrix3;
-use std::path::Path;
 
-pub fn read(mut rest: &[u8], path: &Path, notes: &mut Vec<Note>) -> Result<Stored> {
-    let mut header = Header::default();
+/// The names that each goes by; the first that is present counts.
+const ORIGIN: [&str; 5] = ["ElementOrigin", "ImagePosition", "Origin", "Position", "Offset"];
+const DIRECTION: [&str; 4] = ["ElementDirection", "TransformMatrix", "Rotation", "Orientation"];
+
+pub fn read(
+    content: Vec<u8>,
+    place: Place,
+    notes: &mut Vec<Note>,
+    monitor: &Monitor,
+) -> Result<Stored> {
+    let (mut header, mut rest) = (Header::default(), &content[..]);
     let source = loop {
+        monitor.check()?;
         let line = bytes::next_line(&mut rest)
             .ok_or_else(|| fault("its header has no ElementDataFile."))?;
-        let Some((key, value)) = line.split_once('=') else { continue };
-        let (key, value) = (key.trim().to_lowercase(), value.trim().to_owned());
-        if key == "elementdatafile" {
-            break value;
+        let Some((key, value)) = line.split_once(['=', ':']) else { continue };
+        if key.trim().eq_ignore_ascii_case("ElementDataFile") {
+            break value.trim().to_owned();
         }
-        header.0.insert(key, value);
+        header.insert(key, value)?;
     };
-    let flag = |keys: &[&str]| header.text(keys).map(|text| text.starts_with(['T', 't', '1']));
-    if header.counts("ndims", 1)? != [3] || flag(&["binarydata"]) == Some(false) {
-        return Err(fault("it must hold binary data in 3 dimensions."));
+    let dimension = header.counts("NDims", 1)?[0];
+    if !(3..=4).contains(&dimension) {
+        return Err(super::not_a_volume(dimension));
     }
-    let size = header.counts("dimsize", 3)?;
-    let spacing = header.numbers(&["elementspacing", "elementsize"], 3)?;
-    let spacing = Point::from_vec(
-        spacing.ok_or_else(|| fault("it states no voxel size, so it has no volume."))?,
-    );
-    let direction = header.numbers(&["transformmatrix", "rotation", "orientation"], 9)?;
-    notes.extend(direction.is_none().then(super::no_orientation));
-    let direction =
-        direction.map_or(Matrix3::identity(), |parts| Matrix3::from_column_slice(&parts));
-    let origin = header
-        .numbers(&["offset", "position", "origin"], 3)?
-        .map_or(Point::zeros(), Point::from_vec);
+    let size = header.counts("DimSize", dimension)?;
+    let channels = header.whole("ElementNumberOfChannels", 1.0, 1.0)?;
+    let volumes = size.get(3).map_or(1.0, |&count| count as f64);
+    if channels > 1.0 && volumes > 1.0 {
+        return Err(fault("it has both channels and a fourth dimension."));
+    }
+    let grid = grid(&header, &size, notes)?;
 
-    let sample = Sample::named(header.text(&["elementtype"]).unwrap_or_default())?;
-    let layers =
-        header.numbers(&["elementnumberofchannels"], 1)?.map_or(1, |count| count[0] as usize);
-    let data = if source.eq_ignore_ascii_case("local") {
-        rest.to_vec()
-    } else {
-        read_beside(path, &source)?
+    let flag = |keys: &[&str]| header.text(keys).map(|text| text.starts_with(['T', 't', '1']));
+    let storage = Storage {
+        encoding: match (flag(&["BinaryData"]), flag(&["CompressedData"])) {
+            (Some(false), _) => Encoding::Text,
+            (_, Some(true)) => Encoding::Packed,
+            _ => Encoding::Raw,
+        },
+        sample: Sample::named(header.text(&["ElementType"]).unwrap_or_default())?,
+        big_endian: flag(&["BinaryDataByteOrderMSB", "ElementByteOrderMSB"]) == Some(true),
+        count: size.iter().fold(channels, |count, &size| count * size as f64),
+        skip_lines: 0,
+        skip_stored: header.whole("HeaderSize", -1.0, 0.0)?,
+        skip_unpacked: 0.0,
     };
-    let needed =
-        size.iter().fold(layers as f64 * sample.size() as f64, |bytes, &size| bytes * size as f64);
-    let mut data =
-        skipped(data, header.numbers(&["headersize"], 1)?.map_or(0.0, |skip| skip[0]), needed);
-    if flag(&["compresseddata"]) == Some(true) {
-        data = bytes::inflate(flate2::bufread::ZlibDecoder::new(&data[..]))?;
-    }
+    let voxels = if source.eq_ignore_ascii_case("local") {
+        // HeaderSize counts from the start of the file, the header's own text included.
+        let start = if storage.skip_stored > 0.0 { 0 } else { content.len() - rest.len() };
+        storage.attached(content, start, monitor)?
+    } else {
+        storage.detached(place, &names(&source, rest, size[dimension - 1])?, monitor)?
+    };
+    let term = |key: &str, default: f64| -> Result<f64> {
+        Ok(header.numbers(&[key], 1)?.map_or(default, |numbers| numbers[0]))
+    };
     Ok(Stored {
-        grid: VoxelGrid::new(
-            origin,
-            direction * Matrix3::from_diagonal(&spacing),
-            [size[0], size[1], size[2]],
-        )?,
-        layers,
-        interleaved: true,
-        sample,
-        big_endian: flag(&["binarydatabyteordermsb", "elementbyteordermsb"]) == Some(true),
-        scale: (1.0, 0.0),
-        bytes: data,
+        grid,
+        layers: (channels * volumes) as usize,
+        layer_axis: if channels > 1.0 { 0 } else { 3 },
+        scale: (
+            term("ElementToIntensityFunctionSlope", 1.0)?,
+            term("ElementToIntensityFunctionOffset", 0.0)?,
+        ),
+        voxels,
         segments: Vec::new(),
     })
+}
+
+fn grid(header: &Header, size: &[usize], notes: &mut Vec<Note>) -> Result<VoxelGrid> {
+    let dimension = size.len();
+    let point = |keys: &[&str]| -> Result<Option<Point>> {
+        Ok(header.numbers(keys, dimension)?.map(|parts| Point::from_column_slice(&parts[..3])))
+    };
+    let spacing = point(&["ElementSpacing", "ElementSize"])?.ok_or_else(super::no_voxel_size)?;
+    let direction = header.numbers(&DIRECTION, dimension * dimension)?;
+    notes.extend(direction.is_none().then(super::no_orientation));
+    let direction = direction.map_or(Matrix3::identity(), |parts| {
+        Matrix3::from_fn(|row, column| parts[column * dimension + row])
+    });
+    let mm = Matrix3::from_diagonal(&header.millimetres("DistanceUnits")?);
+    VoxelGrid::new(
+        mm * point(&ORIGIN)?.unwrap_or_default(),
+        mm * direction * Matrix3::from_diagonal(&spacing),
+        [size[0], size[1], size[2]],
+    )
 }
 
 pub fn header(grid: &VoxelGrid, fractional: bool, packed_bytes: usize) -> String {

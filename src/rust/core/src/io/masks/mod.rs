@@ -3,13 +3,17 @@
 //! A binary map is written as bytes of 0 and 1, and a fractional one as floats from 0 to 1, so
 //! that no program mistakes shares for label numbers.
 
-mod header; // text headers, and where their data are
+mod detached; // the data files that a header names
+mod header; // text headers
 mod labels; // stored voxels to labelmaps
 mod metaimage;
 mod nifti;
 mod nrrd;
+mod storage; // how voxels are encoded
 
-use super::bytes;
+pub use detached::Place;
+
+use super::{bytes, replace::replace};
 use crate::shape::{Labelmap, FULL};
 use crate::{Kind, Monitor, Note, Result};
 use std::io::Write;
@@ -40,12 +44,13 @@ pub struct Mask {
     pub map: Labelmap,
 }
 
-pub fn read_masks(path: &Path, notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Vec<Mask>> {
-    let (format, content) = (bytes::format_of(path, &FORMATS)?, bytes::read(path)?);
+pub fn read_masks(place: Place, notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Vec<Mask>> {
+    let format = bytes::format_of(place.path, &FORMATS)?;
+    let content = bytes::read(place.path, monitor)?;
     let stored = match format {
-        Format::Nifti { .. } => nifti::read(content, notes),
-        Format::Nrrd => nrrd::read(&content, path, notes),
-        Format::MetaImage => metaimage::read(&content, path, notes),
+        Format::Nifti { .. } => nifti::read(content, notes, monitor),
+        Format::Nrrd => nrrd::read(content, place, notes, monitor),
+        Format::MetaImage => metaimage::read(content, place, notes, monitor),
     };
     stored?.masks(monitor)
 }
@@ -53,6 +58,8 @@ pub fn read_masks(path: &Path, notes: &mut Vec<Note>, monitor: &Monitor) -> Resu
 pub fn write_mask(map: &Labelmap, name: &str, path: &Path, monitor: &Monitor) -> Result<()> {
     let (format, fractional) = (bytes::format_of(path, &FORMATS[..4])?, map.is_fractional());
     crate::limits::VOXELS.check(map.grid.size.iter().map(|&count| count as f64).product())?;
+    let [width, height, _] = map.grid.size;
+    crate::limits::SLICE_PIXELS.check(width as f64 * height as f64)?;
     let voxels = |out: &mut dyn Write| write_voxels(map, fractional, out, monitor);
     let level = flate2::Compression::fast();
     let gzip = |out: &mut dyn Write, head: &[u8]| {
@@ -65,7 +72,7 @@ pub fn write_mask(map: &Labelmap, name: &str, path: &Path, monitor: &Monitor) ->
         .then(|| nifti::header(&map.grid, fractional))
         .transpose()?;
     let nifti = nifti.unwrap_or_default();
-    bytes::replace(path, |out| match format {
+    replace(path, monitor, |out| match format {
         Format::Nifti { compressed: true } => gzip(out, &nifti),
         Format::Nifti { .. } => out.write_all(&nifti).and_then(|()| voxels(out)),
         Format::Nrrd => {
@@ -126,4 +133,12 @@ fn no_orientation() -> Note {
         "it states no orientation; its axes are taken as the patient's x, y and z.",
     )
     .hint("Check it against the images with plotSlice().")
+}
+
+fn no_voxel_size() -> Note {
+    super::fault("it states no voxel size, so it has no volume.")
+}
+
+fn not_a_volume(dimension: usize) -> Note {
+    super::fault(format!("it has {dimension} dimensions, where a labelmap has 3."))
 }

@@ -1,10 +1,12 @@
 //! NIfTI-1 in a single file. Its coordinates are RAS, so x and y change sign.
 
 use super::labels::Stored;
-use crate::io::bytes::{self, Sample};
+use super::storage::{Encoding, Storage};
+use crate::io::bytes::{append, Sample};
 use crate::io::fault;
+use crate::io::inflate::{damaged, inflater, is_gzip};
 use crate::shape::VoxelGrid;
-use crate::{Kind, Note, Point, Result};
+use crate::{Kind, Monitor, Note, Point, Result};
 use nalgebra::{Matrix3, Quaternion, Rotation3, UnitQuaternion};
 
 /// Where fields start in the header.
@@ -21,6 +23,10 @@ const QOFFSET: usize = 268;
 const SROW: usize = 280;
 const MAGIC: usize = 344;
 const DATA: usize = 352;
+
+/// The codes of a form that gives the scanner's coordinates, and of the first that gives an atlas's.
+const SCANNER: f64 = 1.0;
+const ATLAS: f64 = 3.0;
 
 const RAS: Matrix3<f64> = Matrix3::new(-1.0, 0.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.0, 1.0);
 
@@ -42,7 +48,7 @@ impl Fields<'_> {
         Point::from_fn(|k, _| self.float(at + 4 * k))
     }
 
-    /// The origin and the steps, in RAS. The sform wins, as the standard says.
+    /// The origin and the steps, in RAS. The sform wins, unless only the qform is the patient's.
     fn placement(&self, size: [usize; 3], notes: &mut Vec<Note>) -> (Point, Matrix3<f64>) {
         let sform = (self.short(SFORM_CODE) > 0.0).then(|| {
             let entry = |row: usize, column: usize| self.float(SROW + 16 * row + 4 * column);
@@ -59,32 +65,36 @@ impl Fields<'_> {
             spacing.z *= if self.float(PIXDIM) < 0.0 { -1.0 } else { 1.0 };
             (self.point(QOFFSET), rotation.to_rotation_matrix() * Matrix3::from_diagonal(&spacing))
         });
+        let atlas = self.short(SFORM_CODE) >= ATLAS && self.short(QFORM_CODE) == SCANNER;
         if let Some((s, q)) = sform.zip(qform) {
             let far = Point::from_fn(|k, _| size[k] as f64);
             if (s.0 - q.0).norm() + ((s.1 - q.1).abs() * far).norm() > 1.0 {
-                notes.push(Note::new(
-                    Kind::Frame,
-                    "its sform and qform disagree; the sform is used.",
-                ));
+                let used = if atlas { "qform, as the sform is an atlas's" } else { "sform" };
+                let message = format!("its sform and qform disagree; it is placed by the {used}.");
+                notes.push(Note::new(Kind::Frame, message));
             }
         }
-        sform.or(qform).unwrap_or_else(|| {
+        sform.filter(|_| !atlas).or(qform).unwrap_or_else(|| {
             notes.push(super::no_orientation());
             (Point::zeros(), RAS * Matrix3::from_diagonal(&spacing))
         })
     }
 }
 
-pub fn read(mut content: Vec<u8>, notes: &mut Vec<Note>) -> Result<Stored> {
-    if content.starts_with(&[0x1f, 0x8b]) {
-        content = bytes::inflate(flate2::bufread::MultiGzDecoder::new(&content[..]))?;
-    }
-    if content.get(MAGIC..MAGIC + 4) != Some(b"n+1\0") {
+pub fn read(content: Vec<u8>, notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Stored> {
+    let (packed, mut head) = (is_gzip(&content), Vec::new());
+    let source = if packed { inflater(&content) } else { Box::new(&content[..]) };
+    append(source, DATA, &mut head, damaged, monitor)?;
+    if head.get(MAGIC..MAGIC + 4) != Some(b"n+1\0") {
         return Err(fault("it is not a single-file NIfTI-1 image."));
     }
-    let fields = Fields { bytes: &content, big_endian: content[0] == 0 };
+    // It is the number of dimensions, from 1 to 7, that tells the byte order.
+    let fields = Fields { bytes: &head, big_endian: head[DIM] == 0 };
     let extent =
         |k: usize| if k as f64 <= fields.short(DIM) { fields.short(DIM + 2 * k) } else { 1.0 };
+    if !(1.0..=7.0).contains(&fields.short(DIM)) || (1..8).any(|k| extent(k) < 1.0) {
+        return Err(fault("it must have 1 to 7 dimensions, each of at least one voxel."));
+    }
     let size = [1, 2, 3].map(|k| extent(k) as usize);
     let sample = match fields.short(DATATYPE) as i32 {
         2 => Sample::Unsigned(1),
@@ -99,23 +109,30 @@ pub fn read(mut content: Vec<u8>, notes: &mut Vec<Note>) -> Result<Stored> {
         1280 => Sample::Unsigned(8),
         other => return Err(fault(format!("its datatype {other} is not a plain number."))),
     };
-    let mm = match content[XYZT_UNITS] & 7 {
+    let mm = match head[XYZT_UNITS] & 7 {
         1 => 1e3,
         3 => 1e-3,
         _ => 1.0,
     };
     let (origin, steps) = fields.placement(size, notes);
     let (slope, intercept) = (fields.float(SCL_SLOPE), fields.float(SCL_SLOPE + 4));
-    let scaled = slope != 0.0 && slope.is_finite() && intercept.is_finite();
-    let start = (fields.float(VOX_OFFSET) as usize).max(DATA);
+    let intercept = if intercept.is_finite() { intercept } else { 0.0 };
+    let start = fields.float(VOX_OFFSET).floor().max(DATA as f64);
+    let storage = Storage {
+        encoding: if packed { Encoding::Packed } else { Encoding::Raw },
+        sample,
+        big_endian: fields.big_endian,
+        count: (1..8).map(extent).product(),
+        skip_lines: 0,
+        skip_stored: if packed { 0.0 } else { start },
+        skip_unpacked: start,
+    };
     Ok(Stored {
         grid: VoxelGrid::new(RAS * origin * mm, RAS * steps * mm, size)?,
         layers: (4..8).map(extent).product::<f64>() as usize,
-        interleaved: false,
-        sample,
-        big_endian: fields.big_endian,
-        scale: if scaled { (slope, intercept) } else { (1.0, 0.0) },
-        bytes: super::header::skipped(content, start as f64, 0.0),
+        layer_axis: 3,
+        scale: if slope != 0.0 && slope.is_finite() { (slope, intercept) } else { (1.0, 0.0) },
+        voxels: storage.attached(content, 0, monitor)?,
         segments: Vec::new(),
     })
 }

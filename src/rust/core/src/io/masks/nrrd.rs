@@ -1,108 +1,147 @@
 //! NRRD, and Slicer's .seg.nrrd with its named segments in layers.
 
-use super::header::{read_beside, skipped, spaced, Header};
+use super::detached::{names, Place};
+use super::header::{is_absent, spaced, wrong, Header};
 use super::labels::{Segment, Stored};
+use super::storage::{Encoding, Storage};
 use crate::io::bytes::{self, Sample};
-use crate::io::fault;
+use crate::io::{excerpt, fault};
 use crate::shape::{Labelmap, VoxelGrid};
-use crate::{Note, Point, Result};
+use crate::{Monitor, Note, Point, Result};
 use nalgebra::Matrix3;
-use std::path::Path;
 
-pub fn read(mut rest: &[u8], path: &Path, notes: &mut Vec<Note>) -> Result<Stored> {
-    if !bytes::next_line(&mut rest).is_some_and(|line| line.starts_with("NRRD")) {
-        return Err(fault("it does not start with \"NRRD\"."));
-    }
-    let mut header = Header::default();
-    while let Some(line) = bytes::next_line(&mut rest).filter(|line| !line.is_empty()) {
-        if let Some((key, value)) = line.split_once(':').filter(|_| !line.starts_with('#')) {
-            header.0.insert(
-                key.to_lowercase(),
-                value.strip_prefix('=').unwrap_or(value).trim().to_owned(),
-            );
-        }
-    }
-
+pub fn read(
+    content: Vec<u8>,
+    place: Place,
+    notes: &mut Vec<Note>,
+    monitor: &Monitor,
+) -> Result<Stored> {
+    let mut rest = &content[..];
+    let (header, pairs) = fields_and_pairs(&mut rest, monitor)?;
     let dimension = header.counts("dimension", 1)?[0];
     if !(3..=4).contains(&dimension) {
-        return Err(fault(format!("it has {dimension} dimensions, where a labelmap has 3.")));
+        return Err(super::not_a_volume(dimension));
+    }
+    if header.words(&["kinds"]).iter().any(|kind| kind.ends_with("color")) {
+        return Err(fault("it holds colours, not labels."));
     }
     let mut sizes = header.counts("sizes", dimension)?;
-    let interleaved =
-        !header.text(&["space directions"]).is_some_and(|text| text.ends_with("none"));
-    let layers = if dimension == 4 { sizes.remove(if interleaved { 0 } else { 3 }) } else { 1 };
+    let (slices, layer_axis) = (sizes[dimension - 1], layer_axis(&header));
+    let storage = storage(&header, sizes.iter().map(|&size| size as f64).product())?;
+    let layers = if dimension == 4 { sizes.remove(layer_axis) } else { 1 };
     let grid = grid(&header, [sizes[0], sizes[1], sizes[2]], notes)?;
+    let start = content.len() - rest.len();
+    let voxels = match header.text(&["data file"]) {
+        Some(field) => storage.detached(place, &names(field, rest, slices)?, monitor)?,
+        None => storage.attached(content, start, monitor)?,
+    };
+    let segments = segments(&pairs, layers);
+    Ok(Stored { grid, layers, layer_axis, scale: (1.0, 0.0), voxels, segments })
+}
 
-    let sample = Sample::named(header.text(&["type"]).unwrap_or_default())?;
-    let mut data = match header.text(&["data file", "datafile"]) {
-        Some(name) => read_beside(path, name)?,
-        None => rest.to_vec(),
-    };
-    let mut lines = &data[..];
-    let line_skip =
-        header.numbers(&["line skip", "lineskip"], 1)?.map_or(0, |skip| skip[0] as usize);
-    std::iter::from_fn(|| bytes::next_line(&mut lines)).take(line_skip).for_each(drop);
-    data.drain(..data.len() - lines.len());
-    let data = match header.text(&["encoding"]).unwrap_or_default().to_lowercase().as_str() {
-        "raw" => data,
-        "gzip" | "gz" => bytes::inflate(flate2::bufread::MultiGzDecoder::new(&data[..]))?,
-        other => {
-            return Err(fault(format!(
-                "its encoding is \"{other}\"; only raw and gzip can be read."
-            )))
+/// The format's own `field: value` lines, and other programs' `key:=value`, which may share a name.
+fn fields_and_pairs(rest: &mut &[u8], monitor: &Monitor) -> Result<(Header, Header)> {
+    if !bytes::next_line(rest).is_some_and(|line| line.starts_with("NRRD")) {
+        return Err(fault("it does not start with \"NRRD\"."));
+    }
+    let (mut fields, mut pairs) = (Header::default(), Header::default());
+    while let Some(line) = bytes::next_line(rest).filter(|line| !line.is_empty()) {
+        monitor.check()?;
+        let field = line.split_once(": ");
+        match (line.split_once(":="), field.or_else(|| line.split_once(':'))) {
+            _ if line.starts_with('#') => {}
+            (Some((key, value)), _) if !key.contains(": ") => {
+                let parts = value.split("\\\\").map(|part| part.replace("\\n", "\n"));
+                pairs.insert(key, &parts.collect::<Vec<_>>().join("\\"))?;
+            }
+            (_, Some((key, value))) => {
+                if fields.insert(key, value)?.is_some_and(|before| before != value.trim()) {
+                    return Err(fault(format!("its header states \"{}\" twice.", excerpt(key))));
+                }
+                // The names of the files take up the rest of the header.
+                if value.split_whitespace().next() == Some("LIST")
+                    && fields.text(&["data file"]) == Some(value.trim())
+                {
+                    break;
+                }
+            }
+            _ => {}
         }
+    }
+    Ok((fields, pairs))
+}
+
+/// Of four axes, the one that does not run through space.
+fn layer_axis(header: &Header) -> usize {
+    let absent = |key: &str| header.words(&[key]).iter().position(|word| is_absent(word));
+    let spatial = |kind: &String| kind == "domain" || kind == "space";
+    let by_kind = || header.words(&["kinds"]).iter().position(|kind| !spatial(kind));
+    let axis = absent("space directions").map(|word| word / 3);
+    axis.or_else(|| absent("spacings")).or_else(by_kind).unwrap_or(0).min(3)
+}
+
+fn storage(header: &Header, count: f64) -> Result<Storage> {
+    let word = |key: &str| header.text(&[key]).unwrap_or_default().to_lowercase();
+    let encoding = match word("encoding").as_str() {
+        "raw" => Encoding::Raw,
+        "gzip" | "gz" => Encoding::Packed,
+        "ascii" | "text" | "txt" => Encoding::Text,
+        "hex" => Encoding::Hex,
+        other => return Err(wrong("encoding", "raw, gzip, ascii or hex", other)),
     };
-    let skip = header.numbers(&["byte skip", "byteskip"], 1)?.map_or(0.0, |skip| skip[0]);
-    let needed =
-        sizes.iter().fold(layers as f64 * sample.size() as f64, |bytes, &size| bytes * size as f64);
-    Ok(Stored {
-        grid,
-        layers,
-        interleaved,
+    let (sample, order) = (Sample::named(&word("type"))?, word("endian"));
+    if sample.size() > 1 && encoding != Encoding::Text && order != "little" && order != "big" {
+        return Err(wrong("endian", "little or big", &order));
+    }
+    let skip = header.whole("byte skip", -1.0, 0.0)?;
+    Ok(Storage {
+        encoding,
         sample,
-        big_endian: header.text(&["endian"]).is_some_and(|order| order.eq_ignore_ascii_case("big")),
-        scale: (1.0, 0.0),
-        bytes: skipped(data, skip, needed),
-        segments: segments(&header),
+        big_endian: order == "big",
+        count,
+        skip_lines: header.whole("line skip", 0.0, 0.0)? as usize,
+        skip_stored: if encoding == Encoding::Packed { 0.0 } else { skip },
+        skip_unpacked: skip,
     })
 }
 
 fn grid(header: &Header, size: [usize; 3], notes: &mut Vec<Note>) -> Result<VoxelGrid> {
     let directions = header.numbers(&["space directions"], 9)?;
-    let signs = match header
-        .text(&["space"])
-        .map(str::to_lowercase)
-        .as_deref()
-        .filter(|_| directions.is_some())
-    {
-        Some("left-posterior-superior" | "lps") => Point::new(1.0, 1.0, 1.0),
-        Some("right-anterior-superior" | "ras") => Point::new(-1.0, -1.0, 1.0),
-        Some("left-anterior-superior" | "las") => Point::new(1.0, -1.0, 1.0),
+    let space = header.words(&["space"]).concat().replace('-', "");
+    let signs = match directions.as_ref().map(|_| space.as_str()) {
+        Some("leftposteriorsuperior" | "lps") => Point::new(1.0, 1.0, 1.0),
+        Some("rightanteriorsuperior" | "ras") => Point::new(-1.0, -1.0, 1.0),
+        Some("leftanteriorsuperior" | "las") => Point::new(1.0, -1.0, 1.0),
         _ => {
             notes.push(super::no_orientation());
             Point::repeat(1.0)
         }
     };
-    let units = header.text(&["space units"]).unwrap_or("mm");
-    if !units.replace("mm", "").trim_matches([' ', '"']).is_empty() {
-        return Err(fault(format!("its space units are {units}, not mm.")));
-    }
-    let steps = match (directions, header.numbers(&["spacings"], 3)?) {
-        (Some(directions), _) => Matrix3::from_column_slice(&directions),
-        (None, Some(spacings)) => Matrix3::from_diagonal(&Point::from_vec(spacings)),
-        (None, None) => return Err(fault("it states no voxel size, so it has no volume.")),
+    let point = |key: &str| header.numbers(&[key], 3).map(|parts| parts.map(Point::from_vec));
+    let (origin, steps, units) = match directions {
+        Some(parts) => (point("space origin")?, Matrix3::from_column_slice(&parts), "space units"),
+        None => {
+            let spacing = point("spacings")?.ok_or_else(super::no_voxel_size)?;
+            // An axis starts at its first cell's edge, unless its samples are said to be nodes.
+            let nodes = header.words(&["centers", "centerings"]).iter().any(|word| word == "node");
+            let first =
+                point("axis mins")?.map(|min| if nodes { min } else { min + spacing / 2.0 });
+            let units = if header.text(&["units"]).is_some() { "units" } else { "space units" };
+            (point("space origin")?.or(first), Matrix3::from_diagonal(&spacing), units)
+        }
     };
-    let origin = header.numbers(&["space origin"], 3)?.map_or(Point::zeros(), Point::from_vec);
-    VoxelGrid::new(origin.component_mul(&signs), Matrix3::from_diagonal(&signs) * steps, size)
+    let to_patient = Matrix3::from_diagonal(&signs.component_mul(&header.millimetres(units)?));
+    VoxelGrid::new(to_patient * origin.unwrap_or_default(), to_patient * steps, size)
 }
 
 /// Before segments could share a layer, each had its own and the value 1.
-fn segments(header: &Header) -> Vec<Segment> {
+fn segments(pairs: &Header, layers: usize) -> Vec<Segment> {
     let segment = |index: usize| {
-        let field = |name: &str| header.text(&[&format!("segment{index}_{name}")]);
+        let field = |name: &str| pairs.text(&[&format!("segment{index}_{name}")]);
+        let own_layer = if layers == 1 { 0 } else { index };
         Some(Segment {
             name: field("name").or(field("id"))?.to_owned(),
-            layer: field("layer").and_then(|layer| layer.parse().ok()).unwrap_or(index),
+            layer: field("layer").and_then(|layer| layer.parse().ok()).unwrap_or(own_layer),
             label: field("labelvalue").and_then(|label| label.parse().ok()).unwrap_or(1),
         })
     };
@@ -119,7 +158,9 @@ pub fn header(map: &Labelmap, fractional: bool, segment: Option<&str>) -> String
         if fractional { "float" } else { "unsigned char" },
         spaced(map.grid.origin.iter(), ","),
     );
-    if let Some(name) = segment.map(|name| name.replace(char::is_control, " ")) {
+    if let Some(name) =
+        segment.map(|name| name.replace(char::is_control, " ").replace('\\', "\\\\"))
+    {
         let extent = [0, 1, 2]
             .map(|k| format!("{} {}", map.offset[k], (map.offset[k] + map.shape[k]) as i64 - 1));
         text += &format!(

@@ -7,13 +7,13 @@ mod obj;
 mod ply;
 mod stl;
 
-use super::{bytes, fault};
+use super::{bytes, replace::replace};
 use crate::shape::Mesh;
-use crate::{Kind, Note, Point, Result};
+use crate::{limits, Kind, Monitor, Note, Point, Result};
 use std::io::Write;
 use std::path::Path;
 
-type Reader = fn(&[u8]) -> Result<Mesh>;
+type Reader = fn(&[u8], &Monitor) -> Result<Mesh>;
 type Writer = fn(&Mesh, &mut dyn Write) -> std::io::Result<()>;
 
 const FORMATS: [(&str, (Reader, Writer)); 3] = [
@@ -24,9 +24,9 @@ const FORMATS: [(&str, (Reader, Writer)); 3] = [
 
 const COMMENT: &str = "planimeter output. SPACE=LPS";
 
-pub fn read_mesh(path: &Path, notes: &mut Vec<Note>) -> Result<Mesh> {
-    let ((read, _), content) = (bytes::format_of(path, &FORMATS)?, bytes::read(path)?);
-    let mut mesh = read(&content)?;
+pub fn read_mesh(path: &Path, notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Mesh> {
+    let ((read, _), content) = (bytes::format_of(path, &FORMATS)?, bytes::read(path, monitor)?);
+    let mut mesh = read(&content, monitor)?;
     mesh.check_vertices()?;
     if mesh.triangles.is_empty() {
         notes.push(Note::new(Kind::Geometry, "it holds no faces."));
@@ -40,26 +40,47 @@ pub fn read_mesh(path: &Path, notes: &mut Vec<Note>) -> Result<Mesh> {
     Ok(mesh)
 }
 
-pub fn write_mesh(mesh: &Mesh, path: &Path) -> Result<()> {
+pub fn write_mesh(mesh: &Mesh, path: &Path, monitor: &Monitor) -> Result<()> {
     let (_, write) = bytes::format_of(path, &FORMATS)?;
-    bytes::replace(path, |out| write(mesh, out))
+    replace(path, monitor, |out| write(mesh, out))
 }
 
-fn number(word: Option<&str>) -> Result<f64> {
-    let parsed = word.and_then(|word| word.parse().ok());
-    parsed.ok_or_else(|| {
-        fault(format!("it has \"{}\" where a number belongs.", word.unwrap_or_default()))
-    })
+/// The words of some text, whatever its encoding.
+fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
-fn point<'a>(words: &mut impl Iterator<Item = &'a str>) -> Result<Point> {
+fn number(word: Option<&[u8]>) -> Result<f64> {
+    bytes::number(word.unwrap_or_default())
+}
+
+fn point<'a>(words: &mut impl Iterator<Item = &'a [u8]>) -> Result<Point> {
     Ok(Point::new(number(words.next())?, number(words.next())?, number(words.next())?))
 }
 
+/// Adds to a mesh's vertices or triangles, within the limit and the memory.
+fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
+    if list.len() as f64 >= limits::TRIANGLES.most() {
+        return Err(limits::TRIANGLES.passed("its number of"));
+    }
+    let bytes = 2.0 * size_of_val(&list[..]) as f64;
+    list.try_reserve(1).map_err(|_| limits::no_memory(bytes))?;
+    list.push(item);
+    Ok(())
+}
+
 /// A face of any number of corners, counted from 0, as a fan.
-fn add_face(mesh: &mut Mesh, corners: &[f64]) {
+fn add_face(mesh: &mut Mesh, corners: impl Iterator<Item = Result<f64>>) -> Result<()> {
     // A corner that cannot be one is kept out of range, for the check of all vertices to report.
-    let index = |corner: f64| if corner >= 0.0 { corner as u32 } else { u32::MAX };
-    let pairs = corners.windows(2).skip(1);
-    mesh.triangles.extend(pairs.map(|pair| [corners[0], pair[0], pair[1]].map(index)));
+    let index =
+        |corner: f64| if corner >= 0.0 && corner.fract() == 0.0 { corner as u32 } else { u32::MAX };
+    let mut triangle = [0; 3];
+    for (turn, corner) in corners.enumerate() {
+        triangle[turn.min(2)] = index(corner?);
+        if turn >= 2 {
+            push(&mut mesh.triangles, triangle)?;
+            triangle[1] = triangle[2];
+        }
+    }
+    Ok(())
 }

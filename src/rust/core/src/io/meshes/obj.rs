@@ -1,28 +1,25 @@
 //! Wavefront OBJ: its vertices and faces.
 
-use super::{add_face, number, point, COMMENT};
+use super::{add_face, number, point, push, words, COMMENT};
 use crate::shape::Mesh;
-use crate::Result;
+use crate::{Monitor, Result};
 use std::io::Write;
 
-pub fn read(content: &[u8]) -> Result<Mesh> {
-    let (mut mesh, text) = (Mesh::default(), String::from_utf8_lossy(content));
-    for line in text.trim_start_matches('\u{feff}').lines() {
-        let mut words = line.split_whitespace().take_while(|word| !word.starts_with('#'));
+pub fn read(content: &[u8], monitor: &Monitor) -> Result<Mesh> {
+    let text = content.strip_prefix("\u{feff}".as_bytes()).unwrap_or(content);
+    let mut mesh = Mesh::default();
+    for line in text.split(|&byte| byte == b'\n' || byte == b'\r') {
+        monitor.check()?;
+        let mut words = words(line).take_while(|word| !word.starts_with(b"#"));
         match words.next() {
-            Some("v") => mesh.vertices.push(point(&mut words)?),
-            Some("f") => {
+            Some(b"v") => push(&mut mesh.vertices, point(&mut words)?)?,
+            Some(b"f") => {
                 // Corners count from 1, or back from the latest vertex.
-                let from_zero = |corner: f64| {
-                    if corner < 0.0 {
-                        mesh.vertices.len() as f64 + corner
-                    } else {
-                        corner - 1.0
-                    }
-                };
-                let corners = words.map(|word| number(word.split('/').next()).map(from_zero));
-                let corners: Vec<f64> = corners.collect::<Result<_>>()?;
-                add_face(&mut mesh, &corners);
+                let count = mesh.vertices.len() as f64;
+                let from_zero =
+                    |corner: f64| if corner < 0.0 { count + corner } else { corner - 1.0 };
+                let corner = |word: &[u8]| number(word.split(|&byte| byte == b'/').next());
+                add_face(&mut mesh, words.map(|word| corner(word).map(from_zero)))?;
             }
             _ => {}
         }

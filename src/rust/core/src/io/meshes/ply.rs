@@ -1,10 +1,10 @@
 //! PLY, text or binary in either byte order: its vertices and faces.
 
-use super::{add_face, number, COMMENT};
+use super::{add_face, number, push, words, COMMENT};
 use crate::io::bytes::{next_line, Sample};
 use crate::io::fault;
 use crate::shape::Mesh;
-use crate::{Point, Result};
+use crate::{limits, Monitor, Point, Result};
 use std::io::Write;
 
 struct Property {
@@ -20,12 +20,15 @@ struct Element {
     properties: Vec<Property>,
 }
 
-fn header(rest: &mut &[u8]) -> Result<(String, Vec<Element>)> {
+fn header(rest: &mut &[u8], monitor: &Monitor) -> Result<(String, Vec<Element>)> {
     let (mut format, mut elements) = (String::new(), Vec::<Element>::new());
     if next_line(rest).as_deref() != Some("ply") {
         return Err(fault("it does not start with \"ply\"."));
     }
+    let mut lines = 0.0;
     loop {
+        lines += 1.0;
+        monitor.check().and(limits::ELEMENTS.check(lines))?;
         let line = next_line(rest).ok_or_else(|| fault("its header has no end."))?;
         let (length, sample, name) = match line.split_whitespace().collect::<Vec<_>>()[..] {
             ["end_header"] => return Ok((format, elements)),
@@ -38,7 +41,7 @@ fn header(rest: &mut &[u8]) -> Result<(String, Vec<Element>)> {
                 continue;
             }
             ["element", name, count] => {
-                let count = number(Some(count))? as usize;
+                let count = number(Some(count.as_bytes()))? as usize;
                 elements.push(Element { name: name.to_owned(), count, properties: Vec::new() });
                 continue;
             }
@@ -54,40 +57,44 @@ fn header(rest: &mut &[u8]) -> Result<(String, Vec<Element>)> {
     }
 }
 
-pub fn read(mut rest: &[u8]) -> Result<Mesh> {
-    let (format, elements) = header(&mut rest)?;
-    let text = String::from_utf8_lossy(if format == "ascii" { rest } else { &[] });
-    let mut words = text.split_whitespace();
+pub fn read(mut rest: &[u8], monitor: &Monitor) -> Result<Mesh> {
+    let (format, elements) = header(&mut rest, monitor)?;
+    let (ascii, big_endian) = (format == "ascii", format == "binary_big_endian");
+    if !ascii && !big_endian && format != "binary_little_endian" {
+        return Err(fault("its header names no known format."));
+    }
+    let mut words = words(rest);
     let short = || fault("it holds less than its header declares, so it is truncated or damaged.");
     let mut next = |sample: Sample| {
-        if format == "ascii" {
+        monitor.check()?;
+        if ascii {
             return number(Some(words.next().ok_or_else(short)?));
         }
         let bytes;
         (bytes, rest) = rest.split_at_checked(sample.size()).ok_or_else(short)?;
-        Ok(sample.value(bytes, format == "binary_big_endian"))
+        Ok(sample.value(bytes, big_endian))
     };
 
-    let (mut mesh, mut values) = (Mesh::default(), Vec::new());
+    let mut mesh = Mesh::default();
     for element in elements.iter().filter(|element| !element.properties.is_empty()) {
         for _ in 0..element.count {
             let mut vertex = Point::repeat(f64::NAN);
             for property in &element.properties {
-                values.clear();
-                for _ in 0..property.length.map_or(Ok(1.0), &mut next)? as usize {
-                    values.push(next(property.sample)?);
-                }
-                match (element.name.as_str(), property.name.as_str(), &values[..]) {
-                    ("vertex", "x", &[x]) => vertex.x = x,
-                    ("vertex", "y", &[y]) => vertex.y = y,
-                    ("vertex", "z", &[z]) => vertex.z = z,
-                    ("face", "vertex_indices" | "vertex_index", corners) => {
-                        add_face(&mut mesh, corners)
+                let length = property.length.map_or(Ok(1.0), &mut next)? as usize;
+                let mut values = (0..length).map(|_| next(property.sample));
+                match (element.name.as_str(), property.name.as_bytes(), length) {
+                    ("vertex", &[axis @ b'x'..=b'z'], 1) => {
+                        vertex[usize::from(axis - b'x')] = values.sum::<Result<f64>>()?
                     }
-                    _ => {}
+                    ("face", b"vertex_indices" | b"vertex_index", _) => {
+                        add_face(&mut mesh, values)?
+                    }
+                    _ => values.try_for_each(|value| value.map(drop))?,
                 }
             }
-            mesh.vertices.extend((element.name == "vertex").then_some(vertex));
+            if element.name == "vertex" {
+                push(&mut mesh.vertices, vertex)?;
+            }
         }
     }
     Ok(mesh)

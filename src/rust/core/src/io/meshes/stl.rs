@@ -1,32 +1,54 @@
 //! STL, binary or text. It lists loose triangles, which are joined at equal corners.
 
-use super::{point, COMMENT};
+use super::{point, push, words, COMMENT};
 use crate::io::bytes::Sample;
 use crate::io::fault;
-use crate::shape::Mesh;
-use crate::{Point, Result};
+use crate::shape::{Mesh, Triangle};
+use crate::{limits, Monitor, Point, Result};
 use std::io::Write;
 
-pub fn read(content: &[u8]) -> Result<Mesh> {
+pub fn read(content: &[u8], monitor: &Monitor) -> Result<Mesh> {
     // Binary files may start with "solid" too, so it is the length that tells.
     let declared =
         content.get(80..84).map(|count| 84.0 + 50.0 * Sample::Unsigned(4).value(count, false));
     if declared == Some(content.len() as f64) {
         let corner =
             |bytes: &[u8]| Point::from_fn(|k, _| Sample::Float(4).value(&bytes[4 * k..], false));
-        return Ok(Mesh::welded(
-            content[84..].chunks(50).map(|facet| [12, 24, 36].map(|at| corner(&facet[at..]))),
-        ));
+        let facets = content[84..].chunks(50);
+        return welded(facets.map(|facet| [12, 24, 36].map(|at| corner(&facet[at..]))), monitor);
     }
-    let text = String::from_utf8_lossy(content).to_lowercase();
-    let (mut words, mut corners) = (text.split_whitespace(), Vec::new());
-    while words.any(|word| word == "vertex") {
-        corners.push(point(&mut words)?);
+    let broken = || fault("it is not a whole STL file, so it is truncated or damaged.");
+    let (mut triangles, mut ended) = (Vec::new(), false);
+    let mut words = words(content);
+    while let Some(word) = words.next() {
+        monitor.check()?;
+        let is = |keyword: &str| word.eq_ignore_ascii_case(keyword.as_bytes());
+        // A solid's name may hold any word, but a vertex only stands in a loop.
+        if is("loop") {
+            let mut corners = Vec::with_capacity(3);
+            while corners.len() < 4
+                && words.next().is_some_and(|word| word.eq_ignore_ascii_case(b"vertex"))
+            {
+                corners.push(point(&mut words)?);
+            }
+            if !corners.is_empty() {
+                push(&mut triangles, Triangle::try_from(&corners[..]).map_err(|_| broken())?)?;
+                ended = false;
+            }
+        }
+        ended |= is("endsolid");
     }
-    if !text.contains("endsolid") || corners.len() % 3 != 0 {
-        return Err(fault("it is not a whole STL file, so it is truncated or damaged."));
+    if !ended {
+        return Err(broken());
     }
-    Ok(Mesh::welded(corners.chunks(3).map(|corners| [corners[0], corners[1], corners[2]])))
+    welded(triangles.into_iter(), monitor)
+}
+
+fn welded(soup: impl ExactSizeIterator<Item = Triangle>, monitor: &Monitor) -> Result<Mesh> {
+    // The table of corners takes far more than the triangles do.
+    limits::room(64.0 * limits::TRIANGLES.check(soup.len() as f64)? as f64)?;
+    let mesh = Mesh::welded(soup.take_while(|_| monitor.check().is_ok()));
+    monitor.check().map(|()| mesh)
 }
 
 pub fn write(mesh: &Mesh, out: &mut dyn Write) -> std::io::Result<()> {

@@ -1,0 +1,61 @@
+# Small writers of labelmap files that share no code with the readers.
+
+with_header <- function(file, lines, data = raw()) {
+  writeBin(c(charToRaw(enc2utf8(paste0(lines, "\n", collapse = ""))), data), file)
+  file
+}
+
+# Later fields replace the usual ones of the same name.
+nrrd <- function(file, values, ..., sizes = dim(values), data = as.raw(values)) {
+  lines <- c(
+    "type: uchar", "encoding: raw", paste("dimension:", length(sizes)),
+    paste(c("sizes:", sizes), collapse = " "), ...
+  )
+  kept <- !duplicated(sub(": .*", "", lines), fromLast = TRUE)
+  with_header(file, c("NRRD0005", lines[kept], ""), data)
+}
+
+nrrd_placed <- c("space: LPS", "space directions: (1,0,0) (0,2,0) (0,0,5)")
+
+metaimage <- function(file, values, ..., data = as.raw(values), source = "LOCAL") {
+  lines <- c(
+    paste("NDims =", length(dim(values))), paste(c("DimSize =", dim(values)), collapse = " "),
+    "ElementType = MET_UCHAR", "ElementSpacing = 1 2 5", "TransformMatrix = 1 0 0 0 1 0 0 0 1", ...
+  )
+  kept <- !duplicated(sub(" ?[=:].*", "", lines), fromLast = TRUE)
+  with_header(file, c(lines[kept], paste("ElementDataFile =", source[1]), source[-1]), data)
+}
+
+# The qform has its origin at RAS (10, 20, 30), and the sform at (1, 2, 3).
+nifti_bytes <- function(values, dim = c(3, base::dim(values)), codes = c(0, 1), scale = c(1, 0),
+                        units = 2, endian = "little", datatype = 2) {
+  bytes <- raw(352)
+  put <- function(at, x, size) {
+    encoded <- writeBin(x, raw(), size, endian)
+    bytes[at + seq_along(encoded)] <<- encoded
+  }
+  put(0, 348L, 4)
+  put(40, as.integer(dim), 2)
+  put(70, as.integer(datatype), 2)
+  put(76, c(1, 1, 2, 5), 4)
+  put(108, c(352, scale), 4)
+  put(123, as.raw(units), 1)
+  put(252, as.integer(codes), 2)
+  put(268, c(10, 20, 30, 1, 0, 0, 1, 0, 2, 0, 2, 0, 0, 5, 3), 4)
+  put(344, charToRaw("n+1"), 1)
+  c(bytes, as.raw(values))
+}
+
+gzipped <- function(bytes) {
+  file <- scratch("packed.gz")
+  connection <- gzfile(file, "wb")
+  writeBin(bytes, connection)
+  close(connection)
+  readBin(file, "raw", file.size(file))
+}
+
+from_bytes <- function(name, bytes, frame = parent.frame()) {
+  file <- scratch(name, frame)
+  writeBin(bytes, file)
+  file
+}
