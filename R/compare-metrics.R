@@ -37,10 +37,13 @@
 #'
 #' | Program | Surface | 95th percentile | Mean |
 #' |---|---|---|---|
-#' | DeepMind's surface-distance | patches, weighted by area | the larger of the two, as here | one each way; weighted by the two areas they give `msd` |
-#' | MONAI | boundary voxels, counted | the larger of the two | one way, or both pooled with `symmetric = TRUE` |
-#' | MedPy | boundary voxels, counted | of both ways pooled, so never the larger | `asd` one way, `assd` both |
-#' | plastimatch | boundary voxels, counted, or all voxels | the mean of the two | the mean of the two, and the larger |
+#' | DeepMind's surface-distance | patches, by area | the larger of the two, as here | each way |
+#' | MONAI | boundary voxels | the larger of the two | one way, or both pooled |
+#' | MedPy | boundary voxels | of both ways pooled | `asd` one way, `assd` both pooled |
+#' | plastimatch | boundary or all voxels | the mean of the two | the two's mean, and the larger |
+#'
+#' Weighted by the two areas, surface-distance's means give `msd`. The others count voxels
+#' instead of area. A pooled or averaged percentile is never above the larger of the two.
 #'
 #' `hd` is the maximum in all four. `surface.dsc` is surface-distance's surface Dice, and MONAI's
 #' with `use_subvoxels = TRUE`. RadOnc's Hausdorff distance, between the drawn points, is in

@@ -53,7 +53,9 @@ consensusStructure <- function(structures, method = c("majority", "STAPLE"), dom
     cuts <- call_core(core_majority, solid_specs(solids), progress = "Voting")
     return(derived_structure(cuts, name, solids))
   }
-  if (share_grid(solids)) domain <- domain %||% (prod(solids[[1]]@size * solids[[1]]@spacing) / 1000)
+  if (is.null(domain) && share_grid(solids)) {
+    domain <- prod(solids[[1]]@size * solids[[1]]@spacing) / 1000
+  }
   found <- call_core(core_staple, solid_specs(solids), domain, progress = "Estimating")
   scores <- lapply(found[c("sensitivity", "specificity")], `names<-`, names(solids))
   plain <- derived_structure(found$cuts, name, solids)

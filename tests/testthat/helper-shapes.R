@@ -82,3 +82,25 @@ refilled_dice <- function(x, method) {
 scratch <- function(name, frame = parent.frame()) {
   file.path(withr::local_tempdir(.local_envir = frame), name)
 }
+
+# A sphere's mesh, whose faces lie within 0.1% of its radius from it.
+globe <- function(radius, centre = c(0, 0, 0), count = 96) {
+  latitude <- pi * seq_len(count / 2 - 1) / (count / 2)
+  rings <- Map(circle, radius * sin(latitude), -radius * cos(latitude), count = count)
+  points <- rbind(do.call(rbind, rings), c(0, 0, -radius), c(0, 0, radius))
+  own <- matrix(seq_len(nrow(points) - 2), count)
+  after <- own[c(2:count, 1), ]
+  top <- ncol(own)
+  faces <- rbind(
+    cbind(c(own[, -top]), c(after[, -top]), c(after[, -1])),
+    cbind(c(own[, -top]), c(after[, -1]), c(own[, -1])),
+    cbind(after[, 1], own[, 1], nrow(points) - 1), cbind(own[, top], after[, top], nrow(points))
+  )
+  structure(list(vb = rbind(t(points) + centre, 1), it = t(faces)), class = c("mesh3d", "shape3d"))
+}
+
+# From each point to a mesh. The faces only make the points into a mesh, and play no part.
+distances_to <- function(mesh, points) {
+  cloud <- structure(list(vb = rbind(t(points), 1), it = cbind(1:3)), class = "mesh3d")
+  surfaceDistance(cloud, mesh)
+}

@@ -79,5 +79,31 @@ def make_mesh(file: str, variant: str) -> None:
     print_volume(sphere)
 
 
+def staple(*files: str) -> None:
+    """The consensus's volume in cc, then each mask's sensitivity, then each one's specificity."""
+    import SimpleITK as sitk
+
+    masks = [sitk.ReadImage(file) > 0 for file in files]
+    method = sitk.STAPLEImageFilter()
+    chances = sitk.GetArrayFromImage(method.Execute(masks))
+    print((chances > 0.5).sum() * np.prod(masks[0].GetSpacing()) / 1000)
+    print(*method.GetSensitivity(), *method.GetSpecificity())
+
+
+def surface_metrics(*files: str) -> None:
+    """hd, hd95, msd and the surface Dice at 2 mm, for each two masks on one grid."""
+    import SimpleITK as sitk
+    from surface_distance import metrics
+
+    for pair in zip(files[::2], files[1::2]):
+        images = [sitk.ReadImage(file) for file in pair]
+        masks = [sitk.GetArrayFromImage(image).T > 0 for image in images]
+        found = metrics.compute_surface_distances(*masks, images[0].GetSpacing())
+        areas = [found[f"surfel_areas_{side}"].sum() for side in ("gt", "pred")]
+        print(*(metrics.compute_robust_hausdorff(found, share) for share in (100, 95)))
+        print(np.average(metrics.compute_average_surface_distance(found), weights=areas))
+        print(metrics.compute_surface_dice_at_tolerance(found, 2))
+
+
 if __name__ == "__main__":
     globals()[sys.argv[1]](*sys.argv[2:])

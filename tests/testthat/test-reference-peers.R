@@ -1,4 +1,4 @@
-# Files exchanged with SimpleITK, nibabel, VTK, plastimatch and dciodvfy, both ways.
+# Files and figures exchanged with other programs, both ways.
 
 run_peer <- function(command, ...) {
   skip_if(!nzchar(Sys.getenv("PLANIMETER_PEERS")), "PLANIMETER_PEERS is not set")
@@ -36,9 +36,8 @@ test_that("SimpleITK and nibabel read our labelmaps", {
 test_that("we read their labelmaps", {
   variants <- list(
     c("a.nii", "plain"), c("a.nii.gz", "qform"), c("a.nii.gz", "sform"), c("a.nrrd", "plain"),
-    c("a.nrrd", "compressed"), c("a.nhdr", "compressed"), c("a.mha", "compressed"), c(
-      "a.mhd", "plain"
-    )
+    c("a.nrrd", "compressed"), c("a.nhdr", "compressed"), c("a.mha", "compressed"),
+    c("a.mhd", "plain")
   )
   for (variant in variants) {
     file <- scratch(variant[1])
@@ -89,4 +88,53 @@ test_that("a mask that plastimatch makes of rando-head lands on our contours", {
     "--origin", paste(range(target)["min", ] - 10, collapse = " ")
   )
   expect_gt(between(read.labelmap(file.path(masks, "PTV1.nii.gz")), target, "DSC"), 0.98)
+})
+
+# Binary masks of the solids, on one grid that has room for them all.
+common_masks <- function(solids, spacing) {
+  limits <- apply(do.call(rbind, lapply(solids, function(x) t(x$vb[1:3, ]))), 2, range)
+  size <- ceiling(diff(limits) / spacing) + 8
+  grid <- new("labelmap", size = c(size), origin = limits[1, ] - 3.7 * spacing, spacing = spacing)
+  as.labelmap(solids, grid, fractional = FALSE)
+}
+
+mask_files <- function(masks, frame = parent.frame()) {
+  vapply(masks, function(mask) write.labelmap(mask, scratch("mask.mha", frame)), "")
+}
+
+test_that("surface distances on rando-head are surface-distance's, within its 0.5 mm grid", {
+  organs <- as.mesh(rando()$structures[-1])
+  moved <- as.mesh(shiftStructure(rando()$structures[-1], c(3, -2, 1.5)))
+  pairs <- c(Map(list, organs, moved), list(targets = organs[c("PTV1", "CTV")]))
+  for (name in names(pairs)) {
+    pair <- unname(pairs[[name]])
+    ours <- structureMetrics(pair[[1]], pair[[2]], metrics = c("hd", "hd95", "msd"))
+    files <- mask_files(common_masks(pair, rep(0.5, 3)))
+    expect_near(unlist(ours[-(1:2)]), in_python("surface_metrics", files)[1:3], 0.5, label = name)
+    unlink(files)
+  }
+})
+
+test_that("STAPLE is SimpleITK's on the same masks", {
+  target <- rando()$structures[["PTV1"]]
+  observers <- c(
+    list(target, rando()$structures[["CTV"]], expandStructure(target, 2)),
+    lapply(list(c(4, 0, 0), c(-2, 5, 2.5)), shiftStructure, x = target)
+  )
+  for (count in 4:5) {
+    masks <- common_masks(as.mesh(observers[1:count]), c(1, 1, 2.5))
+    ours <- consensusStructure(masks, "STAPLE")
+    found <- c(structureVolume(ours), ours$sensitivity, ours$specificity)
+    expect_near(found, in_python("staple", mask_files(masks)), relative = 1e-5)
+  }
+})
+
+test_that("rando-head's structures combine without losing volume", {
+  target <- rando()$structures[["PTV1"]]
+  brain <- rando()$structures[["BRAIN"]]
+  for (other in list(brain, shiftStructure(brain, c(3, -2, 1.5)))) {
+    parts <- lapply(c("union", "intersection"), combineStructures, a = target, b = other)
+    whole <- sum(structureVolume(list(target, other)))
+    expect_near(sum(structureVolume(parts)), whole, relative = 1e-6)
+  }
 })

@@ -2,8 +2,7 @@
 //!
 //! A tree with eight boxes a node and eight triangles a leaf is searched in single precision, as
 //! vector code. Only the triangle that wins is measured in double precision, so a near tie can
-//! leave a distance too long by about 1e-7 of the surface's size. A general R-tree takes ten times
-//! as long.
+//! leave a distance too long by about 1e-7 of the surface's size.
 
 use crate::shape::{Bounds, Mesh, Triangle};
 use crate::{Monitor, Point, Result};

@@ -5,12 +5,14 @@
 
 use crate::axis::parts;
 use crate::shape::contours::SAME_PLANE;
-use crate::shape::{Caps, Contours, Cuts, Frame, Layers, Prisms, Region, Shape, Solid};
+use crate::shape::{Caps, Contours, Cuts, Frame, Layer, Layers, Prisms, Region, Shape, Solid};
 use crate::{lerp, limits, Monitor, Note, Result};
 use std::sync::Arc;
 
 /// Faces closer than this count as one, since the planes between them would. In mm.
 const THINNEST: f64 = 0.2;
+/// Three quarters of this still tells two planes apart. In mm.
+const CLOSEST_PLANES: f64 = SAME_PLANE / 0.75 + 1e-6;
 
 /// A structure that waits to be aligned.
 pub struct Operand {
@@ -74,9 +76,16 @@ impl Aligned {
             if operand.solid.volume() <= 0.0 {
                 solids.push(Arc::new(Prisms::axial(Layers::default())));
             } else if let Some(slabs) = operand.slabs().filter(|own| own.frame.is_same(&frame)) {
-                faces.extend(slabs.layers.iter().flat_map(|slab| [slab.low, slab.high]));
-                drawn.extend(&operand.heights);
-                solids.push(Arc::new(Prisms::axial(slabs.layers.clone())));
+                let rise = nudge(&slabs.layers, &faces);
+                let raised = |slab: &Layer| Layer {
+                    low: slab.low + rise,
+                    high: slab.high + rise,
+                    ..slab.clone()
+                };
+                let layers = Layers::new(slabs.layers.iter().map(raised).collect());
+                faces.extend(layers.iter().flat_map(|slab| [slab.low, slab.high]));
+                drawn.extend(operand.heights.iter().map(|height| height + rise));
+                solids.push(Arc::new(Prisms::axial(layers)));
             } else {
                 let solid = match operand.shape {
                     Some(shape) => shape.into_outlined(&mut Vec::new(), monitor)?.surface,
@@ -136,6 +145,16 @@ impl Aligned {
     }
 }
 
+/// How far to move slabs whose faces all miss the others' by the same small amount. Moving only
+/// those faces would change their volume.
+fn nudge(layers: &Layers, faces: &[f64]) -> f64 {
+    let own = layers.iter().flat_map(|slab| [slab.low, slab.high]);
+    let misses = own.flat_map(|own| faces.iter().map(move |face| face - own));
+    let mut misses = misses.filter(|miss| miss.abs() < THINNEST - 1e-6);
+    let first = misses.next().unwrap_or(0.0);
+    Some(first).filter(|_| misses.all(|miss| (miss - first).abs() < 1e-6)).unwrap_or(0.0)
+}
+
 /// A plane's height, and its slab's thickness.
 type Plane = (f64, f64);
 
@@ -174,17 +193,27 @@ fn fine_planes(mut faces: Vec<f64>, longest: f64) -> Result<Vec<Plane>> {
     }
     let layers = || faces.windows(2).map(|pair| pair[1] - pair[0]);
     let thinnest = layers().fold(f64::INFINITY, f64::min);
-    let divides = |step: f64| layers().all(|own| (own / step - (own / step).round()).abs() < 1e-6);
-    // With three planes or more in a layer, no step is 1.5 times another, and none looks like a gap.
-    let least = parts(thinnest, longest);
-    let count = (least..3).find(|&count| divides(thinnest / count as f64)).unwrap_or(least.max(3));
-    let step = thinnest / count as f64;
+    // The two outer steps of a layer are the same everywhere, since a cap is half the last step.
+    // What is left must then be over 3/4 of a step, or that step would look like a gap.
+    let is_roomy = |steps: f64| steps >= 3.75;
+    let fits = |count: usize| {
+        let mut steps = layers().map(|own| own * count as f64 / thinnest);
+        steps.all(|steps| is_roomy(steps) || (steps - steps.round()).abs() < 1e-6)
+    };
+    let (least, most) = (parts(thinnest, longest), ((thinnest / CLOSEST_PLANES) as usize).max(3));
+    let step = thinnest / (least..most).find(|&count| fits(count)).unwrap_or(most) as f64;
     limits::AXIS_CELLS.check(layers().sum::<f64>() / step)?;
     let layer = |pair: &[f64]| {
         let (first, last) = (pair[0] + step / 2.0, pair[1] - step / 2.0);
-        let steps = ((last - first) / step).round();
-        let thickness = (pair[1] - pair[0]) / (steps + 1.0);
-        (0..=steps as usize).map(move |k| (lerp(first, last, k as f64 / steps.max(1.0)), thickness))
+        let inset = if is_roomy((pair[1] - pair[0]) / step) { step } else { 0.0 };
+        let steps = ((last - first - 2.0 * inset) / step).round();
+        let inner = |k: usize| lerp(first + inset, last - inset, k as f64 / steps.max(1.0));
+        let mut heights: Vec<f64> = (0..=steps as usize).map(inner).collect();
+        if inset > 0.0 {
+            heights = [&[first], &heights[..], &[last]].concat();
+        }
+        let thickness = (pair[1] - pair[0]) / heights.len() as f64;
+        heights.into_iter().map(move |height| (height, thickness))
     };
     Ok(faces.windows(2).flat_map(layer).collect())
 }
