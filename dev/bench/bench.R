@@ -1,62 +1,69 @@
-# Run by dev/bench/run. Prints one row a job: our time, the peer's, their ratio, and both errors.
+# Run by dev/bench/run: times each topic, prints the tables, and fails if a row misses its bound.
 
 library(planimeter)
+source("dev/bench/timing.R")
 arguments <- commandArgs(TRUE)
 folder <- arguments[1]
 python <- arguments[2]
 rt <- read.DICOM.RT(folder, DVH = FALSE, verbose = FALSE)
 expected <- function(name) utils::read.csv(file.path(folder, paste0("expected-", name, ".csv")))
+targets <- rt$structures[c("PTV1", "CTV")]
+organs <- rt$structures[names(rt$structures) != "BODY"]
+shift <- c(3, -2, 1.5)
+moved <- shiftStructure(organs, shift)
 
-# The median time of several runs, and the value.
-timed <- function(job, runs = 15, before = function() NULL) {
-  seconds <- numeric(runs)
-  for (run in seq_len(runs)) {
-    before()
-    start <- Sys.time()
-    value <- suppressWarnings(job(), classes = "planimeter_warning_coverage")
-    seconds[run] <- as.numeric(Sys.time() - start, units = "secs")
-  }
-  list(seconds = stats::median(seconds), value = value)
-}
-
-# Two jobs in turn, so that the machine's drift falls on both alike.
-timed_in_turn <- function(first, second, runs = 21) {
-  turns <- replicate(runs, list(timed(first, 1), timed(second, 1)))
-  lapply(1:2, function(job) {
-    list(
-      seconds = stats::median(vapply(turns[job, ], `[[`, 0, "seconds")),
-      value = turns[[job, 1]]$value
-    )
-  })
-}
-
-in_python <- function(...) {
-  output <- system2(python, shQuote(c("dev/bench/peers.py", ...)), stdout = TRUE)
-  numbers <- scan(text = output[length(output)], quiet = TRUE)
-  list(seconds = numbers[1], value = numbers[-1])
-}
-
-as_file <- function(table) {
-  file <- tempfile(fileext = ".csv")
-  writeLines(apply(table, 1, function(row) paste(sprintf("%.17g", row), collapse = ",")), file)
-  file
-}
-
+tables <- list()
 missed <- character()
-report <- function(job, peer, ours, theirs, least, accuracy) {
-  ratio <- theirs$seconds / ours$seconds
-  if (ratio < least) missed <<- c(missed, job)
-  cat(sprintf(
-    "| %s | %.3g s | %s | %.3g s | %sx | %sx | %s |\n", job, ours$seconds, peer, theirs$seconds,
-    format(signif(ratio, 3), big.mark = ",", scientific = FALSE), signif(least, 2), accuracy
-  ))
+
+add_row <- function(table, holds, ...) {
+  row <- c(...)
+  message(toString(row))
+  tables[[table]] <<- rbind(tables[[table]], row, deparse.level = 0)
+  if (!holds) missed <<- c(missed, row[[1]])
 }
 
+rounded <- function(x) format(signif(x, 3), big.mark = ",", scientific = FALSE, trim = TRUE)
+times <- function(x) if (is.na(x)) "" else paste0(rounded(x), "x")
+duration <- function(x) if (x < 1) paste(rounded(1000 * x), "ms") else paste(rounded(x), "s")
+memory <- function(...) paste(vapply(list(...), function(x) rounded(round(x$megabytes)), ""))
 worst_percent <- function(found, truth) sprintf("%.2g%%", 100 * max(abs(found / truth - 1)))
 
-cat("| job | ours | peer | peer's | ratio | at least | accuracy |\n|---|---|---|---|---|---|---|\n")
-topics <- if (length(arguments) > 2) arguments[-(1:2)] else c(
-  "overlap", "dvh", "labelmaps", "transport", "radonc"
-)
+# `must` and `aim` are for the peer's time over ours. `errors` are ours and the peer's.
+report <- function(job, peer, ours, theirs, must, aim = NA, errors = "", table = "Speed") {
+  ratio <- theirs$seconds / ours$seconds
+  add_row(
+    table, ratio >= must,
+    Job = job, Against = peer, Ours = duration(ours$seconds), Theirs = duration(theirs$seconds),
+    Ratio = times(ratio), Must = times(must), Aim = times(aim),
+    "Error, ours / theirs" = paste(errors, collapse = " / "),
+    "Peak MB" = paste(memory(ours, theirs), collapse = " / ")
+  )
+}
+
+# `needs` is how many times the work the larger job is. Caches and the machine's noise get half as
+# much again, and memory gets 32 MB besides, which R's heap can grow by at any time.
+report_growth <- function(job, more, usual, larger, needs = 10) {
+  ratio <- larger$seconds / usual$seconds
+  add_row(
+    "Ten times the size",
+    ratio <= 1.5 * needs && larger$megabytes <= 15 * max(usual$megabytes, 0) + 32,
+    Job = job, "Ten times the" = more, Usual = duration(usual$seconds),
+    Larger = duration(larger$seconds), Ratio = times(ratio), Needs = times(needs),
+    "Peak MB" = paste(memory(usual, larger), collapse = " / ")
+  )
+}
+
+topics <- arguments[-(1:2)]
+if (length(topics) == 0) {
+  topics <- c(
+    "reading", "overlap", "radonc", "dvh", "transport", "labelmaps", "surfaces", "threads",
+    "growth", "cohort"
+  )
+}
 for (topic in topics) source(file.path("dev/bench", paste0(topic, ".R")))
-if (length(missed) > 0) stop("too slow: ", toString(missed), call. = FALSE)
+
+for (title in names(tables)) {
+  rows <- rbind(colnames(tables[[title]]), "---", tables[[title]])
+  cat("", paste("##", title), "", paste("|", apply(rows, 1, paste, collapse = " | "), "|"), sep = "\n")
+}
+if (length(missed) > 0) stop("out of bounds: ", toString(missed), call. = FALSE)

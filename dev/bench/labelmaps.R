@@ -1,44 +1,36 @@
-# Meshes and labelmaps against plastimatch, VTK and our own binary maps.
+# Meshes and labelmaps against VTK, plastimatch and our own binary maps.
 
 grid <- c(1, 1, 2.5)
-meshing <- timed(function() as.mesh(rt$structures), 5)
+meshing <- timed(as.mesh(rt$structures), 7)
 meshes <- meshing$value
-limits <- range(rt$structures)
-size <- ceiling((limits[2, ] - limits[1, ]) / grid) + 1
-arguments <- c(
-  "convert", "--input", file.path(folder, "rtstruct.dcm"), "--output-ss-img", tempfile(
-    fileext = ".mha"
-  ),
-  "--origin", paste(limits[1, ], collapse = " "), "--spacing", paste(grid, collapse = " "),
-  "--dim", paste(size, collapse = " ")
-)
-rasterising <- timed(
-  function() stopifnot(system2("plastimatch", shQuote(arguments), FALSE) == 0), 3
-)
-report("16 meshes", "plastimatch, rasterising them", meshing, rasterising, 1, "")
-
-maps <- timed_in_turn(
-  function() as.labelmap(meshes, grid), function() as.labelmap(meshes, grid, FALSE)
-)
+maps <- timed_in_turn(as.labelmap(meshes, grid), as.labelmap(meshes, grid, FALSE))
+fractional <- maps[[1]]$value
+binary <- maps[[2]]$value
 truth <- structureVolume(meshes)
-volumes <- lapply(maps, function(found) structureVolume(found$value))
-accuracy <- paste("worst volume: ours", worst_percent(volumes[[1]], truth), "off, theirs")
+error <- paste("volume", worst_percent(structureVolume(fractional), truth))
+
+files <- vapply(meshes, function(mesh) write.mesh(mesh, tempfile(fileext = ".stl")), "")
+stencil <- in_python("stencil", files)
+report(
+  "16 fractional labelmaps", "VTK's binary stencil", maps[[1]], stencil, 2, 5,
+  c(error, worst_percent(stencil$value, truth))
+)
 report(
   "16 fractional labelmaps", "our binary ones", maps[[1]], maps[[2]], 1 / 2,
-  paste(accuracy, worst_percent(volumes[[2]], truth))
+  errors = c(error, worst_percent(structureVolume(binary), truth)), table = "Other jobs"
 )
 
-stencil <- in_python(
-  "stencil", vapply(meshes, function(mesh) write.mesh(mesh, tempfile(fileext = ".stl")), "")
-)
+dvhs <- timed_in_turn(calculate.DVH(fractional, rt$dose), calculate.DVH(binary, rt$dose))
 report(
-  "16 fractional labelmaps", "VTK's binary stencil", maps[[1]], stencil, 1,
-  paste(accuracy, worst_percent(stencil$value, truth))
+  "16 DVHs of fractional maps", "ours of binary maps", dvhs[[1]], dvhs[[2]], 1 / 1.3,
+  table = "Other jobs"
 )
 
-dvhs <- timed_in_turn(
-  function() calculate.DVH(maps[[1]]$value, rt$dose), function() {
-    calculate.DVH(maps[[2]]$value, rt$dose)
-  }
+limits <- range(rt$structures)
+spaced <- function(numbers) paste(numbers, collapse = " ")
+rasterising <- in_shell(
+  "plastimatch", "convert", "--input", file.path(folder, "rtstruct.dcm"),
+  "--output-ss-img", tempfile(fileext = ".mha"), "--origin", spaced(limits[1, ]),
+  "--spacing", spaced(grid), "--dim", spaced(ceiling(diff(limits) / grid) + 1)
 )
-report("16 DVHs of fractional maps", "ours of binary maps", dvhs[[1]], dvhs[[2]], 1 / 1.3, "")
+report("16 meshes", "plastimatch, rasterising", meshing, rasterising, 1, table = "Other jobs")

@@ -1,4 +1,4 @@
-# mDSC against the thesis's way, and against our own DSC.
+# The gradient against a copy, and mDSC against the thesis's way and our own DSC.
 
 # One trilinear interpolation in plain R. The coordinates are parsed once, which favours the peer.
 interpolate <- function(values, axes, point) {
@@ -14,43 +14,58 @@ interpolate <- function(values, axes, point) {
   edge[1] * (1 - share[1]) + edge[2] * share[1]
 }
 
+signs <- rbind(diag(3), -diag(3), as.matrix(expand.grid(c(-1, 1), c(-1, 1), c(-1, 1))))
+
+# The net of the 14 vectors from a voxel's centre, by 15 interpolations.
+magnitude <- function(centre, size, dose, axes) {
+  middle <- interpolate(dose, axes, centre)
+  net <- 0
+  for (row in 1:14) {
+    outer <- interpolate(dose, axes, centre + signs[row, ] * size / 2)
+    net <- net + signs[row, ] * (outer - middle)
+  }
+  sqrt(sum((net / (5 * size))^2))
+}
+
 # The thesis's standard lattice is 100 x 100 x 100 over the joint box, and each voxel inside either
-# structure takes 15 interpolations. A sample is timed and scaled; finding the voxels is not timed.
-thesis_way <- function(pair, dose, sample = 1000) {
+# structure takes a magnitude. A sample is timed and scaled; finding the voxels is not timed.
+thesis_way <- function(pair, dose, axes, sample = 1000) {
   box <- range(pair)
   size <- (box[2, ] - box[1, ]) / 100
   dice <- compareStructures(pair, method = "DSC")[1, 2]
   voxels <- 1000 * sum(structureVolume(pair)) * (1 - dice / 2) / prod(size)
-  axes <- lapply(dimnames(dose), as.numeric)
-  signs <- rbind(diag(3), -diag(3), as.matrix(expand.grid(c(-1, 1), c(-1, 1), c(-1, 1))))
-  magnitude <- function(centre) {
-    middle <- interpolate(dose, axes, centre)
-    net <- 0
-    for (row in 1:14) {
-      net <- net + signs[row, ] * (interpolate(
-        dose, axes, centre + signs[row, ] * size / 2
-      ) - middle)
-    }
-    sqrt(sum((net / (5 * size))^2))
-  }
   centres <- replicate(sample, stats::runif(3, box[1, ], box[2, ]), simplify = FALSE)
-  seconds <- replicate(3, system.time(lapply(centres, magnitude))[["elapsed"]])
-  list(seconds = min(seconds) * voxels / sample)
+  job <- quote(lapply(centres, magnitude, size, dose, axes))
+  found <- in_worker(list(job), 5, environment(), setup = quote(list(signs, interpolate)))[[1]]
+  replace(found, "seconds", found$seconds * voxels / sample)
 }
 
 set.seed(1)
-pair <- rt$structures[c("PTV1", "CTV")]
+dose <- rt$dose
+axes <- lapply(dimnames(dose), as.numeric)
+both <- timed_in_turn(
+  doseGradient(dose), replace(dose, 1, 0), 41, planimeter:::core_forget_gradients()
+)
+nodes <- vapply(dim(dose), function(count) sample(2:(count - 1), 500, TRUE), integer(500))
+spacing <- vapply(axes, function(at) mean(diff(at)), 0)
+direct <- apply(nodes, 1, function(node) magnitude(mapply(`[`, axes, node), spacing, dose, axes))
+report(
+  "gradient grid", "one copy of the dose", both[[1]], both[[2]], 1 / 8, 1 / 2,
+  sprintf("%.1g Gy/mm", max(abs(both[[1]]$value[nodes] - direct)))
+)
+
 cold <- timed(
-  function() compareStructures(pair, method = "mDSC", dose = rt$dose)[1, 2],
-  before = planimeter:::core_forget_gradients
+  compareStructures(targets, "mDSC", dose = dose)[1, 2], 31, planimeter:::core_forget_gradients()
 )
 report(
-  "mDSC of PTV1 and CTV, cold", "the thesis's way", cold, thesis_way(pair, rt$dose), 10000,
-  sprintf("ours %.1g off", abs(cold$value - expected("pairs")$mdsc_gradient[1]))
+  "mDSC of PTV1 and CTV, cold", "the thesis's way", cold, thesis_way(targets, dose, axes), 2e4, 1e5,
+  c(sprintf("%.1g", abs(cold$value - expected("pairs")$mdsc_gradient[1])), "sampled only")
 )
 
 both <- timed_in_turn(
-  function() compareStructures(rt$structures, method = "mDSC", dose = rt$dose),
-  function() compareStructures(rt$structures, method = "DSC")
+  compareStructures(rt$structures, "mDSC", dose = dose), compareStructures(rt$structures, "DSC")
 )
-report("mDSC matrix of 16, cached", "our DSC matrix", both[[1]], both[[2]], 1 / 3, "both exact")
+report(
+  "mDSC matrix of 16, cached", "our DSC matrix", both[[1]], both[[2]], 1 / 3,
+  table = "Other jobs"
+)

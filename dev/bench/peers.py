@@ -1,20 +1,50 @@
-"""The Python peers. Each job prints its seconds, then its results, on one line."""
+"""The Python peers. Each job prints its seconds, its peak megabytes and its results, on one line."""
 
 import sys
 import time
 from pathlib import Path
-from typing import Callable
+from typing import Any, Callable
 
 import numpy as np
 
 
+def megabytes(field: str) -> float:
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
+
+
 def best_of(runs: int, job: Callable[[], list[float]]) -> list[float]:
-    seconds = []
+    # This resets the kernel's record of the peak.
+    Path("/proc/self/clear_refs").write_text("5")
+    held = megabytes("VmRSS")
+    seconds, peaks = [], []
     for _ in range(runs):
         start = time.perf_counter()
         results = job()
         seconds.append(time.perf_counter() - start)
-    return [min(seconds), *results]
+        peaks.append(megabytes("VmHWM") - held)
+    return [min(seconds), peaks[0], *results]
+
+
+def read(folder: str) -> list[float]:
+    """pydicom, with each contour as an array and the dose in Gy. Gives the sums of both."""
+    import pydicom
+
+    decoded = {}
+
+    def decode() -> list[float]:
+        structures = pydicom.dcmread(Path(folder, "rtstruct.dcm"))
+        decoded["contours"] = [
+            np.array(contour.ContourData, float).reshape(-1, 3)
+            for roi in structures.ROIContourSequence
+            for contour in roi.get("ContourSequence", [])
+        ]
+        dose = pydicom.dcmread(Path(folder, "rtdose.dcm"))
+        decoded["dose"] = dose.pixel_array * float(dose.DoseGridScaling)
+        return []
+
+    usage = best_of(7, decode)
+    return usage + [np.abs(np.concatenate(decoded["contours"])).sum(), decoded["dose"].sum()]
 
 
 def dvh_volumes(folder: str) -> list[float]:
@@ -72,6 +102,94 @@ def stencil(*files: str) -> list[float]:
     return seconds + [count * np.prod(spacing) / 1000 for count in counts]
 
 
+def even_odd(rings: list[Any], low: Any, shape: Any) -> Any:
+    """Which centres of 1 mm pixels, from `low` on, lie inside the rings."""
+    start = np.concatenate(rings) - low
+    end = np.concatenate([np.roll(ring, 1, axis=0) for ring in rings]) - low
+    rows = np.arange(shape[1])
+    edge, row = np.nonzero((start[:, 1:] <= rows) != (end[:, 1:] <= rows))
+    run = end[edge] - start[edge]
+    column = np.ceil(start[edge, 0] + (row - start[edge, 1]) * run[:, 0] / run[:, 1]).astype(int)
+    flips = np.zeros(shape, np.uint8)
+    np.add.at(flips, (column, row), 1)
+    return flips.cumsum(axis=0, dtype=np.uint8) & 1
+
+
+def masks(first: str, second: str, step: str, out: str) -> list[float]:
+    """Each pair of structures as slabs on 1 mm voxels, over the pair's own box."""
+    import SimpleITK as sitk
+
+    tables = [np.loadtxt(name, delimiter=",") for name in (first, second)]
+    made = {}
+
+    def rasterise() -> list[float]:
+        for number in np.unique(tables[0][:, 0]).astype(int):
+            pair = [table[table[:, 0] == number] for table in tables]
+            points = np.concatenate(pair)[:, 2:]
+            low = points.min(axis=0) - 3.1
+            shape = np.ceil(points.max(axis=0) - low + 4).astype(int)
+            for side, rows in enumerate(pair):
+                mask = made[f"{number:02}-{side}.mha"] = np.zeros(shape, np.uint8)
+                rings = np.split(rows[:, 2:], np.flatnonzero(np.diff(rows[:, 1])) + 1)
+                for z in {ring[0, 2] for ring in rings}:
+                    own = [ring[:, :2] for ring in rings if ring[0, 2] == z]
+                    slab = np.abs(low[2] + np.arange(shape[2]) - z) < float(step) / 2
+                    mask[:, :, slab] = even_odd(own, low[:2], shape[:2])[:, :, None]
+        return []
+
+    usage = best_of(3, rasterise)
+    for name, mask in made.items():
+        sitk.WriteImage(sitk.GetImageFromArray(mask.T), Path(out, name))
+    return usage
+
+
+def surfaces(*files: str) -> list[float]:
+    """surface-distance's five metrics of each two masks. Gives the Hausdorff distances."""
+    import SimpleITK as sitk
+    from surface_distance import metrics
+
+    images = [sitk.GetArrayFromImage(sitk.ReadImage(name)) > 0 for name in files]
+
+    def measure(a: Any, b: Any) -> float:
+        found = metrics.compute_surface_distances(a, b, (1, 1, 1))
+        metrics.compute_dice_coefficient(a, b)
+        metrics.compute_robust_hausdorff(found, 95)
+        metrics.compute_average_surface_distance(found)
+        metrics.compute_surface_dice_at_tolerance(found, 2)
+        return metrics.compute_robust_hausdorff(found, 100)
+
+    return best_of(3, lambda: list(map(measure, images[::2], images[1::2])))
+
+
+def write_dose(folder: str, out: str, repeats: str) -> list[float]:
+    """The case's dose, with each frame repeated."""
+    import pydicom
+
+    dose = pydicom.dcmread(Path(folder, "rtdose.dcm"))
+    frames = dose.pixel_array.repeat(int(repeats), axis=0)
+    dose.GridFrameOffsetVector = [index / 4 for index in range(len(frames))]
+    dose.NumberOfFrames, dose.PixelData = len(frames), frames.tobytes()
+    dose.save_as(Path(out, "dose.dcm"))
+    return [0, 0]
+
+
+def write_ct(folder: str, out: str, count: str) -> list[float]:
+    """A series of 256 x 256 slices of noise, in the case's study."""
+    import pydicom
+
+    image = pydicom.dcmread(Path(folder, "rtdose.dcm"))
+    del image.NumberOfFrames, image.GridFrameOffsetVector, image.DoseGridScaling
+    image.Modality = "CT"
+    image.SOPClassUID = image.file_meta.MediaStorageSOPClassUID = pydicom.uid.CTImageStorage
+    image.Rows, image.Columns, image.RescaleSlope, image.RescaleIntercept = 256, 256, 1, -1024
+    image.BitsAllocated, image.BitsStored, image.HighBit = 16, 16, 15
+    image.PixelData = np.random.default_rng(1).integers(0, 4096, 256 * 256, np.uint16).tobytes()
+    for index in range(int(count)):
+        image.SOPInstanceUID = pydicom.uid.generate_uid()
+        image.ImagePositionPatient = [0, 0, index]
+        image.save_as(Path(out, f"{index}.dcm"))
+    return [0, 0]
+
+
 if __name__ == "__main__":
-    job = {"dvh": dvh_volumes, "stencil": stencil, "transport": transport}[sys.argv[1]]
-    print(*(repr(float(value)) for value in job(*sys.argv[2:])))
+    print(*(repr(float(value)) for value in globals()[sys.argv[1]](*sys.argv[2:])))

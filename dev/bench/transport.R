@@ -5,14 +5,14 @@ cloud <- function(count, shift = 0) {
   matrix(stats::rnorm(3 * count), count) + rep(c(shift, 0, 0), each = count)
 }
 
-for (shift in c(overlapping = 0.5, apart = 10)) {
+for (apart in c(0.5, 10)) {
   x <- cloud(5000)
-  y <- cloud(5000, shift)
-  ours <- timed(function() earthMover(x, y)$distance, 5)
+  y <- cloud(5000, apart)
+  ours <- timed(earthMover(x, y)$distance, 5)
   theirs <- in_python("transport", as_file(cbind(x, 1)), as_file(cbind(y, 1)))
   report(
-    paste("earthMover(), 5,000 a side,", if (shift > 1) "far apart" else "overlapping"), "POT",
-    ours, theirs, 10, sprintf("they differ by %.1g", abs(ours$value / theirs$value - 1))
+    paste("earthMover(), 5,000 a side,", if (apart > 1) "far apart" else "overlapping"), "POT",
+    ours, theirs, 20, 50, sprintf("differ by %.1g", abs(ours$value / theirs$value - 1))
   )
 }
 
@@ -51,29 +51,11 @@ difference_cells <- function(pair, cells) {
   list(surplus = side(excess), deficit = side(-excess), moved = sum(excess[excess > 0]))
 }
 
-pair <- rt$structures[c("PTV1", "CTV")]
-cells <- difference_cells(pair, 6000)
-ours <- timed(function() compareStructures(pair, method = "EMD")[1, 2], 7)
+cells <- difference_cells(targets, 6000)
+ours <- timed(compareStructures(targets, "EMD")[1, 2], 7)
 theirs <- in_python("transport", as_file(cells$surplus), as_file(cells$deficit))
-converged <- compareStructures(pair, method = "EMD", cells = 30000)[1, 2]
+truth <- expected("pairs")$emd_mm[1]
 report(
-  "EMD of PTV1 and CTV to 1%", "POT, 6,000 cells a side", ours, theirs, 20,
-  paste(
-    "against 30,000 cells: ours", worst_percent(ours$value, converged), "off, theirs",
-    worst_percent(theirs$value * cells$moved, converged)
-  )
+  "EMD of PTV1 and CTV to 1%", "POT, 6,000 cells a side", ours, theirs, 50, 200,
+  c(worst_percent(ours$value, truth), worst_percent(theirs$value * cells$moved, truth))
 )
-
-# In a process of its own, so that the peak is this job's alone.
-script <- paste(
-  "set.seed(1); x <- matrix(rnorm(150000), 50000); y <- matrix(rnorm(150000), 50000);",
-  "y[, 1] <- y[, 1] + 0.5; invisible(planimeter::earthMover(x, y))"
-)
-usage <- system2("/usr/bin/time", shQuote(c("-f", "%e %M", "Rscript", "-e", script)), TRUE, TRUE)
-stopifnot(is.null(attr(usage, "status")))
-usage <- scan(text = usage[length(usage)], quiet = TRUE)
-if (usage[2] > 2^20) missed <- c(missed, "50,000 a side in 1 GB")
-cat(sprintf(
-  "| earthMover(), 50,000 a side | %.3g s | none fits | | | | peak memory %.0f MB, R included |\n",
-  usage[1], usage[2] / 1024
-))

@@ -1,0 +1,96 @@
+# Each job at ten times the usual size.
+
+# The same polygons, with each side cut into ten.
+with_more_points <- function(structures) {
+  cut <- function(ring) {
+    from <- rep(seq_len(nrow(ring)), each = 10)
+    ring[from, ] + (ring[from %% nrow(ring) + 1, ] - ring[from, ]) * (0:9 / 10)
+  }
+  denser <- function(x) new("structure3D", name = x$name, closed.polys = lapply(x$closed.polys, cut))
+  new("structure.list", lapply(structures, denser))
+}
+
+with_more_structures <- function(structures) {
+  copies <- do.call(c, lapply(0:9 / 4, function(x) shiftStructure(structures, c(x, 0, 0))))
+  stats::setNames(copies, make.unique(names(copies)))
+}
+
+with_more_voxels <- function(dose) {
+  finer <- function(at) seq(at[1], at[length(at)], length.out = round(length(at) * 10^(1 / 3)))
+  axes <- lapply(lapply(dimnames(dose), as.numeric), finer)
+  structure(array(approx3D(dose, expand.grid(axes)), lengths(axes), axes), dose.units = "Gy")
+}
+
+# What the jobs work on.
+case_of <- function(structures, dose = rt$dose) {
+  list(
+    structures = structures, shifted = shiftStructure(structures, shift), dose = dose,
+    pair = structures[c("PTV1", "CTV")], meshes = as.mesh(structures),
+    file = write.DICOM.RT(structures, tempfile(fileext = ".dcm"), rt)
+  )
+}
+
+jobs <- alist(
+  "read structure set" = read.DICOM.RT(file, DVH = FALSE, verbose = FALSE),
+  "gradient grid" = doseGradient(dose),
+  "mDSC of PTV1 and CTV, cold" = compareStructures(pair, "mDSC", dose = dose),
+  "DSC matrix" = compareStructures(structures, "DSC"),
+  "DVHs" = calculate.DVH(structures, dose),
+  "EMD of PTV1 and CTV" = compareStructures(pair, "EMD"),
+  "meshes" = as.mesh(structures),
+  "fractional labelmaps" = as.labelmap(meshes, c(1, 1, 2.5)),
+  "surface metrics" = structureMetrics(
+    structures, shifted, metrics = c("dsc", "hd", "hd95", "msd", "surface.dsc")
+  )
+)
+time_jobs <- function(names, case, runs) {
+  cold <- quote(planimeter:::core_forget_gradients())
+  lapply(jobs[names], function(job) in_worker(list(job), runs, list2env(case), cold)[[1]][-2])
+}
+usual <- time_jobs(names(jobs), case_of(organs), 7)
+grow <- function(more, case, names) {
+  larger <- time_jobs(names, case, 3)
+  for (name in names) {
+    # A matrix of ten times the structures has a hundred times the pairs.
+    needs <- if (more == "structures" && name == "DSC matrix") 100 else 10
+    report_growth(name, more, usual[[name]], larger[[name]], needs)
+  }
+}
+of_contours <- setdiff(names(jobs), "gradient grid")
+grow("contour points", case_of(with_more_points(organs)), of_contours)
+grow("planes", case_of(interpolateSlices(organs, 10)), of_contours)
+grow(
+  "structures", case_of(with_more_structures(organs)),
+  grep("PTV1", of_contours, value = TRUE, invert = TRUE)
+)
+grow("dose voxels", case_of(organs, with_more_voxels(rt$dose)), names(jobs)[c(2, 3, 5)])
+
+# Reading a folder that a Python job fills.
+time_reading <- function(job, count) {
+  images <- tempfile()
+  dir.create(images)
+  on.exit(unlink(images, recursive = TRUE))
+  in_python(job, folder, images, count)
+  timed(is.null(read.DICOM.RT(images, DVH = FALSE, verbose = FALSE)), 3)
+}
+report_growth(
+  "read dose", "dose voxels", time_reading("write_dose", 1), time_reading("write_dose", 10)
+)
+report_growth("read CT", "CT slices", time_reading("write_ct", 100), time_reading("write_ct", 1000))
+
+exports <- rep(file.path(folder, "..", "dvh-exports", "eclipse-relative.txt"), 1000)
+report_growth(
+  "read.DVH(), 100 exports", "DVH files",
+  timed(length(read.DVH(exports[1:100], verbose = FALSE)), 1),
+  timed(length(read.DVH(exports, verbose = FALSE)), 1)
+)
+
+set.seed(1)
+time_transport <- function(count, runs) {
+  x <- matrix(stats::rnorm(3 * count), count)
+  y <- matrix(stats::rnorm(3 * count), count) + rep(c(0.5, 0, 0), each = count)
+  timed(earthMover(x, y)$distance, runs)
+}
+report_growth(
+  "earthMover(), 5,000 a side", "points", time_transport(5000, 5), time_transport(50000, 1), 100
+)
