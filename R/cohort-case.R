@@ -38,7 +38,7 @@ run_case <- function(case, job) {
   )
   result$warnings <- warnings
   # Only here is the patient known. A report needs to know which of these texts name them.
-  result$redacted <- redactions(result, patient_words(rt))
+  result$redacted <- if (!is.null(rt)) redactions(result, patient_words(rt@name, rt@ID))
   if (is.null(result$error)) write_cache_entry(case, result) else result
 }
 

@@ -15,6 +15,11 @@ measured_columns <- function(x) {
   setdiff(names(x)[is_measure], c("case", "error"))
 }
 
+usual_metrics <- function(columns) {
+  usual <- intersect(c("dsc", "surface.dsc", "mdsc", "hd95", "msd", "emd"), columns)
+  if (length(usual) > 0) usual else utils::head(columns, 6)
+}
+
 naming_columns <- function(x, by = NULL) {
   if (!is.null(by)) {
     if (!is.character(by) || !all(by %in% names(x))) {

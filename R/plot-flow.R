@@ -45,6 +45,7 @@ plotFlow <- function(a, b, ..., view = NULL, dose = NULL, weight = NULL, cells =
   style <- line_styles(2, col, 1, lwd)
   old <- graphics::par("mar")
   on.exit(graphics::par(mar = old))
+  next_panel()
   if (check_flag(legend)) make_legend_room(c(labels, "Move"))
   title <- paste0("EMD ", format(signif(distance, 3)), " mm")
   open_view(limits, axis, c(view_labels(axis), main = title), ...)

@@ -76,8 +76,7 @@ draw_metric_panel <- function(points, label, col, ...) {
 metric_points <- function(x, metrics = NULL, by = NULL) {
   x <- finished_rows(x)
   known <- measured_columns(x)
-  usual <- intersect(c("dsc", "surface.dsc", "mdsc", "hd95", "msd", "emd"), known)
-  metrics <- unique(metrics %||% if (length(usual) > 0) usual else utils::head(known, 6))
+  metrics <- unique(metrics %||% usual_metrics(known))
   if (nrow(x) == 0 || length(metrics) == 0) {
     abort("argument", "there is nothing to plot: `x` holds no measured values.")
   }

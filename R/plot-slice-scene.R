@@ -126,5 +126,7 @@ slice_limits <- function(cuts, layers, zoom, axis, z) {
   if (is.null(extent)) {
     abort("argument", "there is nothing to plot at ", z, " mm.", hint = "Choose another `z`.")
   }
-  extent + c(-1, 1) * max(diff(extent), 1e-3) * if (zoom) 0.2 else 0.05
+  size <- pmax(c(diff(extent)), 1e-3)
+  around <- if (zoom) (1.3 * max(size) - size) / 2 else rep(0.05 * max(size), 2)
+  extent + rbind(-around, around, deparse.level = 0)
 }

@@ -53,6 +53,7 @@ plotSlice <- function(x, structures = NULL, z = NULL, ..., view = "axial", backg
   on.exit(graphics::par(mar = old))
   # A long legend would run into the scale, and so stands beside it.
   indent <- if (length(labels) > 5 && !is.null(scene$planes$dose)) 0.6 else 0
+  next_panel()
   if (check_flag(legend)) make_legend_room(c(labels, "Gy/mm"), indent)
   open_view(scene$limits, scene$axis, scene$labels, ...)
   draw_scene(scene)
@@ -70,11 +71,17 @@ plot.RTdata <- function(x, ...) plotSlice(x, ...)
 #' @export
 plot.labelmap <- function(x, ...) plotSlice(x, ...)
 
+# Until it is entered, par() gives the size of the panel before.
+next_panel <- function() {
+  graphics::plot.new()
+  graphics::par(new = TRUE)
+}
+
 # Widens the margins until the frame has the shape of `limits`. The caller restores them.
 open_view <- function(limits, axis, labels, ...) {
   size <- c(diff(limits))
   room <- graphics::par("pin")
-  spare <- room - pmax(size * min(room / size), 0.6 * room)
+  spare <- room - pmax(size * min(room / size), 0.4 * room)
   graphics::par(mai = graphics::par("mai") + pmax(spare[c(2, 1, 2, 1)], 0) / 2)
   frame <- list(
     x = limits[, 1], y = limits[, 2], ylim = limits[if (axis == 3) 2:1 else 1:2, 2],

@@ -8,7 +8,10 @@ bright_colours <- c(
 
 # From Paul Tol's muted and light schemes.
 more_colours <- list(
-  safe = c("#332288", "#999933", "#882255", "#44AA99", "#AA4499", "#117733", "#CC6677", "#888888"),
+  safe = c(
+    "#332288", "#999933", "#882255", "#44AA99", "#AA4499", "#117733", "#CC6677", "#DDCC77",
+    "#88CCEE"
+  ),
   bright = c("#99DDFF", "#EE8866", "#AAAA00", "#FFAABB", "#77AADD", "#EEDD88", "#44BB99", "#DDDDDD")
 )
 

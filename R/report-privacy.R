@@ -2,12 +2,9 @@
 
 redaction_mark <- "[...]"
 
-patient_words <- function(rt) {
-  if (!is(rt, "RTdata")) {
-    return(character())
-  }
-  parts <- unlist(strsplit(as_text(rt@name), "[^\\p{L}\\p{M}\\p{N}]+", perl = TRUE))
-  id <- trimws(as_text(rt@ID))
+patient_words <- function(name, ID) {
+  parts <- unlist(strsplit(as_text(name[!is.na(name)]), "[^\\p{L}\\p{M}\\p{N}]+", perl = TRUE))
+  id <- trimws(as_text(ID[!is.na(ID)]))
   numbers <- unlist(regmatches(id, gregexpr("[0-9]{5,}", id)))
   # An initial or an ID of "1" names no one, and would spoil names such as "Lung_L" and "PTV1".
   c(parts[nchar(parts) > ifelse(grepl("^[0-9]+$", parts), 2, 1)], id[nchar(id) > 2], numbers)
@@ -42,9 +39,60 @@ redactions <- function(x, words) {
   redacted[redacted != texts]
 }
 
-# A message may name a file, a plan or a patient that was never read, so all that it quotes goes.
-redact_message <- function(text, words) {
+# A function that redacts. Those of `names` that differ go on differing.
+hider <- function(words, names) {
+  words <- as.character(words)
+  names <- unique(as_text(as.character(names)))
+  shown <- distinct_labels(redact(names, words))
+  function(text) {
+    found <- match(as_text(as.character(text)), replace(names, !nzchar(names), NA))
+    replace(shown[found], is.na(found), redact(as.character(text[is.na(found)]), words))
+  }
+}
+
+# A message may name a file, a plan or a patient that was never read, so all that it quotes goes,
+# but for names that are `shown` anyway.
+redact_message <- function(text, case, shown) {
+  words <- c(case, sub(".*[/\\\\](?=.)", "", case, perl = TRUE))
   quotes <- "\"(?:[^\"\\\\]|\\\\.)*\"|(?<!\\w)'[^']*'|\u2018[^\u2019]*\u2019"
-  text <- gsub(quotes, redaction_mark, as_text(text), perl = TRUE)
-  gsub("\\S*[/\\\\]\\S*", redaction_mark, redact(text, words), perl = TRUE)
+  paths <- "\\S*[\\w.~:][/\\\\]+\\w\\S*|(?<!<)[/\\\\]\\w\\S*"
+  text <- as_text(text)
+  at <- gregexpr(quotes, text, perl = TRUE)
+  regmatches(text, at) <- lapply(regmatches(text, at), function(found) {
+    replace(found, !found %in% shown, redaction_mark)
+  })
+  gsub(paths, redaction_mark, redact(text, words[nchar(words) > 2]), perl = TRUE)
+}
+
+# A table whose cases are numbered, and whose texts are as its attribute `redacted` has them.
+without_patients <- function(x) {
+  redacted <- attr(x, "redacted")
+  hide <- function(text) {
+    found <- match(as_text(as.character(text)), names(redacted))
+    replace(as.character(text), !is.na(found), redacted[found[!is.na(found)]])
+  }
+  texts <- vapply(x, is_text, NA) & !names(x) %in% c("case", "error")
+  for (k in which(texts)) x[[k]] <- hide(x[[k]])
+  ours <- c("case", "error", "structure", "reference", "test", "constraint", "value", "pass")
+  theirs <- !names(x) %in% ours & metric_labels(names(x), x) == names(x)
+  names(x)[theirs] <- distinct_labels(hide(names(x)[theirs]))
+  if (!is.null(attr(x, "unpaired"))) attr(x, "unpaired") <- lapply(attr(x, "unpaired"), hide)
+  if (!is_cohort(x)) {
+    return(x)
+  }
+  cases <- unique(as_text(as.character(x$case)))
+  names <- unlist(c(lapply(x[naming_columns(x)], as.character), attr(x, "unpaired")))
+  shown <- encodeString(unique(as.character(names)), quote = "\"")
+  numbered <- function(rows, column) {
+    case <- as_text(as.character(rows$case))
+    said <- which(!is.na(rows[[column]]))
+    text <- hide(rows[[column]])
+    text[said] <- vapply(said, function(k) redact_message(text[k], case[k], shown), "")
+    rows[[column]] <- text
+    rows$case <- paste("Case", match(case, cases), recycle0 = TRUE)
+    rows
+  }
+  notes <- attr(x, "warnings")
+  if (!is.null(notes)) attr(x, "warnings") <- numbered(notes[notes$case %in% x$case, ], "message")
+  numbered(x, "error")
 }

@@ -1,0 +1,58 @@
+#' Write a table for a spreadsheet
+#'
+#' Writes a CSV file in UTF-8, with numbers to 15 significant digits and `NA` as an empty cell.
+#' Spreadsheets run text that starts with `=`, `+`, `-` or `@` as a formula, so such text, and a
+#' structure's name may be any text, gets an apostrophe in front. [utils::write.csv()] does not do
+#' that. Unlike a [report][renderReport], the file holds all that `x` does, a cohort's paths too.
+#'
+#' @param x A data frame, as from [structureMetrics()], [dvhMetrics()] or [cohortMetrics()].
+#' @param file The file's name. An existing one is replaced only once the new one is complete.
+#' @return `file`, invisibly.
+#' @examples
+#' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
+#' file <- write.metrics(dvhMetrics(calculate.DVH(rt), "Mean[Gy]"), tempfile(fileext = ".csv"))
+#' utils::read.csv(file, check.names = FALSE)
+#' @export
+write.metrics <- function(x, file) {
+  check_given(x, file)
+  check_flat_table(x)
+  check_destination(file)
+  cells <- function(column) {
+    text <- as_text(as.character(column))
+    if (!is.numeric(column) && !is.logical(column)) {
+      text <- sub("^(\\s*[-=+@]|[\t\r\n])", "'\\1", text, perl = TRUE)
+      text <- paste0("\"", gsub("\"", "\"\"", text, fixed = TRUE), "\"", recycle0 = TRUE)
+    }
+    replace(text, is.na(column), "")
+  }
+  rows <- do.call(paste, c(unname(lapply(x, cells)), sep = ","))
+  text <- paste0(c(paste(cells(names(x)), collapse = ","), rows), "\n", collapse = "")
+  write_whole(file, charToRaw(text))
+}
+
+check_flat_table <- function(x) {
+  if (!is.data.frame(x)) refuse(x, "x", "a data frame")
+  for (name in names(x)[!vapply(x, function(one) is.atomic(one) && is.null(dim(one)), NA)]) {
+    abort("argument", "the column ", quoted(name), " of `x` must be a plain vector.")
+  }
+  x
+}
+
+check_destination <- function(file) {
+  if (dir.exists(check_string(file)) || !dir.exists(dirname(file))) {
+    abort("file", quoted(file), " cannot be written: it must name a file in a folder that exists.")
+  }
+}
+
+write_whole <- function(file, bytes) {
+  partial <- tempfile("partial-", dirname(file))
+  on.exit(unlink(partial))
+  write <- function() {
+    writeBin(bytes, partial)
+    if (file.size(partial) != length(bytes)) stop("the disk may be full.")
+    file.rename(partial, file)
+  }
+  outcome <- tryCatch(write(), error = conditionMessage, warning = conditionMessage)
+  if (!isTRUE(outcome)) abort("file", quoted(file), " cannot be written: ", outcome)
+  invisible(file)
+}
