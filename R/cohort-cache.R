@@ -44,11 +44,9 @@ write_cache_entry <- function(case, result) {
   if (is.null(case$entry)) {
     return(result)
   }
-  partial <- tempfile(paste0("partial-", Sys.getpid(), "-"), dirname(case$entry))
-  on.exit(unlink(partial))
+  entry <- list(format.version = cache_format, inputs = case$inputs, result = result)
   write <- function() {
-    saveRDS(list(format.version = cache_format, inputs = case$inputs, result = result), partial)
-    file.rename(partial, case$entry)
+    replace_file(case$entry, function(path) saveRDS(entry, path))
     NULL
   }
   unkept <- function(condition) paste("the case was not cached:", conditionMessage(condition))

@@ -52,7 +52,7 @@ renderReport <- function(x, file, ..., title = NULL) {
   type <- tolower(sub(".*[.]", "", as_text(check_string(file))))
   if (!type %in% names(formats)) refuse(file, "file", "a name that ends in \".html\" or \".docx\"")
   if (!is.null(title)) check_string(title)
-  check_destination(file)
+  if (!dir.exists(dirname(file))) abort("file", "the folder of ", quoted(file), " does not exist.")
   if (!is_installed("rmarkdown") || !rmarkdown::pandoc_available()) {
     abort(
       "argument", "a report needs the package rmarkdown and the program pandoc.",
@@ -75,5 +75,5 @@ renderReport <- function(x, file, ..., title = NULL) {
     file.path(folder, "report.Rmd"), formats[[type]],
     params = list(report = report), envir = new.env(parent = baseenv()), quiet = TRUE
   )
-  write_whole(file, readBin(made, "raw", file.size(made)))
+  replace_file(file, function(path) file.copy(made, path))
 }

@@ -18,14 +18,15 @@ A \linkS4class{structure3D}, which may be empty, or a \linkS4class{labelmap}.
 }
 \description{
 Contours count as their \link[=solids]{slabs} and a binary labelmap as its voxels. These are combined
-exactly, so the union's volume and the intersection's add up to those of the two.
+as polygons, so the union's volume and the intersection's add up to those of the two.
 }
 \details{
 Structures on the same even planes keep them. Otherwise the result lies on closer planes, placed
-so that a slab ends wherever one of either structure's does; ends within 0.2 mm of each other
-count as one. \code{\link[=as.structure3D]{as.structure3D()}} puts it back on an image's planes. A mesh, a fractional
-labelmap, or contours that lie across the other's count as their \link[=as.mesh]{surface}, cut at most
-1 mm apart.
+so that a slab ends wherever one of either structure's does. Ends within 0.2 mm of each other
+count as one. If all such ends miss by the same amount, \code{b} moves by it and no volume is lost;
+otherwise a volume can be off by 0.2 mm times a section's area. \code{\link[=as.structure3D]{as.structure3D()}} puts the
+result back on an image's planes. A mesh, a fractional labelmap, or contours that lie across the
+other's count as their \link[=as.mesh]{surface}, cut at most 1 mm apart.
 
 Two labelmaps on one grid give a labelmap, whose voxels have the larger share, the smaller, or
 what is left of \code{a}'s.

@@ -75,12 +75,15 @@ warning.
 These all measure between voxels, so they differ from a true surface by up to a voxel's size.
 Their 95\% Hausdorff distances also differ from one another.\tabular{llll}{
    Program \tab Surface \tab 95th percentile \tab Mean \cr
-   DeepMind's surface-distance \tab patches, weighted by area \tab the larger of the two, as here \tab one each way; weighted by the two areas they give \code{msd} \cr
-   MONAI \tab boundary voxels, counted \tab the larger of the two \tab one way, or both pooled with \code{symmetric = TRUE} \cr
-   MedPy \tab boundary voxels, counted \tab of both ways pooled, so never the larger \tab \code{asd} one way, \code{assd} both \cr
-   plastimatch \tab boundary voxels, counted, or all voxels \tab the mean of the two \tab the mean of the two, and the larger \cr
+   DeepMind's surface-distance \tab patches, by area \tab the larger of the two, as here \tab each way \cr
+   MONAI \tab boundary voxels \tab the larger of the two \tab one way, or both pooled \cr
+   MedPy \tab boundary voxels \tab of both ways pooled \tab \code{asd} one way, \code{assd} both pooled \cr
+   plastimatch \tab boundary or all voxels \tab the mean of the two \tab the two's mean, and the larger \cr
 }
 
+
+Weighted by the two areas, surface-distance's means give \code{msd}. The others count voxels
+instead of area. A pooled or averaged percentile is never above the larger of the two.
 
 \code{hd} is the maximum in all four. \code{surface.dsc} is surface-distance's surface Dice, and MONAI's
 with \code{use_subvoxels = TRUE}. RadOnc's Hausdorff distance, between the drawn points, is in

@@ -16,7 +16,6 @@
 write.metrics <- function(x, file) {
   check_given(x, file)
   check_flat_table(x)
-  check_destination(file)
   cells <- function(column) {
     text <- as_text(as.character(column))
     if (!is.numeric(column) && !is.logical(column)) {
@@ -27,7 +26,7 @@ write.metrics <- function(x, file) {
   }
   rows <- do.call(paste, c(unname(lapply(x, cells)), sep = ","))
   text <- paste0(c(paste(cells(names(x)), collapse = ","), rows), "\n", collapse = "")
-  write_whole(file, charToRaw(text))
+  replace_file(file, function(path) writeBin(charToRaw(text), path))
 }
 
 check_flat_table <- function(x) {
@@ -36,23 +35,4 @@ check_flat_table <- function(x) {
     abort("argument", "the column ", quoted(name), " of `x` must be a plain vector.")
   }
   x
-}
-
-check_destination <- function(file) {
-  if (dir.exists(check_string(file)) || !dir.exists(dirname(file))) {
-    abort("file", quoted(file), " cannot be written: it must name a file in a folder that exists.")
-  }
-}
-
-write_whole <- function(file, bytes) {
-  partial <- tempfile("partial-", dirname(file))
-  on.exit(unlink(partial))
-  write <- function() {
-    writeBin(bytes, partial)
-    if (file.size(partial) != length(bytes)) stop("the disk may be full.")
-    file.rename(partial, file)
-  }
-  outcome <- tryCatch(write(), error = conditionMessage, warning = conditionMessage)
-  if (!isTRUE(outcome)) abort("file", quoted(file), " cannot be written: ", outcome)
-  invisible(file)
 }

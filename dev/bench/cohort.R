@@ -1,0 +1,44 @@
+# cohortMetrics(): ten times the cases, and two workers against one.
+
+cohort <- file.path(tempfile(), sprintf("case%03d", 1:200))
+for (case in cohort) {
+  dir.create(case, recursive = TRUE)
+  file.symlink(list.files(folder, "dcm$", full.names = TRUE), case)
+}
+
+# Each case gets a shift and a dose of its own, so that no cached gradient serves two.
+measure <- function(rt) {
+  organs <- rt$structures[names(rt$structures) != "BODY"]
+  structureMetrics(
+    organs, shiftStructure(organs, stats::runif(3, -3, 3)), rt$dose * stats::runif(1, 0.9, 1.1),
+    c("dsc", "mdsc", "hd95", "msd", "surface.dsc")
+  )
+}
+
+few <- timed(cohortMetrics(cohort[1:20], measure, tempfile()), 3)
+many <- timed(cohortMetrics(cohort, measure, tempfile()), 1)
+stopifnot(nrow(many$value) == 200 * 15, all(is.na(many$value$error)))
+report_growth("cohortMetrics() of 20 cases, with a cache", "cases", few, many)
+add_row(
+  "Memory of a cohort", many$megabytes <= 1.1 * few$megabytes + 32,
+  Job = "cohortMetrics()", "Peak MB, 20 cases" = memory(few), "Peak MB, 200 cases" = memory(many)
+)
+
+# Starting the workers is not timed, and their memory is not counted.
+single_threaded <- function(...) {
+  options(planimeter.threads = 1)
+  future::plan(...)
+}
+if (nzchar(system.file(package = "future"))) {
+  one <- timed(cohortMetrics(cohort[1:20], measure), 3, single_threaded("sequential"))
+  for (plan in c("multisession", "multicore")) {
+    two <- timed(cohortMetrics(cohort[1:20], measure), 3, single_threaded(plan, workers = 2))
+    stopifnot(identical(two$value, one$value))
+    report(
+      paste("20 cases, 2", plan, "workers"), "1 worker", two, one, 1.7,
+      errors = "identical", table = "Other jobs"
+    )
+  }
+} else {
+  message("future is not installed.")
+}
