@@ -10,8 +10,19 @@ run_cases <- function(cases, job) {
     folder <- setwd(job$folder)
     on.exit(setwd(folder), add = TRUE)
   }
-  # Part of a lost chunk may be in the cache by now.
-  lapply(cases, function(case) read_cache_entry(case) %||% run_case(case, job))
+  lapply(seq_along(cases), function(k) {
+    # Part of a lost chunk may be in the cache by now.
+    result <- read_cache_entry(cases[[k]]) %||% run_case(cases[[k]], job)
+    if (!is.null(job$spool) && k < length(cases)) {
+      try(saveRDS(result, file.path(job$spool, names(cases)[k]), compress = FALSE), silent = TRUE)
+    }
+    result
+  })
+}
+
+read_spool <- function(spool, number) {
+  unusable <- function(condition) NULL
+  tryCatch(readRDS(file.path(spool, number)), error = unusable, warning = unusable)
 }
 
 job_cores <- function() {
@@ -30,7 +41,9 @@ run_case <- function(case, job) {
       abort("argument", "the worker has planimeter ", own_version(), ", not ", job$version, ".")
     }
     rt <<- do.call("read.DICOM.RT", c(list(case$path), job$read.args))
-    list(table = check_case_table(with_seed_of(case$path, job$fun(rt))))
+    wants_path <- identical(deparse(formals(job$fun)[["path"]]), "") && length(formals(job$fun)) > 1
+    table <- with_seed_of(case$path, if (wants_path) job$fun(rt, path = case$path) else job$fun(rt))
+    list(table = check_case_table(table))
   }
   result <- tryCatch(
     withCallingHandlers(measure(), warning = keep),

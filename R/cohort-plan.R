@@ -14,18 +14,21 @@ run_on_plan <- function(cases, job, needs, chunk.size, advance) {
   if (is_local_plan(future::plan())) {
     workers <- min(workers, machine_cores())
     job$threads <- min(most, max(future::availableCores() %/% workers, 1))
+    job$spool <- tempfile("cohort")
+    dir.create(job$spool)
+    on.exit(unlink(job$spool, recursive = TRUE))
   }
   launch <- function(chunk) {
+    work <- list(run = run_cases, cases = structure(cases[chunk], names = chunk), job = job)
     future::future(
       quote(.planimeter$run(.planimeter$cases, .planimeter$job)),
       substitute = FALSE, envir = globalenv(), packages = needs$packages, seed = NULL,
-      globals = c(needs$globals, list(
-        .planimeter = list(run = run_cases, cases = unname(cases[chunk]), job = job)
-      ))
+      globals = c(needs$globals, list(.planimeter = work))
     )
   }
-  chunks <- unname(split(seq_along(cases), (seq_along(cases) - 1) %/% chunk.size))
-  run_chunks(chunks, launch, workers, advance)
+  chunks <- unname(split(seq_along(cases), (seq_along(cases) - 1) %/% (chunk.size %||% 1)))
+  join <- is.null(chunk.size) && !is.null(job$spool)
+  run_chunks(chunks, launch, workers, advance, job$spool, join)
 }
 
 machine_cores <- function() {
@@ -51,10 +54,10 @@ is_local_plan <- function(plan) {
 
 # No more is launched than there are workers, since a future that waits for a worker would be
 # handed the error of whichever one died meanwhile.
-run_chunks <- function(chunks, launch, workers, advance) {
+run_chunks <- function(chunks, launch, workers, advance, spool, join) {
   run <- list2env(list(
     queue = chunks, running = list(), lost = list(), refused = integer(), advance = advance,
-    results = vector("list", sum(lengths(chunks)))
+    results = vector("list", sum(lengths(chunks))), spool = spool, seconds.a.case = Inf
   ))
   quiet_since <- Sys.time()
   while (length(run$queue) + length(run$running) + length(run$lost) > 0) {
@@ -62,6 +65,7 @@ run_chunks <- function(chunks, launch, workers, advance) {
       workers <- min(workers, revive_plan(run$lost))
       run$lost <- list()
     } else if (length(run$queue) > 0 && length(run$lost) == 0 && length(run$running) < workers) {
+      if (join) join_next(run, workers)
       launch_next(run, launch)
     } else if (length(run$running) == 0) {
       settle(run, unlist(run$queue), list(list(error = "the plan has no worker left.")))
@@ -81,12 +85,22 @@ settle <- function(run, chunk, results) {
   run$advance(length(chunk))
 }
 
+# Starting a future can take as long as a quick case. So a few seconds' worth go together, and
+# fewer towards the end, where no worker should be left with much to do.
+join_next <- function(run, workers) {
+  count <- min(3 %/% run$seconds.a.case, ceiling(length(run$queue) / (1.5 * workers)))
+  if (count > 1 && length(run$queue[[1]]) == 1) {
+    run$queue <- c(list(unlist(run$queue[seq_len(count)])), run$queue[-seq_len(count)])
+  }
+}
+
 # A worker that died while idle is not the fault of the next case, which gets a second try.
 launch_next <- function(run, launch) {
   chunk <- run$queue[[1]]
+  since <- Sys.time()
   future <- tryCatch(launch(chunk), FutureError = identity)
   if (!inherits(future, "FutureError")) {
-    run$running <- c(run$running, list(list(chunk = chunk, future = future)))
+    run$running <- c(run$running, list(list(chunk = chunk, future = future, since = since)))
   } else {
     run$lost <- c(run$lost, list(attr(future, "future")))
     if (!chunk[1] %in% run$refused) {
@@ -110,15 +124,28 @@ collect_finished <- function(run) {
     if (inherits(found, "FutureError")) run$lost <- c(run$lost, list(task$future))
     if (!inherits(found, "error")) {
       settle(run, task$chunk, found)
-    } else if (length(task$chunk) > 1) {
-      run$queue <- c(as.list(task$chunk), run$queue)
+      run$seconds.a.case <- as.double(Sys.time() - task$since, units = "secs") / length(task$chunk)
     } else {
-      cause <- "the worker ended before the case did; it may have been killed or run out of memory."
-      settle(run, task$chunk, list(worker_failure(cause, found)))
+      salvage(run, task$chunk, found)
     }
     return(TRUE)
   }
   FALSE
+}
+
+# The spool shows how far a local worker came. Any other's cases are tried again one by one.
+salvage <- function(run, chunk, error) {
+  if (is.null(run$spool) && length(chunk) > 1) {
+    run$queue <- c(as.list(chunk), run$queue)
+    return()
+  }
+  while (length(chunk) > 1 && !is.null(result <- read_spool(run$spool, chunk[1]))) {
+    settle(run, chunk[1], list(result))
+    chunk <- chunk[-1]
+  }
+  cause <- "the worker ended before the case did; it may have been killed or run out of memory."
+  settle(run, chunk[1], list(worker_failure(cause, error)))
+  run$queue <- c(as.list(chunk[-1]), run$queue)
 }
 
 worker_failure <- function(cause, error) {

@@ -26,17 +26,19 @@
 #'   version of a package that it calls;
 #' * `read.args`, or the version of this package.
 #'
-#' Other files that `fun` opens for itself, and names that it puts together as it runs, are not
+#' Files elsewhere that `fun` opens for itself, and names that it puts together as it runs, are not
 #' watched. A cache may be shared by several functions and runs, and deleted at any time.
 #'
 #' @param paths A folder or file for each case. For cases in several places, a list with a vector of
 #'   paths for each. Names, if given, label the cases.
-#' @param fun A function that takes an [RTdata-class] and returns a data frame.
+#' @param fun A function that takes an [RTdata-class] and returns a data frame. Written as
+#'   `function(rt, path)` it gets the case's path too, where it can read masks or other files.
 #' @param cache A folder that keeps finished cases, made if need be. The workers must see it too.
 #' @param read.args Arguments for [read.DICOM.RT()]. Images and DVHs are read only if this asks for
 #'   them, as in `list(modality = "CT", DVH = TRUE)`.
-#' @param chunk.size How many cases a worker is given at once. Raise it where starting a job takes
-#'   longer than a case does. If a chunk is lost, its cases are tried again one by one.
+#' @param chunk.size How many cases a worker is given at once. By default a local worker gets a few
+#'   seconds' worth, and any other gets one. Raise it where starting a job takes longer than a case
+#'   does. If a remote worker's chunk is lost, its cases are tried again one by one.
 #' @return A data frame in the order of `paths`: `case` (the name, or else the path), the columns of
 #'   `fun`'s tables (`NA` where a case lacks one), and `error` (`NA` for a finished case). If any
 #'   case gave warnings, the attribute `warnings` is a data frame of `case` and `message`.
@@ -48,11 +50,11 @@
 #' cohortMetrics(c(first = phantom, second = "nowhere"), mean_doses, cache = cache)
 #' unlink(cache, recursive = TRUE)
 #' @export
-cohortMetrics <- function(paths, fun, cache = NULL, read.args = list(), chunk.size = 1) {
+cohortMetrics <- function(paths, fun, cache = NULL, read.args = list(), chunk.size = NULL) {
   check_given(paths, fun)
   cases <- as_cases(paths)
   if (!is.function(fun)) refuse(fun, "fun", "a function")
-  check_count(chunk.size)
+  if (!is.null(chunk.size)) check_count(chunk.size)
   job <- list(
     fun = fun, read.args = reading_arguments(read.args), version = own_version(),
     options = options()[startsWith(names(options()), "planimeter.")], folder = getwd()

@@ -4,21 +4,23 @@
 \alias{cohortMetrics}
 \title{Measure every case of a cohort}
 \usage{
-cohortMetrics(paths, fun, cache = NULL, read.args = list(), chunk.size = 1)
+cohortMetrics(paths, fun, cache = NULL, read.args = list(), chunk.size = NULL)
 }
 \arguments{
 \item{paths}{A folder or file for each case. For cases in several places, a list with a vector of
 paths for each. Names, if given, label the cases.}
 
-\item{fun}{A function that takes an \linkS4class{RTdata} and returns a data frame.}
+\item{fun}{A function that takes an \linkS4class{RTdata} and returns a data frame. Written as
+\verb{function(rt, path)} it gets the case's path too, where it can read masks or other files.}
 
 \item{cache}{A folder that keeps finished cases, made if need be. The workers must see it too.}
 
 \item{read.args}{Arguments for \code{\link[=read.DICOM.RT]{read.DICOM.RT()}}. Images and DVHs are read only if this asks for
 them, as in \code{list(modality = "CT", DVH = TRUE)}.}
 
-\item{chunk.size}{How many cases a worker is given at once. Raise it where starting a job takes
-longer than a case does. If a chunk is lost, its cases are tried again one by one.}
+\item{chunk.size}{How many cases a worker is given at once. By default a local worker gets a few
+seconds' worth, and any other gets one. Raise it where starting a job takes longer than a case
+does. If a remote worker's chunk is lost, its cases are tried again one by one.}
 }
 \value{
 A data frame in the order of \code{paths}: \code{case} (the name, or else the path), the columns of
@@ -59,7 +61,7 @@ version of a package that it calls;
 \item \code{read.args}, or the version of this package.
 }
 
-Other files that \code{fun} opens for itself, and names that it puts together as it runs, are not
+Files elsewhere that \code{fun} opens for itself, and names that it puts together as it runs, are not
 watched. A cache may be shared by several functions and runs, and deleted at any time.
 }
 

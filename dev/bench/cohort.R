@@ -8,7 +8,7 @@ for (case in cohort) {
 
 # Each case gets a shift and a dose of its own, so that no cached gradient serves two.
 measure <- function(rt) {
-  organs <- rt$structures[names(rt$structures) != "BODY"]
+  organs <- rt$structures[!names(rt$structures) %in% c("BODY", "BRAIN", "optBRAIN")]
   structureMetrics(
     organs, shiftStructure(organs, stats::runif(3, -3, 3)), rt$dose * stats::runif(1, 0.9, 1.1),
     c("dsc", "mdsc", "hd95", "msd", "surface.dsc")
@@ -17,7 +17,7 @@ measure <- function(rt) {
 
 few <- timed(cohortMetrics(cohort[1:20], measure, tempfile()), 3)
 many <- timed(cohortMetrics(cohort, measure, tempfile()), 1)
-stopifnot(nrow(many$value) == 200 * 15, all(is.na(many$value$error)))
+stopifnot(nrow(many$value) == 200 * 13, all(is.na(many$value$error)))
 report_growth("cohortMetrics() of 20 cases, with a cache", "cases", few, many)
 add_row(
   "Memory of a cohort", many$megabytes <= 1.1 * few$megabytes + 32,

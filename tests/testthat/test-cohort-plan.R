@@ -44,13 +44,37 @@ test_that("a lost chunk costs only the case that was to blame", {
   log <- scratch("log")
   fun <- function(rt) {
     cc <- round(rt$structures[[1]]$volume)
-    if (cc == 2) tools::pskill(Sys.getpid(), tools::SIGKILL)
     cat(paste0(cc, "\n"), file = log, append = TRUE)
+    if (cc == 2) tools::pskill(Sys.getpid(), tools::SIGKILL)
     data.frame(cc = cc)
   }
-  found <- suppressMessages(cohortMetrics(small_cohort(4), fun, scratch("cache"), chunk.size = 3))
+  found <- suppressMessages(cohortMetrics(small_cohort(4), fun, chunk.size = 3))
   expect_identical(found$cc, c(1, NA, 3, 4))
-  expect_identical(sort(lines_in(log)), c("1", "3", "4"))
+  expect_identical(sort(lines_in(log)), c("1", "2", "3", "4"))
+})
+
+test_that("a remote worker's lost chunk is tried again one by one", {
+  skip_if_not_installed("future")
+  launch <- function(chunk) future::future(if (2 %in% chunk) stop("lost") else as.list(chunk))
+  found <- run_chunks(list(1:3, 4L), launch, 1, identity, spool = NULL, join = FALSE)
+  expect_identical(found[-2], list(1L, 3L, 4L))
+  expect_match(found[[2]]$error, "killed")
+})
+
+test_that("quick cases go together, in ever smaller chunks", {
+  sizes <- function(seconds) {
+    run <- list2env(list(queue = as.list(1:20), seconds.a.case = seconds))
+    chunks <- list()
+    while (length(run$queue) > 0) {
+      join_next(run, workers = 2)
+      chunks <- c(chunks, run$queue[1])
+      run$queue <- run$queue[-1]
+    }
+    expect_identical(unlist(chunks), 1:20)
+    lengths(chunks)
+  }
+  expect_equal(sizes(0.5), c(6, 5, 3, 2, 2, 1, 1))
+  expect_equal(sizes(Inf), rep(1, 20))
 })
 
 test_that("a worker that died while idle costs no case", {

@@ -32,6 +32,12 @@ test_that("cases may be named, lie in several places, and give no rows", {
   expect_identical(dim(cohortMetrics(paths, function(rt) count(rt)[0, , drop = FALSE])), c(0L, 3L))
 })
 
+test_that("a function that asks for the path gets it", {
+  paths <- small_cohort(2)
+  expect_identical(cohortMetrics(paths, function(rt, path) data.frame(path))$path, paths)
+  expect_identical(cohortMetrics(paths[1], function(rt, path = 1) data.frame(path))$path, 1)
+})
+
 test_that("images and DVHs are read only when asked for", {
   path <- system.file("extdata", "phantom", package = "planimeter")
   has <- function(rt) {
