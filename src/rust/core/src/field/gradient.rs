@@ -8,141 +8,138 @@
 use super::Grid;
 use crate::axis::Axis;
 use multiversion::multiversion;
+use std::array::from_fn;
+use std::borrow::Cow;
 
-/// The reciprocal of the step before each node, and of the one after the last. NaN at the ends.
-fn per_step(axis: &Axis) -> Vec<f64> {
-    let inner = axis.nodes().windows(2).map(|pair| 1.0 / (pair[1] - pair[0]));
-    [f64::NAN].into_iter().chain(inner).chain([f64::NAN]).collect()
-}
-
-/// The mean of the slopes on the two sides, or the one that is known.
-#[inline(always)]
-fn slope(values: [f64; 3], per_step: [f64; 2]) -> f64 {
-    let (before, after) =
-        ((values[1] - values[0]) * per_step[0], (values[2] - values[1]) * per_step[1]);
-    // With neither side known the slope is 0, or NaN on a node that is itself unknown.
-    let either = if before.is_nan() { after } else { before };
-    let either = if either.is_nan() { values[1] * 0.0 } else { either };
-    let mean = (before + after) * 0.5;
-    if mean.is_nan() {
-        either
-    } else {
-        mean
-    }
+/// For each node, the reciprocals of the steps before and after it. An end repeats its one step.
+fn per_steps(axis: &Axis) -> Vec<f64> {
+    let inner: Vec<f64> = axis.nodes().windows(2).map(|pair| 1.0 / (pair[1] - pair[0])).collect();
+    let end = |step: Option<&f64>| [step.copied().unwrap_or(0.0)];
+    [&end(inner.first())[..], &inner, &end(inner.last())].concat()
 }
 
 #[inline(always)]
-fn smooth(values: [f64; 3]) -> f64 {
-    let smoothed = (values[0] + values[2]) * 0.25 + values[1] * 0.5;
-    if smoothed.is_nan() {
-        values[1]
-    } else {
-        smoothed
-    }
+fn slope([before, own, after]: [f64; 3], per_step: [f64; 2]) -> f64 {
+    ((own - before) * per_step[0] + (after - own) * per_step[1]) * 0.5
 }
 
-/// One row's differences, each smoothed along z where the stencil asks for that.
-#[derive(Clone)]
-struct Differences {
-    plain: [Vec<f64>; 2],
-    along_x: Vec<f64>,
-    /// These two have a NaN at each end, to be smoothed along x.
-    along_y: Vec<f64>,
-    along_z: Vec<f64>,
+#[inline(always)]
+fn smooth([before, own, after]: [f64; 3]) -> f64 {
+    (before + after) * 0.25 + own * 0.5
+}
+
+#[inline(always)]
+fn magnitude([x, y, z]: [f64; 3]) -> f64 {
+    (x * x + y * y + z * z).sqrt() * 0.2
+}
+
+/// The runs of values at an index and on either side of it, continued linearly past the ends.
+fn around<'a>(index: usize, count: usize, run: impl Fn(usize) -> &'a [f64]) -> [Cow<'a, [f64]>; 3] {
+    let [before, own, after] =
+        [index.saturating_sub(1), index, (index + 1).min(count - 1)].map(run);
+    let beyond =
+        |inner: &[f64]| own.iter().zip(inner).map(|(own, inner)| 2.0 * own - inner).collect();
+    [
+        if index > 0 { before.into() } else { beyond(after) },
+        own.into(),
+        if index + 1 < count { after.into() } else { beyond(before) },
+    ]
 }
 
 #[multiversion(targets("x86_64+avx2"))]
 pub(super) fn write_plane(dose: &Grid, z: usize, out: &mut [f64]) {
     let [width, height, depth] = dose.shape();
-    let [per_x, per_y, per_z] = [0, 1, 2].map(|axis| per_step(&dose.axes[axis]));
-    let (unknown, framed) = (vec![f64::NAN; width], vec![f64::NAN; width + 2]);
-    let row = |y: usize, z: usize| {
-        if y < height && z < depth {
-            &dose.plane(z)[y * width..][..width]
-        } else {
-            &unknown[..]
+    let per = [0, 1, 2].map(|axis| per_steps(&dose.axes[axis]));
+    let planes = around(z, depth, |z| dose.plane(z));
+    let mut sums: [Vec<f64>; 5] = from_fn(|_| vec![0.0; width + 2]);
+    for (y, out) in out.chunks_exact_mut(width).enumerate() {
+        let rows =
+            planes.each_ref().map(|plane| around(y, height, |y| &plane[y * width..][..width]));
+        let [a, b, c, d, e] = sums.each_mut().map(|sum| &mut sum[1..=width]);
+        sum_across(&rows, [per[1][y], per[1][y + 1]], [per[2][z], per[2][z + 1]], a, b, c, d, e);
+        for sum in &mut sums {
+            sum[0] = 2.0 * sum[1] - sum[width.min(2)];
+            sum[width + 1] = 2.0 * sum[width] - sum[width.max(2) - 1];
         }
-    };
-    let around = |index: usize| [index.wrapping_sub(1), index, index + 1];
-    let blank = Differences {
-        plain: [unknown.clone(), unknown.clone()],
-        along_x: unknown.clone(),
-        along_y: framed.clone(),
-        along_z: framed.clone(),
-    };
-    let mut window = [blank.clone(), blank.clone(), blank];
-    let mut centres = [framed.clone(), framed.clone(), framed];
-
-    // Each turn takes the differences of row `y`, which completes the row before it.
-    for y in 0..=height {
-        window.rotate_left(1);
-        for (centre, z) in centres.iter_mut().zip(around(z)) {
-            centre[1..=width].copy_from_slice(row(y, z));
-        }
-        let rows = around(z).map(|z| around(y).map(|y| row(y, z)));
-        let per_y = [per_y[y], per_y[(y + 1).min(height)]];
-        let Differences { plain: [plain_x, plain_y], along_x, along_y, along_z } = &mut window[2];
-        across(&centres, &per_x, plain_x, along_x);
-        between(&rows, per_y, plain_y, &mut along_y[1..=width]);
-        let [below, own, above] = [rows[0][1], rows[1][1], rows[2][1]];
-        for (((slot, &a), &b), &c) in along_z[1..].iter_mut().zip(below).zip(own).zip(above) {
-            *slot = slope([a, b, c], [per_z[z], per_z[z + 1]]);
-        }
-        if y > 0 {
-            magnitudes(&window, &mut out[(y - 1) * width..][..width]);
+        sum_along(&sums, &per[0], out);
+        if out.iter().fold(false, |any, value| any | value.is_nan()) {
+            let known =
+                |&(x, ref value): &(usize, &mut f64)| value.is_nan() && !rows[1][1][x].is_nan();
+            for (x, value) in out.iter_mut().enumerate().filter(known) {
+                *value = beside_unknown(dose, &per, [x, y, z]);
+            }
         }
     }
 }
 
-/// Slopes along x, from three planes' rows that have a NaN at each end.
+/// The stencil's part along y and z, from three rows of each of three planes. Separate arguments
+/// tell the compiler that the outputs do not overlap.
+#[allow(clippy::too_many_arguments)]
 #[inline(always)]
-fn across(rows: &[Vec<f64>; 3], per_step: &[f64], plain: &mut [f64], smoothed: &mut [f64]) {
-    let width = plain.len();
-    let [a, b, c] = [0, 1, 2].map(|z| shifted(&rows[z], width));
-    let (before, after, smoothed) =
-        (&per_step[..width], &per_step[1..][..width], &mut smoothed[..width]);
+fn sum_across(
+    rows: &[[Cow<[f64]>; 3]; 3],
+    per_y: [f64; 2],
+    per_z: [f64; 2],
+    for_x: &mut [f64],
+    face_y: &mut [f64],
+    corners_y: &mut [f64],
+    face_z: &mut [f64],
+    corners_z: &mut [f64],
+) {
+    let width = for_x.len();
+    let cut = |y: usize| [&rows[0][y][..width], &rows[1][y][..width], &rows[2][y][..width]];
+    let (front, middle, back) = (cut(0), cut(1), cut(2));
+    let (face_y, corners_y) = (&mut face_y[..width], &mut corners_y[..width]);
+    let (face_z, corners_z) = (&mut face_z[..width], &mut corners_z[..width]);
     for x in 0..width {
-        let at = |row: [&[f64]; 3]| slope([row[0][x], row[1][x], row[2][x]], [before[x], after[x]]);
-        plain[x] = at(b);
-        smoothed[x] = smooth([at(a), plain[x], at(c)]);
+        let post = |row: [&[f64]; 3]| [row[0][x], row[1][x], row[2][x]];
+        let (a, b, c) = (post(front), post(middle), post(back));
+        let level = [smooth(a), smooth(b), smooth(c)];
+        for_x[x] = b[1] + 4.0 * smooth(level);
+        face_y[x] = slope([a[1], b[1], c[1]], per_y);
+        corners_y[x] = slope(level, per_y);
+        face_z[x] = slope(b, per_z);
+        corners_z[x] = smooth([slope(a, per_z), face_z[x], slope(c, per_z)]);
     }
 }
 
-/// Slopes along y, from three rows of each of three planes.
+/// The part along x, from rows that have an extra value at each end.
 #[inline(always)]
-fn between(rows: &[[&[f64]; 3]; 3], per_step: [f64; 2], plain: &mut [f64], smoothed: &mut [f64]) {
-    let width = plain.len();
-    let cut = |z: usize| [&rows[z][0][..width], &rows[z][1][..width], &rows[z][2][..width]];
-    let (a, b, c, smoothed) = (cut(0), cut(1), cut(2), &mut smoothed[..width]);
-    for x in 0..width {
-        let at = |row: [&[f64]; 3]| slope([row[0][x], row[1][x], row[2][x]], per_step);
-        plain[x] = at(b);
-        smoothed[x] = smooth([at(a), plain[x], at(c)]);
-    }
-}
-
-#[inline(always)]
-fn magnitudes([before, own, after]: &[Differences; 3], out: &mut [f64]) {
+fn sum_along(sums: &[Vec<f64>; 5], per_x: &[f64], out: &mut [f64]) {
     let width = out.len();
-    let (plain_x, plain_y) = (&own.plain[0][..width], &own.plain[1][..width]);
-    let along_x = [&before.along_x[..width], &own.along_x[..width], &after.along_x[..width]];
-    let along_y = shifted(&own.along_y, width);
-    let (a, b, c) = (
-        shifted(&before.along_z, width),
-        shifted(&own.along_z, width),
-        shifted(&after.along_z, width),
-    );
+    let shifted = |k: usize| [&sums[k][..width], &sums[k][1..][..width], &sums[k][2..][..width]];
+    let (for_x, face_y, corners_y) = (shifted(0), shifted(1)[1], shifted(2));
+    let (face_z, corners_z) = (shifted(3)[1], shifted(4));
+    let (before, after) = (&per_x[..width], &per_x[1..][..width]);
     for x in 0..width {
-        let at = |rows: [&[f64]; 3]| smooth([rows[0][x], rows[1][x], rows[2][x]]);
-        let gx = plain_x[x] + 4.0 * at(along_x);
-        let gy = plain_y[x] + 4.0 * at(along_y);
-        let gz = b[1][x] + 4.0 * smooth([at(a), at(b), at(c)]);
-        out[x] = (gx * gx + gy * gy + gz * gz).sqrt() * 0.2;
+        let at = |row: [&[f64]; 3]| [row[0][x], row[1][x], row[2][x]];
+        out[x] = magnitude([
+            slope(at(for_x), [before[x], after[x]]),
+            face_y[x] + 4.0 * smooth(at(corners_y)),
+            face_z[x] + 4.0 * smooth(at(corners_z)),
+        ]);
     }
 }
 
-/// A row with an extra value at each end, as each node's left neighbour, itself, and its right one.
-#[inline(always)]
-fn shifted(row: &[f64], width: usize) -> [&[f64]; 3] {
-    [&row[..width], &row[1..][..width], &row[2..][..width]]
+/// The same stencil at one node, leaving out whatever is unknown.
+fn beside_unknown(dose: &Grid, per: &[Vec<f64>; 3], node: [usize; 3]) -> f64 {
+    let values = dose.view();
+    let along = |node: [usize; 3], axis: usize, value: &dyn Fn([usize; 3]) -> f64| {
+        [-1, 0, 1].map(|step| {
+            value(from_fn(|k| node[k].wrapping_add_signed(if k == axis { step } else { 0 })))
+        })
+    };
+    let known = |value: f64, otherwise: f64| if value.is_nan() { otherwise } else { value };
+    let smoothed = |values: [f64; 3]| known(smooth(values), values[1]);
+    let part = |axis: usize, inner: usize, outer: usize| {
+        let per_step = [per[axis][node[axis]], per[axis][node[axis] + 1]];
+        let sloped = |node: [usize; 3]| {
+            let [a, b, c] = along(node, axis, &|at| values.get(at).copied().unwrap_or(f64::NAN));
+            let one_sided = known((b - a) * per_step[0], known((c - b) * per_step[1], b * 0.0));
+            known(slope([a, b, c], per_step), one_sided)
+        };
+        let corners = along(node, outer, &|node| smoothed(along(node, inner, &sloped)));
+        sloped(node) + 4.0 * smoothed(corners)
+    };
+    magnitude([part(0, 2, 1), part(1, 2, 0), part(2, 0, 1)])
 }

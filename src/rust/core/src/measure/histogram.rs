@@ -3,6 +3,8 @@
 //! Only the changes from each bin to the next are stored, so a range of any width costs four
 //! additions.
 
+use crate::{larger, smaller};
+
 /// A narrower range would need a density whose rounding shows in other bins. In bins.
 const NARROWEST: f64 = 1e-4;
 /// Keeps a dose that lies exactly on a bin's lower edge in that bin, despite rounding.
@@ -65,7 +67,7 @@ impl Histogram {
         self.sums = sums;
         // The roots and divisions run as vector code, leaving a density and two ends in place.
         for ((volume, mean), variance) in volumes.iter_mut().zip(&mut *means).zip(&mut *variances) {
-            let centre = within((*mean - lowest) * per_dose + bottom, bottom, top);
+            let centre = smaller(larger((*mean - lowest) * per_dose + bottom, bottom), top);
             // A range that overshoots the extremes is narrowed, which keeps its mean.
             let half = smaller(
                 (3.0 * *variance).sqrt() * per_dose,
@@ -119,19 +121,4 @@ impl Histogram {
         bins.iter_mut().for_each(|bin| *bin /= total);
         bins
     }
-}
-
-// `f64::min` and `clamp` spend instructions on NaN, which cannot occur here.
-#[inline(always)]
-fn smaller(a: f64, b: f64) -> f64 {
-    if a < b {
-        a
-    } else {
-        b
-    }
-}
-
-#[inline(always)]
-fn within(value: f64, low: f64, high: f64) -> f64 {
-    smaller(if value > low { value } else { low }, high)
 }

@@ -5,7 +5,7 @@
 //! leave a distance too long by about 1e-7 of the surface's size.
 
 use crate::shape::{Bounds, Mesh, Triangle};
-use crate::{Monitor, Point, Result};
+use crate::{larger, smaller, Monitor, Point, Result};
 use multiversion::multiversion;
 use rayon::prelude::*;
 use std::array::from_fn;
@@ -208,25 +208,6 @@ impl Leaf {
             *out = key(flat + z * z, lane);
         }
         keys.into_iter().fold(u32::MAX, u32::min)
-    }
-}
-
-// `f32::min` and `max` spend instructions on NaN, which cannot occur here.
-#[inline(always)]
-fn smaller(a: f32, b: f32) -> f32 {
-    if a < b {
-        a
-    } else {
-        b
-    }
-}
-
-#[inline(always)]
-fn larger(a: f32, b: f32) -> f32 {
-    if a > b {
-        a
-    } else {
-        b
     }
 }
 

@@ -16,7 +16,8 @@ pub(super) fn overlapping(
         for (other, partner) in
             sorted[place + 1..].iter().take_while(|(other, _)| other.low.x <= own.high.x)
         {
-            if (1..3).all(|k| own.low[k] <= other.high[k] && other.low[k] <= own.high[k]) {
+            let meet = |k: usize| (own.low[k] <= other.high[k]) & (other.low[k] <= own.high[k]);
+            if meet(1) & meet(2) {
                 visit(*index, *partner);
             }
         }
@@ -30,13 +31,50 @@ pub fn crossing_triangles(
     monitor: &Monitor,
 ) -> Result<Vec<(usize, usize)>> {
     let boxes: Vec<Bounds> = triangles.iter().map(|&triangle| Bounds::around(triangle)).collect();
+    let faces: Vec<Face> = triangles.iter().zip(&boxes).map(Face::new).collect();
     let mut found = Vec::new();
-    overlapping(&boxes, monitor, |a, b| {
-        if pierces(&triangles[a], &triangles[b]) || pierces(&triangles[b], &triangles[a]) {
-            found.push((a, b));
+    overlapping(&boxes, monitor, |first, second| {
+        let (a, b) = (&faces[first], &faces[second]);
+        if !a.is_clear_of(b)
+            && !b.is_clear_of(a)
+            && (pierces(a.corners, b.corners) || pierces(b.corners, a.corners))
+        {
+            found.push((first, second));
         }
     })?;
     Ok(found)
+}
+
+/// A triangle with its plane, which settles most pairs without the exact predicates.
+struct Face<'a> {
+    corners: &'a Triangle,
+    normal: Point,
+    /// Its box's longest side.
+    size: f64,
+}
+
+impl<'a> Face<'a> {
+    fn new((corners, bounds): (&'a Triangle, &Bounds)) -> Self {
+        let [a, b, c] = corners;
+        Self { corners, normal: (b - a).cross(&(c - a)), size: bounds.size().max() }
+    }
+
+    /// Whether another whose box meets this one's shares a side with it, or surely lies on one
+    /// side of its plane but for a shared corner.
+    #[inline]
+    fn is_clear_of(&self, other: &Self) -> bool {
+        // Hundreds of times what rounding can do to a height.
+        let doubt = 1e-12 * self.size * self.size * (self.size + other.size);
+        let (mut shared, mut above, mut below) = (0, 0, 0);
+        for corner in other.corners {
+            let is = |own: &Point| (own.x == corner.x) & (own.y == corner.y) & (own.z == corner.z);
+            let height = (corner - self.corners[0]).dot(&self.normal);
+            shared += u8::from(is(&self.corners[0]) | is(&self.corners[1]) | is(&self.corners[2]));
+            above += u8::from(height > doubt);
+            below += u8::from(height < -doubt);
+        }
+        (shared > 1) | (shared + above == 3) | (shared + below == 3)
+    }
 }
 
 fn side(a: &Point, b: &Point, c: &Point, d: &Point) -> f64 {
@@ -48,9 +86,6 @@ fn pierces(edges: &Triangle, face: &Triangle) -> bool {
     let [a, b, c] = face;
     // A shared corner lies in the plane, which the exact predicate would be slow to find.
     let shared = edges.map(|corner| face.contains(&corner));
-    if shared.iter().filter(|&&shared| shared).count() > 1 {
-        return false;
-    }
     let height = [0, 1, 2].map(|k| if shared[k] { 0.0 } else { side(a, b, c, &edges[k]) });
     [(0, 1), (1, 2), (2, 0)].into_iter().filter(|&(p, q)| height[p] * height[q] < 0.0).any(
         |(p, q)| {

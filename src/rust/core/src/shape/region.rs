@@ -5,7 +5,7 @@
 //! Horizontal edges add nothing and are not kept.
 
 use super::{sweep, Pixels};
-use crate::{lerp, Monitor, Result};
+use crate::{larger, lerp, smaller, Monitor, Result};
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
@@ -61,8 +61,7 @@ impl Region {
             edge.x0
         });
         let (left, right) = if edge.x0 < edge.x1 { (edge.x0, edge.x1) } else { (edge.x1, edge.x0) };
-        let larger = |a: f64, b: f64| if a > b { a } else { b };
-        self.low[0] = -larger(-self.low[0], -left);
+        self.low[0] = smaller(self.low[0], left);
         self.high = [larger(self.high[0], right), larger(self.high[1], edge.y1)];
         self.area -= edge.weight * (edge.y1 - edge.y0) * ((left + right) / 2.0 - origin);
     }

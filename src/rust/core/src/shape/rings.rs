@@ -11,7 +11,7 @@ pub(super) fn key(point: &Point2) -> [u64; 2] {
 }
 
 pub(super) fn sides<T: Copy>(ring: &[T]) -> impl Iterator<Item = (T, T)> + Clone + '_ {
-    ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
+    (0..ring.len()).map(|at| (ring[at], ring[if at + 1 < ring.len() { at + 1 } else { 0 }]))
 }
 
 pub(super) fn length((from, to): Segment) -> f64 {

@@ -3,8 +3,8 @@
 //! The stretches are closed by seams, which arch towards the partners like the fork of a tree.
 
 use crate::axis::parts;
-use crate::shape::rings::{area, nearest_on, sides};
-use crate::Point;
+use crate::shape::rings::{area, nearest_on, sides, Segment};
+use crate::{smaller, Point};
 use std::f64::consts::PI;
 
 /// One ring for each partner, or `None` if the ring does not fall apart that way.
@@ -14,18 +14,25 @@ pub(super) fn divide(ring: &[Point], partners: &[Vec<Point>]) -> Option<Vec<Vec<
         return Some(vec![ring.to_vec()]);
     }
     let count = ring.len();
-    let distance = |to: &[Point], point: &Point| {
-        let thinned: Vec<Point> = to.iter().step_by(to.len().div_ceil(128)).copied().collect();
-        let squares = sides(&thinned)
-            .map(|(a, b)| nearest_on((a.xy().into(), b.xy().into()), point.xy().into()).1);
-        squares.fold(f64::INFINITY, f64::min)
+    let thinned = |ring: &Vec<Point>| -> Vec<Segment> {
+        let kept = ring.iter().step_by(ring.len().div_ceil(128)).map(|point| point.xy().into());
+        sides(&kept.collect::<Vec<_>>()).collect()
+    };
+    let outlines: Vec<Vec<Segment>> = partners.iter().map(thinned).collect();
+    let distance = |to: &[Segment], point: &Point| {
+        let squares = to.iter().map(|&side| nearest_on(side, [point.x, point.y]).1);
+        squares.fold(f64::INFINITY, smaller)
     };
     // Each side votes with its length, and the best run of votes is the partner's stretch.
     let vote = |(a, b): (Point, Point)| {
         let middle = (a + b) / 2.0;
-        let own = distance(partner, &middle);
+        let own = distance(&outlines[0], &middle);
         (b - a).norm()
-            * if others.iter().all(|other| own <= distance(other, &middle)) { 1.0 } else { -1.0 }
+            * if outlines[1..].iter().all(|other| own <= distance(other, &middle)) {
+                1.0
+            } else {
+                -1.0
+            }
     };
     let votes: Vec<f64> = sides(ring).map(vote).collect();
     let (mut best, mut start, mut sum) = ((0.0, 0, 0), 0, 0.0);

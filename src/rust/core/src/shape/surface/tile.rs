@@ -6,10 +6,11 @@
 
 use crate::shape::rings::{area, sides};
 use crate::shape::Triangle;
-use crate::Point;
+use crate::{smaller, Point};
+use multiversion::multiversion;
 
 /// Larger problems are searched only near the best band between every `STRIDE`th point.
-const WHOLE_SEARCH: usize = 250_000;
+const WHOLE_SEARCH: usize = 10_000;
 const STRIDE: usize = 4;
 /// How far from that band, in its own steps.
 const LEEWAY: usize = 8;
@@ -76,6 +77,7 @@ fn fans(path: &Path, hubs: &[Point], rim: &[Point]) -> bool {
     taken.iter().any(|&(reach, edges)| edges > 2 && reach > fair * around)
 }
 
+#[multiversion(targets("x86_64+avx2"))]
 fn shortest(lower: &[Point], upper: &[Point]) -> Path {
     let mut windows = vec![(0, upper.len() - 1); lower.len()];
     if lower.len() * upper.len() > WHOLE_SEARCH && lower.len().min(upper.len()) > 4 * STRIDE {
@@ -94,22 +96,31 @@ fn shortest(lower: &[Point], upper: &[Point]) -> Path {
         }
     }
 
-    // `along_upper[i][j - low]`: whether the best way to edge (i, j) comes from (i, j - 1).
-    let (mut costs, mut along_upper) = (vec![f64::INFINITY; upper.len()], Vec::new());
+    // For each edge (i, j) in the windows, whether the best way to it comes from (i, j - 1).
+    let mut along_upper =
+        Vec::with_capacity(windows.iter().map(|(low, high)| high + 1 - low).sum());
+    let columns = [0, 1, 2].map(|k| upper.iter().map(|point| point[k]).collect::<Vec<f64>>());
+    let (mut costs, mut lengths) = (vec![f64::INFINITY; upper.len()], vec![0.0; upper.len()]);
+    let mut starts = Vec::with_capacity(lower.len());
     costs[0] = 0.0;
     for (point, &(low, high)) in lower.iter().zip(&windows) {
+        let [xs, ys, zs] = columns.each_ref().map(|column| &column[low..=high]);
+        for (((length, x), y), z) in lengths.iter_mut().zip(xs).zip(ys).zip(zs) {
+            let (x, y, z) = (point.x - x, point.y - y, point.z - z);
+            *length = (x * x + y * y + z * z).sqrt();
+        }
         let mut before = f64::INFINITY;
-        let row = costs[low..=high].iter_mut().zip(&upper[low..]).map(|(cost, other)| {
+        starts.push(along_upper.len());
+        along_upper.extend(costs[low..=high].iter_mut().zip(&lengths).map(|(cost, length)| {
             let sideways = before < *cost;
-            *cost = if sideways { before } else { *cost } + (point - other).norm();
-            before = *cost;
+            before = smaller(before, *cost) + length;
+            *cost = before;
             sideways
-        });
-        along_upper.push(row.collect::<Vec<bool>>());
+        }));
     }
     let mut path = vec![(lower.len() - 1, upper.len() - 1)];
     while let Some(&(i, j)) = path.last().filter(|&&edge| edge != (0, 0)) {
-        path.push(if along_upper[i][j - windows[i].0] { (i, j - 1) } else { (i - 1, j) });
+        path.push(if along_upper[starts[i] + j - windows[i].0] { (i, j - 1) } else { (i - 1, j) });
     }
     path.reverse();
     path

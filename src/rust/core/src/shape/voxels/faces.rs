@@ -1,7 +1,7 @@
 //! What a surface's triangles add to one slice's changes of share along x.
 
 use super::shares::Changes;
-use crate::lerp;
+use crate::{larger, lerp, smaller};
 use multiversion::multiversion;
 
 /// Cuts each triangle to slice `k` and to each of its rows.
@@ -56,7 +56,7 @@ struct Polygon {
 
 #[inline(always)]
 fn ordered(a: f64, b: f64) -> (f64, f64) {
-    (if a < b { a } else { b }, if a > b { a } else { b })
+    (smaller(a, b), larger(a, b))
 }
 
 impl Polygon {
@@ -77,9 +77,8 @@ impl Polygon {
 
     #[inline(always)]
     fn range(&self, axis: usize) -> (f64, f64) {
-        let widen = |(low, high), corner: &Corner| {
-            (ordered(low, corner[axis]).0, ordered(high, corner[axis]).1)
-        };
+        let widen =
+            |(low, high), corner: &Corner| (smaller(low, corner[axis]), larger(high, corner[axis]));
         self.corners().iter().fold((f64::from(i32::MAX), f64::MIN), widen)
     }
 
@@ -149,7 +148,7 @@ fn mean_left_of(face: f64, [a, b, c]: [f64; 3]) -> f64 {
     let early = face < middle;
     let (reach, side) =
         if early { (face - left, middle - left) } else { (right - face, right - middle) };
-    let reach = ordered(reach, 0.0).1;
+    let reach = larger(reach, 0.0);
     let line = if early { 0.0 } else { face - (a + b + c) * (1.0 / 3.0) };
     line + reach * reach * reach / (3.0 * (right - left) * side + 1e-200)
 }
