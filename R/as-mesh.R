@@ -43,7 +43,8 @@ as.mesh <- function(x, caps = "half") {
 new_mesh <- function(parts, name, frame = "") {
   structure(
     c(parts, list(material = list(), meshColor = "vertices", name = name)),
-    frame = frame, format.version = 1L, class = c("planimeter_mesh", "mesh3d", "shape3d")
+    frame = frame, format.version = format_version,
+    class = c("planimeter_mesh", "mesh3d", "shape3d")
   )
 }
 

@@ -101,12 +101,13 @@ autoplot.array <- function(object, label = NULL, digits = 3, ...) {
     !any(is.finite(object))) {
     refuse(object, "object", "a square matrix from compareStructures()")
   }
+  if (!is.null(label) && !is.language(label)) check_string(label)
   names <- distinct_labels(rownames(object) %||% seq_len(nrow(object)))
   cells <- expand.grid(row = factor(names, rev(names)), column = factor(names, names))
   cells$value <- c(unclass(object))
   limits <- range(0, cells$value, finite = TRUE)
   values <- if (!is.null(digits)) {
-    cells$text <- rounded(cells$value, check_count(digits))
+    cells$text <- rounded(cells$value, min(check_count(digits), 15))
     ink <- ifelse(is.finite(cells$value) & cells$value > 0.55 * limits[2], "white", "black")
     size <- min(3.5, 34 / length(names))
     ggplot2::geom_text(gg_columns(label = "text"), colour = ink, size = size)
@@ -130,6 +131,7 @@ autoplot.array <- function(object, label = NULL, digits = 3, ...) {
 #' @exportS3Method ggplot2::autoplot
 autoplot.structure.metrics <- function(object, metrics = NULL, by = NULL, col = "#0072B2", ...) {
   check_unused(...)
+  check_colours(col)
   points <- metric_points(object, metrics, by)
   boxes <- metric_boxes(points)
   groups <- levels(points$group)

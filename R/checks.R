@@ -34,6 +34,21 @@ check_positive <- function(x, arg = arg_name(substitute(x))) {
   as.double(x)
 }
 
+# One or more numbers, each of which `fits`.
+check_numbers <- function(x, expected, fits = is.finite, arg = arg_name(substitute(x))) {
+  if (!is.numeric(x) || length(x) == 0 || !isTRUE(all(fits(x)))) refuse(x, arg, expected)
+  x
+}
+
+check_shares <- function(x, arg = arg_name(substitute(x))) {
+  check_numbers(x, "numbers from 0 to 1", function(x) x >= 0 & x <= 1, arg)
+}
+
+check_number <- function(x, arg = arg_name(substitute(x))) {
+  if (!is_number(x)) refuse(x, arg, "a single number")
+  as.double(x)
+}
+
 check_count <- function(x, least = 1, arg = arg_name(substitute(x))) {
   if (!is_number(x) || x < least || x != round(x)) {
     refuse(x, arg, paste("a whole number of at least", least))
@@ -51,7 +66,13 @@ check_choice <- function(x, choices, arg = arg_name(substitute(x))) {
   choices[found]
 }
 
+check_strings <- function(x, expected = "strings", arg = arg_name(substitute(x))) {
+  if (!is.character(x) || length(x) == 0 || anyNA(x)) refuse(x, arg, expected)
+  x
+}
+
 check_pattern <- function(pattern, x, ...) {
+  force(pattern)
   fail <- function(condition) {
     abort("argument", quoted(pattern), " is not a valid regular expression.")
   }

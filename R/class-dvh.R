@@ -78,36 +78,16 @@ flat_dvh <- function(x) {
   assemble("DVH", replace(slots, "volumes", list(rowSums(as.matrix(x@volumes)))))
 }
 
-setMethod("initialize", "DVH", function(.Object, ...) check_dvh(set_slots(.Object, list(...))))
+setMethod("initialize", "DVH", function(.Object, ...) check_object(set_slots(.Object, list(...))))
 
 dvh_choices <- list(
   type = c("cumulative", "differential"), dose.type = c("absolute", "relative"),
   volume.type = c("absolute", "relative"), dose.units = c("Gy", "cGy", "%")
 )
 
-# Slots can be edited by hand, so whatever reads a curve checks it first.
-check_dvh <- function(x) {
-  fault <- function(...) abort("argument", "DVH ", quoted(x@structure.name), ": ", ...)
-  for (name in names(dvh_choices)) {
-    if (!isTRUE(slot(x, name) %in% dvh_choices[[name]])) {
-      fault("`", name, "` must be one of ", quoted(dvh_choices[[name]]), ".")
-    }
-  }
-  singles <- c(
-    "structure.name", "structure.volume", "dose.min", "dose.max", "dose.mean", "dose.rx",
-    "rx.isodose"
-  )
-  for (name in singles[lengths(attributes(x)[singles]) != 1]) {
-    fault("`", name, "` must be a single value.")
-  }
-  if (NROW(x@volumes) != length(x@doses)) fault("`doses` and `volumes` must be equally long.")
-  if (!is.finite(sum(x@doses, x@volumes))) fault("`doses` and `volumes` must be finite.")
-  if (is.unsorted(x@doses)) fault("`doses` must be ascending.")
-  x
-}
-
 #' @export
 format.DVH <- function(x, ...) {
+  x <- check_object(x)
   label <- paste("DVH of", quoted(x@structure.name))
   if (length(x@doses) == 0) {
     return(paste0(label, ": empty"))

@@ -37,27 +37,25 @@ setClass(
   )
 )
 
-setMethod("initialize", "labelmap", function(.Object, ...) set_slots(.Object, list(...)))
+setMethod("initialize", "labelmap", function(.Object, ...) {
+  check_object(set_slots(.Object, list(...)))
+})
 
 #' @rdname labelmap-class
 #' @export
 setMethod("dim", "labelmap", function(x) x@size)
 
-# What the core needs of a labelmap, whose slots may have been edited by hand.
+# What the core needs of a labelmap.
 labelmap_spec <- function(x) {
+  check_object(x)
   triples <- list(
     size = x@size, origin = x@origin, spacing = x@spacing, offset = x@offset, shape = dim(x@values)
   )
-  sound <- all(lengths(triples) == 3) && all(is.finite(unlist(triples))) && is.raw(x@values) &&
-    is.numeric(x@direction) && identical(dim(x@direction), c(3L, 3L))
-  if (!sound || any(x@offset < 0 | x@offset + triples$shape > x@size | x@spacing <= 0)) {
-    abort("argument", "labelmap ", quoted(x@name), ": its slots do not describe a grid of bytes.")
-  }
   steps <- x@direction %*% diag(x@spacing)
   c(lapply(triples, as.double), list(kind = "labelmap", steps = steps, values = x@values))
 }
 
-is_oblique <- function(x) sum(abs(x@direction) > 1e-6) > 3
+is_oblique <- function(x) sum(abs(check_object(x)@direction) > 1e-6) > 3
 
 # An upright map's box or whole grid, as shares over ascending x, y and z.
 shares_of <- function(x, whole) {
@@ -98,6 +96,7 @@ is_fractional <- function(x) any(x@values != as.raw(0) & x@values != as.raw(255)
 
 #' @export
 format.labelmap <- function(x, ...) {
+  check_object(x)
   paste0(
     if (is_fractional(x)) "Fractional" else "Binary", " labelmap ", quoted(x@name), ": ",
     figure(structureVolume(x)), " cc on ", paste(x@size, collapse = " x "),

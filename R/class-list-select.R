@@ -1,5 +1,6 @@
 # Positions in a list class. `unmatched` is warn() or abort().
 select <- function(x, i, unmatched) {
+  check_format_version(x)
   if (is.factor(i)) i <- as.character(i)
   if (!is.null(i) && !is.numeric(i) && !is.logical(i) && !is.character(i) || anyNA(i)) {
     refuse(i, "i", "positions, names or a logical vector, without NA")

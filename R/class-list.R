@@ -36,7 +36,8 @@ NULL
 setClass(
   "planimeter.list",
   representation("VIRTUAL", structures = "list", format.version = "integer"),
-  prototype(format.version = 1L)
+  prototype(format.version = format_version),
+  validity = function(object) object_validity(object)
 )
 setClass("structure.list", contains = "planimeter.list")
 setClass("DVH.list", contains = "planimeter.list")
@@ -52,14 +53,18 @@ setAs("structure.list", "DVH.list", function(from) new("DVH.list", from$DVH))
 setAs("structure3D", "DVH", function(from) from@DVH)
 setAs("DVH", "DVH.list", function(from) new("DVH.list", from))
 
+element_class <- function(x) if (inherits(x, "DVH.list")) "DVH" else "structure3D"
+
+elements_of <- function(x) check_object(x)@structures
+
 with_elements <- function(x, parts) {
-  element <- if (is(x, "DVH.list")) "DVH" else "structure3D"
+  element <- element_class(x)
   flatten <- function(part) {
     refuse_radonc(part, "...")
     if (inherits(part, element)) {
       list(part)
     } else if (is(part, class(x))) {
-      part@structures
+      elements_of(part)
     } else if (is.null(part) || is.list(part) && !is.object(part)) {
       unlist(lapply(part, flatten), recursive = FALSE, use.names = FALSE)
     } else {
@@ -89,7 +94,7 @@ setMethod("length", "planimeter.list", function(x) length(x@structures))
 #' @rdname lists
 #' @export
 setMethod("names", "planimeter.list", function(x) {
-  vapply(x@structures, function(element) slot(element, name_slot(element))[1], "")
+  vapply(elements_of(x), function(element) slot(element, name_slot(element))[1], "")
 })
 
 #' @rdname lists
@@ -98,7 +103,7 @@ setMethod("names<-", "planimeter.list", function(x, value) {
   if (!is.character(value) || length(value) != length(x)) {
     refuse(value, "value", counted(length(x), "name"))
   }
-  x@structures <- unname(Map(`names<-`, x@structures, value))
+  x@structures <- unname(Map(`names<-`, elements_of(x), value))
   x
 })
 
@@ -152,7 +157,8 @@ setMethod("$", "DVH.list", function(x, name) {
 #' @rdname lists
 #' @export
 setMethod("range", "structure.list", function(x, ..., na.rm = FALSE) {
-  vertices <- do.call(rbind, unname(c(x, ...)$vertices))
+  points <- function(one) check_object(one)@vertices
+  vertices <- do.call(rbind, lapply(elements_of(c(x, ...)), points))
   limits <- if (NROW(vertices) > 0) apply(vertices, 2, range) else NA_real_
   matrix(limits, 2, 3, dimnames = list(c("min", "max"), c("x", "y", "z")))
 })
@@ -172,7 +178,7 @@ rev.planimeter.list <- function(x) x[rev(seq_along(x))]
 
 #' @export
 format.planimeter.list <- function(x, ..., most = 40) {
-  shown <- vapply(utils::head(x@structures, most), format, "")
+  shown <- vapply(utils::head(elements_of(x), check_count(most)), format, "")
   c(
     paste("List of", counted(length(x), if (is(x, "DVH.list")) "DVH" else "structure")),
     sprintf("%3d %s", seq_along(shown), sub("^(Structure|DVH of) ", "", shown)),

@@ -1,9 +1,13 @@
+#' @include class-validity.R
+NULL
+
 # What the single-object classes share: `$` on slots, printing through format(), and the version
 # of their layout, by which a later release can tell how to read a saved one.
 setClass(
   "planimeter.record",
   representation("VIRTUAL", format.version = "integer"),
-  prototype(format.version = 1L)
+  prototype(format.version = format_version),
+  validity = function(object) object_validity(object)
 )
 
 #' Reading and setting slots
@@ -56,12 +60,13 @@ print.planimeter.record <- function(x, ...) {
 #' @importFrom utils .DollarNames
 #' @export
 .DollarNames.planimeter.record <- function(x, pattern = "") {
-  grep(pattern, slotNames(x), value = TRUE)
+  check_pattern(check_string(pattern), slotNames(x), value = TRUE)
 }
 
 name_slot <- function(x) if (.hasSlot(x, "structure.name")) "structure.name" else "name"
 
 check_slot <- function(x, name) {
+  check_format_version(x)
   if (!.hasSlot(x, name)) {
     abort(
       "argument", "a ", class(x), " has no slot ", quoted(name), ".",
@@ -89,7 +94,7 @@ set_slots <- function(x, values) {
     if (!is(value, type)) refuse(value, name, paste("of class", type))
     slot(x, name, check = FALSE) <- value
   }
-  x
+  check_layout(x, as.character(names(values)))
 }
 
 # An object from values that are known to be sound. new() would take longer than the core does.

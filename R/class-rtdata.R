@@ -29,11 +29,14 @@ setClass(
   prototype = list(name = "", CT = array(0, c(0, 0, 0)), dose = array(0, c(0, 0, 0)), ID = "")
 )
 
-setMethod("initialize", "RTdata", function(.Object, ...) set_slots(.Object, list(...)))
+setMethod("initialize", "RTdata", function(.Object, ...) {
+  check_object(set_slots(.Object, list(...)))
+})
 
 # The patient is left out, since printed objects end up in reports.
 #' @export
 format.RTdata <- function(x, ...) {
+  check_object(x)
   grid <- function(values) paste(dim(values), collapse = " x ")
   dose <- if (length(x@dose) > 0) {
     highest <- figure(max(x@dose, -Inf, na.rm = TRUE))

@@ -49,6 +49,8 @@ revise.structure3D <- function(x, values) {
   # A list-matrix, which is how some scripts hold contours, becomes a plain list.
   if (is.list(values[["closed.polys"]])) dim(values[["closed.polys"]]) <- NULL
   x <- set_slots(x, values)
+  check_string(x@name, "name")
+  if (!"closed.polys" %in% names(values) || "vertices" %in% names(values)) check_points(x)
   if (!identical(c(x@coordinate.units, x@volume.units), c("mm", "cc"))) {
     warn("argument", "coordinates are always taken as mm and volumes as cc; nothing is converted.")
     x <- set_slots(x, list(coordinate.units = "mm", volume.units = "cc"))
@@ -86,7 +88,7 @@ setMethod("range", "structure3D", function(x, ..., na.rm = FALSE) range(c(x, ...
 
 #' @export
 format.structure3D <- function(x, ...) {
-  size <- dim(x)
+  size <- dim(check_object(x))
   contents <- if (size[2] > 0) {
     paste0(figure(x@volume), " cc, ", counted(size[2], "contour"), ", ", counted(size[1], "point"))
   } else if (size[1] > 0) {

@@ -68,10 +68,9 @@ calculate.DVH <- function(x, dose, resolution.xyz = NULL, resolution.dose = NULL
 }
 
 check_cell <- function(x, arg = arg_name(substitute(x))) {
-  given <- if (is.atomic(x)) x[!is.na(x)] else x
-  sound <- length(given) == 0 || is.numeric(given) && all(is.finite(given) & given > 0)
-  if (!sound || !length(x) %in% c(0, 1, 3)) refuse(x, arg, "three positive lengths in mm, or NA")
-  rep_len(as.double(c(x, if (length(x) == 0) NA)), 3)
+  cell <- if (is.null(x) || is.logical(x) && all(is.na(x))) NA_real_ else x
+  fits <- function(x) length(x) %in% c(1, 3) & (is.na(x) | is.finite(x) & x > 0)
+  rep_len(as.double(check_numbers(cell, "three positive lengths in mm, or NA", fits, arg)), 3)
 }
 
 grid_units <- function(dose, dose.units) {

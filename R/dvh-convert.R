@@ -18,7 +18,7 @@ convert.DVH <- function(x, type = NULL, dose = NULL, volume = NULL, dose.units =
   if (!is(x, "DVH")) {
     return(new("DVH.list", lapply(new("DVH.list", x), convert.DVH, type, dose, volume, dose.units)))
   }
-  x <- with_dose_scale(x, dose, dose.units)
+  x <- with_dose_scale(check_object(x), dose, dose.units)
   type <- check_choice(type %||% x@type, dvh_choices$type, "type")
   volume <- check_choice(volume %||% x@volume.type, dvh_choices$volume.type, "volume")
   if (length(x@doses) > 0) {

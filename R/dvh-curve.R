@@ -10,7 +10,7 @@ as_dvhs <- function(x, arg = arg_name(substitute(x))) {
   if (length(dvhs) == 0) {
     abort("argument", "`", arg, "` holds no DVHs.", hint = "Check the selection.")
   }
-  lapply(lapply(dvhs, check_dvh), flat_dvh)
+  lapply(lapply(dvhs, check_object), flat_dvh)
 }
 
 # The volume that receives at least each dose, in the DVH's own units.

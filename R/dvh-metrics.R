@@ -31,10 +31,7 @@
 dvhMetrics <- function(x, metrics, prescription = NULL) {
   check_given(x, metrics)
   dvhs <- as_dvhs(x)
-  if (!is.character(metrics) || length(metrics) == 0 || anyNA(metrics)) {
-    refuse(metrics, "metrics", "strings such as \"D95%[Gy]\"")
-  }
-  parsed <- lapply(metrics, parse_metric)
+  parsed <- lapply(check_strings(metrics, "strings such as \"D95%[Gy]\""), parse_metric)
   row <- function(dvh, prescription) {
     vapply(parsed, measure_dvh, 0, dvh, cumulative_curve(dvh), prescription, USE.NAMES = FALSE)
   }
@@ -48,10 +45,8 @@ check_prescription <- function(prescription, dvhs) {
   if (is.null(prescription)) {
     return(list(NULL))
   }
-  if (!is.numeric(prescription) || !all(is.finite(prescription) & prescription > 0) ||
-    !length(prescription) %in% c(1, length(dvhs))) {
-    refuse(prescription, "prescription", "a positive dose in Gy, or one for each DVH")
-  }
+  fits <- function(x) is.finite(x) & x > 0 & length(x) %in% c(1, length(dvhs))
+  check_numbers(prescription, "a positive dose in Gy, or one for each DVH", fits)
   if (length(prescription) > 1 && !is.null(names(prescription))) {
     wanted <- vapply(dvhs, names, "")
     if (!identical(names(prescription), wanted)) prescription <- prescription[wanted]

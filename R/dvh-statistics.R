@@ -122,15 +122,25 @@ median.DVH.list <- function(x, na.rm = FALSE, ...) {
   pooled_dvh(table, "median", apply(table$volumes, 1, median), median)
 }
 
+# For code that passes the user's arguments on to a function of stats.
+try_arguments <- function(code) {
+  tryCatch(code, error = function(error) {
+    abort("argument", "the statistic cannot be taken: ", conditionMessage(error), ".")
+  })
+}
+
 by_dose <- function(x, name, statistic, ...) {
   table <- matrix_and_rest(x, ...)
-  values <- do.call(apply, c(list(table$volumes, 1, statistic), table$rest))
+  values <- try_arguments(do.call(apply, c(list(table$volumes, 1, statistic), table$rest)))
   structure(list(table$dose, values), names = c("dose", name))
 }
 
 #' @rdname dvh-statistics
 #' @export
-quantile.DVH.list <- function(x, ...) by_dose(x, "quantiles", quantile, ...)
+quantile.DVH.list <- function(x, ...) {
+  if ("probs" %in% ...names()) check_shares(list(...)$probs, "probs")
+  by_dose(x, "quantiles", quantile, ...)
+}
 
 #' @rdname dvh-statistics
 #' @export
@@ -157,9 +167,7 @@ test_by_dose <- function(x, y, test, centre, ...) {
     suppressWarnings(do.call(test, c(list(volumes[first], volumes[-first]), table$rest)))
   }
   # A fault in the arguments must show, where a dose without variation must not.
-  tryCatch(run(sqrt(seq_len(ncol(table$volumes)))), error = function(error) {
-    abort("argument", "the test cannot be run: ", conditionMessage(error), ".")
-  })
+  try_arguments(run(sqrt(seq_len(ncol(table$volumes)))))
   one <- function(volumes) {
     found <- if (diff(range(volumes)) > 1e-9) tryCatch(run(volumes), error = function(error) NULL)
     as.double(c(found$p.value, found$conf.int, found$estimate[1], NA, NA, NA, NA)[1:4])
@@ -187,6 +195,7 @@ t.test.DVH.list <- function(x, y, ...) {
 wilcox.test.DVH.list <- function(x, y, ...) {
   # The interval can fail on ties where the p-value does not.
   test <- function(x, y, ..., conf.int = TRUE) {
+    check_flag(conf.int)
     without_interval <- function(error) wilcox.test(x, y, ...)
     tryCatch(wilcox.test(x, y, ..., conf.int = conf.int), error = without_interval)
   }

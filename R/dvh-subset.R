@@ -17,11 +17,10 @@
 subset.DVH.list <- function(x, structure = NULL, patient = NULL, ID = NULL, constraint = NULL,
                             ignore.case = TRUE, select = c("all", "any", "none"), ...) {
   check_flag(ignore.case)
-  each <- function(name) vapply(x@structures, slot, "", name)
-  like <- function(patterns, texts) {
-    if (!is.character(patterns) || anyNA(patterns)) {
-      refuse(patterns, arg_name(substitute(patterns)), "strings")
-    }
+  if (!is.null(ID) && !is.atomic(ID)) refuse(ID, "ID", "patients' identifiers")
+  each <- function(name) vapply(lapply(elements_of(x), check_object), slot, "", name)
+  like <- function(patterns, texts, arg) {
+    if (!identical(patterns, character())) check_strings(patterns, arg = arg)
     found <- unlist(lapply(patterns, check_pattern, texts, ignore.case = ignore.case))
     texts %in% patterns | seq_along(texts) %in% found
   }
@@ -32,8 +31,8 @@ subset.DVH.list <- function(x, structure = NULL, patient = NULL, ID = NULL, cons
     match.fun(rule$comparison)(vapply(x@structures, value, 0), rule$limit) %in% TRUE
   }
   criteria <- c(
-    if (!is.null(structure)) list(like(structure, names(x))),
-    if (!is.null(patient)) list(like(patient, each("patient"))),
+    if (!is.null(structure)) list(like(structure, names(x), "structure")),
+    if (!is.null(patient)) list(like(patient, each("patient"), "patient")),
     if (!is.null(ID)) list(each("ID") %in% ID),
     lapply(constraint, meets)
   )

@@ -31,9 +31,10 @@ LQE <- function(x, aB, fractions = NULL, N = NULL, dose.units = c("cGy", "Gy"),
   if (is.null(fractions) && is.null(N)) abort("argument", "give the new `fractions` or `N`.")
   by_size <- !is.null(fractions)
   arg <- if (by_size) "fractions" else "N"
-  units <- if (missing(dose.units) || is.null(dose.units)) "cGy" else dose.units
+  units <- if (missing(dose.units) || is.null(dose.units)) "cGy" else check_strings(dose.units)
   units <- vapply(units, check_choice, "", c("cGy", "Gy"), "dose.units")
   if (is.numeric(x)) {
+    if (any(x < 0 | x == Inf, na.rm = TRUE)) refuse(x, "x", "finite doses that are not negative")
     both <- check_parameter(fractions %||% N, 1:2, arg = arg)
     if (length(both) != 2) refuse(both, arg, "two numbers, the old and the new")
     ratio <- check_parameter(aB, x) / gray[[units[1]]]

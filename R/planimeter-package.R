@@ -28,6 +28,7 @@
 #' | `pairing` | structures that found no partner to be compared with |
 #' | `case` | cases of a cohort that gave warnings |
 #' | `limit` | a job too large to attempt; see [planimeterLimits()] |
+#' | `version` | an object that was saved by a newer planimeter |
 #' | `internal` | a bug in the package |
 #'
 #' @import methods

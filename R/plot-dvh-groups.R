@@ -48,7 +48,7 @@ plot_grouped <- function(setup, usual = "range") {
 }
 
 test_options <- function(setup, names) {
-  c(Filter(length, setup[names]), conf.level = 1 - check_positive(setup$alpha, "alpha"))
+  c(Filter(length, setup[names]), conf.level = 1 - setup$alpha)
 }
 
 two_group_test <- function(setup, test, names) {
@@ -121,7 +121,8 @@ plot_correlation <- function(setup) {
   options <- test_options(setup, c("alternative", "method", "exact"))
   one <- function(volumes) {
     test <- if (diff(range(volumes)) > 1e-9) {
-      suppressWarnings(do.call(stats::cor.test, c(list(quote(volumes), setup$outcome), options)))
+      arguments <- c(list(quote(volumes), setup$outcome), options)
+      try_arguments(suppressWarnings(do.call(stats::cor.test, arguments)))
     }
     as.double(c(test$p.value, test$estimate, test$conf.int, NA, NA, NA, NA)[1:4])
   }

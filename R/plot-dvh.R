@@ -46,7 +46,7 @@ plot.DVH <- function(x, ..., plot.type = NULL) {
   )
   setup <- dvh_plot_setup(list(x, ...))
   if (is(x, "zDVH") && length(setup$groups) == 1) {
-    plot_zdvh(x, setup)
+    plot_zdvh(check_object(x), setup)
   } else {
     types[[check_choice(plot.type, names(types))]](setup)
   }
@@ -66,24 +66,13 @@ lines.DVH <- function(x, ...) plot.DVH(x, ..., new = FALSE)
 #' @export
 points.DVH <- function(x, ...) plot.DVH(x, ..., new = FALSE, as.points = TRUE)
 
-dvh_plot_options <- list(
-  type = NULL, dose = NULL, volume = NULL, dose.units = NULL, col = NULL, lty = NULL, lwd = 2,
-  pch = 1,
-  line.transparency = 1, legend = NULL, legend.labels = NULL, new = TRUE, grid = TRUE, width = NULL,
-  multiplier = 1, quantile = c(0.25, 0.75), fill = TRUE, fill.transparency = 0.25, fill.lty = 1,
-  density = NULL, angle = 45, alpha = 0.05, highlight = "#FFF3C4", panel.lower = NULL,
-  alternative = NULL, mu = NULL, paired = NULL, exact = NULL, method = NULL, center = NULL,
-  front = NULL, back = NULL, as.points = FALSE
-)
-
 last_plot <- new.env()
 
 # The options, with the `groups`, any `outcome`, the `scale` and the arguments for the `frame`.
 dvh_plot_setup <- function(arguments) {
   names <- names(arguments) %||% character(length(arguments))
-  setup <- dvh_plot_options
-  own <- names %in% names(setup)
-  setup[names[own]] <- arguments[own]
+  own <- names %in% names(dvh_plot_options)
+  setup <- chosen_plot_options(arguments[own])
   is_data <- !nzchar(names) | names == "y"
   numeric <- is_data & vapply(arguments, is.numeric, NA)
   setup$groups <- lapply(arguments[is_data & !numeric], as_dvhs, "...")
@@ -97,7 +86,7 @@ dvh_plot_setup <- function(arguments) {
       is.na(first@dose.rx)) "relative" else "absolute",
     volume = "relative", dose.units = if (first@dose.units != "%") first@dose.units
   )
-  if (!check_flag(setup$new, "new")) {
+  if (!setup$new) {
     if (grDevices::dev.cur() == 1) abort("argument", "there is no plot to add to.")
     usual <- last_plot$scale %||% usual
   }

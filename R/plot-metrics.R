@@ -20,6 +20,7 @@
 #' @export
 plotMetrics <- function(x, metrics = NULL, by = NULL, col = "#0072B2", ...) {
   check_given(x)
+  check_colours(col)
   points <- metric_points(x, metrics, by)
   groups <- levels(points$group)
   panels <- split(points, points$metric)
@@ -76,6 +77,7 @@ draw_metric_panel <- function(points, label, col, ...) {
 metric_points <- function(x, metrics = NULL, by = NULL) {
   x <- finished_rows(x)
   known <- measured_columns(x)
+  if (!is.null(metrics)) check_strings(metrics, "the names of columns")
   metrics <- unique(metrics %||% usual_metrics(known))
   if (nrow(x) == 0 || length(metrics) == 0) {
     abort("argument", "there is nothing to plot: `x` holds no measured values.")

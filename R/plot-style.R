@@ -19,11 +19,29 @@ more_colours <- list(
 line_styles <- function(count, col = NULL, lty = NULL, lwd = 2, on_dark = FALSE) {
   usual <- if (on_dark) bright_colours else safe_colours
   if (length(lty) == 1) usual <- c(usual, more_colours[[if (on_dark) "bright" else "safe"]])
+  if (!is.null(col)) check_colours(col)
+  if (!is.null(lty)) check_line_types(lty)
+  check_numbers(lwd, "widths that are not negative", function(x) is.finite(x) & x >= 0)
   turn <- if (is.null(col)) (seq_len(count) - 1) %/% length(usual) else 0
   list(
     col = rep_len(col %||% usual, count), lty = rep_len(lty %||% (turn %% 6 + 1), count),
     lwd = rep_len(lwd, count)
   )
+}
+
+check_colours <- function(x, arg = arg_name(substitute(x))) {
+  fail <- function(condition) refuse(x, arg, "colours")
+  if (!is.atomic(x) || is.raw(x) || length(x) == 0) fail()
+  tryCatch(grDevices::col2rgb(x), error = fail, warning = fail)
+  x
+}
+
+check_line_types <- function(x, arg = arg_name(substitute(x))) {
+  named <- "blank|solid|dashed|dotted|dotdash|longdash|twodash|([1-9a-fA-F]{2}){1,4}"
+  pattern <- paste0("^(", if (is.numeric(x)) "[0-9]{1,6}" else named, ")$")
+  sound <- (is.numeric(x) || is.character(x)) && length(x) > 0 && all(grepl(pattern, x))
+  if (!sound) refuse(x, arg, "line types")
+  x
 }
 
 # Widens the right margin for a legend, and returns the settings to restore.

@@ -21,7 +21,9 @@ plot.structure3D <- function(x, ..., col = NULL, alpha = 1, theta = 30, phi = 20
   style <- line_styles(length(meshes), col, lty = 1, lwd = 8)
   # Black takes no shading.
   if (is.null(col)) style$col[style$col == "#000000"] <- "grey70"
-  style$alpha <- rep_len(alpha, length(meshes))
+  check_number(theta)
+  check_number(phi)
+  style$alpha <- rep_len(check_shares(alpha), length(meshes))
   has_rgl <- function() requireNamespace("rgl", quietly = TRUE)
   usual <- function() if (interactive() && has_rgl()) "rgl" else "base"
   if (check_choice(engine %||% usual(), c("rgl", "base"), "engine") == "base") {

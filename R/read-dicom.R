@@ -48,6 +48,7 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
   if (...length() > 0) {
     warn("argument", "these arguments are not used: ", quoted(...names() %||% "unnamed"), ".")
   }
+  check_flag(verbose)
   stored <- identical(DVH, "stored")
   calculated <- !stored && check_flag(DVH)
   method <- if (check_flag(zDVH)) "axial"
@@ -60,7 +61,7 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
 
   found <- call_core(
     core_read_dicom, lapply(files, path_bytes), modality, plan, stored,
-    progress = if (check_flag(verbose)) "Reading"
+    progress = if (verbose) "Reading"
   )
   structures <- lapply(found$structures, read_structure, limit, found)
   slots <- list(

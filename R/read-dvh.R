@@ -31,7 +31,7 @@
 read.DVH <- function(file, type = NA, verbose = TRUE, collapse = TRUE, modality = NULL,
                      encoding = NULL) {
   check_given(file)
-  if (!is.character(file) || length(file) == 0 || anyNA(file)) refuse(file, "file", "files' names")
+  check_strings(file, "files' names")
   if (!is.atomic(type) || !length(type) %in% c(0, 1, length(file))) {
     refuse(type, "type", "one format, or one for each file")
   }

@@ -7,7 +7,7 @@ read_text <- function(file, encoding = NULL) {
   if (is.na(size) || dir.exists(file) || file.access(file, 4) != 0) {
     text_fault(text, NULL, "it cannot be read.")
   }
-  if (size > 2e8) abort("limit", "file ", quoted(file), " is over 200 MB, too large for a table.")
+  check_limit("text.bytes", size, paste0("Check that ", quoted(file), " is a table."))
   bytes <- if (size > 0) readBin(file, "raw", size) else raw()
   content <- decode_text(bytes, encoding)
   if (is.na(content)) {

@@ -44,11 +44,12 @@ NULL
 as_solids <- function(x, arg = arg_name(substitute(x))) {
   force(arg)
   refuse_radonc(x, arg)
-  if (is(x, "RTdata")) x <- x@structures
-  solids <- if (is(x, "structure.list")) x@structures else if (is_solid(x)) list(x) else x
+  if (is(x, "RTdata")) x <- check_object(x)@structures
+  solids <- if (is(x, "structure.list")) elements_of(x) else if (is_solid(x)) list(x) else x
   kinds <- "a structure, labelmap or mesh"
   if (!is.list(solids) || is.object(solids)) refuse(x, arg, paste0(kinds, ", or a list of them"))
   for (one in solids) if (!is_solid(one)) refuse(one, paste0(arg, "[[i]]"), kinds)
+  solids <- lapply(solids, check_object)
   given <- names(solids) %||% character(length(solids))
   own <- vapply(solids, solid_name, "", USE.NAMES = FALSE)
   structure(solids, names = as.character(ifelse(nzchar(given), given, own)))

@@ -55,7 +55,7 @@ write.DICOM.RT <- function(x, file, reference, xor = FALSE) {
 
 check_reference <- function(reference) {
   if (is.character(reference)) reference <- read.DICOM.RT(reference, verbose = FALSE, DVH = FALSE)
-  if (!is(reference, "RTdata") || !isTRUE(nzchar(reference@study$frame))) {
+  if (!is(reference, "RTdata") || !isTRUE(nzchar(check_object(reference)@study$frame))) {
     refuse(reference, "reference", "a case that was read from DICOM, with a frame of reference")
   }
   reference

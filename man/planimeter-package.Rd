@@ -35,6 +35,7 @@ Errors inherit from \code{planimeter_error}, warnings from \code{planimeter_warn
    \code{pairing} \tab structures that found no partner to be compared with \cr
    \code{case} \tab cases of a cohort that gave warnings \cr
    \code{limit} \tab a job too large to attempt; see \code{\link[=planimeterLimits]{planimeterLimits()}} \cr
+   \code{version} \tab an object that was saved by a newer planimeter \cr
    \code{internal} \tab a bug in the package \cr
 }
 }

@@ -114,5 +114,5 @@ test_that("what cannot be a labelmap is refused, and what is lost is said", {
   expect_warning(as.labelmap(box(c(1, 2)), 5, fractional = FALSE), "too small")
   broken <- as.labelmap(box())
   broken@offset <- c(50, 0, 0)
-  expect_error(structureVolume(broken), "slots", class = "planimeter_error_argument")
+  expect_error(structureVolume(broken), "offset", class = "planimeter_error_argument")
 })

@@ -36,7 +36,7 @@ test_that("unknown metrics and broken DVHs are refused", {
   }
   broken <- cord()
   broken@volumes <- 1
-  expect_error(metric(broken, "Mean[Gy]"), "equally long", class = "planimeter_error_argument")
+  expect_error(metric(broken, "Mean[Gy]"), "as long as", class = "planimeter_error_argument")
   expect_error(metric(box(), "Mean[Gy]"), "calculate.DVH", class = "planimeter_error_argument")
 })
 

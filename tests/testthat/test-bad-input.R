@@ -1,0 +1,242 @@
+withr::local_dir(withr::local_tempdir())
+withr::local_pdf(NULL)
+withr::local_output_sink(nullfile())
+
+cube <- box(step = 5)
+pair <- c(cube, box(x = c(4, 12), step = 5, name = "Other"))
+dose <- dose_of(linear, x = -1:2 * 10, y = -1:2 * 10, z = -1:2 * 10)
+map <- as.labelmap(cube, grid = 5)
+mesh <- as.mesh(cube)
+dvh <- cord(dose.rx = 3000, dose.fx = 10)
+dvhs <- c(dvh, cord(volumes = c(100, 80, 10, 0)), cord(volumes = c(100, 60, 30, 0)))
+folder <- case_folder(
+  rs = dicom_structures(list(A = box_rings(step = 5), B = box_rings(x = c(4, 12), step = 5))),
+  rd = dicom_dose(dose), ct1 = dicom_slice(dose, 2), ct2 = dicom_slice(dose, 3)
+)
+case <- read_quietly(folder, DVH = FALSE)
+slices <- calculate.DVH(cube, dose, resolution.dose = 5, method = "axial")
+metrics <- structureMetrics(cube, pair, metrics = "dsc")
+table_file <- saved_as(c("Dose (Gy),A (cc)", "0,8", "10,0"))
+
+cast <- function(from, to) trial(via(function(from) methods::as(from, to)), from = from)
+
+# A slot may be unknown.
+rebuild <- function(x) {
+  make <- via(function(...) methods::new(class(x), ...))
+  unknown <- "= (NA|NaN|no |empty list)"
+  do.call(trial, c(make, attributes(x)[methods::slotNames(x)], accepts = unknown))
+}
+
+join <- function(fun, x, more) {
+  trial(via(function(x, ...) fun(x, ...)), x = x, more = more, accepts = "NULL|empty list")
+}
+
+# Like any list's: no position sets nothing, and NULL removes.
+put <- function(fun) {
+  replace <- via(function(x, i, value) fun(x, i, value = value))
+  trial(replace, x = pair, i = 2, value = cube, accepts = "NULL|i = no ")
+}
+
+rename <- via(function(x, value) `names<-`(x, value))
+
+add_to_plot <- function(fun) trial(via(function(x, ...) c(plot(dvh), fun(x, ...))), x = dvh)
+
+with_options <- function(...) trial(via(function(x, ...) plot(dvhs, ...)), x = 0, ...)
+
+count_rows <- function(rt) data.frame(count = length(rt$structures))
+
+coarse <- function(...) {
+  trial(calculate.DVH, ..., resolution.xyz = 5, resolution.dose = 5, accepts = "xyz = (NA|NaN)$")
+}
+
+comparison <- function(...) trial(compareStructures, structures = pair, ...)
+
+functions <- list(
+  approx3D = trial(approx3D, data = dose, x = 1, y = 1, z = 1, accepts = "[xyz] = (NA|NaN|-?Inf)$"),
+  as.labelmap = trial(as.labelmap, x = cube, grid = 5),
+  as.labelmap = trial(as.labelmap, x = mesh, grid = map),
+  as.labelmap = trial(as.labelmap, x = dose / 100),
+  as.mesh = trial(as.mesh, x = cube),
+  as.mesh = trial(as.mesh, x = map),
+  as.structure3D = trial(as.structure3D, x = mesh, z = c(2, 4)),
+  calculate.DVH = coarse(x = cube, dose = dose),
+  calculate.DVH = coarse(x = case),
+  checkConstraints = trial(checkConstraints, x = dvh, constraints = c(Cord = "V50%[cc] < 5")),
+  cohortMetrics = trial(cohortMetrics, paths = folder, fun = count_rows, accepts = "fun = function"),
+  combineStructures = trial(combineStructures, a = cube, b = pair[[2]], operation = "union"),
+  combineStructures = trial(combineStructures, a = map, b = map, operation = "difference"),
+  compareDVH = trial(compareDVH, reference = dvh, test = dvhs[[2]]),
+  compareStructures = comparison(method = "mDSC", dose = dose),
+  compareStructures = comparison(method = "mEMD", dose = dose, cells = 10),
+  compareStructures = comparison(method = "hausdorff"),
+  compareStructures = comparison(pixels = 4),
+  conformityIndex = trial(conformityIndex, structures = pair),
+  consensusStructure = trial(consensusStructure, structures = pair, method = "STAPLE"),
+  convert.DVH = trial(convert.DVH, x = dvh, type = "diff", dose = "relative", volume = "absolute"),
+  doseGradient = trial(doseGradient, dose = dose),
+  dvhMetrics = trial(dvhMetrics, x = dvhs, metrics = c("Mean[Gy]", "D2cc[Gy]", "V20Gy[cc]")),
+  earthMover = trial(earthMover, x = diag(2), y = diag(2) + 1),
+  expandStructure = trial(expandStructure, x = cube, margin = 1),
+  fromRadOnc = trial(fromRadOnc, x = dvh),
+  gEUD = trial(gEUD, x = dvh, a = 2, accepts = "a = -?Inf"),
+  get.HU = trial(get.HU, x = cube, CT = dose),
+  interpolateSlices = trial(interpolateSlices, x = cube, ratio = 2),
+  interpolateSlices = trial(interpolateSlices, x = map, ratio = 2),
+  isodoseStructure = trial(isodoseStructure, dose = dose, level = 55),
+  LQE = trial(LQE, x = dvh, aB = 3, fractions = 200),
+  LQE = trial(LQE, x = 15, aB = 3, N = c(3, 2), accepts = "x = NaN"),
+  NTCP = trial(NTCP, x = dvh, TD50 = 30, m = 0.2, n = 0.5),
+  planimeterLimits = trial(planimeterLimits),
+  plotFlow = trial(plotFlow, a = mesh, b = mesh, cells = 10),
+  plotMetrics = trial(plotMetrics, x = metrics),
+  plotSlice = trial(plotSlice, x = cube),
+  plotSlice = trial(
+    via(function(x, ...) plotSlice(case, ...)),
+    x = 0, structures = "A", window = 0:1, accepts = "structures = (NULL|no |empty)"
+  ),
+  read.DICOM.RT = trial(read.DICOM.RT, path = folder, DVH = FALSE),
+  read.DVH = trial(read.DVH, file = table_file),
+  read.labelmap = trial(read.labelmap, file = write.labelmap(map, scratch("map.nii"))),
+  read.mesh = trial(read.mesh, file = write.mesh(mesh, scratch("mesh.stl"))),
+  shiftStructure = trial(shiftStructure, x = cube, by = 1:3),
+  shiftStructure = trial(shiftStructure, x = mesh, by = 1:3),
+  structureMetrics = trial(structureMetrics, reference = cube, test = pair, dose = dose),
+  structureVolume = trial(structureVolume, x = pair),
+  surfaceDistance = trial(surfaceDistance, from = cube, to = mesh),
+  TCP = trial(TCP, x = dvh, TCD50 = 20, gamma50 = 2, a = -2, accepts = "a = -?Inf"),
+  write.DICOM.RT = trial(write.DICOM.RT, x = cube, file = "rs.dcm", reference = case),
+  write.labelmap = trial(write.labelmap, x = map, file = "map.nrrd"),
+  write.mesh = trial(write.mesh, x = mesh, file = "mesh.ply")
+)
+
+s4_methods <- list(
+  "initialize,DVH" = rebuild(dvh),
+  "initialize,labelmap" = rebuild(map),
+  "initialize,planimeter.list" = trial(via(function(...) new("DVH.list", ...)), structures = dvhs),
+  "initialize,RTdata" = rebuild(case),
+  "initialize,structure3D" = rebuild(cube),
+  "coerce,DVH,DVH.list" = cast(dvh, "DVH.list"),
+  "coerce,list,DVH.list" = cast(list(dvh), "DVH.list"),
+  "coerce,list,structure.list" = cast(list(cube), "structure.list"),
+  "coerce,structure.list,DVH.list" = cast(pair, "DVH.list"),
+  "coerce,structure3D,DVH" = cast(cube, "DVH"),
+  "coerce,structure3D,structure.list" = cast(cube, "structure.list"),
+  "coerce,zDVH,DVH" = cast(slices, "DVH"),
+  "$,DVH.list" = trial(via(function(x) x$"V20Gy,Dmax"), x = dvhs),
+  "$,planimeter.list" = trial(via(function(x) x$volume), x = pair),
+  "$,planimeter.record" = trial(via(function(x) x$volume), x = cube),
+  "$<-,planimeter.record" = trial(
+    via(function(x, value) `$<-`(x, "thickness", value)),
+    x = cube, value = 2, accepts = "NA$|no numbers"
+  ),
+  "[,DVH" = trial(via(function(x, i) x[i]), x = dvh, i = c("V20Gy", "Dintegral", "DRx", "ID")),
+  "[,planimeter.list" = trial(via(function(x, i) x[i]), x = pair, i = "^O"),
+  "[[,planimeter.list" = trial(via(function(x, i) x[[i]]), x = pair, i = "Other"),
+  "[<-,planimeter.list" = put(`[<-`),
+  "[[<-,planimeter.list" = put(`[[<-`),
+  "c,DVH" = join(c, dvh, dvh),
+  "c,planimeter.list" = join(c, pair, cube),
+  "c,structure3D" = join(c, cube, cube),
+  "dim,labelmap" = trial(dim, x = map),
+  "dim,structure3D" = trial(dim, x = cube),
+  "length,planimeter.list" = trial(length, x = pair),
+  "mad,DVH.list" = trial(mad, x = dvhs),
+  "names,planimeter.list" = trial(names, x = pair),
+  "names,planimeter.record" = trial(names, x = cube),
+  "names<-,planimeter.list" = trial(rename, x = pair, value = c("A", "B")),
+  "names<-,planimeter.record" = trial(rename, x = cube, value = "A"),
+  "range,structure.list" = join(range, pair, cube),
+  "range,structure3D" = join(range, cube, cube),
+  "sd,DVH.list" = trial(sd, x = dvhs),
+  "show,planimeter.list" = trial(show, object = dvhs),
+  "show,planimeter.record" = trial(show, object = case),
+  "Summary,DVH" = join(max, dvh, dvh),
+  "Summary,DVH.list" = join(sum, dvhs, dvh),
+  "var,DVH.list" = trial(var, x = dvhs)
+)
+
+s3_methods <- list(
+  .DollarNames.planimeter.record = trial(utils::.DollarNames, x = cube, pattern = "vol"),
+  as.array.labelmap = trial(as.array, x = map),
+  as.data.frame.DVH = trial(as.data.frame, x = slices),
+  as.data.frame.DVH.list = trial(as.data.frame, x = dvhs),
+  as.list.planimeter.list = trial(as.list, x = pair),
+  format.DVH = trial(format, x = slices),
+  format.labelmap = trial(format, x = map),
+  format.planimeter.list = trial(format, x = pair),
+  format.RTdata = trial(format, x = case),
+  format.structure3D = trial(format, x = cube),
+  lines.DVH = add_to_plot(lines),
+  mean.DVH = trial(mean, x = dvh),
+  mean.DVH.list = trial(mean, x = dvhs),
+  median.DVH.list = trial(median, x = dvhs, type = "differential", accepts = "type = NULL"),
+  plot.DVH = trial(plot, x = slices),
+  plot.DVH.list = trial(plot, x = dvhs),
+  plot.DVH.list = with_options(
+    col = 1, lty = 1, lwd = 1, pch = 1, line.transparency = 1, legend = TRUE, legend.labels = 1:3,
+    new = TRUE, as.points = TRUE, type = "cumulative", dose.units = "Gy"
+  ),
+  plot.DVH.list = with_options(
+    plot.type = "grouped", width = "quantile", multiplier = 1, quantile = 0:1, fill = TRUE,
+    fill.transparency = 1, fill.lty = 1, density = 2, angle = 1
+  ),
+  plot.DVH.list = with_options(y = dvhs[2:3], plot.type = "ttest", alpha = 0.5, highlight = 1),
+  plot.DVH.list = with_options(y = 1:3, plot.type = "correlation", alternative = "less"),
+  plot.DVH.list = with_options(plot.type = "bars", col = 1:2),
+  plot.labelmap = trial(plot, x = map),
+  plot.planimeter_mesh = trial(plot, x = mesh, engine = "base"),
+  plot.RTdata = trial(plot, x = case),
+  plot.structure.list = trial(plot, x = pair, engine = "base"),
+  plot.structure.metrics = trial(plot, x = metrics),
+  plot.structure3D = trial(plot, x = cube, engine = "base"),
+  points.DVH = add_to_plot(points),
+  print.planimeter.list = trial(print, x = pair),
+  print.planimeter.record = trial(print, x = map),
+  print.planimeter_distance = trial(print, x = compareStructures(pair, "EMD", cells = 10)),
+  print.planimeter_mesh = trial(print, x = mesh),
+  print.staple.structure = trial(print, x = consensusStructure(pair, "STAPLE")),
+  quantile.DVH.list = trial(quantile, x = dvhs, probs = 0.3),
+  rev.planimeter.list = trial(rev, x = pair),
+  subset.DVH.list = trial(subset, x = dvhs, structure = "Cord", constraint = "Dmean > 17(Gy)"),
+  t.test.DVH.list = trial(t.test, x = dvhs, y = dvhs[2:3], conf.level = 0.9),
+  wilcox.test.DVH.list = trial(wilcox.test, x = dvhs, y = dvhs[2:3], conf.int = FALSE)
+)
+
+# ggplot2 only looks at some values when it builds the plot.
+built <- function(...) ggplot2::ggplot_build(ggplot2::autoplot(...))$data
+unbuilt <- via(function(object) nrow(ggplot2::autoplot(object)$data))
+
+autoplot_methods <- list(
+  autoplot.array = trial(built, object = compareStructures(pair, "DSC")),
+  autoplot.DVH = trial(unbuilt, object = dvh),
+  autoplot.DVH.list = trial(built, object = dvhs, group = c(1, 1, 2), width = "quantile"),
+  autoplot.labelmap = trial(unbuilt, object = map),
+  autoplot.planimeter_mesh = trial(unbuilt, object = mesh),
+  autoplot.RTdata = trial(unbuilt, object = case),
+  autoplot.structure.list = trial(unbuilt, object = pair),
+  autoplot.structure.metrics = trial(built, object = metrics, accepts = "col = N|by = no "),
+  autoplot.structure3D = trial(unbuilt, object = cube)
+)
+
+trials <- c(functions, s4_methods, s3_methods, autoplot_methods)
+offered <- interface()
+
+test_that("every export and method has a trial", {
+  expect_setequal(names(trials), names(offered))
+})
+
+for (index in seq_along(trials)) {
+  name <- names(trials)[index]
+  test_that(paste(name, "refuses bad input with an error of its own"), {
+    if (name %in% names(autoplot_methods)) skip_if_not_installed("ggplot2")
+    faults <- faults_of(trials[[index]], offered[[name]])
+    expect(length(faults) == 0, paste(faults, collapse = "\n"))
+  })
+}
+
+test_that("the trials catch R's own errors, and nonsense that is taken silently", {
+  careless <- function(x) x + 1
+  faults <- faults_of(trial(careless, x = 1), careless)
+  expect_match(faults, "^x = text: ", all = FALSE)
+  expect_match(faults, "^x = Inf: it is taken as meaning something", all = FALSE)
+})
