@@ -23,7 +23,7 @@ case_sections <- function(x, settings) {
     if (settings$identify) patient_line(x@name, x@ID), plan_line(x@plan, settings$hide),
     paste0(
       counted(length(x@structures), "structure"), ", and ", if (length(x@dose) == 0) "no dose" else
-        paste("a dose of up to", rounded(max(x@dose, 0, na.rm = TRUE)), md_text(dose_units(x@dose)))
+        paste("a dose of up to", rounded(max(x@dose, 0, na.rm = TRUE)), md_text(unit_of_grid(x@dose)))
     ),
     unlist(made[names(made) == "finding"])
   )
@@ -73,7 +73,7 @@ noting_warnings <- function(code) {
 # A hint is for whoever runs R, not for whoever reads the report.
 without_hint <- function(text) sub("(?s)\ni .*", "", text, perl = TRUE)
 
-dose_units <- function(dose) attr(dose, "dose.units") %||% ""
+unit_of_grid <- function(dose) attr(dose, "dose.units") %||% ""
 
 patient_line <- function(name, ID) paste0("Patient: ", md_names(name), ", ID ", md_names(ID))
 

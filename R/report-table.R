@@ -1,7 +1,8 @@
 # The sections of a table of metrics, and of a cohort's.
 
 table_sections <- function(x, settings) {
-  check_flat_table(x)
+  if (ncol(check_flat_table(x)) == 0) refuse(x, "x", "a data frame that has columns")
+  if (!is.null(settings$metrics)) check_strings(settings$metrics, "the names of columns", "metrics")
   known <- measured_columns(x)
   usual <- if ("pass" %in% names(x) && "case" %in% names(x)) c("limit", "margin")
   columns <- unique(settings$metrics %||% setdiff(known, usual))

@@ -87,7 +87,7 @@ solid_specs <- function(solids, model = "slab", caps = "half") {
     }
     c(own, how, name = name)
   }
-  Map(spec, solids, as_text(names(solids)))
+  Map(spec, solids, as_text(as.character(names(solids))))
 }
 
 check_model <- function(model) check_choice(model, c("slab", "interpolated", "mesh"))

@@ -16,6 +16,7 @@ folder <- case_folder(
 case <- read_quietly(folder, DVH = FALSE)
 slices <- calculate.DVH(cube, dose, resolution.dose = 5, method = "axial")
 metrics <- structureMetrics(cube, pair, metrics = "dsc")
+section <- reportSections(metrics)$metrics
 table_file <- saved_as(c("Dose (Gy),A (cc)", "0,8", "10,0"))
 
 cast <- function(from, to) trial(via(function(from) methods::as(from, to)), from = from)
@@ -41,7 +42,12 @@ rename <- via(function(x, value) `names<-`(x, value))
 
 add_to_plot <- function(fun) trial(via(function(x, ...) c(plot(dvh), fun(x, ...))), x = dvh)
 
-with_options <- function(...) trial(via(function(x, ...) plot(dvhs, ...)), x = 0, ...)
+# For slow calls, and for what goes through `...`: only the arguments that are given are spoilt.
+options_of <- function(fun, object, ...) {
+  trial(via(function(ignored, ...) fun(object, ...)), ignored = 0, ...)
+}
+
+with_options <- function(...) options_of(plot, dvhs, ...)
 
 count_rows <- function(rt) data.frame(count = length(rt$structures))
 
@@ -90,14 +96,21 @@ functions <- list(
   plotFlow = trial(plotFlow, a = mesh, b = mesh, cells = 10),
   plotMetrics = trial(plotMetrics, x = metrics),
   plotSlice = trial(plotSlice, x = cube),
-  plotSlice = trial(
-    via(function(x, ...) plotSlice(case, ...)),
-    x = 0, structures = "A", window = 0:1, accepts = "structures = (NULL|no |empty)"
+  plotSlice = options_of(
+    plotSlice, case,
+    structures = "A", window = 0:1, accepts = "structures = (NULL|no |empty)"
   ),
   read.DICOM.RT = trial(read.DICOM.RT, path = folder, DVH = FALSE),
   read.DVH = trial(read.DVH, file = table_file),
   read.labelmap = trial(read.labelmap, file = write.labelmap(map, scratch("map.nii"))),
   read.mesh = trial(read.mesh, file = write.mesh(mesh, scratch("mesh.stl"))),
+  renderReport = options_of(renderReport, metrics, file = "a.html", title = "A"),
+  reportSections = trial(reportSections, x = metrics, accepts = "by = no "),
+  reportSections = options_of(
+    reportSections, case,
+    test = "B", reference = "A", slices = 0, tolerance = 1, dvh.metrics = "Mean[Gy]",
+    accepts = "= NULL"
+  ),
   shiftStructure = trial(shiftStructure, x = cube, by = 1:3),
   shiftStructure = trial(shiftStructure, x = mesh, by = 1:3),
   structureMetrics = trial(structureMetrics, reference = cube, test = pair, dose = dose),
@@ -106,7 +119,8 @@ functions <- list(
   TCP = trial(TCP, x = dvh, TCD50 = 20, gamma50 = 2, a = -2, accepts = "a = -?Inf"),
   write.DICOM.RT = trial(write.DICOM.RT, x = cube, file = "rs.dcm", reference = case),
   write.labelmap = trial(write.labelmap, x = map, file = "map.nrrd"),
-  write.mesh = trial(write.mesh, x = mesh, file = "mesh.ply")
+  write.mesh = trial(write.mesh, x = mesh, file = "mesh.ply"),
+  write.metrics = trial(write.metrics, x = metrics, file = "metrics.csv")
 )
 
 s4_methods <- list(
@@ -166,6 +180,7 @@ s3_methods <- list(
   format.planimeter.list = trial(format, x = pair),
   format.RTdata = trial(format, x = case),
   format.structure3D = trial(format, x = cube),
+  knit_print.report.section = trial(function(...) knitr::knit_print(...), x = section),
   lines.DVH = add_to_plot(lines),
   mean.DVH = trial(mean, x = dvh),
   mean.DVH.list = trial(mean, x = dvhs),
@@ -194,6 +209,7 @@ s3_methods <- list(
   print.planimeter.record = trial(print, x = map),
   print.planimeter_distance = trial(print, x = compareStructures(pair, "EMD", cells = 10)),
   print.planimeter_mesh = trial(print, x = mesh),
+  print.report.section = trial(print, x = section),
   print.staple.structure = trial(print, x = consensusStructure(pair, "STAPLE")),
   quantile.DVH.list = trial(quantile, x = dvhs, probs = 0.3),
   rev.planimeter.list = trial(rev, x = pair),
@@ -229,6 +245,8 @@ for (index in seq_along(trials)) {
   name <- names(trials)[index]
   test_that(paste(name, "refuses bad input with an error of its own"), {
     if (name %in% names(autoplot_methods)) skip_if_not_installed("ggplot2")
+    if (grepl("^(knit_print|renderReport)", name)) skip_if_not_installed("rmarkdown")
+    if (name == "renderReport") skip_if_not(rmarkdown::pandoc_available())
     faults <- faults_of(trials[[index]], offered[[name]])
     expect(length(faults) == 0, paste(faults, collapse = "\n"))
   })
