@@ -23,7 +23,8 @@ case_sections <- function(x, settings) {
     if (settings$identify) patient_line(x@name, x@ID), plan_line(x@plan, settings$hide),
     paste0(
       counted(length(x@structures), "structure"), ", and ", if (length(x@dose) == 0) "no dose" else
-        paste("a dose of up to", rounded(max(x@dose, 0, na.rm = TRUE)), md_text(unit_of_grid(x@dose)))
+        highest <- rounded(max(x@dose, 0, na.rm = TRUE))
+        paste("a dose of up to", highest, md_text(unit_of_grid(x@dose)))
     ),
     unlist(made[names(made) == "finding"])
   )

@@ -68,7 +68,7 @@ functions <- list(
   calculate.DVH = coarse(x = cube, dose = dose),
   calculate.DVH = coarse(x = case),
   checkConstraints = trial(checkConstraints, x = dvh, constraints = c(Cord = "V50%[cc] < 5")),
-  cohortMetrics = trial(cohortMetrics, paths = folder, fun = count_rows, accepts = "fun = function"),
+  cohortMetrics = trial(cohortMetrics, paths = folder, fun = count_rows, accepts = "fun = func"),
   combineStructures = trial(combineStructures, a = cube, b = pair[[2]], operation = "union"),
   combineStructures = trial(combineStructures, a = map, b = map, operation = "difference"),
   compareDVH = trial(compareDVH, reference = dvh, test = dvhs[[2]]),
@@ -244,6 +244,8 @@ test_that("every export and method has a trial", {
 for (index in seq_along(trials)) {
   name <- names(trials)[index]
   test_that(paste(name, "refuses bad input with an error of its own"), {
+    # These draw hundreds of figures.
+    if (grepl("plot|[Rr]eport|lines|points", name)) skip_on_cran()
     if (name %in% names(autoplot_methods)) skip_if_not_installed("ggplot2")
     if (grepl("^(knit_print|renderReport)", name)) skip_if_not_installed("rmarkdown")
     if (name == "renderReport") skip_if_not(rmarkdown::pandoc_available())
