@@ -19,13 +19,12 @@ case_sections <- function(x, settings) {
       if (!is.null(sides)) comparison_sections(sides, dose, settings)
     )
   })
+  dose <- if (length(x@dose) > 0) {
+    paste("a dose of up to", rounded(max(x@dose, 0, na.rm = TRUE)), md_text(unit_of_grid(x@dose)))
+  }
   about <- c(
     if (settings$identify) patient_line(x@name, x@ID), plan_line(x@plan, settings$hide),
-    paste0(
-      counted(length(x@structures), "structure"), ", and ", if (length(x@dose) == 0) "no dose" else
-        highest <- rounded(max(x@dose, 0, na.rm = TRUE))
-        paste("a dose of up to", highest, md_text(unit_of_grid(x@dose)))
-    ),
+    paste0(counted(length(x@structures), "structure"), ", and ", dose %||% "no dose"),
     unlist(made[names(made) == "finding"])
   )
   c(made, list(
