@@ -24,6 +24,7 @@
 #'   diameter (cm) of a sphere of the same volume.
 #' @slot covered The share of the structure, from 0 to 1, that lies inside the dose grid.
 #' @slot plan The name of the plan, where a file gives one.
+#' @inherit fromRadOnc source
 #' @examples
 #' dvh <- new("DVH",
 #'   structure.name = "Cord", structure.volume = 30, dose.units = "Gy",

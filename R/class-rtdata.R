@@ -13,6 +13,7 @@
 #'   if its file was read.
 #' @slot study What [write.DICOM.RT()] needs to tie a file to this patient, study and images. It
 #'   includes the patient's name and date of birth, as the files gave them.
+#' @inherit fromRadOnc source
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' rt

@@ -19,6 +19,7 @@
 #' @param x A structure.
 #' @return `dim()` gives the numbers of points and of contours. `range()` gives a 2 x 3 matrix of
 #'   the lowest and highest coordinates.
+#' @inherit fromRadOnc source
 #' @examples
 #' square <- function(z) cbind(c(0, 10, 10, 0), c(0, 0, 10, 10), z)
 #' cube <- new("structure3D", name = "Cube", closed.polys = lapply(c(1, 3, 5, 7, 9), square))

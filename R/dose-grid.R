@@ -6,7 +6,8 @@
 #' @param data A dose or image array, as in [RTdata-class].
 #' @param x,y,z Coordinates in mm, each of the same length or of length 1. Without `y` and `z`, `x`
 #'   is a matrix or data frame with three columns, or a single point.
-#' @return One value for each point; `NA` outside the grid, or where a coordinate is `NA`.
+#' @return One value for each point, in the units of `data`; `NA` outside the grid, or where a
+#'   coordinate is `NA`.
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' approx3D(rt$dose, x = seq(-60, 60, by = 20), y = 0, z = 0)

@@ -27,6 +27,7 @@
 #' @return A [DVH-class] for a structure, otherwise a [DVH.list-class] in the order of `x`. They are
 #'   differential, with volumes in cc. An empty structure has an empty DVH.
 #' @seealso [dvhMetrics()], [plot.DVH()]
+#' @inherit as.labelmap references
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' dvhs <- calculate.DVH(rt)

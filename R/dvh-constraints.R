@@ -1,5 +1,7 @@
 #' Check dose constraints
 #'
+#' Measures each rule's metric, and compares it with the limit.
+#'
 #' @param x A [DVH-class] or a [DVH.list-class].
 #' @param constraints Rules named by structure, such as `c(Cord = "D0.03cc[Gy] < 45")`: a metric of
 #'   [dvhMetrics()], one of `<`, `<=`, `>` and `>=`, and a limit in the metric's unit. Or a
@@ -8,8 +10,9 @@
 #'   accepts. Structures are matched by name, and failing that without regard to case.
 #' @inheritParams dvhMetrics
 #' @return A data frame with a row for each rule and DVH: `structure`, `constraint`, `value`,
-#'   `limit`, `margin` (positive on the right side of the limit) and `pass`. A structure that is not
-#'   in `x` gives `NA`, with a warning.
+#'   `limit`, `margin` (positive on the right side of the limit) and `pass`. The three numbers are
+#'   in the metric's unit. A structure that is not in `x` gives `NA`, with a warning.
+#' @inherit dvhMetrics references
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' checkConstraints(calculate.DVH(rt), c(Brainstem = "D0.03cc[Gy] < 54", PTV_B = "V95%[%] >= 98"))

@@ -105,6 +105,8 @@ dose_summary <- function(x, curve = cumulative_curve(x)) {
 
 #' DVHs as a long table
 #'
+#' Gives every point of every curve, for plotting or modelling with other packages.
+#'
 #' @param x A [DVH-class] or a [DVH.list-class].
 #' @param row.names,optional,... Not used.
 #' @return A data frame of the cumulative curves: `structure`, `dose` (in the units of the first

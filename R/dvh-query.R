@@ -20,6 +20,7 @@
 #' @param name Queries separated by commas, or the name of a slot.
 #' @param j,drop,... Not used.
 #' @return A vector named by unit; for `$`, a list of those named by structure.
+#' @inherit fromRadOnc source
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' dvhs <- calculate.DVH(rt)

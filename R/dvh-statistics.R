@@ -15,6 +15,7 @@
 #'   `dose` and: `sd`, `var`, `mad` or `quantiles`; for `t.test()`, `x.mean`, `y.mean`, `p`,
 #'   `conf.int1` and `conf.int2`; for `wilcox.test()`, `x.med`, `y.med`, those three and `estimate`.
 #'   A p-value is `NA` where the curves do not vary, and none is corrected for multiple tests.
+#' @inherit fromRadOnc source
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' dvhs <- calculate.DVH(rt)

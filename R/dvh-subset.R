@@ -1,5 +1,7 @@
 #' Select DVHs by name, patient or dose
 #'
+#' Keeps the DVHs of a list that meet the given criteria, in their order.
+#'
 #' @param x A [DVH.list-class].
 #' @param structure,patient Names or regular expressions; a DVH need match only one of them.
 #' @param ID Patients' identifiers, matched exactly.
@@ -10,6 +12,7 @@
 #' @param select Whether a DVH must meet `"all"` of the criteria, `"any"` or `"none"`.
 #' @param ... Not used.
 #' @return A [DVH.list-class].
+#' @inherit fromRadOnc source
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' subset(calculate.DVH(rt), constraint = c("Dmean < 15(Gy)", "volume > 10(cc)"))

@@ -7,11 +7,15 @@
 #' @param x A DVH, zDVH, DVH.list, structure3D, structure.list or RTdata from RadOnc, or a
 #'   plain list of them. Do not print it first: that would try to load RadOnc.
 #' @return The same object in this package's classes.
+#' @source The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 #' @examples
-#' \dontrun{
-#' load("saved-with-radonc.RData")
-#' dvhs <- fromRadOnc(dvhs)
-#' }
+#' # This stands in for what load() or readRDS() gives.
+#' saved <- structure(
+#'   list(),
+#'   structure.name = "Cord", structure.volume = 0, doses = c(0, 2000), volumes = c(100, 0),
+#'   class = structure("DVH", package = "RadOnc")
+#' )
+#' fromRadOnc(saved)
 #' @export
 fromRadOnc <- function(x) {
   check_given(x)

@@ -11,6 +11,7 @@
 #' @param method `NULL` or `"axial"`, which mean the same.
 #' @return A `histogram`, as from [graphics::hist()], or a named list of them. A structure that
 #'   reaches outside the images gives a warning.
+#' @inherit fromRadOnc source
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' plot(get.HU(rt$structures[["PTV_B"]], rt$CT, resolution.HU = 5))

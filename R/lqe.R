@@ -19,6 +19,8 @@
 #' @param method `"schedule"` or `"voxel"`. A DVH without a prescription gets `"voxel"`, with a
 #'   warning.
 #' @return The same class as `x`.
+#' @references Fowler JF (1989). The linear-quadratic formula and progress in fractionated
+#'   radiotherapy. British Journal of Radiology 62, 679-694.
 #' @examples
 #' LQE(15, aB = 3, fractions = c(3, 2), dose.units = "Gy")
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

@@ -6,6 +6,10 @@
 #' [solids] says how contours become a volume, and [doseGradient()] how a grid becomes a dose.
 #' The package is for research, and is not a medical device.
 #'
+#' For a study, [structureMetrics()] gives every metric in one table, [cohortMetrics()] does so for
+#' many cases, and [renderReport()] writes them up: see `vignette("contouring-study")`.
+#' `vignette("methods")` defines every measure, and `citation("planimeter")` gives their sources.
+#'
 #' @section Threads:
 #' `options(planimeter.threads = n)` sets the number of threads. The default is every core, or
 #' at most two under `R CMD check`. Results do not depend on it. Every function works inside

@@ -32,6 +32,7 @@
 #' * `alternative`, `mu`, `paired`, `exact`, `method`: passed to the test.
 #' * `center`, `front`, `back`: accepted, and ignored.
 #' @return `x`, invisibly.
+#' @inherit fromRadOnc source
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' dvhs <- calculate.DVH(rt)

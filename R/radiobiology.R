@@ -17,6 +17,17 @@
 #' @param n The volume effect, from near 0 for a serial organ to 1 for a parallel one.
 #' @param model `"logistic"` or `"Poisson"`.
 #' @return A number for each DVH, named by structure for a list; `NA` for an empty one.
+#' @references Niemierko A (1999). A generalized concept of equivalent uniform dose. Medical Physics
+#'   26, 1100.
+#'
+#'   Lyman JT (1985). Complication probability as assessed from dose-volume histograms. Radiation
+#'   Research Supplement 8, S13-S19.
+#'
+#'   Kutcher GJ, Burman C (1989). Calculation of complication probability factors for non-uniform
+#'   normal tissue irradiation. Int J Radiat Oncol Biol Phys 16, 1623-1630.
+#'
+#'   Gay HA, Niemierko A (2007). A free program for calculating EUD-based NTCP and TCP in external
+#'   beam radiotherapy. Physica Medica 23, 115-125.
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' dvhs <- calculate.DVH(rt)

@@ -37,6 +37,7 @@
 #' @param plan Where the files hold several plans' doses, the label, UID or position of one. Without
 #'   it they are an error, which lists them.
 #' @return An [RTdata-class].
+#' @source The DICOM standard (NEMA PS3), parts 3 and 5.
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' rt

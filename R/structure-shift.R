@@ -1,5 +1,7 @@
 #' Move a structure
 #'
+#' Adds the same offset to every coordinate. Nothing is resampled.
+#'
 #' @param x A structure, labelmap or mesh, or a [structure.list-class] to move as a whole.
 #' @param by The move in mm, `c(x, y, z)`: to the patient's left, back and head.
 #' @param name A new name for each structure; by default they keep their own.

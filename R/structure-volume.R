@@ -1,5 +1,8 @@
 #' The volume of structures
 #'
+#' The volume of the [solid][solids] that every other measure uses. For slabs it is each plane's
+#' area times its thickness; for a labelmap, each voxel's volume times its share.
+#'
 #' @param x A structure, labelmap or mesh, a list of them, or an [RTdata-class].
 #' @param model,caps How contours become a solid: see [solids].
 #' @return Volumes in cc, named by structure. A structure that encloses nothing has volume 0.

@@ -5,6 +5,7 @@
 #'
 #' @param from,to Meshes, or structures or labelmaps, which go through [as.mesh()].
 #' @return One distance in mm for each vertex of `from`'s mesh; `NA` if `to` is empty.
+#' @inherit as.mesh references
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' summary(surfaceDistance(rt$structures[["PTV_B"]], rt$structures[["PTV_A"]]))

@@ -17,6 +17,7 @@
 #'   to say that one inside another is a hole. Planning systems take plain `CLOSED_PLANAR` contours
 #'   that way too, and older ones know no other type.
 #' @return `file`, invisibly.
+#' @inherit read.DICOM.RT source
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' file <- tempfile(fileext = ".dcm")

@@ -4,6 +4,9 @@
 \name{DVH-class}
 \alias{DVH-class}
 \title{A dose-volume histogram}
+\source{
+The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
+}
 \description{
 One structure's curve and summary doses, as \code{\link[=calculate.DVH]{calculate.DVH()}} returns them. \code{\link[=dvhMetrics]{dvhMetrics()}} and
 \link[=as.data.frame.DVH]{as.data.frame()} work on any combination of the three types below.

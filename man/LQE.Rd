@@ -48,3 +48,7 @@ LQE(15, aB = 3, fractions = c(3, 2), dose.units = "Gy")
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 LQE(calculate.DVH(rt)[["Trachea"]], aB = 3, fractions = 2, dose.units = "Gy", method = "voxel")
 }
+\references{
+Fowler JF (1989). The linear-quadratic formula and progress in fractionated
+radiotherapy. British Journal of Radiology 62, 679-694.
+}

@@ -4,6 +4,9 @@
 \name{RTdata-class}
 \alias{RTdata-class}
 \title{A patient's structures, dose and images}
+\source{
+The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
+}
 \description{
 What \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} returns. It is plain R data, so \code{saveRDS()}, knitr's cache and parallel
 workers all work with it.

@@ -13,7 +13,8 @@ approx3D(data, x, y = NULL, z = NULL)
 is a matrix or data frame with three columns, or a single point.}
 }
 \value{
-One value for each point; \code{NA} outside the grid, or where a coordinate is \code{NA}.
+One value for each point, in the units of \code{data}; \code{NA} outside the grid, or where a
+coordinate is \code{NA}.
 }
 \description{
 Dose is trilinear between the grid's nodes, and keeps its edge value for half a voxel past the

@@ -19,7 +19,7 @@ A data frame of the cumulative curves: \code{structure}, \code{dose} (in the uni
 DVH), and the volume that receives at least that dose, as \code{volume} in cc and as \code{volume.pct}.
 }
 \description{
-DVHs as a long table
+Gives every point of every curve, for plotting or modelling with other packages.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

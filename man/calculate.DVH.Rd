@@ -60,6 +60,10 @@ dvhs
 plot(dvhs)
 calculate.DVH(rt$structures[["Cochlea"]], rt$dose, method = "binary")
 }
+\references{
+Sunderland K, Pinter C, Lasso A, Fichtinger G (2017). Fractional labelmaps for
+computing accurate dose volume histograms. SPIE Medical Imaging.
+}
 \seealso{
 \code{\link[=dvhMetrics]{dvhMetrics()}}, \code{\link[=plot.DVH]{plot.DVH()}}
 }

@@ -20,13 +20,18 @@ DVH's own 100\%, from its \code{dose.rx} and \code{rx.isodose}.}
 }
 \value{
 A data frame with a row for each rule and DVH: \code{structure}, \code{constraint}, \code{value},
-\code{limit}, \code{margin} (positive on the right side of the limit) and \code{pass}. A structure that is not
-in \code{x} gives \code{NA}, with a warning.
+\code{limit}, \code{margin} (positive on the right side of the limit) and \code{pass}. The three numbers are
+in the metric's unit. A structure that is not in \code{x} gives \code{NA}, with a warning.
 }
 \description{
-Check dose constraints
+Measures each rule's metric, and compares it with the limit.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 checkConstraints(calculate.DVH(rt), c(Brainstem = "D0.03cc[Gy] < 54", PTV_B = "V95\%[\%] >= 98"))
+}
+\references{
+Mayo CS et al. (2018). American Association of Physicists in Medicine Task Group 263:
+standardizing nomenclatures in radiation oncology. International Journal of Radiation Oncology,
+Biology, Physics 100, 1057-1066.
 }

@@ -14,6 +14,9 @@
 \alias{t.test.DVH.list}
 \alias{wilcox.test.DVH.list}
 \title{Statistics of DVHs}
+\source{
+The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
+}
 \usage{
 \S4method{Summary}{DVH}(x, ..., na.rm = FALSE)
 

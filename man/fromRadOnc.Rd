@@ -3,6 +3,9 @@
 \name{fromRadOnc}
 \alias{fromRadOnc}
 \title{Convert objects that RadOnc saved}
+\source{
+The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
+}
 \usage{
 fromRadOnc(x)
 }
@@ -19,8 +22,11 @@ whatever their \code{coordinate.units} says, and the zeros that stand for unknow
 \code{NA}.
 }
 \examples{
-\dontrun{
-load("saved-with-radonc.RData")
-dvhs <- fromRadOnc(dvhs)
-}
+# This stands in for what load() or readRDS() gives.
+saved <- structure(
+  list(),
+  structure.name = "Cord", structure.volume = 0, doses = c(0, 2000), volumes = c(100, 0),
+  class = structure("DVH", package = "RadOnc")
+)
+fromRadOnc(saved)
 }

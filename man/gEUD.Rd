@@ -47,3 +47,16 @@ gEUD(dvhs["^PTV"], a = -10, dose.units = "Gy")
 TCP(dvhs["^PTV"], TCD50 = 52, gamma50 = 2, a = -10)
 NTCP(dvhs[["Brainstem"]], TD50 = 65, m = 0.14, n = 0.16)
 }
+\references{
+Niemierko A (1999). A generalized concept of equivalent uniform dose. Medical Physics
+26, 1100.
+
+Lyman JT (1985). Complication probability as assessed from dose-volume histograms. Radiation
+Research Supplement 8, S13-S19.
+
+Kutcher GJ, Burman C (1989). Calculation of complication probability factors for non-uniform
+normal tissue irradiation. Int J Radiat Oncol Biol Phys 16, 1623-1630.
+
+Gay HA, Niemierko A (2007). A free program for calculating EUD-based NTCP and TCP in external
+beam radiotherapy. Physica Medica 23, 115-125.
+}

@@ -3,6 +3,9 @@
 \name{get.HU}
 \alias{get.HU}
 \title{The image values within structures}
+\source{
+The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
+}
 \usage{
 get.HU(x, CT, resolution.xyz = NA, resolution.HU = 1, method = NULL)
 }

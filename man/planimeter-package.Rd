@@ -12,6 +12,11 @@ coordinates (x to the patient's left, y to the back, z to the head) in mm; volum
 \link{solids} says how contours become a volume, and \code{\link[=doseGradient]{doseGradient()}} how a grid becomes a dose.
 The package is for research, and is not a medical device.
 }
+\details{
+For a study, \code{\link[=structureMetrics]{structureMetrics()}} gives every metric in one table, \code{\link[=cohortMetrics]{cohortMetrics()}} does so for
+many cases, and \code{\link[=renderReport]{renderReport()}} writes them up: see \code{vignette("contouring-study")}.
+\code{vignette("methods")} defines every measure, and \code{citation("planimeter")} gives their sources.
+}
 \section{Threads}{
 
 \code{options(planimeter.threads = n)} sets the number of threads. The default is every core, or

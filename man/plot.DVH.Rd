@@ -6,6 +6,9 @@
 \alias{lines.DVH}
 \alias{points.DVH}
 \title{Plot DVHs}
+\source{
+The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
+}
 \usage{
 \method{plot}{DVH}(x, ..., plot.type = NULL)
 

@@ -5,6 +5,9 @@
 \alias{queries}
 \alias{[,DVH-method}
 \title{Ask a DVH a question}
+\source{
+The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
+}
 \usage{
 \S4method{$}{DVH.list}(x, name)
 

@@ -3,6 +3,9 @@
 \name{read.DICOM.RT}
 \alias{read.DICOM.RT}
 \title{Read a DICOM-RT case}
+\source{
+The DICOM standard (NEMA PS3), parts 3 and 5.
+}
 \usage{
 read.DICOM.RT(
   path,

@@ -17,7 +17,7 @@ shiftStructure(x, by, name = NULL)
 \code{x}, moved. Its volume is unchanged, and its stored DVH is dropped.
 }
 \description{
-Move a structure
+Adds the same offset to every coordinate. Nothing is resampled.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

@@ -6,6 +6,9 @@
 \alias{dim,structure3D-method}
 \alias{range,structure3D-method}
 \title{A contoured structure}
+\source{
+The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
+}
 \usage{
 \S4method{dim}{structure3D}(x)
 

@@ -15,7 +15,8 @@ structureVolume(x, model = "slab", caps = "half")
 Volumes in cc, named by structure. A structure that encloses nothing has volume 0.
 }
 \description{
-The volume of structures
+The volume of the \link[=solids]{solid} that every other measure uses. For slabs it is each plane's
+area times its thickness; for a labelmap, each voxel's volume times its share.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

@@ -3,6 +3,9 @@
 \name{subset.DVH.list}
 \alias{subset.DVH.list}
 \title{Select DVHs by name, patient or dose}
+\source{
+The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
+}
 \usage{
 \method{subset}{DVH.list}(
   x,
@@ -36,7 +39,7 @@ not met.}
 A \linkS4class{DVH.list}.
 }
 \description{
-Select DVHs by name, patient or dose
+Keeps the DVHs of a list that meet the given criteria, in their order.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

@@ -20,3 +20,7 @@ not symmetric, and its mean counts each vertex alike, however dense they are.
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 summary(surfaceDistance(rt$structures[["PTV_B"]], rt$structures[["PTV_A"]]))
 }
+\references{
+Sunderland K, Woo B, Pinter C, Fichtinger G (2015). Reconstruction of surfaces from
+planar contours through contour interpolation. SPIE Medical Imaging.
+}

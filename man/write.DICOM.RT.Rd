@@ -3,6 +3,9 @@
 \name{write.DICOM.RT}
 \alias{write.DICOM.RT}
 \title{Write structures as a DICOM structure set}
+\source{
+The DICOM standard (NEMA PS3), parts 3 and 5.
+}
 \usage{
 write.DICOM.RT(x, file, reference, xor = FALSE)
 }

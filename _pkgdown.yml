@@ -1,0 +1,53 @@
+template:
+  bootstrap: 5
+  bslib:
+    primary: "#0064a0"
+
+reference:
+  - title: Overview
+    contents: [planimeter-package, solids, planimeterLimits]
+  - title: Files
+    contents: [read.DICOM.RT, write.DICOM.RT, read.DVH, read.labelmap, read.mesh, write.metrics]
+  - title: Comparing structures
+    contents: [structureMetrics, compareStructures, consensusStructure, surfaceDistance, earthMover]
+  - title: Geometry
+    contents:
+      - structureVolume
+      - shiftStructure
+      - expandStructure
+      - combineStructures
+      - isodoseStructure
+      - interpolateSlices
+      - as.mesh
+      - as.labelmap
+      - as.structure3D
+  - title: Dose and DVHs
+    contents:
+      - calculate.DVH
+      - dvhMetrics
+      - checkConstraints
+      - compareDVH
+      - convert.DVH
+      - as.data.frame.DVH
+      - queries
+      - subset.DVH.list
+      - dvh-statistics
+      - approx3D
+      - doseGradient
+      - get.HU
+  - title: Radiobiology
+    contents: [gEUD, LQE]
+  - title: Figures
+    contents: [plotSlice, plotFlow, plotMetrics, plot.DVH, plot.structure3D, autoplot.DVH]
+  - title: Cohorts and reports
+    contents: [cohortMetrics, renderReport]
+  - title: Objects
+    contents:
+      - RTdata-class
+      - structure3D-class
+      - labelmap-class
+      - DVH-class
+      - zDVH-class
+      - lists
+      - slots
+      - fromRadOnc
