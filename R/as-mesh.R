@@ -71,12 +71,8 @@ mesh_vertices <- function(x) {
 #' @export
 print.planimeter_mesh <- function(x, ...) {
   volume <- known_volume(x)
-  cat(
-    "Mesh ", quoted(solid_name(x)), ": ", if (is.na(volume)) "not closed" else paste(
-      figure(volume), "cc"
-    ),
-    ", ", counted(ncol(x$it), "triangle"), "\n",
-    sep = ""
-  )
+  size <- if (is.na(volume)) "not closed" else paste(figure(volume), "cc")
+  triangles <- counted(ncol(x$it), "triangle")
+  writeLines(paste0("Mesh ", quoted(solid_name(x)), ": ", size, ", ", triangles))
   invisible(x)
 }

@@ -170,16 +170,3 @@ gg_theme <- function() {
     plot.title = ggplot2::element_text(size = ggplot2::rel(1), hjust = 0.5)
   )
 }
-
-check_unused <- function(...) {
-  if (...length() > 0) {
-    warn("argument", "these arguments are not used: ", quoted(...names() %||% "unnamed"), ".")
-  }
-}
-
-# Text with that many significant digits, but all those before the point and few after it.
-rounded <- function(x, digits = 3) {
-  size <- floor(log10(abs(signif(x, digits))))
-  places <- pmin(pmax(digits - 1 - ifelse(is.finite(size), size, digits), 0), digits)
-  sprintf("%.*f", as.integer(places), as.double(x))
-}

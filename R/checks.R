@@ -15,6 +15,12 @@ check_given <- function(...) {
   }
 }
 
+check_unused <- function(...) {
+  if (...length() > 0) {
+    warn("argument", "these arguments are not used: ", quoted(...names() %||% "unnamed"), ".")
+  }
+}
+
 check_flag <- function(x, arg = arg_name(substitute(x))) {
   if (!isTRUE(x) && !isFALSE(x)) refuse(x, arg, "TRUE or FALSE")
   isTRUE(x)
@@ -78,6 +84,8 @@ check_pattern <- function(pattern, x, ...) {
   }
   tryCatch(grep(pattern, x, ...), error = fail, warning = fail)
 }
+
+is_installed <- function(package) requireNamespace(package, quietly = TRUE)
 
 # Valid UTF-8, as the core needs it.
 as_text <- function(x) {

@@ -100,5 +100,3 @@ format.DVH <- function(x, ...) {
     "), ", x@type, if (is.matrix(x@volumes)) paste(", in", counted(ncol(x@volumes), "slice"))
   )
 }
-
-figure <- function(x) trimws(formatC(x, digits = 4, format = "fg"))

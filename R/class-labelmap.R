@@ -63,7 +63,7 @@ shares_of <- function(x, whole) {
   # One empty voxel around the box closes its outlines.
   before <- if (whole) spec$offset else c(1, 1, 1)
   size <- if (whole) spec$size else spec$shape + 2
-  if (prod(size) > 2^31) abort("limit", "labelmap ", quoted(x@name), " is too large for an array.")
+  check_limit("voxels", prod(size), "Put the labelmap on a smaller grid first.")
   shares <- array(0, size)
   at <- Map(function(skip, count) skip + seq_len(count), before, spec$shape)
   shares[at[[1]], at[[2]], at[[3]]] <- as.integer(x@values) / 255

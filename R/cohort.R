@@ -112,8 +112,6 @@ cohort_progress <- function(count, frame) {
   function(amount) if (amount > 0) progressor(amount = amount)
 }
 
-is_installed <- function(package) requireNamespace(package, quietly = TRUE)
-
 report_cohort <- function(table, results) {
   failed <- sum(!is.na(table$error))
   if (failed > 0) {

@@ -14,15 +14,14 @@ compare_points <- function(solids, method, hausdorff.method, pixels, plot, progr
 
 drawn_only <- function(solids, method) {
   for (one in Filter(function(one) !is(one, "structure3D"), solids)) {
-    refuse(
-      one, "structures[[i]]", paste("contours for", method), hint = "as.structure3D() makes them."
-    )
+    hint <- "as.structure3D() makes them."
+    refuse(one, "structures[[i]]", paste("contours for", method), hint)
   }
   empty <- vapply(solids, function(one) nrow(one@vertices) == 0, NA)
   if (all(empty)) abort("geometry", "all of the structures are empty.")
-  for (name in names(solids)[empty]) warn(
-    "geometry", "structure ", quoted(name), ": it is empty, and is skipped."
-  )
+  for (name in names(solids)[empty]) {
+    warn("geometry", "structure ", quoted(name), ": it is empty, and is skipped.")
+  }
   solids[!empty]
 }
 
@@ -35,16 +34,14 @@ hausdorff_matrix <- function(solids, how) {
     mean = mean, median = stats::median, "95" = function(x) stats::quantile(x, 0.95, names = FALSE),
     absolute = max
   )
-  summary <- summaries[[check_choice(
-    if (is.numeric(how)) as.character(how) else how, names(summaries), "hausdorff.method"
-  )]]
+  if (is.numeric(how)) how <- as.character(how)
+  summary <- summaries[[check_choice(how, names(summaries), "hausdorff.method")]]
   clouds <- vertices_of(solids)
   result <- pair_matrix(numeric(length(clouds)^2), names(clouds))
   for (b in seq_along(clouds)) {
     for (a in seq_len(b - 1)) {
-      result[a, b] <- result[b, a] <- summary(
-        call_core(core_cloud_distances, clouds[[a]], clouds[[b]])
-      )
+      distances <- call_core(core_cloud_distances, clouds[[a]], clouds[[b]])
+      result[a, b] <- result[b, a] <- summary(distances)
     }
   }
   result
@@ -59,9 +56,8 @@ lattice_points <- function(solids, pixels) {
   check_limit("lattice.values", values, "Lower `pixels`.")
   across <- function(k) seq(min(points[, k]), max(points[, k]), length.out = pixels)
   cbind(
-    rep(across(1), each = pixels * length(planes)), rep(
-      across(2), each = length(planes), times = pixels
-    ),
+    rep(across(1), each = pixels * length(planes)),
+    rep(across(2), each = length(planes), times = pixels),
     planes
   )
 }
@@ -79,10 +75,8 @@ lattice_dice <- function(table, weight) {
   inside <- table[, -(1:3), drop = FALSE]
   weights <- 1
   if (!is.null(weight$grid)) {
-    weights <- approx3D(
-      if (weight$gradient) doseGradient(weight$grid$values) else weight$grid$values,
-      table[, 1:3, drop = FALSE]
-    )
+    grid <- if (weight$gradient) doseGradient(weight$grid$values) else weight$grid$values
+    weights <- approx3D(grid, table[, 1:3, drop = FALSE])
     if (any(weights < 0, na.rm = TRUE)) abort("dose", "a weight must not be negative.")
     if (anyNA(weights)) {
       warn("coverage", "some of the lattice lies outside the dose grid, and counts as 0.")
@@ -95,33 +89,4 @@ lattice_dice <- function(table, weight) {
     warn("dose", "some structures have no weight on the lattice, which leaves results NA.")
   }
   replace(dice, is.nan(dice), NA)
-}
-
-# One panel a plane, shaded by how many structures hold each point.
-plot_lattice <- function(table, solids) {
-  planes <- unique(table[, "Z"])
-  axes <- list(x = unique(table[, "X"]), y = unique(table[, "Y"]))
-  counts <- array(rowSums(table[, -(1:3), drop = FALSE]), c(length(planes), rev(lengths(axes))))
-  shown <- unique(round(seq(1, length(planes), length.out = min(length(planes), 35))))
-  style <- line_styles(length(solids), lty = 1, lwd = 1.2)
-  old <- graphics::par(mfrow = grDevices::n2mfrow(length(shown) + 1), mar = c(0.2, 0.2, 1.2, 0.2))
-  on.exit(graphics::par(old))
-  shades <- grDevices::grey(seq(1, 0.65, length.out = length(solids) + 1))
-  for (plane in shown) {
-    graphics::plot.default(
-      range(axes$x), range(axes$y),
-      ylim = rev(range(axes$y)), type = "n", asp = 1, axes = FALSE, main = paste(
-        "z =", planes[plane]
-      ), font.main = 1
-    )
-    draw_image(c(axes, list(z = t(counts[plane, , ]))), shades, c(0, length(solids)))
-    for (index in seq_along(solids)) {
-      on_plane <- function(ring) isTRUE(abs(ring[, 3][1] - planes[plane]) <= 0.025)
-      for (ring in Filter(on_plane, solids[[index]]@closed.polys)) graphics::polygon(
-        ring, border = style$col[index]
-      )
-    }
-  }
-  graphics::plot.new()
-  graphics::legend("center", names(solids), col = style$col, lwd = 2, bty = "n", xpd = NA)
 }

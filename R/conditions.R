@@ -31,24 +31,3 @@ entry_call <- function() {
   }
   if (is.language(entry[[1]])) entry[1]
 }
-
-quoted <- function(x, most = 12) {
-  shown <- encodeString(utils::head(x, most), quote = "\"")
-  paste(c(shown, if (length(x) > most) paste("and", length(x) - most, "more")), collapse = ", ")
-}
-
-describe <- function(x) {
-  if (is.null(x)) {
-    "NULL"
-  } else if (is.object(x) || is.function(x) || is.environment(x)) {
-    paste("an object of class", class(x)[1])
-  } else if (is.array(x)) {
-    paste("a", paste(dim(x), collapse = " x "), mode(x), "array")
-  } else if (is.atomic(x) && length(x) %in% 1:3) {
-    if (is.character(x)) quoted(x) else paste(x, collapse = ", ")
-  } else {
-    paste("a", mode(x), if (is.atomic(x)) "vector of length" else "of length", length(x))
-  }
-}
-
-counted <- function(n, thing) paste0(n, " ", thing, if (n != 1) "s")

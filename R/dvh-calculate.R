@@ -75,16 +75,15 @@ check_cell <- function(x, arg = arg_name(substitute(x))) {
 }
 
 grid_units <- function(dose, dose.units) {
-  known <- c("Gy", "cGy", "%")
-  wanted <- if (!is.null(dose.units)) check_choice(dose.units, known)
+  wanted <- if (!is.null(dose.units)) check_choice(dose.units, dose_units)
   own <- attr(dose, "dose.units") %||% wanted
-  if (!is_string(own) || !toupper(own) %in% toupper(known)) {
+  if (!is_string(own) || !toupper(own) %in% toupper(dose_units)) {
     abort(
-      "dose", "the dose's units must be one of ", quoted(known), ", not ", describe(own), ".",
+      "dose", "the dose's units must be one of ", quoted(dose_units), ", not ", describe(own), ".",
       hint = "Subsetting an array drops them. Set `attr(dose, \"dose.units\") <- \"Gy\"`."
     )
   }
-  own <- known[toupper(known) == toupper(own)]
+  own <- dose_units[toupper(dose_units) == toupper(own)]
   wanted <- wanted %||% own
   if ((own == "%") != (wanted == "%")) {
     abort(

@@ -27,6 +27,7 @@
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' dvhMetrics(calculate.DVH(rt), c("Volume[cc]", "Mean[Gy]", "D95%[Gy]", "V20Gy[%]"))
+#' @include dvh-units.R
 #' @export
 dvhMetrics <- function(x, metrics, prescription = NULL) {
   check_given(x, metrics)
@@ -54,9 +55,6 @@ check_prescription <- function(prescription, dvhs) {
   }
   as.list(unname(prescription))
 }
-
-dose_units <- c("Gy", "cGy", "%")
-volume_units <- c("cc", "%")
 
 # The units that each kind of metric takes after its number, and gives its result in.
 metric_kinds <- list(

@@ -34,8 +34,7 @@ dvh_matrix <- function(x, type = NULL, dose = NULL, volume = NULL, dose.units = 
   for (dvh in Filter(function(dvh) length(dvh@doses) == 0, dvhs)) {
     abort("argument", "DVH ", quoted(dvh@structure.name), " is empty.", hint = "Leave it out.")
   }
-  unknown <- all(vapply(dvhs, function(dvh) dose_unit(dvh) == "%" && is.na(dvh@dose.rx), NA))
-  dose <- dose %||% if (unknown) "relative" else "absolute"
+  dose <- dose %||% if (all(vapply(dvhs, is_only_relative, NA))) "relative" else "absolute"
   volume <- check_choice(volume %||% "relative", dvh_choices$volume.type, "volume")
   dvhs <- lapply(dvhs, function(dvh) {
     dvh <- with_volume_scale(with_dose_scale(dvh, dose, dose.units %||% "cGy"), volume)

@@ -1,9 +1,13 @@
 # Units are converted only from what is stated, and never guessed.
 
+dose_units <- c("Gy", "cGy", "%")
+volume_units <- c("cc", "%")
 gray <- c(Gy = 1, cGy = 0.01)
 
 # The unit of a DVH's own `doses`.
 dose_unit <- function(x) if (x@dose.type == "relative") "%" else x@dose.units
+
+is_only_relative <- function(x) dose_unit(x) == "%" && is.na(x@dose.rx)
 
 # What turns a dose in one unit into another. `prescription` is in Gy.
 dose_factor <- function(x, from, to, prescription = NULL) {

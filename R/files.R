@@ -1,16 +1,13 @@
 # The files at or below each path, each once, in an order that does not depend on the locale.
 find_files <- function(path, exclude, recursive) {
-  if (!is.character(path) || length(path) == 0 || anyNA(path)) {
-    refuse(path, "path", "the names of files or folders")
-  }
+  check_strings(path, "the names of files or folders")
   if (!is.null(exclude) && (!is.character(exclude) || anyNA(exclude))) {
     refuse(exclude, "exclude", "regular expressions")
   }
   absent <- path[!file.exists(path)]
   if (length(absent) > 0) {
-    abort(
-      "file", quoted(absent), " does not exist.", hint = paste0("R is in ", quoted(getwd()), ".")
-    )
+    hint <- paste0("R is in ", quoted(getwd()), ".")
+    abort("file", quoted(absent), " does not exist.", hint = hint)
   }
   below <- function(one) {
     folder <- dir.exists(one)

@@ -31,15 +31,14 @@ get.HU <- function(x, CT, resolution.xyz = NA, resolution.HU = 1, method = NULL)
     # Rounding must not move a value on a bin's edge into the bin below.
     bins <- floor(values[!is.na(values)] / width + 1e-6)
     span <- if (length(bins) > 0) range(bins) else c(0, 0)
-    if (diff(span) > 1e7) {
-      abort("limit", "that makes over 1e7 bins.", hint = "Raise `resolution.HU`.")
-    }
+    check_limit("bins", diff(span) + 1, "Raise `resolution.HU`.")
     counts <- tabulate(bins - span[1] + 1, diff(span) + 1)
     breaks <- seq(span[1], span[2] + 1) * width
-    structure(list(
+    parts <- list(
       breaks = breaks, counts = counts, density = counts / sum(counts) / width,
       mids = breaks[-1] - width / 2, xname = map@name, equidist = TRUE
-    ), class = "histogram")
+    )
+    structure(parts, class = "histogram")
   }
   found <- lapply(as.labelmap(as_solids(x), grid, fractional = FALSE), count)
   if (is_solid(x)) found[[1]] else found

@@ -34,7 +34,8 @@ draw_bands <- function(setup, bands, labels) {
       )
     }
     graphics::lines(
-      band$dose, band$middle, col = style$col[k], lty = style$lty[k], lwd = style$lwd[k]
+      band$dose, band$middle,
+      col = style$col[k], lty = style$lty[k], lwd = style$lwd[k]
     )
   }
   dvh_legend(setup, labels, style)
@@ -81,8 +82,8 @@ under_p_values <- function(setup, found, lower) {
   heights <- 10^graphics::par("usr")[3:4]
   if (length(marked) > 0) {
     graphics::rect(
-      marked - half, heights[1], marked + half, heights[2], col = setup$highlight,
-      border = setup$highlight
+      marked - half, heights[1], marked + half, heights[2],
+      col = setup$highlight, border = setup$highlight
     )
   }
   graphics::abline(h = setup$alpha, col = "grey50", lty = 2)
@@ -131,8 +132,6 @@ plot_correlation <- function(setup) {
     dose = table$dose, p = found[1, ], estimate = found[2, ], conf.int1 = found[3, ],
     conf.int2 = found[4, ]
   )
-  under_p_values(
-    setup, found,
-    function(setup) plot_estimate(setup, found, paste0("Correlation (", setup$method, ")"))
-  )
+  label <- paste0("Correlation (", setup$method, ")")
+  under_p_values(setup, found, function(setup) plot_estimate(setup, found, label))
 }

@@ -83,8 +83,7 @@ dvh_plot_setup <- function(arguments) {
   if (is.null(first)) abort("argument", "there is nothing to plot: every DVH is empty.")
 
   usual <- list(
-    type = "cumulative", dose = if (dose_unit(first) == "%" &&
-      is.na(first@dose.rx)) "relative" else "absolute",
+    type = "cumulative", dose = if (is_only_relative(first)) "relative" else "absolute",
     volume = "relative", dose.units = if (first@dose.units != "%") first@dose.units
   )
   if (!setup$new) {
@@ -107,9 +106,8 @@ dvh_plot_setup <- function(arguments) {
 curve_styles <- function(setup, count) {
   style <- line_styles(count, unlist(setup$col), unlist(setup$lty), unlist(setup$lwd))
   style$solid <- style$col
-  style$col <- unname(
-    mapply(grDevices::adjustcolor, style$col, rep_len(setup$line.transparency, count))
-  )
+  opacity <- rep_len(setup$line.transparency, count)
+  style$col <- mapply(grDevices::adjustcolor, style$col, opacity, USE.NAMES = FALSE)
   style
 }
 
@@ -122,9 +120,7 @@ legend_place <- function(setup) {
 open_dvh_frame <- function(setup, doses, volumes, labels = NULL) {
   if (setup$new) {
     room <- if (legend_place(setup) == "beside" && length(labels) > 0) {
-      min(
-        (max(graphics::strwidth(labels, "inches", cex = 0.8)) + 0.5) / graphics::par("pin")[1], 0.4
-      )
+      min((label_width(labels) + 0.5) / graphics::par("pin")[1], 0.4)
     } else {
       0
     }
@@ -171,30 +167,21 @@ plot_bars <- function(setup) {
   dvhs <- Filter(function(dvh) length(dvh@doses) > 0, unlist(setup$groups))
   setup$scale$type <- "differential"
   table <- do.call(dvh_matrix, c(list(dvhs, most = 65), setup$scale))
-  colours <- grDevices::colorRampPalette(setup$col %||% grDevices::hcl.colors(9))(
-    length(table$dose)
-  )
+  ramp <- grDevices::colorRampPalette(setup$col %||% grDevices::hcl.colors(9))
+  colours <- ramp(length(table$dose))
   labels <- legend_labels(setup, vapply(dvhs, names, ""))
-  below <- min(
-    max(graphics::strwidth(labels, "inches", cex = 0.8)) + 0.3, graphics::par("fin")[2] / 3
-  )
+  below <- min(label_width(labels) + 0.3, graphics::par("fin")[2] / 3)
   old <- graphics::par(mai = pmax(graphics::par("mai"), c(below, 0, 0, 0.9)))
   on.exit(graphics::par(old))
   bars <- list(
     height = table$volumes, col = colours, border = NA, las = 2, cex.names = 0.8,
-    ylab = sub(" a bin", "", setup$labels$ylab), names.arg = if (legend_place(setup) != "none") {
-      labels
-    }
+    ylab = sub(" a bin", "", setup$labels$ylab),
+    names.arg = if (legend_place(setup) != "none") labels
   )
-  do.call(
-    draw_with,
-    c(list(graphics::barplot, bars), setup$frame[!names(setup$frame) %in% c("xlim", "ylim")])
-  )
-  draw_key(
-    list(
-      colours = colours, limits = c(0, max(table$dose) + table$dose[1]), units = setup$labels$xlab
-    )
-  )
+  frame <- setup$frame[!names(setup$frame) %in% c("xlim", "ylim")]
+  do.call(draw_with, c(list(graphics::barplot, bars), frame))
+  limits <- c(0, max(table$dose) + table$dose[1])
+  draw_key(list(colours = colours, limits = limits, units = setup$labels$xlab))
 }
 
 plot_zdvh <- function(x, setup) {

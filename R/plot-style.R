@@ -44,9 +44,11 @@ check_line_types <- function(x, arg = arg_name(substitute(x))) {
   x
 }
 
+label_width <- function(labels) max(graphics::strwidth(labels, "inches", cex = 0.8), 0)
+
 # Widens the right margin for a legend, and returns the settings to restore.
 make_legend_room <- function(labels, indent = 0) {
-  width <- max(graphics::strwidth(labels, "inches", cex = 0.8), 0) + 0.6
+  width <- label_width(labels) + 0.6
   margins <- graphics::par("mai")
   margins[4] <- max(margins[4], min(width, graphics::par("fin")[1] / 3) + indent)
   graphics::par(mai = margins)

@@ -24,11 +24,10 @@ plot.structure3D <- function(x, ..., col = NULL, alpha = 1, theta = 30, phi = 20
   check_number(theta)
   check_number(phi)
   style$alpha <- rep_len(check_shares(alpha), length(meshes))
-  has_rgl <- function() requireNamespace("rgl", quietly = TRUE)
-  usual <- function() if (interactive() && has_rgl()) "rgl" else "base"
-  if (check_choice(engine %||% usual(), c("rgl", "base"), "engine") == "base") {
+  engine <- engine %||% if (interactive() && is_installed("rgl")) "rgl" else "base"
+  if (check_choice(engine, c("rgl", "base")) == "base") {
     surfaces_in_base(meshes, style, check_flag(legend), theta = theta, phi = phi, ...)
-  } else if (has_rgl()) {
+  } else if (is_installed("rgl")) {
     surfaces_in_rgl(meshes, style, check_flag(legend), ...)
   } else {
     abort("argument", "the package rgl is not installed.", hint = "Use `engine = \"base\"`.")

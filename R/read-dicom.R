@@ -46,9 +46,7 @@
 read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE, limit = NULL,
                           DVH = TRUE, zDVH = FALSE, modality = "CT", ..., plan = NULL) {
   check_given(path)
-  if (...length() > 0) {
-    warn("argument", "these arguments are not used: ", quoted(...names() %||% "unnamed"), ".")
-  }
+  check_unused(...)
   check_flag(verbose)
   stored <- identical(DVH, "stored")
   calculated <- !stored && check_flag(DVH)
@@ -73,7 +71,8 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
   if (calculated) case <- with_dvhs(case, method)
   if (stored && all(lengths(lapply(found$structures, `[[`, "stored")) == 0)) {
     warn(
-      "dose", "the files hold no DVHs for these structures.", hint = "`DVH = TRUE` calculates them."
+      "dose", "the files hold no DVHs for these structures.",
+      hint = "`DVH = TRUE` calculates them."
     )
   }
   if (verbose) report_reading(case, modality)
@@ -135,11 +134,10 @@ with_dvhs <- function(case, method) {
   }
   # Reading has warned of each structure's geometry already.
   dvhs <- tryCatch(
-    suppressWarnings(
-      calculate.DVH(part, method = method), classes = "planimeter_warning_geometry"
-    )@structures,
+    suppressWarnings(calculate.DVH(part, method = method), "planimeter_warning_geometry"),
     planimeter_error_dose = skip, planimeter_error_limit = skip
   )
+  dvhs <- as.list(dvhs)
   for (index in seq_along(dvhs)) {
     slot(structures[[measurable[index]]], "DVH", check = FALSE) <- dvhs[[index]]
   }

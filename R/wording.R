@@ -1,0 +1,31 @@
+# Values as they stand in messages and printed objects.
+
+quoted <- function(x, most = 12) {
+  shown <- encodeString(utils::head(x, most), quote = "\"")
+  paste(c(shown, if (length(x) > most) paste("and", length(x) - most, "more")), collapse = ", ")
+}
+
+describe <- function(x) {
+  if (is.null(x)) {
+    "NULL"
+  } else if (is.object(x) || is.function(x) || is.environment(x)) {
+    paste("an object of class", class(x)[1])
+  } else if (is.array(x)) {
+    paste("a", paste(dim(x), collapse = " x "), mode(x), "array")
+  } else if (is.atomic(x) && length(x) %in% 1:3) {
+    if (is.character(x)) quoted(x) else paste(x, collapse = ", ")
+  } else {
+    paste("a", mode(x), if (is.atomic(x)) "vector of length" else "of length", length(x))
+  }
+}
+
+counted <- function(n, thing) paste0(n, " ", thing, if (n != 1) "s")
+
+figure <- function(x) trimws(formatC(x, digits = 4, format = "fg"))
+
+# Text with that many significant digits, but all those before the point and few after it.
+rounded <- function(x, digits = 3) {
+  size <- floor(log10(abs(signif(x, digits))))
+  places <- pmin(pmax(digits - 1 - ifelse(is.finite(size), size, digits), 0), digits)
+  sprintf("%.*f", as.integer(places), as.double(x))
+}
