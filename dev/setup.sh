@@ -1,6 +1,9 @@
 # Sourced by the other scripts: moves to the repository, and installs what the machine lacks.
 # On Debian and Ubuntu it uses apt. Elsewhere it names what is missing and stops.
 
+if [ -n "${PLANIMETER_REFERENCE_DATA:-}" ]; then
+  PLANIMETER_REFERENCE_DATA=$(cd "$PLANIMETER_REFERENCE_DATA" && pwd)
+fi
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 BUILD="$PWD/.build"
 mkdir -p "$BUILD/library"
@@ -91,6 +94,25 @@ need_build_tools() {
   { has Rscript && has make && has cc; } || apt_install "R 4.2 or later, make and a C compiler" r-base-dev
   need_r_packages $(described_packages Imports)
   need_rust
+}
+
+need_release_tools() {
+  need_build_tools
+  need_r_packages jsonlite $(described_packages Suggests)
+  need pandoc pandoc
+  need xz xz-utils
+}
+
+need_test_tools() {
+  need_release_tools
+  need_rust_linters
+  need_r_packages codetools lintr remotes
+  need git git
+  need qpdf qpdf
+  need checkbashisms devscripts
+  [ -z "${PLANIMETER_REFERENCE_DATA:-}" ] || need_peers
+  # The tests read and write names that are not ASCII.
+  [ "$(locale charmap 2>/dev/null)" = UTF-8 ] || export LC_ALL=C.UTF-8
 }
 
 # Other programs to test and time against. PLANIMETER_PEERS names their Python environment.
