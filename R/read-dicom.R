@@ -5,7 +5,8 @@
 #'
 #' @section Structures:
 #' They keep the order and bare names of the structure set, empty ones too. Several sets are joined,
-#' and each structure remembers its own.
+#' and each structure remembers its own. Where the file states the planes that a structure was drawn
+#' on (its Source Pixel Planes), they give its thickness, and each one without a contour is a gap.
 #'
 #' @section Dose:
 #' A plan's dose wins over those of its beams. Beams alone are summed, each once, on the finest of

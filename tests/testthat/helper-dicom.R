@@ -28,6 +28,7 @@ dicom_dictionary <- utils::read.table(row.names = 1, colClasses = "character", t
   BodyPartExamined 00180015 CS
   SliceThickness 00180050 DS
   KVP 00180060 DS
+  SpacingBetweenSlices 00180088 DS
   PatientPosition 00185100 CS
   StudyInstanceUID 0020000D UI
   SeriesInstanceUID 0020000E UI
@@ -78,6 +79,7 @@ dicom_dictionary <- utils::read.table(row.names = 1, colClasses = "character", t
   ContourSlabThickness 30060044 DS
   ContourOffsetVector 30060045 DS
   NumberOfContourPoints 30060046 IS
+  SourcePixelPlanesCharacteristicsSequence 3006004A SQ
   ContourData 30060050 DS
   RTROIObservationsSequence 30060080 SQ
   ObservationNumber 30060082 IS

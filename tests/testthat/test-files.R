@@ -118,7 +118,9 @@ test_that("written contours and UIDs are as the standard asks", {
 
   # The instance's UID is the first under this root. Bits 76 to 79 of a UUID are its version.
   uid <- rawToChar(grepRaw("2\\.25\\.[0-9]+", readBin(file, "raw", 1e6), value = TRUE))
-  expect_identical((as.numeric(substring(uid, 6)) %/% 2^76) %% 16, 4)
+  digits <- utf8ToInt(substring(uid, 6)) - 48
+  for (bit in 1:76) digits <- digits %/% 2 + 5 * c(0, utils::head(digits, -1) %% 2)
+  expect_identical(sum(utils::tail(digits, 4) * 10^(3:0)) %% 16, 4)
 
   hollow <- from_rings(c(box_rings(), box_rings(c(2, 7), c(2, 7))))
   write.DICOM.RT(hollow, file, phantom(), xor = TRUE)

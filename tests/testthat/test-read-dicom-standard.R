@@ -81,6 +81,19 @@ test_that("a slab's offset moves its contour, and any observation may give the r
   expect_equal(list(coin$origin, coin$volume, coin$role), list(c(5, 5, 3), 0.4, "PTV"))
 })
 
+test_that("the source planes, where they are stated and fit, give the thickness and the gaps", {
+  volume <- function(z, step) {
+    data <- dicom_structures(list(Coins = lapply(z, rectangle, x = c(0, 10), y = c(0, 10))))
+    data$ROIContourSequence[[1]]$SourcePixelPlanesCharacteristicsSequence <-
+      list(list(SpacingBetweenSlices = step))
+    read_quietly(case_folder(rs = data))$structures[[1]]$volume
+  }
+  expect_equal(volume(3, 0.5), 0.05)
+  expect_equal(volume(c(0, 2, 4), 1), 0.3)
+  expect_equal(volume(c(0, 2, 4), 2), 0.6)
+  expect_equal(volume(c(0, 2, 4), 1.5), 0.6)
+})
+
 test_that("a dose gets the fractions and prescription of as much of the plan as it holds", {
   group <- function(number, fractions, dose) {
     list(

@@ -1,7 +1,8 @@
 //! Where a stack of planes has gaps, and how far each plane's slab reaches.
 
 use super::contours::{Contours, SAME_PLANE};
-use crate::{median, Error, Kind, Note, Result};
+use super::mesh::bits;
+use crate::{median, Error, Kind, Note, Point, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Caps {
@@ -33,32 +34,53 @@ fn is_long(step: f64, usual: f64) -> bool {
 impl Spacing {
     /// The spacing of each structure of a set. Only structures on parallel planes inform another.
     pub fn settle(set: &[&Contours]) -> Vec<Self> {
-        let offsets: Vec<Vec<f64>> = set.iter().map(|contours| contours.offsets()).collect();
-        let pooled =
-            |members: &[usize]| median(members.iter().flat_map(|&m| steps(&offsets[m])).collect());
-        let everyone: Vec<usize> = (0..set.len()).collect();
-        let settle = |&own: &usize| {
-            let normal = set[own].frame.normal;
-            let parallel = |&other: &usize| (set[other].frame.normal - normal).norm() < 5e-3;
-            let peers: Vec<usize> = everyone.iter().copied().filter(parallel).collect();
-            let usual = median(steps(&offsets[own])).unwrap_or(f64::INFINITY);
-            let drawn_between = |low: f64, high: f64| {
-                peers.iter().filter(|&&other| other != own).any(|&other| {
-                    // Measured along our own normal, since fitted normals differ a little.
-                    let Contours { frame, planes } = set[other];
-                    let mut heights =
-                        planes.iter().map(|p| frame.place(p.rings[0][0], p.offset).dot(&normal));
-                    heights.any(|height| low + SAME_PLANE < height && height < high - SAME_PLANE)
-                })
-            };
-            let skipped =
-                |pair: &[f64]| is_long(pair[1] - pair[0], usual) && drawn_between(pair[0], pair[1]);
-            Self {
-                thickness: pooled(&peers).or_else(|| pooled(&everyone)),
-                skipped: offsets[own].windows(2).map(skipped).collect(),
-            }
+        let pooled = |members: &[&Contours]| {
+            median(members.iter().flat_map(|member| steps(&member.offsets())).collect())
         };
-        everyone.iter().map(settle).collect()
+        let overall = pooled(set);
+        // The usual step and all the heights along a normal, which most structures share.
+        let survey = |normal: &Point| {
+            let parallel = |other: &&Contours| (other.frame.normal - normal).norm() < 5e-3;
+            let peers: Vec<&Contours> = set.iter().copied().filter(parallel).collect();
+            let mut heights = Vec::new();
+            for Contours { frame, planes } in &peers {
+                // Measured along this normal, since fitted normals differ a little.
+                heights.extend(
+                    planes.iter().map(|p| frame.place(p.rings[0][0], p.offset).dot(normal)),
+                );
+            }
+            heights.sort_unstable_by(f64::total_cmp);
+            (pooled(&peers).or(overall), heights)
+        };
+        let mut order: Vec<usize> = (0..set.len()).collect();
+        order.sort_by_key(|&own| bits(&set[own].frame.normal));
+        let mut settled = vec![Self::default(); set.len()];
+        for alike in order.chunk_by(|&a, &b| set[a].frame.normal == set[b].frame.normal) {
+            let (thickness, heights) = survey(&set[alike[0]].frame.normal);
+            let drawn_between = |low: f64, high: f64| {
+                let above = heights.partition_point(|&height| height <= low + SAME_PLANE);
+                heights.get(above).is_some_and(|&height| height < high - SAME_PLANE)
+            };
+            for &own in alike {
+                let offsets = set[own].offsets();
+                let usual = median(steps(&offsets)).unwrap_or(f64::INFINITY);
+                let skipped = |pair: &[f64]| {
+                    is_long(pair[1] - pair[0], usual) && drawn_between(pair[0], pair[1])
+                };
+                settled[own] =
+                    Self { thickness, skipped: offsets.windows(2).map(skipped).collect() };
+            }
+        }
+        settled
+    }
+
+    /// For contours that are known to be drawn wherever they meet a stack of planes `step` apart.
+    /// `None` if they do not lie on one.
+    pub fn on_stack(contours: &Contours, step: f64) -> Option<Self> {
+        let steps = steps(&contours.offsets());
+        let fits = |own: &f64| (own - (own / step).round().max(1.0) * step).abs() <= SAME_PLANE;
+        let skipped = steps.iter().map(|&own| is_long(own, step)).collect();
+        steps.iter().all(fits).then_some(Self { thickness: Some(step), skipped })
     }
 
     /// For each step between the planes, whether the structure is absent there.

@@ -115,22 +115,23 @@ impl Pixels {
         }
     }
 
+    /// Plain loops, since a closure would be compiled without the caller's vector instructions.
     #[inline(always)]
-    fn convert_samples<const N: usize>(&self, row: &[u8], out: &mut [f64]) {
-        let Self { bits_above, spare_bits, slope, intercept, .. } = *self;
-        let raised = row.chunks_exact(N).map(|sample| {
+    fn convert_samples<const N: usize>(&self, row: &[u8], out: &mut [f64])
+    where
+        [u8; N]: bytemuck::Pod,
+    {
+        let Self { bits_above, spare_bits, slope, intercept, signed, .. } = *self;
+        let samples: &[[u8; N]] = bytemuck::cast_slice(row);
+        for (slot, sample) in out.iter_mut().zip(samples) {
             let mut word = [0; 4];
             word[..N].copy_from_slice(sample);
-            u32::from_le_bytes(word) << bits_above
-        });
-        let pairs = out.iter_mut().zip(raised);
-        if self.signed {
-            pairs.for_each(|(slot, word)| {
-                *slot = f64::from(word as i32 >> spare_bits) * slope + intercept
-            });
-        } else {
-            pairs
-                .for_each(|(slot, word)| *slot = f64::from(word >> spare_bits) * slope + intercept);
+            let word = u32::from_le_bytes(word) << bits_above;
+            let stored = match signed {
+                true => f64::from(word as i32 >> spare_bits),
+                false => f64::from(word >> spare_bits),
+            };
+            *slot = stored * slope + intercept;
         }
     }
 }

@@ -24,6 +24,11 @@ fn key(number: Option<f64>) -> Option<u64> {
     number.map(|number| (number + 0.0).to_bits())
 }
 
+/// An optional length, which is passed over unless it makes sense.
+fn length(item: &Dataset, tag: Tag) -> Option<f64> {
+    item.number(tag).ok()?.filter(|&length| 0.0 < length && length <= limits::COORDINATE_MM)
+}
+
 #[derive(Default)]
 pub struct Structure {
     pub name: String,
@@ -37,6 +42,8 @@ pub struct Structure {
     /// The points of contours that enclose nothing.
     pub marks: Vec<Point>,
     pub spacing: Spacing,
+    /// The step between the planes that it was drawn on, where the file states it.
+    pub source_step: Option<f64>,
     /// Under the slab model with half caps; `None` if its contours make no solid.
     pub volume: Option<f64>,
     pub number: Option<f64>,
@@ -137,12 +144,12 @@ impl StructureSet {
         let sound: Vec<&Contours> =
             sorted.iter().filter_map(|(found, _)| found.as_ref().ok()).collect();
         let mut spacings = Spacing::settle(&sound).into_iter();
-        for (structure, _) in
-            self.structures.iter_mut().zip(&sorted).filter(|(_, sorted)| sorted.0.is_ok())
-        {
+        for (structure, (contours, _)) in self.structures.iter_mut().zip(&sorted) {
+            let Ok(contours) = contours else { continue };
             let settled = spacings.next().unwrap_or_default();
             let thickness = settled.thickness.or(structure.spacing.thickness).or(image_step);
-            structure.spacing = Spacing { thickness, ..settled };
+            let stated = structure.source_step.and_then(|step| Spacing::on_stack(contours, step));
+            structure.spacing = stated.unwrap_or(Spacing { thickness, ..settled });
         }
         let measure = |(structure, (contours, mut notes)): (
             &mut Structure,
@@ -169,6 +176,10 @@ impl Structure {
     fn add(&mut self, drawing: &Dataset, total: &AtomicUsize, monitor: &Monitor) -> Result<()> {
         let colour = drawing.required::<3>(tags::ROI_DISPLAY_COLOR).ok();
         self.colour = self.colour.or(colour.map(|colour| colour.map(|part| part as u8)));
+        // PS3.3 C.8.8.6.4: a source plane without a contour is a gap.
+        for planes in drawing.items(tags::SOURCE_PIXEL_PLANES_CHARACTERISTICS_SEQUENCE)? {
+            self.source_step = length(&planes, tags::SPACING_BETWEEN_SLICES);
+        }
         for contour in drawing.items(tags::CONTOUR_SEQUENCE)? {
             monitor.check()?;
             let mut numbers = contour.numbers(tags::CONTOUR_DATA)?;
@@ -184,8 +195,7 @@ impl Structure {
                     "a contour declares {declared} points but holds {found} coordinates."
                 )));
             }
-            let slab =
-                contour.number(CONTOUR_SLAB_THICKNESS).ok().flatten().filter(|&slab| slab > 0.0);
+            let slab = length(&contour, CONTOUR_SLAB_THICKNESS);
             self.spacing.thickness = self.spacing.thickness.or(slab);
             // PS3.3 C.8.8.6.2: the offset means nothing without a thickness.
             if let Some(offset) = slab.and_then(|_| contour.point(CONTOUR_OFFSET_VECTOR).ok()) {
