@@ -2,7 +2,7 @@
 
 use crate::boundary::internal;
 use extendr_api::prelude::*;
-use planimeter_core::{limits, Point, Result};
+use planimeter_core::{limits, pages, Point, Result};
 
 pub fn items(list: &Robj) -> Result<Vec<Robj>> {
     Ok(list.as_list().ok_or_else(|| internal("expected a list"))?.values().collect())
@@ -66,7 +66,9 @@ pub fn filled(length: usize, fill: impl FnOnce(&mut [f64]) -> Result<()>) -> Res
     limits::room(8.0 * length as f64)?;
     let mut vector = Robj::alloc_vector(extendr_api::rtype_to_sxp(Rtype::Doubles), length);
     if length > 0 {
-        fill(vector.as_real_slice_mut().ok_or_else(|| internal("expected doubles"))?)?;
+        let slots = vector.as_real_slice_mut().ok_or_else(|| internal("expected doubles"))?;
+        pages::prefer_huge(slots);
+        fill(slots)?;
     }
     Ok(vector)
 }

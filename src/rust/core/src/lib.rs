@@ -11,6 +11,7 @@ pub mod io;
 pub mod limits;
 pub mod measure;
 pub mod monitor;
+pub mod pages;
 pub mod shape;
 pub mod transport;
 

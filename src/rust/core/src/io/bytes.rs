@@ -34,6 +34,7 @@ pub fn read_rest(
     let size = limits::FILE_BYTES.check(size as f64)?;
     let more = size.saturating_sub(bytes.len());
     bytes.try_reserve_exact(more).map_err(|_| limits::no_memory(size as f64))?;
+    crate::pages::prefer_huge(bytes.spare_capacity_mut());
     append(source, size, bytes, unreadable, monitor)
 }
 

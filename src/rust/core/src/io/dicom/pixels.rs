@@ -124,9 +124,11 @@ impl Pixels {
         let Self { bits_above, spare_bits, slope, intercept, signed, .. } = *self;
         let samples: &[[u8; N]] = bytemuck::cast_slice(row);
         for (slot, sample) in out.iter_mut().zip(samples) {
-            let mut word = [0; 4];
-            word[..N].copy_from_slice(sample);
-            let word = u32::from_le_bytes(word) << bits_above;
+            let mut word = 0;
+            for (place, &byte) in sample.iter().enumerate() {
+                word |= u32::from(byte) << (8 * place);
+            }
+            word <<= bits_above;
             let stored = match signed {
                 true => f64::from(word as i32 >> spare_bits),
                 false => f64::from(word >> spare_bits),
