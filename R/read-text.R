@@ -36,7 +36,9 @@ decode_text <- function(bytes, encoding) {
   attempt <- function(from) tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(error) NA)
   for (from in marked %||% encoding %||% c("UTF-8", "CP1252", "latin1")) {
     content <- attempt(from)
-    if (!is.na(content) && validUTF8(content)) {
+    # U+FFFE and U+FFFF are no characters, and R's own text functions fail on them.
+    unfit <- grepl("\ufffe|\uffff", content, perl = TRUE, useBytes = TRUE)
+    if (!is.na(content) && validUTF8(content) && !unfit) {
       return(content)
     }
   }

@@ -112,3 +112,8 @@ test_that("surface distances are to the triangles, not to their corners", {
   expect_near(range(surfaceDistance(inner, box())), c(2, 3), 1e-12)
   expect_near(max(surfaceDistance(box(), inner)), sqrt(9 + 16 + 16), 1e-12)
 })
+
+test_that("a stray point above a corner does not move that corner", {
+  strayed <- from_rings(c(box_rings(), list(cbind(10, 10, 30))))
+  expect_equal(unname(structureVolume(as.mesh(strayed))), 1)
+})

@@ -60,3 +60,31 @@ test_that("an error names the function that the user called", {
   error <- tryCatch(dvhMetrics(calculate.DVH(box()), "Mean[Gy]"), error = identity)
   expect_identical(conditionCall(error), quote(calculate.DVH()))
 })
+
+test_that("every routine gives the same under gctorture()", {
+  skip_on_cran()
+  all <- crossings(job_inputs(3, withr::local_tempdir()))
+  routines <- ls(asNamespace("planimeter"), pattern = "^core_")
+  expect_setequal(c(names(all), "core_forget_gradients"), routines)
+  expect_identical(changed_by_torture(all), character())
+})
+
+test_that("1,000 calls hold memory flat", {
+  grown <- in_child({
+    rt <- phantom()
+    calls <- function(rounds) {
+      for (round in seq_len(rounds)) {
+        read_quietly(file.path(phantom_folder(), "rtdose.dcm"))
+        as.labelmap(rt$structures[["PTV_A"]], 2)
+        doseGradient(rt$dose)
+        try(as.labelmap(rt$structures[["PTV_A"]], 1e-6), silent = TRUE)
+      }
+      c(megabytes = resident_megabytes(), cells = gc()[1, 1])
+    }
+    before <- calls(100)
+    calls(250) - before
+  })
+  # One dose kept from each round would be over 100 MB, and one R object from each, 250 cells.
+  expect_lt(grown[["megabytes"]], 20)
+  expect_lt(grown[["cells"]], 250)
+})

@@ -65,6 +65,11 @@ test_that("frames in fragments are read, and a short run-length segment is damag
   expect_error(read(lapply(frames, coded, 28), ".5"), "damaged", class = "planimeter_error_file")
 })
 
+test_that("a number so large that doses would be infinite is refused", {
+  folder <- case_folder(rd = dicom_dose(small, DoseGridScaling = "1e308"))
+  expect_error(read_quietly(folder), "DoseGridScaling .*1e308", class = "planimeter_error_file")
+})
+
 test_that("zeros may pad a file, but not interrupt it", {
   bytes <- dicom_bytes(set())
   expect_length(read_quietly(dicom_file(c(bytes, raw(99)), ".1"))$structures, 1)

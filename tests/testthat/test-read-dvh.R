@@ -1,41 +1,7 @@
 read_lines <- function(lines, ..., type = NA) read.DVH(saved_as(lines, ...), type, verbose = FALSE)
 
 organ <- "R\u00fcckenmark"
-points <- function(separator, ...) {
-  paste(..., c("0", "10.5", "30.5"), c("100", "100", "0"), sep = separator)
-}
-
-# One curve in each format: 40.5 cc, spread evenly from 10.5 to 30.5 Gy.
-exports <- list(
-  eclipse = c(
-    "Patient Name : Doe, Jo (7)", "Patient ID : 7", "Plan: A", "Total dose [Gy]: 41.0",
-    "% for dose (%): 100.0",
-    paste("Structure:", organ), "Volume [cm\u00b3]: 40.5", "Max Dose [Gy]: 30.5",
-    "Dose [Gy]   Ratio of Total Structure Volume [%]", points("   ")
-  ),
-  cadplan = c(
-    "Patient Name : Doe", paste("Histogram :", organ), "Volume (cm3) : 40.5",
-    "Prescr. dose (Gy) : 50",
-    "Dose (%)   Volume (cm3)", "0 40.5", "21 40.5", "61 0"
-  ),
-  monaco = c(
-    "Patient ID: 1~7 | Plan Name: A | Dose Units: Gy | Volume Units: %",
-    "Structure Name | Dose | Volume",
-    points("    ", organ), "2020-01-06-Mon  09:00:00"
-  ),
-  raystation = c("#PatientId:7", paste0("#RoiName:", organ), "#Dose unit: Gy", points("\t")),
-  tomo = c(
-    paste0(organ, "(STANDARD)\tDose (Gy)\tRelative Volume (% Normalized)"), points("\t", "")
-  ),
-  brainlab = c(paste0("Dose\t", organ), "[%] 50.0\t[%] 40.5", "0\t100", "21\t100", "61\t0"),
-  planiq = c(
-    paste0(organ, "\t\tB"), paste(rep("Dose (Gy)\tVolume (%)", 2), collapse = "\t"),
-    points("\t", points("\t"))
-  ),
-  slicerrt = c(paste0(organ, " Dose (GY)\t", organ, " Value (% of 40.5 cc)"), points("\t")),
-  table = c(paste0("Dose (Gy)\t", organ, " (cm\u00b3)"), "0\t40.5", "10.5\t40.5", "30.5\t0"),
-  table = c("Structure\tDose [Gy]\tVolume [%]", points("\t", organ))
-)
+exports <- dvh_exports(organ)
 
 test_that("every format gives the same curve, however it was saved", {
   for (index in seq_along(exports)) {
@@ -151,4 +117,13 @@ test_that("constraints that write.csv() saved are read, and a bad one is named b
   refused("Cord,Mean[Gy] < 20 cc", "line 3: .*own unit")
   refused("Cord,Mean[Gy] < 20,5", "line 3: .*more cells")
   refused(",Mean[Gy] < 20", "line 3: .*not named")
+})
+
+test_that("a file past the limit, or with codes that are no characters, is refused", {
+  expect_error(
+    read_lines(c("Patient \uffff: 7", exports$eclipse), "UTF-16"), "not text",
+    class = "planimeter_error_file"
+  )
+  withr::local_options(planimeter.limits = c(text.bytes = 99))
+  expect_error(read_lines(exports$eclipse), "text.bytes", class = "planimeter_error_limit")
 })

@@ -72,8 +72,7 @@ impl Contours {
             let message = "a contour has a coordinate that is missing, infinite or over 1e6 mm.";
             return Err(Error::new(Kind::Geometry, message).hint("Remove or correct that point."));
         }
-        let rings: Vec<&[Point]> =
-            rings.iter().map(|ring| opened(ring)).filter(|ring| ring.len() >= 3).collect();
+        let rings: Vec<&[Point]> = enclosing(rings).collect();
         let frame = Frame::with_normal(common_normal(&rings)?);
         let offset = |ring: &[Point]| {
             let rise: f64 = ring.iter().map(|point| (point - ring[0]).dot(&frame.normal)).sum();
@@ -110,7 +109,11 @@ impl Contours {
     }
 }
 
-/// The ring without closing repeats of its first point.
+/// The rings of three points or more, without closing repeats of their first.
+pub fn enclosing(rings: &[Ring]) -> impl Iterator<Item = &[Point]> {
+    rings.iter().map(|ring| opened(ring)).filter(|ring| ring.len() >= 3)
+}
+
 fn opened(mut ring: &[Point]) -> &[Point] {
     while ring.len() > 1 && ring[0] == ring[ring.len() - 1] {
         ring = &ring[..ring.len() - 1];

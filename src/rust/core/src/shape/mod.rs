@@ -24,7 +24,7 @@ mod surface; // contours to a mesh
 mod sweep; // exact booleans of regions
 mod voxels; // labelmaps
 
-pub use contours::{Contours, Frame, Plane, Ring};
+pub use contours::{enclosing, Contours, Frame, Plane, Ring};
 pub use coverage::{Moments, Span};
 pub use crossings::crossing_triangles;
 pub use cuts::Cuts;

@@ -20,6 +20,8 @@ const SEQUENCE_END: Tag = Tag(0xFFFE, 0xE0DD);
 const DELIMITER_BYTES: usize = 8;
 /// The text that is read here has at most a few hundred bytes, and the rest of it is dropped.
 const TEXT_BYTES: usize = 4096;
+/// No quantity comes near this, and products of larger numbers could be infinite.
+const LARGEST: f64 = 1e50;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Encoding {
@@ -219,10 +221,10 @@ impl<'a> Dataset<'a> {
                 }
                 _ => untidy_number(rest),
             };
-            numbers.push(value.filter(|value| value.is_finite()).ok_or_else(|| {
+            numbers.push(value.filter(|value| value.abs() <= LARGEST).ok_or_else(|| {
                 let text = String::from_utf8_lossy(&rest[..used.min(24)]);
                 fault(format!(
-                    "{} holds \"{}\", which is not a number.",
+                    "{} holds \"{}\", which is no usable number.",
                     name(tag),
                     text.escape_debug()
                 ))

@@ -90,18 +90,11 @@ fn contour(points: &[Point], kind: &str, slices: &[Slice]) -> Item {
         .text(tags::CONTOUR_DATA, decimals)
 }
 
-/// PS3.3 C.8.8.6.1: a closed contour does not repeat its first point.
-fn opened(mut ring: &[Point]) -> &[Point] {
-    while ring.len() > 1 && ring.first() == ring.last() {
-        ring = &ring[..ring.len() - 1];
-    }
-    ring
-}
-
 fn drawing(number: usize, structure: &Structure, export: &Export, monitor: &Monitor) -> Item {
     let slices = &export.study.series.slices;
     let closed = if export.xor { "CLOSEDPLANAR_XOR" } else { "CLOSED_PLANAR" };
-    let rings = structure.rings.iter().map(|ring| opened(ring)).filter(|ring| ring.len() >= 3);
+    // PS3.3 C.8.8.6.1: a closed contour does not repeat its first point.
+    let rings = crate::shape::enclosing(&structure.rings);
     // Once the job is stopped nothing is written, so what is left out does not matter.
     let rings =
         rings.take_while(|_| monitor.check().is_ok()).map(|ring| contour(ring, closed, slices));

@@ -81,11 +81,7 @@ pub(super) fn surface(
         };
         Point::new(point.dot(&frame.u), point.dot(&frame.v), offsets[nearer])
     };
-    let points = drawn
-        .iter()
-        .flatten()
-        .filter(|_| !offsets.is_empty())
-        .map(|point| (flattened(point), *point));
+    let points = super::enclosing(drawn).flatten().map(|point| (flattened(point), *point));
     let originals: HashMap<[u64; 3], Point> = points
         .filter(|(flat, point)| flat != point)
         .map(|(flat, point)| (bits(&flat), point))
