@@ -81,7 +81,9 @@ test_that("1,000 calls hold memory flat", {
       }
       c(megabytes = resident_megabytes(), cells = gc()[1, 1])
     }
-    before <- calls(100)
+    # R compiles what it runs often, and its heap takes a while to settle.
+    calls(250)
+    before <- calls(250)
     calls(250) - before
   })
   # One dose kept from each round would be over 100 MB, and one R object from each, 250 cells.

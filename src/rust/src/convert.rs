@@ -38,7 +38,7 @@ fn core_labelmaps(specs: Robj, grid: Robj, fractional: bool, control: Robj) -> R
         let maps = for_each(&specs, session, |_, shape, notes, monitor| {
             rasterise(&*shape.into_solid(notes, monitor)?, &target, fractional, notes, monitor)
         })?;
-        list_of(maps.iter().map(labelmap_of))
+        list_of(maps.iter().map(|map| labelmap_of(map, session)))
     })
 }
 
@@ -81,7 +81,7 @@ fn core_interpolate(specs: Robj, ratio: Robj, z: Robj, spline: bool, control: Ro
         })?;
         list_of(found.iter().map(|found| match found {
             Interpolated::Contours(cuts) => cuts_of(cuts),
-            Interpolated::Labelmap(map) => labelmap_of(map),
+            Interpolated::Labelmap(map) => labelmap_of(map, session),
         }))
     })
 }

@@ -33,7 +33,7 @@ fn core_read_masks(file: Robj, outside: bool, control: Robj) -> Robj {
         list_of(masks.iter().map(|mask| {
             let label = number_of(mask.label.map_or(f64::NAN, |label| label as f64));
             let name = text_of(mask.name.as_deref().unwrap_or_default());
-            Ok(list!(name = name, label = label, slots = labelmap_of(&mask.map)?).into())
+            Ok(list!(name = name, label = label, slots = labelmap_of(&mask.map, session)?).into())
         }))
     })
 }

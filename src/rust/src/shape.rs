@@ -2,8 +2,8 @@
 
 use crate::boundary::{internal, Session};
 use crate::values::{
-    field, filled, items, matrix_of, number_of, numbers, numbers_of, optional, points, text,
-    with_dim,
+    bytes_of, field, filled, items, matrix_of, number_of, numbers, numbers_of, optional, points,
+    text, with_dim,
 };
 use extendr_api::prelude::*;
 use planimeter_core::measure::Named;
@@ -34,21 +34,12 @@ fn drawing(spec: &Robj) -> Result<Drawing> {
     })
 }
 
-fn mesh(spec: &Robj) -> Result<Mesh> {
-    let (vertices, corners) = (field(spec, "vb")?, field(spec, "it")?);
-    let corners = if corners.is_empty() { Some(&[][..]) } else { corners.as_integer_slice() };
+fn mesh(vertices: &[f64], corners: &[i32]) -> Mesh {
     let from_zero = |corners: &[i32]| [0, 1, 2].map(|k| corners[k].wrapping_sub(1) as u32);
-    Ok(Mesh {
-        vertices: numbers(&vertices)?
-            .chunks_exact(4)
-            .map(|v| Point::new(v[0], v[1], v[2]) / v[3])
-            .collect(),
-        triangles: corners
-            .ok_or_else(|| internal("expected integers"))?
-            .chunks_exact(3)
-            .map(from_zero)
-            .collect(),
-    })
+    Mesh {
+        vertices: vertices.chunks_exact(4).map(|v| Point::new(v[0], v[1], v[2]) / v[3]).collect(),
+        triangles: corners.chunks_exact(3).map(from_zero).collect(),
+    }
 }
 
 fn counts(spec: &Robj, name: &str) -> Result<[usize; 3]> {
@@ -64,14 +55,35 @@ pub fn voxel_grid(spec: &Robj) -> Result<VoxelGrid> {
     VoxelGrid::new(point(&field(spec, "origin")?)?, steps, counts(spec, "size")?)
 }
 
-fn labelmap(spec: &Robj) -> Result<Labelmap> {
-    let values = field(spec, "values")?;
-    let values = if values.is_empty() {
-        Vec::new()
-    } else {
-        values.as_raw_slice().unwrap_or_default().to_vec()
-    };
-    Labelmap::new(voxel_grid(spec)?, counts(spec, "offset")?, counts(spec, "shape")?, values)
+/// What is left of reading a shape once R's thread has found its parts.
+type Unpack<'a> = Box<dyn FnOnce() -> Result<Shape> + Send + 'a>;
+
+/// The large arrays that a spec may have. The workers borrow them.
+const ARRAYS: [&str; 3] = ["vb", "it", "values"];
+
+fn unpacker<'a>(spec: &Robj, [vertices, corners, values]: &'a [Robj; 3]) -> Result<Unpack<'a>> {
+    Ok(match text(&field(spec, "kind")?)?.as_str() {
+        "mesh" => {
+            let corners =
+                if corners.is_empty() { Some(&[][..]) } else { corners.as_integer_slice() };
+            let corners = corners.ok_or_else(|| internal("expected integers"))?;
+            let vertices = numbers(vertices)?;
+            Box::new(move || Ok(Shape::Mesh(mesh(vertices, corners))))
+        }
+        "labelmap" => {
+            let values =
+                if values.is_empty() { &[] } else { values.as_raw_slice().unwrap_or_default() };
+            let (offset, shape) = (counts(spec, "offset")?, counts(spec, "shape")?);
+            let grid = voxel_grid(spec)?;
+            Box::new(move || {
+                Labelmap::new(grid, offset, shape, values.to_vec()).map(Shape::Labelmap)
+            })
+        }
+        _ => {
+            let drawing = drawing(spec)?;
+            Box::new(move || Ok(Shape::Contours(drawing)))
+        }
+    })
 }
 
 /// Does a job for each of the shapes that `solid_specs()` in R packs, and names the one that an
@@ -81,21 +93,21 @@ pub fn for_each<T: Send>(
     session: &mut Session,
     job: impl Fn(&str, Shape, &mut Vec<Note>, &Monitor) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let read = |spec: &Robj| {
+    let specs = items(specs)?;
+    let arrays: Vec<[Robj; 3]> =
+        specs.iter().map(|spec| ARRAYS.map(|name| field(spec, name).unwrap_or_default())).collect();
+    let read = |(spec, arrays)| {
         let name = text(&field(spec, "name")?)?;
-        let shape = match text(&field(spec, "kind")?)?.as_str() {
-            "mesh" => mesh(spec).map(Shape::Mesh),
-            "labelmap" => labelmap(spec).map(Shape::Labelmap),
-            _ => drawing(spec).map(Shape::Contours),
-        };
-        Ok((shape.map_err(|error| error.about("structure", &name))?, name))
+        Ok((unpacker(spec, arrays).map_err(|error| error.about("structure", &name))?, name))
     };
-    let shapes: Vec<(Shape, String)> = items(specs)?.iter().map(read).collect::<Result<_>>()?;
+    let shapes: Vec<(Unpack, String)> =
+        specs.iter().zip(&arrays).map(read).collect::<Result<_>>()?;
     let done: Vec<(Result<T>, Vec<Note>)> = session.run(|monitor| {
         monitor.plan(shapes.len());
-        let one = |(shape, name): (Shape, String)| {
+        let one = |(unpack, name): (Unpack, String)| {
             let (mut notes, blame) = (Vec::new(), |note: Note| note.about("structure", &name));
-            let result = job(&name, shape, &mut notes, monitor)
+            let result = unpack()
+                .and_then(|shape| job(&name, shape, &mut notes, monitor))
                 .and_then(|done| monitor.step().map(|()| done));
             (result.map_err(blame), notes.into_iter().map(blame).collect())
         };
@@ -140,11 +152,11 @@ pub fn mesh_of(mesh: &Mesh) -> Result<Robj> {
     Ok(list!(vb = vb, it = it).into())
 }
 
-pub fn labelmap_of(map: &Labelmap) -> Result<Robj> {
+pub fn labelmap_of(map: &Labelmap, session: &Session) -> Result<Robj> {
     let (grid, integers) =
         (&map.grid, |counts: [usize; 3]| counts.map(|count| count as i32).to_vec());
     let packed = list!(
-        values = with_dim(Raw::from_bytes(&map.values).into(), &map.shape)?,
+        values = with_dim(bytes_of(&map.values, session)?, &map.shape)?,
         offset = integers(map.offset),
         size = integers(grid.size),
         origin = numbers_of(grid.origin.iter().copied()),

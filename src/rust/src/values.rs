@@ -1,8 +1,9 @@
 //! R's vectors, to and from Rust's.
 
-use crate::boundary::internal;
+use crate::boundary::{internal, Session};
 use extendr_api::prelude::*;
 use planimeter_core::{limits, pages, Point, Result};
+use rayon::prelude::*;
 
 pub fn items(list: &Robj) -> Result<Vec<Robj>> {
     Ok(list.as_list().ok_or_else(|| internal("expected a list"))?.values().collect())
@@ -10,8 +11,9 @@ pub fn items(list: &Robj) -> Result<Vec<Robj>> {
 
 pub fn field(list: &Robj, name: &str) -> Result<Robj> {
     let list = list.as_list().ok_or_else(|| internal("expected a list"))?;
-    let found = list.iter().find(|(key, _)| *key == name);
-    found.map(|(_, value)| value).ok_or_else(|| internal(&format!("no field {name}")))
+    let index = list.names().and_then(|mut names| names.position(|key| key == name));
+    let found = index.and_then(|index| list.elt(index).ok());
+    found.ok_or_else(|| internal(&format!("no field {name}")))
 }
 
 /// Borrowed without a copy.
@@ -70,6 +72,24 @@ pub fn filled(length: usize, fill: impl FnOnce(&mut [f64]) -> Result<()>) -> Res
         pages::prefer_huge(slots);
         fill(slots)?;
     }
+    Ok(vector)
+}
+
+/// A raw vector. The threads share a large one, whose fresh pages take longer than the copy.
+pub fn bytes_of(bytes: &[u8], session: &Session) -> Result<Robj> {
+    const PART: usize = 1 << 20;
+    if bytes.len() <= PART {
+        return Ok(Raw::from_bytes(bytes).into());
+    }
+    limits::room(bytes.len() as f64)?;
+    let mut vector = Robj::alloc_vector(extendr_api::rtype_to_sxp(Rtype::Raw), bytes.len());
+    let slots = vector.as_raw_slice_mut().ok_or_else(|| internal("expected raw bytes"))?;
+    pages::prefer_huge(slots);
+    session.run(|_| {
+        let parts = slots.par_chunks_mut(PART).zip(bytes.par_chunks(PART));
+        parts.for_each(|(slots, bytes)| slots.copy_from_slice(bytes));
+        Ok(())
+    })?;
     Ok(vector)
 }
 

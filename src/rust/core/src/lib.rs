@@ -8,6 +8,7 @@ pub mod axis;
 pub mod error;
 pub mod field;
 pub mod io;
+mod lanes;
 pub mod limits;
 pub mod measure;
 pub mod monitor;

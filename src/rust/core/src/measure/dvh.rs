@@ -167,14 +167,19 @@ fn fractional(
         .map_err(|error| error.hint("Raise `resolution.xyz`."))?;
 
     // The batches depend on the problem alone, so the sums do not depend on the threads.
-    let batches = (4_000_000 / empty.bin_count()).clamp(1, 8);
+    let cell: f64 = (0..3).map(|k| size[k].min(dose.axes()[k].step())).product();
+    let batches = ((layers.volume() / cell / 8000.0) as usize).clamp(2, 32);
+    let batches = batches.min(4_000_000 / empty.bin_count()).max(1);
     let batch = |layers: &[Layer]| {
         let mut histogram = empty.clone();
         layers.iter().try_for_each(|layer| cells.spread(layer, &mut histogram, monitor))?;
         Ok(histogram)
     };
-    let filled: Vec<Histogram> =
-        layers.par_chunks(layers.len().div_ceil(batches)).map(batch).collect::<Result<_>>()?;
+    let filled: Vec<Histogram> = layers
+        .par_chunks(layers.len().div_ceil(batches))
+        .with_max_len(1)
+        .map(batch)
+        .collect::<Result<_>>()?;
     let mut histogram = filled.iter().fold(empty, Histogram::merge);
     if histogram.volume() <= 0.0 {
         // A solid too thin for any cell to register still has the dose along its outline.

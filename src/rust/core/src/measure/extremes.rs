@@ -7,28 +7,40 @@
 use crate::axis::Axis;
 use crate::field::Field;
 use crate::shape::{Layer, Layers, Point2};
-use crate::{lerp, Monitor, Result};
+use crate::{larger, lerp, smaller, Monitor, Result};
+use multiversion::multiversion;
+use rayon::prelude::*;
 
 type Range = (f64, f64);
 
 const NOTHING: Range = (f64::INFINITY, f64::NEG_INFINITY);
 
-#[inline]
+#[inline(always)]
 fn widen((low, high): Range, value: f64) -> Range {
-    (if value < low { value } else { low }, if value > high { value } else { high })
+    (smaller(value, low), larger(value, high))
 }
 
 pub(super) fn extremes(layers: &Layers, field: &Field, monitor: &Monitor) -> Result<Range> {
     let mut open: Vec<(Range, &Layer)> =
-        layers.iter().map(|layer| (around(layer, field), layer)).collect();
+        layers.par_iter().map(|layer| (around(layer, field), layer)).collect();
     let mut found = NOTHING;
     // Most promising first, so that most layers are never looked at.
     for upward in [true, false] {
         let promise = |range: &Range| if upward { range.1 } else { -range.0 };
         open.sort_by(|a, b| promise(&a.0).total_cmp(&promise(&b.0)));
-        while open.last().is_some_and(|(bound, _)| promise(bound) > promise(&found)) {
-            monitor.check()?;
-            found = open.pop().map_or(found, |(_, layer)| within(layer, field, found));
+        // The rounds grow, since it is the first layers that raise the bar the most.
+        for round in 0.. {
+            let promising = open.iter().rev().take(1 << round.min(5));
+            let count = promising.take_while(|(bound, _)| promise(bound) > promise(&found)).count();
+            if count == 0 {
+                break;
+            }
+            let look = |(_, layer)| monitor.check().map(|()| within(layer, field, found));
+            let ranges: Result<Vec<Range>> =
+                open.par_drain(open.len() - count..).map(look).collect();
+            found = ranges?
+                .into_iter()
+                .fold(found, |all, (low, high)| (all.0.min(low), all.1.max(high)));
         }
     }
     Ok(found)
@@ -41,7 +53,9 @@ fn window(Layer { low, high, region }: &Layer, field: &Field) -> [std::ops::Rang
 }
 
 /// For each cell of a plane, whether a node around it lies outside a range, at the layer's heights.
-fn cells_beyond(layer: &Layer, field: &Field, (low, high): Range) -> Vec<bool> {
+#[multiversion(targets("x86_64+avx2"))]
+fn cells_beyond(layer: &Layer, field: &Field, range: Range) -> Vec<bool> {
+    let (low, high) = range;
     let ([xs, ys, zs], width) = (window(layer, field), field.axes()[0].count());
     let mut beyond = vec![false; width * ys.end];
     for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
@@ -58,6 +72,7 @@ fn cells_beyond(layer: &Layer, field: &Field, (low, high): Range) -> Vec<bool> {
 }
 
 /// The range of the nodes around a layer's bounding box.
+#[multiversion(targets("x86_64+avx2"))]
 fn around(layer: &Layer, field: &Field) -> Range {
     let [xs, ys, zs] = window(layer, field);
     // One range a column lets the comparisons run as vector code.

@@ -4,15 +4,17 @@
 //! vector code. Only the triangle that wins is measured in double precision, so a near tie can
 //! leave a distance too long by about 1e-7 of the surface's size.
 
+use crate::lanes::Lanes;
 use crate::shape::{Bounds, Mesh, Triangle};
-use crate::{larger, smaller, Monitor, Point, Result};
+use crate::{Monitor, Point, Result};
 use multiversion::multiversion;
 use rayon::prelude::*;
 use std::array::from_fn;
 
 const LANES: usize = 8;
 
-type Lanes = [f32; LANES];
+type Eight = [f32; LANES];
+type Wide = Lanes<f32, LANES>;
 
 /// A face's centre, and its number in the mesh.
 type Entry = ([f32; 3], u32);
@@ -20,8 +22,8 @@ type Entry = ([f32; 3], u32);
 #[derive(Clone)]
 struct Node {
     /// An unused lane holds an empty box, which is infinitely far from everything.
-    low: [Lanes; 3],
-    high: [Lanes; 3],
+    low: [Eight; 3],
+    high: [Eight; 3],
     /// The children follow one another, among the leaves or among the nodes.
     first: u32,
     holds_leaves: bool,
@@ -31,12 +33,12 @@ struct Node {
 /// stays well conditioned however thin the triangle is.
 #[derive(Default)]
 struct Leaf {
-    origin: [Lanes; 3],
-    axes: [[Lanes; 3]; 3],
-    base: Lanes,
-    apex: [Lanes; 2],
+    origin: [Eight; 3],
+    axes: [[Eight; 3]; 3],
+    base: Eight,
+    apex: [Eight; 2],
     /// The reciprocals of the squared lengths of the two sides that meet at the apex.
-    per_side: [Lanes; 2],
+    per_side: [Eight; 2],
 }
 
 pub(super) struct FaceTree<'a> {
@@ -146,12 +148,12 @@ impl Node {
 
     #[inline(always)]
     fn keys(&self, point: [f32; 3]) -> [u32; LANES] {
-        from_fn(|lane| {
-            let gap = |k: usize| {
-                larger(larger(self.low[k][lane] - point[k], point[k] - self.high[k][lane]), 0.0)
-            };
-            key(gap(0) * gap(0) + gap(1) * gap(1) + gap(2) * gap(2), lane)
-        })
+        let gap = |k: usize| {
+            let at = Lanes::all(point[k]);
+            (Lanes(self.low[k]) - at).max(at - Lanes(self.high[k])).max(Lanes::all(0.0))
+        };
+        let (x, y, z) = (gap(0), gap(1), gap(2));
+        keys(x * x + y * y + z * z)
     }
 }
 
@@ -186,35 +188,37 @@ impl Leaf {
 
     #[inline(always)]
     fn least_key(&self, point: [f32; 3]) -> u32 {
-        let mut keys = [0; LANES];
-        for (lane, out) in keys.iter_mut().enumerate() {
-            let from = |k: usize| point[k] - self.origin[k][lane];
-            let along =
-                |[x, y, z]: &[Lanes; 3]| from(0) * x[lane] + from(1) * y[lane] + from(2) * z[lane];
-            let (x, y, z) = (along(&self.axes[0]), along(&self.axes[1]), along(&self.axes[2]));
-            let (base, run, rise) = (self.base[lane], self.apex[0][lane], self.apex[1][lane]);
-            let to_side = |x: f32, run: f32, per_side: f32| {
-                let share = smaller(larger((x * run + y * rise) * per_side, 0.0), 1.0);
-                let (x, y) = (x - share * run, y - share * rise);
-                x * x + y * y
-            };
-            let past = x - smaller(larger(x, 0.0), base);
-            let to_sides = smaller(
-                to_side(x, run, self.per_side[0][lane]),
-                to_side(x - base, run - base, self.per_side[1][lane]),
-            );
-            let inside = (y > 0.0) & (x * rise > y * run) & ((x - base) * rise < y * (run - base));
-            let flat = if inside { 0.0 } else { smaller(to_sides, past * past + y * y) };
-            *out = key(flat + z * z, lane);
-        }
-        keys.into_iter().fold(u32::MAX, u32::min)
+        let zero = Lanes::all(0.0);
+        let from = |k: usize| Lanes::all(point[k]) - Lanes(self.origin[k]);
+        let (dx, dy, dz) = (from(0), from(1), from(2));
+        let along = |[x, y, z]: &[Eight; 3]| dx * Lanes(*x) + dy * Lanes(*y) + dz * Lanes(*z);
+        let (x, y, z) = (along(&self.axes[0]), along(&self.axes[1]), along(&self.axes[2]));
+        let (base, run, rise) = (Lanes(self.base), Lanes(self.apex[0]), Lanes(self.apex[1]));
+        let first = to_side([x, y], [run, rise], Lanes(self.per_side[0]));
+        let second = to_side([x - base, y], [run - base, rise], Lanes(self.per_side[1]));
+        let past = x - x.max(zero).min(base);
+        let outside = first.0.min(second.0).min(past * past + y * y);
+        let flat = zero.if_below(y.min(first.1).min(zero - second.1), zero, outside);
+        keys(flat + z * z).into_iter().fold(u32::MAX, u32::min)
     }
+}
+
+/// The squared distance from a point to a side that starts at the origin, and which side it is on.
+#[inline(always)]
+fn to_side([x, y]: [Wide; 2], [run, rise]: [Wide; 2], per_side: Wide) -> (Wide, Wide) {
+    let share = ((x * run + y * rise) * per_side).max(Lanes::all(0.0)).min(Lanes::all(1.0));
+    let (across, up) = (x - share * run, y - share * rise);
+    (across * across + up * up, x * rise - y * run)
 }
 
 /// Squares order as their bits do, so one integer minimum finds both the least and its lane.
 #[inline(always)]
-fn key(squared: f32, lane: usize) -> u32 {
-    squared.to_bits() & !(LANES as u32 - 1) | lane as u32
+fn keys(squares: Wide) -> [u32; LANES] {
+    let mut keys = [0; LANES];
+    for (lane, squared) in squares.apart().into_iter().enumerate() {
+        keys[lane] = squared.to_bits() & !(LANES as u32 - 1) | lane as u32;
+    }
+    keys
 }
 
 #[multiversion(targets("x86_64+avx2"))]

@@ -116,16 +116,21 @@ impl Surface {
     pub fn new(mut mesh: Mesh) -> Result<Self> {
         mesh.check_vertices()?;
         mesh.check_closed()?;
-        if mesh.signed_volume() < 0.0 {
+        let volume = mesh.signed_volume();
+        if volume < 0.0 {
             mesh.triangles.iter_mut().for_each(|corners| corners.swap(1, 2));
         }
-        Ok(Self::sound(mesh))
+        Ok(Self::with_volume(mesh, volume))
     }
 
     /// For a mesh that is known to be closed and to face outward.
     pub(super) fn sound(mesh: Mesh) -> Self {
-        let (bounds, volume) =
-            (Bounds::around(mesh.vertices.iter().copied()), mesh.signed_volume());
+        let volume = mesh.signed_volume();
+        Self::with_volume(mesh, volume)
+    }
+
+    fn with_volume(mesh: Mesh, volume: f64) -> Self {
+        let bounds = Bounds::around(mesh.vertices.iter().copied());
         Self { mesh, bounds, volume: volume.abs(), storeys: OnceLock::new() }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Labelmap, Shares, VoxelGrid, FULL};
 use crate::shape::{Bounds, Solid};
-use crate::{limits, Error, Kind, Monitor, Note, Point, Result};
+use crate::{limits, pages, Error, Kind, Monitor, Note, Point, Result};
 use nalgebra::Matrix3;
 use rayon::prelude::*;
 
@@ -64,6 +64,7 @@ pub fn rasterise(
         .map_err(too_fine)?;
     limits::SLICE_PIXELS.check(map.shape[0] as f64 * map.shape[1] as f64).map_err(too_fine)?;
     map.values = vec![0; voxels];
+    pages::prefer_huge(&mut map.values);
     if voxels > 0 {
         let shares = Shares { faces: map.faces(), values: &mut map.values };
         if fractional {

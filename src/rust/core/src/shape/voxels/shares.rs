@@ -115,13 +115,8 @@ impl Shares<'_> {
             |vertex: &Point| [0, 1, 2].map(|axis| (vertex[axis] - first[axis]) * scale[axis]);
         let vertices: Vec<Corner> = surface.mesh.vertices.iter().map(in_voxels).collect();
         self.by_slice(monitor, |[_, ys, _], k, changes| {
-            let faces = buckets[k].iter().map(|&index| surface.mesh.triangles[index as usize]);
-            record_slice(
-                faces.map(|face| face.map(|corner| vertices[corner as usize])),
-                k,
-                ys.count() as i32 - 1,
-                changes,
-            );
+            let faces = (&surface.mesh.triangles[..], &buckets[k][..]);
+            record_slice(&vertices, faces, [ys.count() - 1, k], changes);
         })
     }
 }
