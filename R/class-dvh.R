@@ -1,3 +1,6 @@
+# A matrix does not count as "numeric" in a slot, and a zDVH's volumes are one.
+setClassUnion("planimeter.volumes", c("numeric", "matrix"))
+
 #' A dose-volume histogram
 #'
 #' One structure's curve and summary doses, as [calculate.DVH()] returns them. [dvhMetrics()] and
@@ -44,7 +47,8 @@ setClass(
     conf.index = "numeric", equiv.sphere = "numeric", gradient = "numeric", plan.sum = "logical",
     dose.rx = "numeric", dose.fx = "numeric", rx.isodose = "numeric",
     doses = "numeric", dose.type = "character", dose.units = "character",
-    volumes = "numeric", volume.type = "character", covered = "numeric", plan = "character"
+    volumes = "planimeter.volumes", volume.type = "character", covered = "numeric",
+    plan = "character"
   ),
   prototype = list(
     patient = "", ID = "", structure.name = "", structure.volume = NA_real_, type = "cumulative",
@@ -53,7 +57,7 @@ setClass(
     conf.index = NA_real_, equiv.sphere = NA_real_, gradient = NA_real_, plan.sum = FALSE,
     dose.rx = NA_real_, dose.fx = NA_real_, rx.isodose = 100,
     dose.type = "absolute", dose.units = "cGy", volume.type = "relative", covered = NA_real_,
-    plan = ""
+    volumes = numeric(), plan = ""
   )
 )
 
@@ -72,7 +76,7 @@ setClass("zDVH", contains = "DVH")
 setAs("zDVH", "DVH", function(from) flat_dvh(from))
 
 flat_dvh <- function(x) {
-  if (!inherits(x, "zDVH")) {
+  if (!inherits(x, "zDVH") && !is.matrix(x@volumes)) {
     return(x)
   }
   slots <- attributes(x)[slotNames("DVH")]

@@ -91,7 +91,9 @@ set_slots <- function(x, values) {
     value <- values[[name]]
     type <- types[[check_slot(x, name)]]
     if (type == "numeric" && identical(value, NA)) value <- NA_real_
-    if (!is(value, type)) refuse(value, name, paste("of class", type))
+    if (!is(value, type)) {
+      refuse(value, name, paste("of class", sub("planimeter.volumes", "numeric", type)))
+    }
     slot(x, name, check = FALSE) <- value
   }
   check_layout(x, as.character(names(values)))

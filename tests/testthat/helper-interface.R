@@ -16,3 +16,44 @@ interface <- function() {
   all <- all[!startsWith(names(all), "coerce<-")]
   all[order(names(all), method = "radix")]
 }
+
+# What a program may rely on, in order: each function's arguments with their defaults, each class's
+# slots, and the columns or parts of each result.
+interface_parts <- function() {
+  arguments <- function(fun) {
+    own <- formals(if (isS4(fun)) methods::unRematchDefinition(fun) else fun)
+    sub(" = $", "", paste(names(own), vapply(own, deparse1, ""), sep = " = "))
+  }
+  classes <- grep("^[.]__C__", getNamespaceExports("planimeter"), value = TRUE)
+  classes <- stats::setNames(nm = sort(sub("^[.]__C__", "", classes), method = "radix"))
+  c(
+    call = lapply(interface(), arguments), class = lapply(classes, methods::slotNames),
+    result = lapply(results(), names)
+  )
+}
+
+results <- function() {
+  dicom <- released_case(tempfile())
+  on.exit(unlink(dicom, recursive = TRUE))
+  case <- read_quietly(dicom)
+  pair <- case$structures
+  dvhs <- calculate.DVH(case)
+  calls <- alist(
+    as.mesh = as.mesh(pair[[1]]), earthMover = earthMover(1:2, 3:4),
+    earthMover.flow = earthMover(1:2, 3:4)$flow,
+    dvhMetrics = dvhMetrics(dvhs, "Mean[Gy]"),
+    checkConstraints = checkConstraints(dvhs, data.frame(
+      structure = "Cube", constraint = "Mean[Gy] < 50"
+    )),
+    as.data.frame.DVH = as.data.frame(dvhs[[1]]), as.data.frame.DVH.list = as.data.frame(dvhs),
+    sd = sd(dvhs), var = var(dvhs), mad = mad(dvhs), quantile = quantile(dvhs),
+    t.test = t.test(dvhs, dvhs), wilcox.test = wilcox.test(dvhs, dvhs), plan = case$plan,
+    structureMetrics = structureMetrics(pair[[1]], pair[[2]], case$dose),
+    structureMetrics.all = structureMetrics(pair[[1]], pair[[2]], case$dose, "all"),
+    cohortMetrics = cohortMetrics(dicom, released_volumes),
+    planimeterLimits = planimeterLimits()
+  )
+  # dev/make-fixtures.R may be run on a release that had fewer of them.
+  known <- function(call) exists(as.character(call[[1]]))
+  lapply(Filter(known, calls), eval, environment())
+}

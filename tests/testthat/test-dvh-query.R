@@ -36,6 +36,15 @@ test_that("conversions keep every answer", {
   expect_near(metric(cord(dose.rx = 2000, rx.isodose = 80), "Mean[%]"), 80, 1e-9)
 })
 
+test_that("a zDVH can be built from a matrix, and is the sum of its slices", {
+  slices <- new("zDVH",
+    type = "differential", volume.type = "absolute", dose.units = "Gy", doses = c(1, 3),
+    volumes = cbind(c(2, 1), c(1, 0))
+  )
+  expect_true(validObject(slices))
+  expect_equal(metric(slices, "Mean[Gy]"), 1.5)
+})
+
 test_that("a zDVH splits the DVH by slice", {
   dose <- dose_of(linear)
   slices <- calculate.DVH(box(), dose, method = "axial")
