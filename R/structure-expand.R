@@ -12,7 +12,8 @@
 #' @param x A structure, labelmap or mesh, or a list of them.
 #' @param margin In mm, negative to shrink: one for all sides, three for x, y and z, or six for the
 #'   sides -x, +x, -y, +y, -z and +z (the patient's right, left, front, back, feet and head). With
-#'   both signs the structure is grown first, and then shrunk. Oblique contours take one margin only.
+#'   both signs the structure is grown first, and then shrunk. Oblique contours take just one
+#'   margin.
 #' @param name A new name for each structure; by default they keep their own.
 #' @return A [structure3D-class], or a [structure.list-class]. One that shrinks away is empty, with
 #'   a warning.
@@ -41,6 +42,10 @@ expandStructure <- function(x, margin, name = NULL) {
 }
 
 with_margins <- function(solids, margins, shrink) {
-  found <- call_core(core_margins, solid_specs(solids), margins, shrink, progress = "Adding margins")
-  structure(Map(derived_structure, found, names(solids), lapply(solids, list)), names = names(solids))
+  found <- call_core(
+    core_margins, solid_specs(solids), margins, shrink,
+    progress = "Adding margins"
+  )
+  derived <- Map(derived_structure, found, names(solids), lapply(solids, list))
+  structure(derived, names = names(solids))
 }

@@ -22,6 +22,8 @@ isodoseStructure <- function(dose, level, name = NULL) {
   amount <- paste(c(format(level), if (is_string(units)) units), collapse = " ")
   name <- check_string(name %||% paste("Isodose", amount), "name")
   cuts <- call_core(core_isodose, grid, as.double(level), progress = "Tracing")
-  if (length(cuts$rings) == 0) warn("dose", "no volume reaches ", amount, ", so the result is empty.")
+  if (length(cuts$rings) == 0) {
+    warn("dose", "no volume reaches ", amount, ", so the result is empty.")
+  }
   derived_structure(cuts, name, list(grid$values))
 }

@@ -11,7 +11,8 @@ expandStructure(x, margin, name = NULL)
 
 \item{margin}{In mm, negative to shrink: one for all sides, three for x, y and z, or six for the
 sides -x, +x, -y, +y, -z and +z (the patient's right, left, front, back, feet and head). With
-both signs the structure is grown first, and then shrunk. Oblique contours take one margin only.}
+both signs the structure is grown first, and then shrunk. Oblique contours take just one
+margin.}
 
 \item{name}{A new name for each structure; by default they keep their own.}
 }

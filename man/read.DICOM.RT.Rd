@@ -54,7 +54,8 @@ and any of them may be absent.
 \section{Structures}{
 
 They keep the order and bare names of the structure set, empty ones too. Several sets are joined,
-and each structure remembers its own.
+and each structure remembers its own. Where the file states the planes that a structure was drawn
+on (its Source Pixel Planes), they give its thickness, and each one without a contour is a gap.
 }
 
 \section{Dose}{

@@ -31,7 +31,7 @@ find_tool <- function(tool, oldest) {
       message("Using ", reported)
       return(chartr("\\", "/", path))
     }
-    problem <- if (is.na(version)) "does not run." else paste0("is ", version, ", which is too old.")
+    problem <- if (is.na(version)) "does not run." else paste0("is ", version, ": too old.")
     problems <- c(problems, paste(path, problem))
   }
   give_up(

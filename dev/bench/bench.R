@@ -64,6 +64,7 @@ for (topic in topics) source(file.path("dev/bench", paste0(topic, ".R")))
 
 for (title in names(tables)) {
   rows <- rbind(colnames(tables[[title]]), "---", tables[[title]])
-  cat("", paste("##", title), "", paste("|", apply(rows, 1, paste, collapse = " | "), "|"), sep = "\n")
+  lines <- paste("|", apply(rows, 1, paste, collapse = " | "), "|")
+  writeLines(c("", paste("##", title), "", lines))
 }
 if (length(missed) > 0) stop("out of bounds: ", toString(missed), call. = FALSE)

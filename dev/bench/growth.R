@@ -6,7 +6,9 @@ with_more_points <- function(structures) {
     from <- rep(seq_len(nrow(ring)), each = 10)
     ring[from, ] + (ring[from %% nrow(ring) + 1, ] - ring[from, ]) * (0:9 / 10)
   }
-  denser <- function(x) new("structure3D", name = x$name, closed.polys = lapply(x$closed.polys, cut))
+  denser <- function(x) {
+    new("structure3D", name = x$name, closed.polys = lapply(x$closed.polys, cut))
+  }
   new("structure.list", lapply(structures, denser))
 }
 

@@ -35,7 +35,7 @@ beside_radonc <- function() {
   truth <- volumes$volume_cc[volumes$structure == "PTV1"]
   report(
     "DVH of PTV1", "RadOnc", ours, theirs, 1000,
-    errors = c(paste("volume", worst_percent(ours$value, truth)), worst_percent(theirs$value, truth)),
+    errors = paste(c("volume", ""), vapply(c(ours$value, theirs$value), worst_percent, "", truth)),
     table = "Other jobs"
   )
 
@@ -47,4 +47,4 @@ beside_radonc <- function() {
 
 dose <- rt$dose
 exports <- rep(file.path(folder, "..", "dvh-exports", "eclipse-relative.txt"), 100)
-if (nzchar(system.file(package = "RadOnc"))) beside_radonc() else message("RadOnc is not installed.")
+if (nzchar(system.file(package = "RadOnc"))) beside_radonc() else message("RadOnc is missing.")

@@ -17,7 +17,8 @@ jobs <- alist(
   "mDSC matrix of 24 targets" = compareStructures(observers, "mDSC", dose = rt$dose)
 )
 for (name in names(jobs)) {
-  both <- eval(bquote(timed_in_turn(on_threads(2, .(jobs[[name]])), on_threads(1, .(jobs[[name]])))))
+  job <- jobs[[name]]
+  both <- eval(bquote(timed_in_turn(on_threads(2, .(job)), on_threads(1, .(job)))))
   stopifnot(identical(both[[1]]$value, both[[2]]$value))
   report(paste0(name, ", 2 threads"), "1 thread", both[[1]], both[[2]], 1.6, 1.9, "identical")
 }
