@@ -24,6 +24,8 @@ objects <- list(
 write.DICOM.RT(case, at("cube.dcm"))
 for (type in c("nii.gz", "nrrd", "mha")) write.labelmap(map, at(paste0("cube.", type)))
 for (type in c("stl", "ply", "obj")) write.mesh(cube, at(paste0("cube.", type)))
+# R CMD check would take it for a compiler's output.
+stopifnot(file.rename(at("cube.obj"), at("cube.obj.txt")))
 
 if (utils::packageVersion("planimeter") >= "0.2.0") {
   objects$staple <- consensusStructure(c(cube, cube, case$structures[["Moved"]]), "STAPLE")

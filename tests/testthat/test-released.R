@@ -64,8 +64,10 @@ for (release in releases) {
     for (type in c("nii.gz", "nrrd", "mha")) {
       expect_equal(as.array(read.labelmap(file(type))), as.array(saved$labelmap), label = type)
     }
-    for (type in c("stl", "ply", "obj")) {
-      expect_near(between(read.mesh(file(type)), box(), "DSC"), 1, 1e-6, label = type)
+    obj <- scratch("cube.obj")
+    file.copy(file("obj.txt"), obj)
+    for (mesh in c(file(c("stl", "ply")), obj)) {
+      expect_near(between(read.mesh(mesh), box(), "DSC"), 1, 1e-6, label = basename(mesh))
     }
   })
 
