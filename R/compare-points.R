@@ -5,9 +5,10 @@ compare_points <- function(solids, method, hausdorff.method, pixels, plot, progr
     return(hausdorff_matrix(solids, hausdorff.method))
   }
   if (method == "surface") {
-    return(point_table(solids, do.call(rbind, vertices_of(solids)), progress))
+    points <- do.call(rbind, vertices_of(solids))
+    return(point_table(solids, lapply(1:3, function(k) points[, k]), FALSE, progress))
   }
-  table <- point_table(solids, lattice_points(solids, pixels %||% 100), progress)
+  table <- lattice_table(solids, pixels %||% 100, progress)
   if (plot) plot_lattice(table, solids)
   table
 }
@@ -48,25 +49,21 @@ hausdorff_matrix <- function(solids, how) {
 }
 
 # An n by n lattice over the joint box on every drawn plane, with z running fastest.
-lattice_points <- function(solids, pixels) {
+lattice_table <- function(solids, pixels, progress) {
   points <- do.call(rbind, vertices_of(solids))
   planes <- sort(unique(points[, 3]))
   planes <- planes[c(TRUE, diff(planes) > 0.025)]
   values <- check_count(pixels, least = 2)^2 * length(planes) * (length(solids) + 3)
   check_limit("lattice.values", values, "Lower `pixels`.")
   across <- function(k) seq(min(points[, k]), max(points[, k]), length.out = pixels)
-  cbind(
-    rep(across(1), each = pixels * length(planes)),
-    rep(across(2), each = length(planes), times = pixels),
-    planes
-  )
+  point_table(solids, list(across(1), across(2), planes), TRUE, progress)
 }
 
-point_table <- function(solids, points, progress) {
-  inside <- call_core(core_inside, solid_specs(solids), points, progress = progress)
-  structure(
-    cbind(points, matrix(inside, nrow(points))),
-    dimnames = list(NULL, c("X", "Y", "Z", names(solids)))
+point_table <- function(solids, at, lattice, progress) {
+  call_core(
+    core_point_table, solid_specs(solids), lapply(at, as.double), lattice,
+    list(NULL, c("X", "Y", "Z", names(solids))),
+    progress = progress
   )
 }
 

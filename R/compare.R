@@ -87,7 +87,7 @@ compareStructures <- function(structures, method = NULL, hausdorff.method = NULL
 
   if (endsWith(method, "DSC") && !is.null(pixels)) {
     solids <- drawn_only(solids, "a lattice of `pixels`")
-    return(lattice_dice(point_table(solids, lattice_points(solids, pixels), progress), weight))
+    return(lattice_dice(lattice_table(solids, pixels, progress), weight))
   }
   if (endsWith(method, "DSC")) {
     found <- call_core(core_dice, specs, weight$grid, weight$gradient, progress = progress)

@@ -9,7 +9,7 @@ core_flow <- function(specs, weight, gradient, cells, control) .Call(wrap__core_
 
 core_cloud_distances <- function(a, b, control) .Call(wrap__core_cloud_distances, a, b, control)
 
-core_inside <- function(specs, at, control) .Call(wrap__core_inside, specs, at, control)
+core_point_table <- function(specs, at, lattice, dimnames, control) .Call(wrap__core_point_table, specs, at, lattice, dimnames, control)
 
 core_volumes <- function(specs, control) .Call(wrap__core_volumes, specs, control)
 

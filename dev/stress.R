@@ -45,7 +45,8 @@ interrupts <- function() {
   names(which(vapply(names(jobs), worst, 0) > 1))
 }
 
-# Each routine is called 1,000 times, once its memory has settled.
+# Each routine is called 1,000 times, three times over. A leak shows every time, whereas the heaps
+# and extendr's table of objects grow in rare steps; so the least growth counts.
 memory <- function() {
   all <- crossings(job_inputs(6, tempdir()))
   grown <- function(name) {
@@ -53,8 +54,7 @@ memory <- function() {
       for (call in seq_len(calls)) all[[name]]()
       c(resident_megabytes(), gc()[1, 1])
     }
-    before <- after(300)
-    more <- after(1000) - before
+    more <- apply(vapply(c(1, 1000, 1000, 1000), after, numeric(2)), 1, function(x) min(diff(x)))
     cat(sprintf("%-26s %+.1f MB, %+d R cells\n", name, more[1], more[2]))
     more[1] > 5 || more[2] >= 1000
   }

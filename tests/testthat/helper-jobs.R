@@ -8,6 +8,7 @@ jobs <- alist(
   flow = planimeter:::emd_flow(a, b, cells = 3 * planes^2),
   hausdorff = compareStructures(pair, "hausdorff", "mean"),
   lattice = compareStructures(pair, "axial", pixels = planes, plot = FALSE),
+  lattice.dice = compareStructures(pair, "mDSC", pixels = planes, dose = dose),
   metrics = structureMetrics(a, b, dose),
   metrics.of.others = structureMetrics(map, mesh),
   distances = surfaceDistance(a, b),

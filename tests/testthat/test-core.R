@@ -81,10 +81,8 @@ test_that("1,000 calls hold memory flat", {
       }
       c(megabytes = resident_megabytes(), cells = gc()[1, 1])
     }
-    # R compiles what it runs often, and its heap takes a while to settle.
-    calls(250)
-    before <- calls(250)
-    calls(250) - before
+    # A leak shows every time, whereas compiling and the heaps' own growth come in rare steps.
+    apply(vapply(c(1, 250, 250, 250, 250), calls, numeric(2)), 1, function(x) min(diff(x)))
   })
   # One dose kept from each round would be over 100 MB, and one R object from each, 250 cells.
   expect_lt(grown[["megabytes"]], 20)

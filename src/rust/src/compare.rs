@@ -3,15 +3,17 @@
 use crate::boundary::{guarded, internal, Session};
 use crate::dose::{GridSpec, GRADIENTS};
 use crate::shape::{for_each, solids};
-use crate::values::{matrix_of, numbers_of, optional, points};
+use crate::values::{
+    filled, items, matrix_of, numbers, numbers_of, optional, points, with_attributes, with_dim,
+};
 use extendr_api::prelude::*;
 use planimeter_core::field::Field;
 use planimeter_core::measure::{
-    cloud_distances, dice_matrix, emd_matrix, on_drawn_planes, Difference, EmdOptions, Named,
-    Weight,
+    cloud_distances, dice_matrix, emd_matrix, write_point_table, Difference, DrawnPlanes,
+    EmdOptions, Named, Weight,
 };
 use planimeter_core::shape::{Contours, Shape};
-use planimeter_core::{Error, Kind, Result};
+use planimeter_core::{Error, Kind, Point, Result};
 
 /// The grid itself, or its gradient.
 pub fn weight_of<'a>(
@@ -114,17 +116,30 @@ fn core_cloud_distances(a: Robj, b: Robj, control: Robj) -> Robj {
     })
 }
 
+// `at` holds x, y and z: of each point, or for a `lattice` of its lines, with z running fastest.
 #[extendr]
-fn core_inside(specs: Robj, at: Robj, control: Robj) -> Robj {
+fn core_point_table(specs: Robj, at: Robj, lattice: bool, dimnames: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {
-        let at = points(&at)?;
-        let found = for_each(&specs, session, |_, shape, notes, monitor| match shape {
-            Shape::Contours(drawing) => {
-                on_drawn_planes(&Contours::new(&drawing.rings, notes)?, &at, monitor)
-            }
+        let structures = for_each(&specs, session, |_, shape, notes, _| match shape {
+            Shape::Contours(drawing) => DrawnPlanes::new(&Contours::new(&drawing.rings, notes)?),
             _ => Err(internal("only contours have planes")),
         })?;
-        Ok(numbers_of(found.concat().into_iter().map(|inside| f64::from(u8::from(inside)))))
+        let at = items(&at)?;
+        let (xs, ys, zs) = (numbers(&at[0])?, numbers(&at[1])?, numbers(&at[2])?);
+        let point = |row: usize| match lattice {
+            true => Point::new(
+                xs[row / zs.len() / ys.len()],
+                ys[row / zs.len() % ys.len()],
+                zs[row % zs.len()],
+            ),
+            false => Point::new(xs[row], ys[row], zs[row]),
+        };
+        let shape =
+            [if lattice { xs.len() * ys.len() * zs.len() } else { xs.len() }, 3 + structures.len()];
+        let table = filled(shape[0] * shape[1], |table| {
+            session.run(|monitor| write_point_table(&structures, point, table, monitor))
+        });
+        with_attributes(with_dim(table?, &shape)?, [("dimnames", dimnames)])
     })
 }
 
@@ -134,5 +149,5 @@ extendr_module! {
     fn core_emd;
     fn core_flow;
     fn core_cloud_distances;
-    fn core_inside;
+    fn core_point_table;
 }

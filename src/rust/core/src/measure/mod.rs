@@ -29,4 +29,4 @@ pub use outline::outline;
 pub use overlap::dice_matrix;
 pub use pairs::{emd_matrix, Comparison, Named};
 pub use support::Weight;
-pub use vertices::{cloud_distances, on_drawn_planes};
+pub use vertices::{cloud_distances, write_point_table, DrawnPlanes};

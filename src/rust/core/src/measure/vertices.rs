@@ -1,7 +1,7 @@
 //! Measures on the drawn points and planes themselves, as RadOnc defines them.
 
 use crate::axis::Axis;
-use crate::shape::{nearest_on, Contours, Frame, Plane, Point2};
+use crate::shape::{nearest_on, sides, Contours, Frame, Plane, Point2};
 use crate::{Error, Kind, Monitor, Point, Result};
 use rayon::prelude::*;
 use rstar::RTree;
@@ -34,14 +34,12 @@ impl Bands {
         let heights = plane.rings.iter().flatten().map(|point| point[1]);
         let (low, high) = heights.fold((f64::MAX, f64::MIN), |(l, h), y| (l.min(y), h.max(y)));
         let edges = Axis::regular(low, (high - low + 1.0) / 64.0, 65);
-        let mut sides = vec![Vec::new(); 64];
-        for (&a, &b) in
-            plane.rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)))
-        {
+        let mut banded = vec![Vec::new(); 64];
+        for (a, b) in plane.rings.iter().flat_map(|ring| sides(ring)) {
             let met = edges.cell(a[1].min(b[1]) - ON_SIDE)..=edges.cell(a[1].max(b[1]) + ON_SIDE);
-            sides[met].iter_mut().for_each(|band| band.push((a, b)));
+            banded[met].iter_mut().for_each(|band| band.push((a, b)));
         }
-        Self { edges, sides }
+        Self { edges, sides: banded }
     }
 
     fn holds(&self, [x, y]: Point2) -> bool {
@@ -54,23 +52,50 @@ impl Bands {
     }
 }
 
-/// Whether each point lies on a drawn plane, inside its region or on its boundary.
-pub fn on_drawn_planes(
-    contours: &Contours,
-    points: &[Point],
-    monitor: &Monitor,
-) -> Result<Vec<bool>> {
-    if contours.frame != Frame::AXIAL {
-        let error = Error::new(Kind::Geometry, "its contours are not axial, as this method needs.");
-        return Err(error.hint("Use method \"DSC\" without `pixels`."));
+/// A structure's drawn planes, ready to say which points they hold.
+pub struct DrawnPlanes {
+    offsets: Vec<f64>,
+    bands: Vec<Bands>,
+}
+
+impl DrawnPlanes {
+    pub fn new(contours: &Contours) -> Result<Self> {
+        if contours.frame != Frame::AXIAL {
+            let error =
+                Error::new(Kind::Geometry, "its contours are not axial, as this method needs.");
+            return Err(error.hint("Use method \"DSC\" without `pixels`."));
+        }
+        Ok(Self {
+            offsets: contours.offsets(),
+            bands: contours.planes.iter().map(Bands::new).collect(),
+        })
     }
-    let (offsets, bands): (Vec<f64>, Vec<Bands>) =
-        (contours.offsets(), contours.planes.iter().map(Bands::new).collect());
-    let holds = |point: &Point| {
-        let plane = offsets.partition_point(|&offset| offset < point.z - 0.025);
-        let drawn = offsets.get(plane).is_some_and(|&offset| offset <= point.z + 0.025);
-        drawn && monitor.check().is_ok() && bands[plane].holds(point.xy().into())
-    };
-    let found = points.par_iter().map(holds).collect();
-    monitor.check().map(|()| found)
+
+    /// Whether a point lies on a drawn plane, inside its region or on its boundary.
+    fn holds(&self, point: &Point) -> bool {
+        let plane = self.offsets.partition_point(|&offset| offset < point.z - 0.025);
+        let drawn = self.offsets.get(plane).is_some_and(|&offset| offset <= point.z + 0.025);
+        drawn && self.bands[plane].holds(point.xy().into())
+    }
+}
+
+/// Fills a table's columns: x, y and z of each row's point, then 1 or 0 for each structure.
+pub fn write_point_table(
+    structures: &[DrawnPlanes],
+    point: impl Fn(usize) -> Point + Sync,
+    table: &mut [f64],
+    monitor: &Monitor,
+) -> Result<()> {
+    let rows = table.len() / (3 + structures.len());
+    monitor.plan(3 + structures.len());
+    table.chunks_mut(rows).enumerate().try_for_each(|(column, values)| {
+        values.par_iter_mut().enumerate().try_for_each(|(row, value)| {
+            *value = match column.checked_sub(3) {
+                None => point(row)[column],
+                Some(own) => f64::from(u8::from(structures[own].holds(&point(row)))),
+            };
+            monitor.check()
+        })?;
+        monitor.step()
+    })
 }

@@ -35,7 +35,7 @@ pub use outlined::Outlined;
 pub use pixels::Pixels;
 pub use prisms::Prisms;
 pub use region::{Point2, Region};
-pub use rings::{nearest_on, Segment};
+pub use rings::{nearest_on, sides, Segment};
 pub use slices::{region_of, Canvas, Method, Planes};
 pub use solid::{common_layers, Bounds, Solid};
 pub use source::{Drawing, Model, Shape};

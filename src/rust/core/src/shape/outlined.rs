@@ -102,7 +102,7 @@ impl Outlined {
             let is_own =
                 |_: &_| self.frame.is_same(frame) && self.heights[plane] <= height + SAME_PLANE;
             monitor.check().map(|()| match self.drawn.get(plane).filter(is_own) {
-                Some(parts) => parts.iter().flat_map(Part::outline).collect(),
+                Some(parts) => Part::outlines(parts),
                 None => surface.cut(height).iter().flat_map(|ring| sides(ring)).collect(),
             })
         };

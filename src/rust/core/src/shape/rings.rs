@@ -10,7 +10,7 @@ pub(super) fn key(point: &Point2) -> [u64; 2] {
     point.map(|value| (value + 0.0).to_bits())
 }
 
-pub(super) fn sides<T: Copy>(ring: &[T]) -> impl Iterator<Item = (T, T)> + Clone + '_ {
+pub fn sides<T: Copy>(ring: &[T]) -> impl Iterator<Item = (T, T)> + Clone + '_ {
     (0..ring.len()).map(|at| (ring[at], ring[if at + 1 < ring.len() { at + 1 } else { 0 }]))
 }
 

@@ -25,6 +25,13 @@ impl Part {
         self.rings.iter().flat_map(|ring| sides(ring))
     }
 
+    pub fn outlines(parts: &[Self]) -> Vec<Segment> {
+        // `collect` would compile to a harmless look at unset bytes, which valgrind reports.
+        let mut all = Vec::new();
+        parts.iter().flat_map(Self::outline).for_each(|side| all.push(side));
+        all
+    }
+
     pub fn region(&self) -> Region {
         Region::from_segments(self.outline().map(|(from, to)| (from, to, 1.0)))
     }
@@ -74,7 +81,7 @@ fn simplified(rings: &[Vec<Point2>], monitor: &Monitor) -> Result<Option<Vec<Par
         part_touching(&mut parts, parting);
         let upright =
             |part: &Part| part.rings.iter().zip(0..).all(|(ring, index)| width(ring, index) > 0.0);
-        let outline: Vec<Segment> = parts.iter().flat_map(Part::outline).collect();
+        let outline = Part::outlines(&parts);
         if parts.iter().all(upright) && meetings(&outline, monitor)?.is_empty() {
             return Ok(Some(parts));
         }
