@@ -88,7 +88,7 @@ settle <- function(run, chunk, results) {
 # Starting a future can take as long as a quick case. So a few seconds' worth go together, and
 # fewer towards the end, where no worker should be left with much to do.
 join_next <- function(run, workers) {
-  count <- min(3 %/% run$seconds.a.case, ceiling(length(run$queue) / (1.5 * workers)))
+  count <- min(5 %/% run$seconds.a.case, ceiling(length(run$queue) / (1.5 * workers)))
   if (count > 1 && length(run$queue[[1]]) == 1) {
     run$queue <- c(list(unlist(run$queue[seq_len(count)])), run$queue[-seq_len(count)])
   }

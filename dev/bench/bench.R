@@ -46,7 +46,7 @@ report_growth <- function(job, more, usual, larger, needs = 10) {
   ratio <- larger$seconds / usual$seconds
   add_row(
     "Ten times the size",
-    ratio <= 1.5 * needs && larger$megabytes <= 15 * max(usual$megabytes, 0) + 32,
+    ratio <= 1.5 * needs && larger$megabytes <= 1.5 * needs * max(usual$megabytes, 0) + 32,
     Job = job, "Ten times the" = more, Usual = duration(usual$seconds),
     Larger = duration(larger$seconds), Ratio = times(ratio), Needs = times(needs),
     "Peak MB" = paste(memory(usual, larger), collapse = " / ")

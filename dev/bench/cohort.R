@@ -15,8 +15,11 @@ measure <- function(rt) {
   )
 }
 
+# The few are timed on both sides of the many, against the machine's drift.
 few <- timed(cohortMetrics(cohort[1:20], measure, tempfile()), 3)
 many <- timed(cohortMetrics(cohort, measure, tempfile()), 1)
+later <- timed(cohortMetrics(cohort[1:20], measure, tempfile()), 3)
+few$seconds <- mean(c(few$seconds, later$seconds))
 stopifnot(nrow(many$value) == 200 * 13, all(is.na(many$value$error)))
 report_growth("cohortMetrics() of 20 cases, with a cache", "cases", few, many)
 add_row(
@@ -30,12 +33,12 @@ single_threaded <- function(...) {
   future::plan(...)
 }
 if (nzchar(system.file(package = "future"))) {
-  one <- timed(cohortMetrics(cohort[1:20], measure), 3, single_threaded("sequential"))
+  one <- timed(cohortMetrics(cohort[1:100], measure), 1, single_threaded("sequential"))
   for (plan in c("multisession", "multicore")) {
-    two <- timed(cohortMetrics(cohort[1:20], measure), 3, single_threaded(plan, workers = 2))
+    two <- timed(cohortMetrics(cohort[1:100], measure), 1, single_threaded(plan, workers = 2))
     stopifnot(identical(two$value, one$value))
     report(
-      paste("20 cases, 2", plan, "workers"), "1 worker", two, one, 1.7,
+      paste("100 cases, 2", plan, "workers"), "1 worker", two, one, 1.7,
       errors = "identical", table = "Other jobs"
     )
   }

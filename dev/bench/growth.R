@@ -45,17 +45,18 @@ jobs <- alist(
     structures, shifted, metrics = c("dsc", "hd", "hd95", "msd", "surface.dsc")
   )
 )
-time_jobs <- function(names, case, runs) {
-  cold <- quote(planimeter:::core_forget_gradients())
-  lapply(jobs[names], function(job) in_worker(list(job), runs, list2env(case), cold)[[1]][-2])
-}
-usual <- time_jobs(names(jobs), case_of(organs), 7)
-grow <- function(more, case, names) {
-  larger <- time_jobs(names, case, 3)
+usual <- case_of(organs)
+points_in <- function(case) sum(vapply(case$structures, function(x) nrow(x$vertices), 0))
+grow <- function(more, larger, names) {
   for (name in names) {
-    # A matrix of ten times the structures has a hundred times the pairs.
-    needs <- if (more == "structures" && name == "DSC matrix") 100 else 10
-    report_growth(name, more, usual[[name]], larger[[name]], needs)
+    both <- eval(bquote(timed_in_turn(
+      with(usual, .(jobs[[name]])), with(larger, .(jobs[[name]])), 3,
+      planimeter:::core_forget_gradients()
+    )))
+    # Ten times the structures make a hundred times the pairs. New planes get more points each.
+    squared <- more == "structures" && name == "DSC matrix"
+    needs <- if (squared) 100 else max(10, points_in(larger) / points_in(usual))
+    report_growth(name, more, both[[1]], both[[2]], needs)
   }
 }
 of_contours <- setdiff(names(jobs), "gradient grid")

@@ -172,3 +172,25 @@ fn marching_cubes_close_on_noise() {
         assert_sound(&map.into_mesh(&Monitor::default()).unwrap(), &format!("case {case}"));
     }
 }
+
+#[test]
+fn crossings_are_those_that_whole_numbers_find() {
+    // Corners on so small a lattice often coincide or share a plane, and products of them are exact.
+    let turn = |a: Point, b: Point, c: Point, d: Point| (b - a).cross(&(c - a)).dot(&(d - a));
+    let pierces = |[p, q, r]: [Point; 3], [a, b, c]: [Point; 3]| {
+        [(p, q), (q, r), (r, p)].into_iter().any(|(from, to)| {
+            let turns = [(a, b), (b, c), (c, a)].map(|(u, v)| turn(from, to, u, v));
+            turn(a, b, c, from) * turn(a, b, c, to) < 0.0
+                && turns.iter().any(|&one| one > 0.0) != turns.iter().any(|&one| one < 0.0)
+        })
+    };
+    let (mut random, mut crossed) = (Rng::with_seed(1), 0);
+    for _ in 0..100_000 {
+        let pair = [(); 2].map(|()| [(); 3].map(|()| Point::from_fn(|_, _| random.u8(..3).into())));
+        let found = crossing_triangles(&pair, &Monitor::default()).unwrap().len();
+        let truth = pierces(pair[0], pair[1]) || pierces(pair[1], pair[0]);
+        assert_eq!(found, usize::from(truth), "{pair:?}");
+        crossed += found;
+    }
+    assert!(crossed > 10_000);
+}

@@ -35,7 +35,9 @@ pub fn crossing_triangles(
     let mut found = Vec::new();
     overlapping(&boxes, monitor, |first, second| {
         let (a, b) = (&faces[first], &faces[second]);
-        if !a.is_clear_of(b)
+        if !a.is_beside(b)
+            && !b.is_beside(a)
+            && !a.is_clear_of(b)
             && !b.is_clear_of(a)
             && (pierces(a.corners, b.corners) || pierces(b.corners, a.corners))
         {
@@ -74,6 +76,19 @@ impl<'a> Face<'a> {
             below += u8::from(height < -doubt);
         }
         (shared > 1) | (shared + above == 3) | (shared + below == 3)
+    }
+
+    /// Whether another surely lies past one of its sides, but for a shared corner. This settles
+    /// neighbours in one plane, for which the exact predicates are at their slowest.
+    #[inline(always)]
+    fn is_beside(&self, other: &Self) -> bool {
+        let doubt = 1e-12 * self.size.powi(3) * (self.size + other.size);
+        let [a, b, c] = self.corners;
+        [(a, b), (b, c), (c, a)].into_iter().any(|(from, to)| {
+            let outward = (to - from).cross(&self.normal);
+            let is_past = |at: &Point| (at - from).dot(&outward) > doubt || at == from || at == to;
+            other.corners.iter().all(is_past)
+        })
     }
 }
 
