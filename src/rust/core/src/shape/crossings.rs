@@ -53,12 +53,16 @@ struct Face<'a> {
     normal: Point,
     /// Its box's longest side.
     size: f64,
+    /// For the side that starts at each corner, a vector in its plane that points away from it.
+    outward: [Point; 3],
 }
 
 impl<'a> Face<'a> {
     fn new((corners, bounds): (&'a Triangle, &Bounds)) -> Self {
         let [a, b, c] = corners;
-        Self { corners, normal: (b - a).cross(&(c - a)), size: bounds.size().max() }
+        let normal = (b - a).cross(&(c - a));
+        let outward = [b - a, c - b, a - c].map(|side| side.cross(&normal));
+        Self { corners, normal, size: bounds.size().max(), outward }
     }
 
     /// Whether another whose box meets this one's shares a side with it, or surely lies on one
@@ -83,12 +87,16 @@ impl<'a> Face<'a> {
     #[inline(always)]
     fn is_beside(&self, other: &Self) -> bool {
         let doubt = 1e-12 * self.size.powi(3) * (self.size + other.size);
-        let [a, b, c] = self.corners;
-        [(a, b), (b, c), (c, a)].into_iter().any(|(from, to)| {
-            let outward = (to - from).cross(&self.normal);
-            let is_past = |at: &Point| (at - from).dot(&outward) > doubt || at == from || at == to;
-            other.corners.iter().all(is_past)
-        })
+        let past =
+            |side: usize, at: &Point| (at - self.corners[side]).dot(&self.outward[side]) > doubt;
+        // Most pairs share no corner, and this takes no branch.
+        let [p, q, r] = other.corners;
+        let all_past = |side: usize| past(side, p) & past(side, q) & past(side, r);
+        let ends = |side: usize, at: &Point| {
+            *at == self.corners[side] || *at == self.corners[(side + 1) % 3]
+        };
+        all_past(0) | all_past(1) | all_past(2)
+            || (0..3).any(|side| other.corners.iter().all(|at| past(side, at) || ends(side, at)))
     }
 }
 
