@@ -73,7 +73,9 @@ test_that("quick cases go together, in ever smaller chunks", {
     expect_identical(unlist(chunks), 1:20)
     lengths(chunks)
   }
-  expect_equal(sizes(0.5), c(6, 5, 3, 2, 2, 1, 1))
+  # A third of what is left, and at most five seconds' worth.
+  expect_equal(sizes(0.5), c(7, 5, 3, 2, 1, 1, 1))
+  expect_equal(sizes(1), c(5, 5, 4, 2, 2, 1, 1))
   expect_equal(sizes(Inf), rep(1, 20))
 })
 
