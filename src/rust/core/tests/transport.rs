@@ -89,6 +89,21 @@ fn equals_a_dense_solver_on_random_gridded_duplicated_and_collinear_points() {
 }
 
 #[test]
+fn equals_a_dense_solver_on_clouds_far_apart_in_any_direction() {
+    let mut rng = Rng::with_seed(5);
+    for case in 0..120 {
+        let [from, mut to] =
+            [0, 1].map(|_| rng.usize(1..70)).map(|count| cloud(&mut rng, count, case % 4, true));
+        let shift = Point::from_fn(|_, _| f64::from(rng.i8(-2..=2))) * [2.0, 10.0, 50.0][case % 3];
+        to.points.iter_mut().for_each(|point| *point += shift);
+        let plan = solve(&from, &to, Totals::Partial, &Monitor::default()).unwrap();
+        let truth = shortest_paths(&from, &to, (1.0, 1.0));
+        assert!((plan.distance - truth).abs() < 1e-9, "{case}: {} for {truth}", plan.distance);
+        assert_feasible(&plan, &from, &to, (1.0, 1.0));
+    }
+}
+
+#[test]
 fn on_a_line_it_matches_in_sorted_order() {
     let mut rng = Rng::with_seed(2);
     let [from, to] = [0, 1].map(|_| cloud(&mut rng, 3000, 3, false));

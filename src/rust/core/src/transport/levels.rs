@@ -25,14 +25,14 @@ pub fn depths(count: usize) -> impl Iterator<Item = u32> {
 }
 
 impl Side {
-    pub fn new(points: Vec<Point>, amounts: &[Amount]) -> Self {
+    pub fn new(points: Vec<Point>, amounts: &[Amount], weight_of_x: f64) -> Self {
         let mut original: Vec<usize> = (0..points.len()).filter(|&i| amounts[i] > 0).collect();
         let count = original.len();
         for depth in 0..count.next_power_of_two().ilog2() {
             for index in 0..1 << depth {
                 let range = cluster(count, depth, index);
                 let middle = cluster(count, depth + 1, 2 * index).end - range.start;
-                halve(&mut original[range], middle, &points);
+                halve(&mut original[range], middle, &points, weight_of_x);
             }
         }
         Self {
@@ -61,7 +61,7 @@ impl Side {
 }
 
 /// Puts the `middle` lowest points along their longest side first.
-fn halve(members: &mut [usize], middle: usize, points: &[Point]) {
+fn halve(members: &mut [usize], middle: usize, points: &[Point], weight_of_x: f64) {
     if members.len() < 2 {
         return;
     }
@@ -69,7 +69,7 @@ fn halve(members: &mut [usize], middle: usize, points: &[Point]) {
     let (low, high) = members
         .iter()
         .fold((first, first), |(low, high), &i| (low.inf(&points[i]), high.sup(&points[i])));
-    let axis = (high - low).imax();
+    let axis = (high - low).component_mul(&Point::new(weight_of_x, 1.0, 1.0)).imax();
     members.select_nth_unstable_by(middle, |&a, &b| points[a][axis].total_cmp(&points[b][axis]));
 }
 

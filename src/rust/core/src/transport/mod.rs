@@ -5,6 +5,7 @@
 //! clusters of its points. Memory is linear in the number of points.
 
 mod arcs; // which arcs are worth a look
+mod drift; // the direction in which one cloud lies from the other
 mod levels; // clusters of points, and a plan carried down to finer ones
 mod masses; // weights as exact, perturbed integers
 mod search; // the arcs of least reduced cost, without visiting them all
@@ -12,6 +13,7 @@ mod simplex; // pivots until no arc improves the plan
 mod tree; // the spanning tree that holds a plan and its potentials
 
 use crate::{limits, Monitor, Point, Result};
+use drift::Drift;
 use levels::{Level, Side};
 use masses::Masses;
 use simplex::Solution;
@@ -65,10 +67,12 @@ pub fn solve(from: &Cloud, to: &Cloud, totals: Totals, monitor: &Monitor) -> Res
     let masses = Masses::new(&from.weights, &to.weights, totals)?;
 
     let (centre, radius) = enclosing_ball(from, to, &masses);
-    let scaled = |cloud: &Cloud| cloud.points.iter().map(|p| (p - centre) / radius).collect();
+    let drift = Drift::between(from, to);
+    let scaled =
+        |cloud: &Cloud| cloud.points.iter().map(|p| drift.turn * ((p - centre) / radius)).collect();
     let (sources, targets) = rayon::join(
-        || Side::new(scaled(from), &masses.supply),
-        || Side::new(scaled(to), &masses.demand),
+        || Side::new(scaled(from), &masses.supply, drift.weight_of_x),
+        || Side::new(scaled(to), &masses.demand, drift.weight_of_x),
     );
 
     let level = |depth: u32| Level::new(&sources, &targets, masses.spare, depth);
