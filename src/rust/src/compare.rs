@@ -1,52 +1,45 @@
 //! Matrices over a list of structures.
 
-use crate::boundary::{guarded, internal, Session};
-use crate::dose::{GridSpec, GRADIENTS};
-use crate::shape::{for_each, solids};
+use crate::boundary::{guarded, internal};
+use crate::dose::{grid_of, GridSpec, GRADIENTS};
+use crate::shape::{for_each, with_solids};
 use crate::values::{
     filled, items, matrix_of, numbers, numbers_of, optional, points, with_attributes, with_dim,
 };
 use extendr_api::prelude::*;
-use planimeter_core::field::Field;
+use planimeter_core::field::{Field, Grid};
 use planimeter_core::measure::{
     cloud_distances, dice_matrix, emd_matrix, write_point_table, Difference, DrawnPlanes,
     EmdOptions, Named, Weight,
 };
 use planimeter_core::shape::{Contours, Shape};
-use planimeter_core::{Error, Kind, Point, Result};
+use planimeter_core::{Error, Kind, Monitor, Note, Point, Result};
 
 /// The grid itself, or its gradient.
 pub fn weight_of<'a>(
-    spec: Option<&'a GridSpec>,
+    grid: Option<Grid<'a>>,
     gradient: bool,
-    session: &Session,
+    monitor: &Monitor,
 ) -> Result<Option<Weight<'a>>> {
-    let Some(grid) = spec.map(GridSpec::grid).transpose()? else { return Ok(None) };
-    session.run(|monitor| {
-        let field =
-            if gradient { Field::gradient(grid, &GRADIENTS, monitor)? } else { Field::new(grid)? };
-        if !gradient && field.range.0 < 0.0 {
-            let message = format!(
-                "a weight must not be negative, but the grid falls to {:.3e}.",
-                field.range.0
-            );
-            return Err(
-                Error::new(Kind::Dose, message).hint("Use `abs()` or `pmax()` on it first.")
-            );
-        }
-        Weight::new(field).map(Some)
-    })
+    let Some(grid) = grid else { return Ok(None) };
+    let field =
+        if gradient { Field::gradient(grid, &GRADIENTS, monitor)? } else { Field::new(grid)? };
+    if !gradient && field.range.0 < 0.0 {
+        let message =
+            format!("a weight must not be negative, but the grid falls to {:.3e}.", field.range.0);
+        return Err(Error::new(Kind::Dose, message).hint("Use `abs()` or `pmax()` on it first."));
+    }
+    Weight::new(field).map(Some)
 }
 
 /// The solids that have a volume, and which those are.
-fn nonempty(specs: &Robj, session: &mut Session) -> Result<(Vec<Named>, Vec<bool>)> {
-    let all = solids(specs, session)?;
+fn nonempty(all: Vec<Named>, notes: &mut Vec<Note>) -> Result<(Vec<Named>, Vec<bool>)> {
     let kept: Vec<bool> = all.iter().map(|named| named.solid.volume() > 0.0).collect();
     let (full, empty): (Vec<Named>, Vec<Named>) =
         all.into_iter().partition(|named| named.solid.volume() > 0.0);
     let skipped =
         |named: &Named| named.note(Error::new(Kind::Geometry, "it is empty, and is skipped."));
-    session.notes.extend(empty.iter().map(skipped));
+    notes.extend(empty.iter().map(skipped));
     if full.is_empty() {
         let error = Error::new(Kind::Geometry, "all of the structures are empty.");
         return Err(error.hint("Choose structures that have closed contours."));
@@ -57,12 +50,14 @@ fn nonempty(specs: &Robj, session: &mut Session) -> Result<(Vec<Named>, Vec<bool
 #[extendr]
 fn core_dice(specs: Robj, weight: Robj, gradient: bool, control: Robj) -> Robj {
     guarded(&control, |session| {
-        let ((solids, kept), weight) =
-            (nonempty(&specs, session)?, GridSpec::read_optional(&weight)?);
-        let weight = weight_of(weight.as_ref(), gradient, session)?;
-        let found = session.run(|monitor| dice_matrix(&solids, weight.as_ref(), monitor))?;
-        session.notes.extend(found.notes);
-        Ok(list!(values = numbers_of(found.values), kept = kept).into())
+        let weight = GridSpec::read_optional(&weight)?;
+        let weight = grid_of(&weight)?;
+        let (values, kept) = with_solids(&specs, session, |solids, notes, monitor| {
+            let (solids, kept) = nonempty(solids, notes)?;
+            let weight = weight_of(weight, gradient, monitor)?;
+            Ok((dice_matrix(&solids, weight.as_ref(), notes, monitor)?, kept))
+        })?;
+        Ok(list!(values = numbers_of(values), kept = kept).into())
     })
 }
 
@@ -76,18 +71,18 @@ fn core_emd(
     control: Robj,
 ) -> Robj {
     guarded(&control, |session| {
-        let (solids, kept) = nonempty(&specs, session)?;
         let (weight, along) = (GridSpec::read_optional(&weight)?, GridSpec::read_optional(&along)?);
-        let (weight, along) = (
-            weight_of(weight.as_ref(), gradient, session)?,
-            weight_of(along.as_ref(), false, session)?,
-        );
+        let (weight, along) = (grid_of(&weight)?, grid_of(&along)?);
         let cells = optional(&cells)?.map(|cells| cells as usize);
-        let options = EmdOptions { weight: weight.as_ref(), along: along.as_ref(), cells };
-        let found = session.run(|monitor| emd_matrix(&solids, &options, monitor))?;
-        session.notes.extend(found.notes);
-        let values = numbers_of(found.values.iter().map(|distance| distance.value));
-        let errors = numbers_of(found.values.iter().map(|distance| distance.error));
+        let (found, kept) = with_solids(&specs, session, |solids, notes, monitor| {
+            let (solids, kept) = nonempty(solids, notes)?;
+            let (weight, along) =
+                (weight_of(weight, gradient, monitor)?, weight_of(along, false, monitor)?);
+            let options = EmdOptions { weight: weight.as_ref(), along: along.as_ref(), cells };
+            Ok((emd_matrix(&solids, &options, notes, monitor)?, kept))
+        })?;
+        let values = numbers_of(found.iter().map(|distance| distance.value));
+        let errors = numbers_of(found.iter().map(|distance| distance.error));
         Ok(list!(values = values, errors = errors, kept = kept).into())
     })
 }
@@ -95,9 +90,10 @@ fn core_emd(
 #[extendr]
 fn core_flow(specs: Robj, weight: Robj, gradient: bool, cells: f64, control: Robj) -> Robj {
     guarded(&control, |session| {
-        let (pair, weight) = (solids(&specs, session)?, GridSpec::read_optional(&weight)?);
-        let weight = weight_of(weight.as_ref(), gradient, session)?;
-        let moves = session.run(|monitor| {
+        let weight = GridSpec::read_optional(&weight)?;
+        let weight = grid_of(&weight)?;
+        let moves = with_solids(&specs, session, |pair, _, monitor| {
+            let weight = weight_of(weight, gradient, monitor)?;
             let found =
                 Difference::new(&*pair[0].solid, &*pair[1].solid, weight.as_ref(), monitor)?;
             let message = "one of the structures is empty or has no weight, so nothing can move.";

@@ -31,6 +31,10 @@ impl GridSpec {
     }
 }
 
+pub fn grid_of(spec: &Option<GridSpec>) -> Result<Option<Grid<'_>>> {
+    spec.as_ref().map(GridSpec::grid).transpose()
+}
+
 #[extendr]
 fn core_sample(dose: Robj, at: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {

@@ -2,7 +2,7 @@
 
 use crate::boundary::guarded;
 use crate::dose::GridSpec;
-use crate::shape::{for_each, solids};
+use crate::shape::{for_each, with_solids};
 use crate::values::{list_of, number_of, numbers, numbers_of, optional};
 use extendr_api::prelude::*;
 use planimeter_core::field::Field;
@@ -23,10 +23,9 @@ fn core_dvhs(
     control: Robj,
 ) -> Robj {
     guarded(&control, |session| {
-        let (solids, dose, bin) =
-            (solids(&specs, session)?, GridSpec::read(&dose)?, optional(&bin)?);
+        let (dose, bin) = (GridSpec::read(&dose)?, optional(&bin)?);
         let (grid, cell) = (dose.grid()?, numbers(&cell)?);
-        let (bin, found) = session.run(|monitor| {
+        let (bin, found) = with_solids(&specs, session, |solids, notes, monitor| {
             let dose = Weight::new(Field::new(grid)?)?;
             let options = DvhOptions {
                 sampling: if binary { Sampling::Binary } else { Sampling::Fractional },
@@ -39,10 +38,13 @@ fn core_dvhs(
                 monitor.step().and(found).map_err(|error| named.note(error))
             };
             let found: Vec<Result<Dvh>> = solids.par_iter().with_max_len(1).map(one).collect();
-            Ok((options.bin, found.into_iter().collect::<Result<Vec<Dvh>>>()?))
+            let found: Vec<Dvh> = found.into_iter().collect::<Result<_>>()?;
+            for (named, dvh) in solids.iter().zip(&found) {
+                notes.extend(dvh.notes.iter().map(|note| named.note(note.clone())));
+            }
+            Ok((options.bin, found))
         })?;
-        let packed = solids.iter().zip(found).map(|(named, dvh)| {
-            session.notes.extend(dvh.notes.iter().map(|note| named.note(note.clone())));
+        let packed = found.into_iter().map(|dvh| {
             list!(
                 volume = dvh.volume / 1000.0,
                 covered = dvh.covered,

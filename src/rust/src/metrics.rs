@@ -2,8 +2,8 @@
 
 use crate::boundary::guarded;
 use crate::compare::weight_of;
-use crate::dose::GridSpec;
-use crate::shape::for_each;
+use crate::dose::{grid_of, GridSpec};
+use crate::shape::for_each_then;
 use crate::values::{numbers, numbers_of, texts};
 use extendr_api::prelude::*;
 use planimeter_core::field::Field;
@@ -45,33 +45,32 @@ fn core_metrics(
         let asked = |names: &[&str]| columns.iter().any(|column| names.contains(&column.as_str()));
         let (separation, path) = (asked(&["hd", "hd95", "msd", "surface.dsc"]), asked(&["apl"]));
         let means = asked(&["dose.mean.reference", "dose.mean.test"]);
-        let gradient = weight_of(dose.as_ref().filter(|_| asked(&["mdsc"])), true, session)?;
-        let along = weight_of(dose.as_ref().filter(|_| asked(&["memd"])), false, session)?;
-        let grid = dose.as_ref().filter(|_| means).map(GridSpec::grid).transpose()?;
-        let mean_of =
-            session.run(|_| grid.map(|grid| Weight::new(Field::new(grid)?)).transpose())?;
-        let wanted = Wanted {
-            overlap: asked(&["dsc", "jaccard"]),
-            centroids: asked(&["centroid.distance"]),
-            separation,
-            path,
-            emd: asked(&["emd"]),
-            tolerance,
-            mean_of: mean_of.as_ref(),
-            weight: gradient.as_ref(),
-            along: along.as_ref(),
-        };
-
-        let subjects = for_each(&specs, session, |name, shape, notes, monitor| {
-            Subject::new(name, shape, separation || path, notes, monitor)
-        })?;
+        let dose = grid_of(&dose)?;
+        let dose_if = |wanted: bool| dose.clone().filter(|_| wanted);
         let pairs = numbers(&pairs)?.chunks_exact(2);
         let pairs: Vec<[usize; 2]> =
             pairs.map(|pair| [0, 1].map(|k| pair[k] as usize - 1)).collect();
-        let mut notes = Vec::new();
-        let rows =
-            session.run(|monitor| metrics(subjects, &pairs, &wanted, &mut notes, monitor))?;
-        session.notes.extend(notes);
+
+        let subject = |name: &str, shape, notes: &mut _, monitor: &_| {
+            Subject::new(name, shape, separation || path, notes, monitor)
+        };
+        let rows = for_each_then(&specs, session, subject, |subjects, notes, monitor| {
+            let gradient = weight_of(dose_if(asked(&["mdsc"])), true, monitor)?;
+            let along = weight_of(dose_if(asked(&["memd"])), false, monitor)?;
+            let mean_of = dose_if(means).map(|grid| Weight::new(Field::new(grid)?)).transpose()?;
+            let wanted = Wanted {
+                overlap: asked(&["dsc", "jaccard"]),
+                centroids: asked(&["centroid.distance"]),
+                separation,
+                path,
+                emd: asked(&["emd"]),
+                tolerance,
+                mean_of: mean_of.as_ref(),
+                weight: gradient.as_ref(),
+                along: along.as_ref(),
+            };
+            metrics(subjects, &pairs, &wanted, notes, monitor)
+        })?;
         let column = |(name, value): Column| (name, numbers_of(rows.iter().map(value)));
         Ok(List::from_pairs(COLUMNS.map(column)).into())
     })

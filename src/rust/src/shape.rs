@@ -86,13 +86,15 @@ fn unpacker<'a>(spec: &Robj, [vertices, corners, values]: &'a [Robj; 3]) -> Resu
     })
 }
 
-/// Does a job for each of the shapes that `solid_specs()` in R packs, and names the one that an
-/// error or a warning is about.
-pub fn for_each<T: Send>(
+/// Does `each` for the shapes that `solid_specs()` in R packs, and names the one that an error or a
+/// warning is about. `then` gets the results without a return to R's thread, after which the
+/// system often leaves two workers on one core for some milliseconds.
+pub fn for_each_then<T: Send, U: Send>(
     specs: &Robj,
     session: &mut Session,
-    job: impl Fn(&str, Shape, &mut Vec<Note>, &Monitor) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
+    each: impl Fn(&str, Shape, &mut Vec<Note>, &Monitor) -> Result<T> + Sync,
+    then: impl FnOnce(Vec<T>, &mut Vec<Note>, &Monitor) -> Result<U> + Send,
+) -> Result<U> {
     let specs = items(specs)?;
     let arrays: Vec<[Robj; 3]> =
         specs.iter().map(|spec| ARRAYS.map(|name| field(spec, name).unwrap_or_default())).collect();
@@ -102,26 +104,42 @@ pub fn for_each<T: Send>(
     };
     let shapes: Vec<(Unpack, String)> =
         specs.iter().zip(&arrays).map(read).collect::<Result<_>>()?;
-    let done: Vec<(Result<T>, Vec<Note>)> = session.run(|monitor| {
+    let (value, notes) = session.run(|monitor| {
         monitor.plan(shapes.len());
         let one = |(unpack, name): (Unpack, String)| {
             let (mut notes, blame) = (Vec::new(), |note: Note| note.about("structure", &name));
             let result = unpack()
-                .and_then(|shape| job(&name, shape, &mut notes, monitor))
+                .and_then(|shape| each(&name, shape, &mut notes, monitor))
                 .and_then(|done| monitor.step().map(|()| done));
             (result.map_err(blame), notes.into_iter().map(blame).collect())
         };
-        Ok(shapes.into_par_iter().with_max_len(1).map(one).collect())
+        let (results, notes): (Vec<Result<T>>, Vec<Vec<Note>>) =
+            shapes.into_par_iter().with_max_len(1).map(one).unzip();
+        let mut notes = notes.concat();
+        monitor.plan_afresh();
+        Ok((then(results.into_iter().collect::<Result<_>>()?, &mut notes, monitor)?, notes))
     })?;
-    let (results, notes): (Vec<_>, Vec<_>) = done.into_iter().unzip();
-    session.notes.extend(notes.concat());
-    results.into_iter().collect()
+    session.notes.extend(notes);
+    Ok(value)
 }
 
-pub fn solids(specs: &Robj, session: &mut Session) -> Result<Vec<Named>> {
-    for_each(specs, session, |name, shape, notes, monitor| {
+pub fn for_each<T: Send>(
+    specs: &Robj,
+    session: &mut Session,
+    each: impl Fn(&str, Shape, &mut Vec<Note>, &Monitor) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    for_each_then(specs, session, each, |results, _, _| Ok(results))
+}
+
+pub fn with_solids<T: Send>(
+    specs: &Robj,
+    session: &mut Session,
+    job: impl FnOnce(Vec<Named>, &mut Vec<Note>, &Monitor) -> Result<T> + Send,
+) -> Result<T> {
+    let solid = |name: &str, shape: Shape, notes: &mut Vec<Note>, monitor: &Monitor| {
         Ok(Named { name: name.to_owned(), solid: shape.into_solid(notes, monitor)? })
-    })
+    };
+    for_each_then(specs, session, solid, job)
 }
 
 pub fn rings_of(rings: &[Ring]) -> Result<List> {

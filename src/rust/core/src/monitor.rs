@@ -28,6 +28,12 @@ impl Monitor {
         self.planned.fetch_add(steps, Relaxed);
     }
 
+    /// Forgets the steps so far, before a stage whose steps are of another size.
+    pub fn plan_afresh(&self) {
+        self.planned.store(0, Relaxed);
+        self.finished.store(0, Relaxed);
+    }
+
     pub fn step(&self) -> Result<()> {
         self.finished.fetch_add(1, Relaxed);
         self.check()

@@ -4,7 +4,6 @@
 //! sample would be quicker, but could answer for a dose that has since been changed in place.
 
 use super::Grid;
-use rayon::prelude::*;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use xxhash_rust::xxh3::{xxh3_128, Xxh3};
 
@@ -39,8 +38,9 @@ impl GradientCache {
         entries.iter().map(|entry| entry.bytes).sum()
     }
 
-    pub(super) fn planes(&self, dose: &Grid) -> Planes {
-        let key = fingerprint(dose);
+    /// `hashes` holds [`hash_plane`] of each of the dose's planes.
+    pub(super) fn planes(&self, dose: &Grid, hashes: &[u128]) -> Planes {
+        let key = fingerprint(dose, hashes);
         let mut entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner);
         let entry = match entries.iter().position(|entry| entry.key == key) {
             Some(position) => entries.remove(position),
@@ -60,11 +60,13 @@ impl GradientCache {
     }
 }
 
-fn fingerprint(dose: &Grid) -> u128 {
-    let planes: Vec<u128> =
-        dose.planes().map(|plane| xxh3_128(bytemuck::cast_slice(plane))).collect();
+pub(super) fn hash_plane(plane: &[f64]) -> u128 {
+    xxh3_128(bytemuck::cast_slice(plane))
+}
+
+fn fingerprint(dose: &Grid, hashes: &[u128]) -> u128 {
     let mut hasher = Xxh3::new();
-    hasher.update(bytemuck::cast_slice(&planes));
+    hasher.update(bytemuck::cast_slice(hashes));
     hasher.update(bytemuck::bytes_of(&dose.shape()));
     dose.axes.iter().for_each(|axis| hasher.update(bytemuck::cast_slice(axis.nodes())));
     hasher.digest128()

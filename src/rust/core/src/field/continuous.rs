@@ -1,7 +1,7 @@
 //! A grid as a function of position: trilinear between nodes, held for half a voxel past the
 //! outer ones, and absent beyond that and in the voxels of uncovered nodes.
 
-use super::cache::{GradientCache, Planes};
+use super::cache::{hash_plane, GradientCache, Planes};
 use super::grid::{trilinear, within, Grid};
 use super::{gradient, unknown};
 use crate::axis::Axis;
@@ -25,7 +25,7 @@ pub struct Field<'a> {
 
 impl<'a> Field<'a> {
     pub fn new(grid: Grid<'a>) -> Result<Self> {
-        let survey = grid.survey()?;
+        let (survey, _) = grid.survey(|_| ())?;
         let values = if survey.has_unknown {
             Values::Filled(unknown::filled(grid.view()))
         } else {
@@ -36,8 +36,8 @@ impl<'a> Field<'a> {
 
     /// The magnitude of a dose's gradient.
     pub fn gradient(dose: Grid<'a>, cache: &GradientCache, monitor: &Monitor) -> Result<Self> {
-        let survey = dose.survey()?;
-        let values = Values::Gradient(cache.planes(&dose));
+        let (survey, hashes) = dose.survey(hash_plane)?;
+        let values = Values::Gradient(cache.planes(&dose, &hashes));
         let mut field = Self { grid: dose, values, range: (survey.lowest, survey.highest) };
         if survey.has_unknown {
             let mut whole = vec![0.0; field.grid.view().len()];

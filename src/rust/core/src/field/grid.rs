@@ -46,10 +46,6 @@ impl<'a> Grid<'a> {
         &self.values[index * self.plane_size()..][..self.plane_size()]
     }
 
-    pub(super) fn planes(&self) -> rayon::slice::Chunks<'a, f64> {
-        self.values.par_chunks(self.plane_size())
-    }
-
     /// The value at each point; NaN outside the grid.
     pub fn sample(&self, points: &[Point]) -> Result<Vec<f64>> {
         let direct = |point: &Point| {
@@ -64,10 +60,17 @@ impl<'a> Grid<'a> {
         Ok(points.par_iter().map(|point| field.at(point).unwrap_or(f64::NAN)).collect())
     }
 
-    pub(super) fn survey(&self) -> Result<Survey> {
+    /// Also applies `visit` to each plane, while that is in the processor's cache.
+    pub(super) fn survey<T: Send>(
+        &self,
+        visit: impl Fn(&[f64]) -> T + Sync,
+    ) -> Result<(Survey, Vec<T>)> {
+        let planes = self.values.par_chunks(self.plane_size());
+        let (surveys, visited): (Vec<Survey>, Vec<T>) =
+            planes.map(|plane| (survey_values(plane), visit(plane))).unzip();
         let nothing =
-            || Survey { lowest: f64::INFINITY, highest: f64::NEG_INFINITY, has_unknown: false };
-        let survey = self.planes().map(survey_values).reduce(nothing, |a, b| Survey {
+            Survey { lowest: f64::INFINITY, highest: f64::NEG_INFINITY, has_unknown: false };
+        let survey = surveys.into_iter().fold(nothing, |a, b| Survey {
             lowest: a.lowest.min(b.lowest),
             highest: a.highest.max(b.highest),
             has_unknown: a.has_unknown || b.has_unknown,
@@ -77,7 +80,7 @@ impl<'a> Grid<'a> {
             return Err(Error::new(Kind::Dose, "the grid holds infinite values.")
                 .hint("Set them to NA, which counts as outside the grid."));
         }
-        Ok(survey)
+        Ok((survey, visited))
     }
 }
 

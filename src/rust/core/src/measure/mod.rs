@@ -27,6 +27,6 @@ pub use metrics::{metrics, Row, Subject, Wanted};
 pub use nearest::distances_to;
 pub use outline::outline;
 pub use overlap::dice_matrix;
-pub use pairs::{emd_matrix, Comparison, Named};
+pub use pairs::{emd_matrix, Named};
 pub use support::Weight;
 pub use vertices::{cloud_distances, write_point_table, DrawnPlanes};

@@ -1,23 +1,24 @@
 //! The Dice coefficient, plain or weighted by a field.
 
-use super::pairs::{contents, symmetric, Comparison, Named};
+use super::pairs::{contents, symmetric, Named};
 use super::support::Weight;
 use crate::shape::{common_layers, rasterise, Prisms, Solid, Target, VoxelGrid};
-use crate::{Monitor, Result};
+use crate::{Monitor, Note, Result};
+use ndarray::Array2;
 
 /// `2 I(A and B) / (I(A) + I(B))` for each pair, where `I` is volume or the weight's integral.
+/// NaN where that is undefined.
 pub fn dice_matrix(
     solids: &[Named],
     weight: Option<&Weight>,
+    notes: &mut Vec<Note>,
     monitor: &Monitor,
-) -> Result<Comparison<f64>> {
-    let mut notes = Vec::new();
-    let contents = contents(solids, weight, &mut notes, monitor)?;
+) -> Result<Array2<f64>> {
+    let contents = contents(solids, weight, notes, monitor)?;
     let diagonal: Vec<f64> = contents.iter().map(|&own| ratio(own, 2.0 * own)).collect();
-    let values = symmetric(&diagonal, monitor, |a, b| {
+    symmetric(&diagonal, monitor, |a, b| {
         dice([&*solids[a].solid, &*solids[b].solid], contents[a] + contents[b], weight, monitor)
-    })?;
-    Ok(Comparison { values, notes })
+    })
 }
 
 /// NaN where both contents are zero.

@@ -20,12 +20,6 @@ impl Named {
     }
 }
 
-pub struct Comparison<T> {
-    /// Symmetric. NaN where the measure is undefined.
-    pub values: Array2<T>,
-    pub notes: Vec<Note>,
-}
-
 /// Measures each unordered pair once.
 pub(super) fn symmetric<T: Clone + Send>(
     diagonal: &[T],
@@ -72,10 +66,10 @@ pub(super) fn contents(
 pub fn emd_matrix(
     solids: &[Named],
     options: &EmdOptions,
+    notes: &mut Vec<Note>,
     monitor: &Monitor,
-) -> Result<Comparison<Distance>> {
-    let mut notes = Vec::new();
-    let contents = contents(solids, options.weight, &mut notes, monitor)?;
+) -> Result<Array2<Distance>> {
+    let contents = contents(solids, options.weight, notes, monitor)?;
     if let (Some(dose), None) = (options.along, options.weight) {
         for named in solids {
             let share = dose.covered(&*named.solid, monitor)?.share;
@@ -88,7 +82,7 @@ pub fn emd_matrix(
     let found = symmetric(&diagonal, monitor, pair)?;
     let above = found.indexed_iter().filter(|((a, b), _)| a < b);
     notes.extend(above.filter_map(|(_, (_, note))| note.clone()));
-    Ok(Comparison { values: found.map(|(distance, _)| *distance), notes })
+    Ok(found.map(|(distance, _)| *distance))
 }
 
 /// One pair's distance, with a warning if it did not settle.

@@ -111,6 +111,9 @@ impl Solid for Prisms {
     }
 
     fn bounds(&self) -> Bounds {
+        if self.frame == Frame::AXIAL {
+            return self.layers.bounds();
+        }
         Bounds::around(self.layers.iter().flat_map(|layer| self.corners(layer)))
     }
 
