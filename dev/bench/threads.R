@@ -18,7 +18,10 @@ jobs <- alist(
 )
 for (name in names(jobs)) {
   job <- jobs[[name]]
-  both <- eval(bquote(timed_in_turn(on_threads(2, .(job)), on_threads(1, .(job)))))
+  # Each change of the count starts new threads, which otherwise happens once in a process.
+  both <- eval(bquote(
+    timed_in_turn(on_threads(2, .(job)), on_threads(1, .(job)), rehearsed = TRUE)
+  ))
   stopifnot(identical(both[[1]]$value, both[[2]]$value))
   report(paste0(name, ", 2 threads"), "1 thread", both[[1]], both[[2]], 1.6, 1.9, "identical")
 }

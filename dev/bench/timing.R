@@ -2,14 +2,15 @@
 # its process at the peak.
 
 # The jobs are quoted code, and take along the variables that they name.
-in_worker <- function(jobs, runs, scope, before = NULL, setup = NULL, package = "planimeter") {
+in_worker <- function(jobs, runs, scope, before = NULL, setup = NULL, package = "planimeter",
+                      rehearsed = FALSE) {
   used <- unique(unlist(lapply(c(jobs, before, setup), all.names)))
   given <- mget(intersect(used, c(ls(scope), ls(globalenv()))), scope, inherits = TRUE)
   files <- c(tempfile(), tempfile())
   on.exit(unlink(files))
   request <- list(
     jobs = jobs, runs = runs, before = before, setup = setup, package = package,
-    given = serialize(given, NULL)
+    rehearsed = rehearsed, given = serialize(given, NULL)
   )
   saveRDS(request, files[1], compress = FALSE)
   stopifnot(system2("Rscript", c("dev/bench/worker.R", files), stdout = FALSE) == 0)
@@ -21,14 +22,15 @@ timed <- function(code, runs = 15, before = NULL) {
   in_worker(list(substitute(code)), runs, parent.frame(), substitute(before))[[1]]
 }
 
-timed_in_turn <- function(first, second, runs = 21, before = NULL) {
+# If `rehearsed`, each timed call follows an untimed one of the same job.
+timed_in_turn <- function(first, second, runs = 21, before = NULL, rehearsed = FALSE) {
   jobs <- list(substitute(first), substitute(second))
   scope <- parent.frame()
   before <- substitute(before)
   alone <- function(found, job) {
     replace(found, "megabytes", in_worker(list(job), 1, scope, before)[[1]]$megabytes)
   }
-  Map(alone, in_worker(jobs, runs, scope, before), jobs)
+  Map(alone, in_worker(jobs, runs, scope, before, rehearsed = rehearsed), jobs)
 }
 
 in_python <- function(...) {

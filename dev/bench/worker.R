@@ -27,8 +27,10 @@ peak <- megabytes("VmHWM") - held
 
 # The jobs take turns, so that the machine's drift falls on all alike.
 seconds <- cbind(vapply(answers, `[[`, 0, "seconds"))
-for (run in seq_len(request$runs - 1)) {
-  seconds <- cbind(seconds, vapply(request$jobs, function(job) run_once(job)$seconds, 0))
+take_turn <- function(job) {
+  if (request$rehearsed) run_once(job)
+  run_once(job)$seconds
 }
+for (run in seq_len(request$runs - 1)) seconds <- cbind(seconds, vapply(request$jobs, take_turn, 0))
 answer <- function(first, seconds) list(seconds = seconds, value = first$value, megabytes = peak)
 saveRDS(Map(answer, answers, apply(seconds, 1, stats::median)), files[2], compress = FALSE)
