@@ -80,7 +80,7 @@ solid_specs <- function(solids, model = "slab", caps = "half") {
   spec <- function(x, name) {
     own <- if (!isS4(x)) {
       mesh_spec(x, name)
-    } else if (is(x, "labelmap")) {
+    } else if (inherits(x, "labelmap")) {
       labelmap_spec(x)
     } else {
       contour_spec(x)

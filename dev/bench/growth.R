@@ -68,18 +68,22 @@ grow(
 )
 grow("dose voxels", case_of(organs, with_more_voxels(rt$dose)), names(jobs)[c(2, 3, 5)])
 
-# Reading a folder that a Python job fills.
-time_reading <- function(job, count) {
-  images <- tempfile()
-  dir.create(images)
-  on.exit(unlink(images, recursive = TRUE))
-  in_python(job, folder, images, count)
-  timed(is.null(read.DICOM.RT(images, DVH = FALSE, verbose = FALSE)), 3)
+# Reading folders that a Python job fills.
+grow_files <- function(name, more, job, count) {
+  folders <- c(tempfile(), tempfile())
+  on.exit(unlink(folders, recursive = TRUE))
+  for (k in 1:2) {
+    dir.create(folders[k])
+    in_python(job, folder, folders[k], count * c(1, 10)[k])
+  }
+  # One small array, read again and again, would reuse its memory and never make R collect garbage.
+  read <- function(path) read.DICOM.RT(path, DVH = FALSE, verbose = FALSE)
+  ten <- timed(length(lapply(rep(folders[1], 10), read)), 7)
+  usual <- replace(timed(length(read(folders[1])), 1), "seconds", ten$seconds / 10)
+  report_growth(name, more, usual, timed(length(read(folders[2])), 7))
 }
-report_growth(
-  "read dose", "dose voxels", time_reading("write_dose", 1), time_reading("write_dose", 10)
-)
-report_growth("read CT", "CT slices", time_reading("write_ct", 100), time_reading("write_ct", 1000))
+grow_files("read dose", "dose voxels", "write_dose", 1)
+grow_files("read CT", "CT slices", "write_ct", 100)
 
 exports <- rep(file.path(folder, "..", "dvh-exports", "eclipse-relative.txt"), 1000)
 report_growth(
