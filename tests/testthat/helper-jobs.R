@@ -77,7 +77,7 @@ crossings <- function(inputs) {
     control <- list(threads = 2, limits = NULL, poll = function(done, planned) FALSE)
     arguments <- c(arguments, list(control))
     # The routine is called directly, so that no time goes on R's side of it.
-    routine <- eval(body(job)[[2]], environment(job))
+    routine <- get(grep("^wrap__", all.names(body(job)), value = TRUE), environment(job))
     found <<- c(
       found, structure(list(function() do.call(.Call, c(list(routine), arguments))), names = name)
     )

@@ -120,6 +120,8 @@ test_that("a scheduler's job uses the cores that it was given", {
 })
 
 test_that("a run that is killed half-way loses and repeats nothing, without future too", {
+  # Its bare library lacks covr, which a package under coverage needs.
+  skip_on_covr()
   skip_on_cran()
   skip_on_os("windows")
   paths <- small_cohort(5)
