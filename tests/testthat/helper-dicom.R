@@ -104,10 +104,14 @@ dicom_dictionary <- utils::read.table(row.names = 1, colClasses = "character", t
   ReferencedRTPlanSequence 300C0002 SQ
   ReferencedBeamSequence 300C0004 SQ
   ReferencedBeamNumber 300C0006 IS
+  ReferencedBrachyApplicationSetupSequence 300C000A SQ
+  ReferencedBrachyApplicationSetupNumber 300C000C IS
   ReferencedFractionGroupSequence 300C0020 SQ
   ReferencedFractionGroupNumber 300C0022 IS
   ReferencedDoseReferenceSequence 300C0050 SQ
   ReferencedStructureSetSequence 300C0060 SQ
+  ReferencedControlPointSequence 300C00F2 SQ
+  ReferencedStartControlPointIndex 300C00F4 IS
   PixelData 7FE00010 OW
 ", col.names = c("keyword", "tag", "vr"))
 

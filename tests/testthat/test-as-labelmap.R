@@ -116,3 +116,10 @@ test_that("what cannot be a labelmap is refused, and what is lost is said", {
   broken@offset <- c(50, 0, 0)
   expect_error(structureVolume(broken), "offset", class = "planimeter_error_argument")
 })
+
+test_that("a fractional labelmap becomes binary at one half, on its own grid", {
+  map <- as.labelmap(sphere(), grid = 2)
+  binary <- as.labelmap(map, fractional = FALSE)
+  expect_identical(c(as.array(binary)), as.double(as.array(map) >= 0.5))
+  expect_identical(binary$origin, map$origin)
+})

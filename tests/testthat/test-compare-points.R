@@ -60,3 +60,25 @@ test_that("an object from RadOnc is converted, and refused until then", {
   expect_identical(converted$DVH$structure.volume, NA_real_)
   expect_equal(converted$DVH["Dmax"], c(cGy = 10))
 })
+
+test_that("the lattice names what it cannot count", {
+  pair <- list(a = box(z = c(0, 4)), b = box(c(5, 20), z = c(2, 6)))
+  dice <- function(weight) compareStructures(pair, "mDSC", pixels = 5, weight = weight)[1, 2]
+  expect_warning(
+    cut <- dice(dose_of(function(x, y, z) x * 0 + 1, x = -1:11)),
+    class = "planimeter_warning_coverage"
+  )
+  expect_equal(cut, 2 * 10 / (30 + 20))
+  expect_warning(none <- dice(dose_of(function(x, y, z) x * 0)), class = "planimeter_warning_dose")
+  expect_identical(none, NA_real_)
+  expect_error(dice(-dose_of(linear)), "negative", class = "planimeter_error_dose")
+
+  empty <- list(none = from_rings(list()))
+  expect_warning(found <- compareStructures(c(pair, empty), "hausdorff"), "none.*skipped")
+  expect_identical(rownames(found), c("a", "b"))
+  expect_error(compareStructures(c(empty, empty), "hausdorff"), class = "planimeter_error_geometry")
+  tilted <- lapply(pair, turned, rotation_about(1, 30))
+  expect_error(
+    compareStructures(tilted, "DSC", pixels = 5), "not axial", class = "planimeter_error_geometry"
+  )
+})

@@ -156,3 +156,12 @@ test_that("bad input says what to do", {
   refused("must be a structure", list(box(), 3), "DSC")
   refused("`structures` is missing")
 })
+
+test_that("a mask on the dose is a weight, with or without its coordinates", {
+  dose <- dose_of(function(x, y, z) x, x = c(-30, 4.999, 5.001, 30))
+  pair <- list(box(), box(c(5, 20)))
+  for (mask in list(dose > 5, array(dose > 5, dim(dose)))) {
+    expect_near(between(pair[[1]], pair[[2]], "mDSC", dose = dose, weight = mask), 0.5, 1e-3)
+  }
+  expect_error(compareStructures(pair, "DSC", weight = dose), "mDSC", class = "planimeter_error")
+})

@@ -88,3 +88,16 @@ test_that("1,000 calls hold memory flat", {
   expect_lt(grown[["megabytes"]], 20)
   expect_lt(grown[["cells"]], 250)
 })
+
+test_that("long work shows its progress in a terminal, and takes the bar away", {
+  withr::local_options(cli.dynamic = TRUE, cli.progress_show_after = 0)
+  watcher <- new_watcher("Measuring")
+  shown <- cli::cli_fmt({
+    stopped <- watcher$poll(1, 4)
+    bars <- cli::cli_progress_num()
+    watcher$close()
+  })
+  expect_false(stopped)
+  expect_match(shown, "Measuring.*25%", all = FALSE)
+  expect_identical(cli::cli_progress_num(), bars - 1L)
+})

@@ -112,3 +112,14 @@ test_that("doses and arguments that cannot serve are refused", {
   refused("resolution.xyz", box(), dose, resolution.xyz = c(1e-9, 1, 1))
   refused("`method`", box(), dose, method = "exact")
 })
+
+test_that("method \"surface\" is the mesh model, and a relative dose does not become Gy", {
+  dose <- dose_of(peaked)
+  expect_identical(
+    calculate.DVH(sphere(), dose, method = "surface"), calculate.DVH(sphere(), dose, model = "mesh")
+  )
+  attr(dose, "dose.units") <- "%"
+  expect_error(
+    calculate.DVH(box(), dose, dose.units = "Gy"), "prescription", class = "planimeter_error_dose"
+  )
+})

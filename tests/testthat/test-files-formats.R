@@ -155,3 +155,37 @@ test_that("NIfTI is placed, scaled and checked as its header file says", {
     expect_error(read(dim = dim), "1 to 7 dimensions", class = "planimeter_error_file")
   }
 })
+
+test_that("NIfTI's whole numbers are read at each width, with their sign", {
+  read <- function(datatype, size, value) {
+    stored <- c(outer(value, c(values)))
+    expect_length(stored, size * length(values))
+    read.labelmap(from_bytes("a.nii", nifti_bytes(stored, c(3, 2:4), datatype = datatype)))
+  }
+  signed <- c("256" = 1, "4" = 2, "8" = 4, "1024" = 8)
+  unsigned <- c("2" = 1, "512" = 2, "768" = 4, "1280" = 8)
+  for (datatype in names(c(signed, unsigned))) {
+    size <- c(signed, unsigned)[[datatype]]
+    expect_identical(read(datatype, size, c(1, numeric(size - 1))), read(2, 1, 1))
+    if (datatype %in% names(signed)) {
+      expect_error(read(datatype, size, rep(255, size)), "-1,", class = "planimeter_error_file")
+    } else if (size < 8) {
+      expect_equal(sum(as.array(read(datatype, size, rep(255, size)))), sum(values))
+    }
+  }
+  expect_error(read(128, 3, c(1, 1, 1)), "datatype 128", class = "planimeter_error_file")
+})
+
+test_that("NIfTI in metres or microns becomes mm, and one that is not placed says so", {
+  read <- function(...) read.labelmap(from_bytes("a.nii", nifti_bytes(values, ...)))
+  expect_equal(read(units = 1)$spacing, c(1, 2, 5) * 1000)
+  expect_equal(read(units = 3)$origin, c(-1, -2, 3) / 1000)
+  expect_warning(unplaced <- read(codes = c(0, 0)), class = "planimeter_warning_frame")
+  expect_mask(unplaced)
+})
+
+test_that("an image is not taken for a labelmap", {
+  read <- function(...) read.labelmap(from_bytes("a.nii", nifti_bytes(...)))
+  expect_error(read(values, scale = c(1, -1024)), "neither labels", class = "planimeter_error_file")
+  expect_error(read(values * 2 + 1, scale = c(0.5, 0)), "neither whole", class = "planimeter_error")
+})

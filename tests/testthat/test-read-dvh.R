@@ -127,3 +127,17 @@ test_that("a file past the limit, or with codes that are no characters, is refus
   withr::local_options(planimeter.limits = c(text.bytes = 99))
   expect_error(read_lines(exports$eclipse), "text.bytes", class = "planimeter_error_limit")
 })
+
+test_that("plans of one name in two courses keep their own prescriptions", {
+  plan <- function(course, dose) {
+    c("Plan: A", paste("Course:", course), paste("Total dose [Gy]:", dose), "% for dose (%): 100")
+  }
+  block <- function(course) {
+    c(
+      "Structure: PTV", "Plan: A", paste("Course:", course),
+      "Relative dose [%]  Structure Volume [cc]", "0 5", "100 5", "110 0"
+    )
+  }
+  dvhs <- read_lines(c(plan("C1", 60), plan("C2", 20), block("C2"), block("C1")))
+  expect_equal(metric(dvhs, "Min[Gy]"), c(20, 60))
+})

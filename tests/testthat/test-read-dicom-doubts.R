@@ -1,0 +1,109 @@
+# Files that parse, but would give a wrong number if they were taken as they stand.
+
+set <- function(...) dicom_structures(list(Box = box_rings(), Bar = box_rings(x = c(0, 5))), ...)
+small <- dose_of(linear, x = 0:3 * 3, y = 0:2 * 3, z = 1:3 * 4)
+read_files <- function(...) read_quietly(case_folder(...))
+
+test_that("contours that belong to no ROI, or to several, are not given to one", {
+  unlisted <- twice <- set()
+  unlisted$ROIContourSequence[[2]]$ReferencedROINumber <- 7
+  expect_warning(rt <- read_files(rs = unlisted), "unlisted ROI 7", class = "planimeter_warning")
+  expect_equal(unname(structureVolume(rt$structures)), c(1, 0))
+  twice$StructureSetROISequence[[2]]$ROINumber <- 1
+  expect_error(read_files(rs = twice), "have the number 1", class = "planimeter_error_file")
+})
+
+test_that("a contour may count its closing point, but not lack others", {
+  volume <- function(...) {
+    data <- set()
+    data$ROIContourSequence[[1]]$ContourSequence[[1]][...names()] <- list(...)
+    read_files(rs = data)$structures[[1]]$volume
+  }
+  expect_equal(volume(NumberOfContourPoints = 5), 1)
+  expect_error(volume(NumberOfContourPoints = 6), "Box.*6 points", class = "planimeter_error_file")
+  expect_error(volume(ContourData = 1:13), "13 coordinates", class = "planimeter_error_file")
+})
+
+test_that("`limit` empties the larger structures only", {
+  rois <- list(Box = box_rings(), Ball = sphere()$closed.polys)
+  folder <- case_folder(rs = dicom_structures(rois))
+  expect_warning(rt <- read_quietly(folder, limit = 20), "Ball", class = "planimeter_warning_limit")
+  expect_equal(structureVolume(rt$structures), c(Box = 1, Ball = 0))
+})
+
+test_that("frame offsets may be the frames' own z, and otherwise start at the stated position", {
+  dose <- function(offsets) read_files(rd = dicom_dose(small, GridFrameOffsetVector = offsets))$dose
+  expect_identical(dose(c(4, 8, 12)), dose(c(0, 4, 8)))
+  expect_warning(odd <- dose(c(50, 54, 58)), "start at 50", class = "planimeter_warning_dose")
+  expect_identical(dimnames(odd), dimnames(small))
+  expect_error(dose(c(0, 4)), "GridFrameOffsetVector", class = "planimeter_error_file")
+  expect_error(dose(c(0, 4, 4)), "same offset", class = "planimeter_error_file")
+})
+
+test_that("a dose that is blank, a difference or in other units is not passed off as the plan's", {
+  read <- function(...) read_files(rd = dicom_dose(small, ...))
+  expect_warning(read(PixelData = raw(4 * length(small))), "0 everywhere")
+  expect_warning(read(DoseType = "ERROR"), "differences", class = "planimeter_warning_dose")
+  expect_error(read(DoseUnits = "SV"), "DoseUnits", class = "planimeter_error_file")
+  expect_identical(attr(read(DoseUnits = "CGY")$dose, "dose.units"), "cGy")
+  expect_error(
+    read_files(
+      a = dicom_dose(small, beams = 1), b = dicom_dose(small, beams = 2, DoseUnits = "RELATIVE")
+    ),
+    "units differ", class = "planimeter_error_dose"
+  )
+})
+
+test_that("control points and brachytherapy set-ups are summed once each", {
+  part <- function(type, scale, ...) {
+    data <- dicom_dose(scale * small, beams = 1, DoseSummationType = type)
+    data$ReferencedRTPlanSequence[[1]]$ReferencedFractionGroupSequence <-
+      list(list(ReferencedFractionGroupNumber = 1, ...))
+    data
+  }
+  segment <- function(start, scale) {
+    points <- list(list(ReferencedStartControlPointIndex = start))
+    beam <- list(ReferencedBeamNumber = 1, ReferencedControlPointSequence = points)
+    part("CONTROL_POINT", scale, ReferencedBeamSequence = list(beam))
+  }
+  setup <- function(number, scale) {
+    setups <- list(list(ReferencedBrachyApplicationSetupNumber = number))
+    part("BRACHY", scale, ReferencedBrachyApplicationSetupSequence = setups)
+  }
+  for (one in list(segment, setup)) {
+    expect_near(read_files(a = one(1, 1), b = one(2, 2), copy = one(2, 2))$dose, 3 * small, 1e-6)
+    expect_error(read_files(a = one(1, 1), b = one(1, 2)), class = "planimeter_error_plan")
+  }
+})
+
+test_that("images that make no stack are refused, and can be skipped", {
+  slice <- function(index, ...) dicom_slice(small, index, ...)
+  refused <- function(odd, pattern) {
+    folder <- case_folder(rs = set(), a = slice(1), b = slice(2), c = odd)
+    expect_error(read_quietly(folder), pattern, class = "planimeter_error_file")
+    expect_length(read_quietly(folder, modality = NULL)$structures, 2)
+  }
+  refused(slice(3, ImagePositionPatient = c(0, 0, 8)), "repeat a position")
+  refused(slice(3, ImagePositionPatient = c(2, 0, 12)), "differ in size")
+  refused(slice(3, PixelSpacing = c(3, 3.5)), "differ in size")
+  refused(slice(3, NumberOfFrames = 2, PixelData = raw(48)), "multi-frame")
+})
+
+test_that("of several series the longest is read, with a warning", {
+  other <- dicom_slice(small + 100, 3, SeriesInstanceUID = "1.2")
+  expect_warning(
+    rt <- read_files(a = dicom_slice(small, 1), b = dicom_slice(small, 2), c = other),
+    "2 image series", class = "planimeter_warning_file"
+  )
+  expect_near(rt$CT, round(small[, , 1:2] + 1024) - 1024)
+})
+
+test_that("compressed pixels are refused by the name of their compression", {
+  data <- dicom_dose(small, PixelData = NULL)
+  bytes <- c(dicom_bytes(data), dicom_fragments(list(raw(8))))
+  names <- c("50" = "as JPEG ", "70" = "lossless JPEG", "80" = "JPEG-LS", "90" = "JPEG 2000")
+  for (number in names(names)) {
+    file <- dicom_file(bytes, paste0(".4.", number))
+    expect_error(read_quietly(file), names[[number]], class = "planimeter_error_file")
+  }
+})
