@@ -35,7 +35,9 @@ beside_radonc <- function() {
   truth <- volumes$volume_cc[volumes$structure == "PTV1"]
   report(
     "DVH of PTV1", "RadOnc", ours, theirs, 1000,
-    errors = paste0(c("volume ", ""), vapply(c(ours$value, theirs$value), worst_percent, "", truth)),
+    errors = paste0(
+      c("volume ", ""), vapply(c(ours$value, theirs$value), worst_percent, "", truth)
+    ),
     table = "Other jobs"
   )
 
