@@ -73,11 +73,17 @@ run_chunks <- function(chunks, launch, workers, advance, spool, join) {
     } else if (collect_finished(run)) {
       quiet_since <- Sys.time()
     } else {
-      # Asking a scheduler is costly, so the longer nothing ends, the less often it is asked.
-      Sys.sleep(min(as.double(Sys.time() - quiet_since, units = "secs") / 50, 10))
+      pause(run, as.double(Sys.time() - quiet_since, units = "secs"))
     }
   }
   run$results
+}
+
+# Asking takes time from local workers, and loads a scheduler. So the longer a chunk should take, or
+# nothing has ended, the less often they are asked.
+pause <- function(run, quiet) {
+  expected <- run$seconds.a.case * min(lengths(lapply(run$running, `[[`, "chunk")))
+  Sys.sleep(min(max(quiet, expected[is.finite(expected)]) / 50, 10))
 }
 
 settle <- function(run, chunk, results) {

@@ -28,14 +28,21 @@ add_row(
 )
 
 # Starting the workers is not timed, and their memory is not counted.
-single_threaded <- function(...) {
+single_threaded <- function(plan) {
   options(planimeter.threads = 1)
-  future::plan(...)
+  if (plan != "sequential") future::plan(plan, workers = 2)
 }
 if (nzchar(system.file(package = "future"))) {
-  one <- timed(cohortMetrics(cohort[1:100], measure), 1, single_threaded("sequential"))
-  for (plan in c("multisession", "multicore")) {
-    two <- timed(cohortMetrics(cohort[1:100], measure), 1, single_threaded(plan, workers = 2))
+  plans <- c("multisession", "sequential", "multicore")
+  # The machine drifts by more than the margin, so the plans take turns.
+  rounds <- lapply(rep(plans, 3), function(plan) {
+    timed(cohortMetrics(cohort[1:100], measure), 1, single_threaded(plan))
+  })
+  median_of <- function(runs) runs[[order(vapply(runs, `[[`, 0, "seconds"))[2]]]
+  medians <- lapply(split(rounds, plans), median_of)
+  one <- medians$sequential
+  for (plan in plans[-2]) {
+    two <- medians[[plan]]
     stopifnot(identical(two$value, one$value))
     report(
       paste("100 cases, 2", plan, "workers"), "1 worker", two, one, 1.7,
