@@ -10,11 +10,11 @@ call_core <- function(job, ..., progress = NULL) {
   error <- result[["error"]]
   if (identical(error$kind, "interrupt")) watcher$resume_stop()
   if (!is.null(error)) abort(error$kind, error$message, hint = error$hint)
-  for (note in result[["notes"]]) {
-    if (note$kind == "info") {
-      inform(note$message)
+  for (signal in result[["warnings"]]) {
+    if (signal$kind == "info") {
+      inform(signal$message)
     } else {
-      warn(note$kind, note$message, hint = note$hint)
+      warn(signal$kind, signal$message, hint = signal$hint)
     }
   }
   result[["value"]]

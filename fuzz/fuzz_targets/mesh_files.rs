@@ -2,7 +2,7 @@
 #![no_main]
 
 use planimeter_core::io::meshes::read_mesh;
-use planimeter_core::shape::{Solid, Surface};
+use planimeter_core::solid::{Solid, Surface};
 use planimeter_core::Monitor;
 use planimeter_fuzz::{prepare, saved};
 

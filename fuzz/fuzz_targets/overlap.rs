@@ -1,7 +1,7 @@
 //! The areas of two degenerate figures and of their overlap, against a slow and plain method.
 #![no_main]
 
-use planimeter_core::shape::{Point2, Region};
+use planimeter_core::plane::{Point2, Region};
 use planimeter_core::Monitor;
 use planimeter_fuzz::{figures, prepare, Figure};
 

@@ -1,7 +1,10 @@
 //! A stack of degenerate figures becomes a closed mesh that passes through each of them.
 #![no_main]
 
-use planimeter_core::shape::{Caps, Contours, Drawing, Margins, Model, Region, Shape, Spacing};
+use planimeter_core::convert::{Drawing, Model, Shape};
+use planimeter_core::derive::Margins;
+use planimeter_core::plane::Region;
+use planimeter_core::solid::{Caps, Contours, Spacing};
 use planimeter_core::{Monitor, Point};
 use planimeter_fuzz::{figures, prepare};
 
@@ -10,17 +13,17 @@ libfuzzer_sys::fuzz_target!(init: prepare(), |bytes: &[u8]| {
 });
 
 fn check(bytes: &[u8]) {
-    let (monitor, notes) = (Monitor::default(), &mut Vec::new());
+    let (monitor, warnings) = (Monitor::default(), &mut Vec::new());
     let mut rings = Vec::new();
     for (plane, figure) in figures(bytes).into_iter().take(4).enumerate() {
         let lifted = |[x, y]: [f64; 2]| Point::new(x, y, 2.0 * plane as f64);
         rings.extend(figure.into_iter().map(|ring| ring.into_iter().map(lifted).collect()));
     }
-    let contours = Contours::new(&rings, notes).unwrap();
+    let contours = Contours::new(&rings, warnings).unwrap();
     let spacing = Spacing { thickness: Some(2.0), skipped: Vec::new() };
     let shape = Shape::Contours(Drawing { rings, spacing, caps: Caps::Half, model: Model::Mesh });
     // Contours may be refused as too tangled.
-    let Ok(outlined) = shape.into_outlined(notes, &monitor) else { return };
+    let Ok(outlined) = shape.into_outlined(warnings, &monitor) else { return };
     outlined.mesh().check_vertices().unwrap();
     outlined.mesh().check_closed().unwrap();
     assert!(outlined.mesh().signed_volume() > -1e-9);

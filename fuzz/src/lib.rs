@@ -1,7 +1,7 @@
 //! What the fuzz targets share. A finding is a panic, a failed assertion, a hang or too much memory.
 
 use planimeter_core::limits;
-use planimeter_core::shape::Point2;
+use planimeter_core::plane::Point2;
 use std::path::PathBuf;
 
 /// One thread, and limits so low that any input which is slow or large within them is a fault.

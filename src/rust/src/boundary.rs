@@ -4,9 +4,10 @@
 //! Errors, warnings and panics go back as values, and R raises them. The job runs on worker
 //! threads, while R's own thread waits and checks for Ctrl-C.
 
-use crate::values::{field, number, numbers, text_of, texts};
+use crate::values::{field, internal, number, numbers, text_of, texts};
 use extendr_api::prelude::*;
-use planimeter_core::{limits, Error, Kind, Monitor, Note, Result};
+use planimeter_core::{limits, pages, Error, Kind, Monitor, Result, Warning};
+use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::any::Any;
 use std::panic::{catch_unwind, AssertUnwindSafe};
@@ -20,23 +21,23 @@ pub struct Session {
     pool: Arc<ThreadPool>,
     /// An R function of the steps done and planned. It returns `TRUE` to stop the job.
     poll: Robj,
-    pub notes: Vec<Note>,
+    pub warnings: Vec<Warning>,
 }
 
-/// `list(value, notes, error)`, whatever `work` does.
+/// `list(value, warnings, error)`, whatever `work` does.
 pub fn guarded(control: &Robj, work: impl FnOnce(&mut Session) -> Result<Robj>) -> Robj {
-    let mut notes = Vec::new();
+    let mut warnings = Vec::new();
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         set_limits(&field(control, "limits")?)?;
         let pool = pool(number(&field(control, "threads")?)? as usize)?;
-        let mut session = Session { pool, poll: field(control, "poll")?, notes: Vec::new() };
+        let mut session = Session { pool, poll: field(control, "poll")?, warnings: Vec::new() };
         let value = work(&mut session);
-        notes = session.notes;
+        warnings = session.warnings;
         value
     }));
-    let notes = List::from_values(notes.iter().map(condition));
+    let warnings = List::from_values(warnings.iter().map(condition));
     match outcome.unwrap_or_else(|panic| Err(from_panic(&*panic))) {
-        Ok(value) => list!(value = value, notes = notes).into(),
+        Ok(value) => list!(value = value, warnings = warnings).into(),
         Err(error) => list!(error = condition(&error)).into(),
     }
 }
@@ -61,6 +62,24 @@ impl Session {
         });
         monitor.check()?;
         outcome.expect("a job that did not panic has a result")
+    }
+
+    /// A raw vector. The threads share a large one, whose fresh pages take longer than the copy.
+    pub fn bytes_of(&self, bytes: &[u8]) -> Result<Robj> {
+        const PART: usize = 1 << 20;
+        if bytes.len() <= PART {
+            return Ok(Raw::from_bytes(bytes).into());
+        }
+        limits::room(bytes.len() as f64)?;
+        let mut vector = Robj::alloc_vector(extendr_api::rtype_to_sxp(Rtype::Raw), bytes.len());
+        let slots = vector.as_raw_slice_mut().ok_or_else(|| internal("expected raw bytes"))?;
+        pages::prefer_huge(slots);
+        self.run(|_| {
+            let parts = slots.par_chunks_mut(PART).zip(bytes.par_chunks(PART));
+            parts.for_each(|(slots, bytes)| slots.copy_from_slice(bytes));
+            Ok(())
+        })?;
+        Ok(vector)
     }
 
     fn attend(&self, monitor: &Monitor) {
@@ -116,11 +135,6 @@ fn pool(threads: usize) -> Result<Arc<ThreadPool>> {
 fn from_panic(panic: &(dyn Any + Send)) -> Error {
     let text = panic.downcast_ref::<String>().map(String::as_str);
     internal(text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic"))
-}
-
-pub fn internal(what: &str) -> Error {
-    Error::new(Kind::Internal, format!("internal fault: {what}."))
-        .hint("This is a bug in planimeter. Please report it.")
 }
 
 fn condition(error: &Error) -> Robj {

@@ -1,26 +1,28 @@
 //! Matrices over a list of structures.
 
-use crate::boundary::{guarded, internal};
+use crate::boundary::guarded;
 use crate::dose::{grid_of, GridSpec, GRADIENTS};
 use crate::shape::{for_each, with_solids};
 use crate::values::{
-    filled, items, matrix_of, numbers, numbers_of, optional, points, with_attributes, with_dim,
+    filled, internal, items, matrix_of, numbers, numbers_of, optional, points, with_attributes,
+    with_dim,
 };
 use extendr_api::prelude::*;
-use planimeter_core::field::{Field, Grid};
+use planimeter_core::convert::Shape;
+use planimeter_core::field::{BoundedField, Field, Grid};
 use planimeter_core::measure::{
     cloud_distances, dice_matrix, emd_matrix, write_point_table, Difference, DrawnPlanes,
-    EmdOptions, Named, Weight,
+    EmdOptions, Named,
 };
-use planimeter_core::shape::{Contours, Shape};
-use planimeter_core::{Error, Kind, Monitor, Note, Point, Result};
+use planimeter_core::solid::Contours;
+use planimeter_core::{Error, Kind, Monitor, Point, Result, Warning};
 
 /// The grid itself, or its gradient.
 pub fn weight_of<'a>(
     grid: Option<Grid<'a>>,
     gradient: bool,
     monitor: &Monitor,
-) -> Result<Option<Weight<'a>>> {
+) -> Result<Option<BoundedField<'a>>> {
     let Some(grid) = grid else { return Ok(None) };
     let field =
         if gradient { Field::gradient(grid, &GRADIENTS, monitor)? } else { Field::new(grid)? };
@@ -29,17 +31,17 @@ pub fn weight_of<'a>(
             format!("a weight must not be negative, but the grid falls to {:.3e}.", field.range.0);
         return Err(Error::new(Kind::Dose, message).hint("Use `abs()` or `pmax()` on it first."));
     }
-    Weight::new(field).map(Some)
+    BoundedField::new(field).map(Some)
 }
 
 /// The solids that have a volume, and which those are.
-fn nonempty(all: Vec<Named>, notes: &mut Vec<Note>) -> Result<(Vec<Named>, Vec<bool>)> {
+fn nonempty(all: Vec<Named>, warnings: &mut Vec<Warning>) -> Result<(Vec<Named>, Vec<bool>)> {
     let kept: Vec<bool> = all.iter().map(|named| named.solid.volume() > 0.0).collect();
     let (full, empty): (Vec<Named>, Vec<Named>) =
         all.into_iter().partition(|named| named.solid.volume() > 0.0);
     let skipped =
-        |named: &Named| named.note(Error::new(Kind::Geometry, "it is empty, and is skipped."));
-    notes.extend(empty.iter().map(skipped));
+        |named: &Named| named.blame(Error::new(Kind::Geometry, "it is empty, and is skipped."));
+    warnings.extend(empty.iter().map(skipped));
     if full.is_empty() {
         let error = Error::new(Kind::Geometry, "all of the structures are empty.");
         return Err(error.hint("Choose structures that have closed contours."));
@@ -52,10 +54,10 @@ fn core_dice(specs: Robj, weight: Robj, gradient: bool, control: Robj) -> Robj {
     guarded(&control, |session| {
         let weight = GridSpec::read_optional(&weight)?;
         let weight = grid_of(&weight)?;
-        let (values, kept) = with_solids(&specs, session, |solids, notes, monitor| {
-            let (solids, kept) = nonempty(solids, notes)?;
+        let (values, kept) = with_solids(&specs, session, |solids, warnings, monitor| {
+            let (solids, kept) = nonempty(solids, warnings)?;
             let weight = weight_of(weight, gradient, monitor)?;
-            Ok((dice_matrix(&solids, weight.as_ref(), notes, monitor)?, kept))
+            Ok((dice_matrix(&solids, weight.as_ref(), warnings, monitor)?, kept))
         })?;
         Ok(list!(values = numbers_of(values), kept = kept).into())
     })
@@ -74,12 +76,12 @@ fn core_emd(
         let (weight, along) = (GridSpec::read_optional(&weight)?, GridSpec::read_optional(&along)?);
         let (weight, along) = (grid_of(&weight)?, grid_of(&along)?);
         let cells = optional(&cells)?.map(|cells| cells as usize);
-        let (found, kept) = with_solids(&specs, session, |solids, notes, monitor| {
-            let (solids, kept) = nonempty(solids, notes)?;
+        let (found, kept) = with_solids(&specs, session, |solids, warnings, monitor| {
+            let (solids, kept) = nonempty(solids, warnings)?;
             let (weight, along) =
                 (weight_of(weight, gradient, monitor)?, weight_of(along, false, monitor)?);
             let options = EmdOptions { weight: weight.as_ref(), along: along.as_ref(), cells };
-            Ok((emd_matrix(&solids, &options, notes, monitor)?, kept))
+            Ok((emd_matrix(&solids, &options, warnings, monitor)?, kept))
         })?;
         let values = numbers_of(found.iter().map(|distance| distance.value));
         let errors = numbers_of(found.iter().map(|distance| distance.error));
@@ -116,8 +118,8 @@ fn core_cloud_distances(a: Robj, b: Robj, control: Robj) -> Robj {
 #[extendr]
 fn core_point_table(specs: Robj, at: Robj, lattice: bool, dimnames: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {
-        let structures = for_each(&specs, session, |_, shape, notes, _| match shape {
-            Shape::Contours(drawing) => DrawnPlanes::new(&Contours::new(&drawing.rings, notes)?),
+        let structures = for_each(&specs, session, |_, shape, warnings, _| match shape {
+            Shape::Contours(drawing) => DrawnPlanes::new(&Contours::new(&drawing.rings, warnings)?),
             _ => Err(internal("only contours have planes")),
         })?;
         let at = items(&at)?;

@@ -1,18 +1,19 @@
 //! From one representation to another, and what is measured on a single shape.
 
-use crate::boundary::{guarded, internal};
+use crate::boundary::guarded;
 use crate::shape::{cuts_of, for_each, labelmap_of, mesh_of, point, voxel_grid};
-use crate::values::{list_of, numbers, numbers_of, optional, points};
+use crate::values::{internal, list_of, numbers, numbers_of, optional, points};
 use extendr_api::prelude::*;
-use planimeter_core::measure::{distances_to, outline};
-use planimeter_core::shape::{rasterise, Contours, Cuts, Labelmap, Method, Planes, Shape, Target};
+use planimeter_core::convert::{outline, rasterise, Cuts, Method, Planes, Shape, Target};
+use planimeter_core::measure::distances_to;
+use planimeter_core::solid::{Contours, Labelmap};
 
 #[extendr]
 fn core_volumes(specs: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {
-        let volumes = for_each(&specs, session, |_, shape, notes, monitor| match shape {
+        let volumes = for_each(&specs, session, |_, shape, warnings, monitor| match shape {
             Shape::Labelmap(map) => Ok(map.volume()),
-            other => Ok(other.into_solid(notes, monitor)?.volume()),
+            other => Ok(other.into_solid(warnings, monitor)?.volume()),
         });
         Ok(numbers_of(volumes?.into_iter().map(|volume| volume / 1000.0)))
     })
@@ -21,8 +22,9 @@ fn core_volumes(specs: Robj, control: Robj) -> Robj {
 #[extendr]
 fn core_meshes(specs: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {
-        let meshes =
-            for_each(&specs, session, |_, shape, notes, monitor| shape.into_mesh(notes, monitor))?;
+        let meshes = for_each(&specs, session, |_, shape, warnings, monitor| {
+            shape.into_mesh(warnings, monitor)
+        })?;
         list_of(meshes.iter().map(mesh_of))
     })
 }
@@ -35,8 +37,14 @@ fn core_labelmaps(specs: Robj, grid: Robj, fractional: bool, control: Robj) -> R
         } else {
             Target::Spacing(point(&grid)?)
         };
-        let maps = for_each(&specs, session, |_, shape, notes, monitor| {
-            rasterise(&*shape.into_solid(notes, monitor)?, &target, fractional, notes, monitor)
+        let maps = for_each(&specs, session, |_, shape, warnings, monitor| {
+            rasterise(
+                &*shape.into_solid(warnings, monitor)?,
+                &target,
+                fractional,
+                warnings,
+                monitor,
+            )
         })?;
         list_of(maps.iter().map(|map| labelmap_of(map, session)))
     })
@@ -46,8 +54,8 @@ fn core_labelmaps(specs: Robj, grid: Robj, fractional: bool, control: Robj) -> R
 fn core_cuts(specs: Robj, z: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {
         let heights = (!z.is_null()).then(|| numbers(&z)).transpose()?;
-        let cuts = for_each(&specs, session, |_, shape, notes, monitor| {
-            shape.into_outlined(notes, monitor)?.cuts(heights, monitor)
+        let cuts = for_each(&specs, session, |_, shape, warnings, monitor| {
+            shape.into_outlined(warnings, monitor)?.cuts(heights, monitor)
         })?;
         list_of(cuts.iter().map(cuts_of))
     })
@@ -70,8 +78,8 @@ fn core_interpolate(specs: Robj, ratio: Robj, z: Robj, spline: bool, control: Ro
             None if z.is_null() => Planes::Undrawn,
             None => Planes::At(numbers(&z)?.to_vec()),
         };
-        let found = for_each(&specs, session, |_, shape, notes, monitor| match shape {
-            Shape::Contours(drawing) => Contours::new(&drawing.rings, notes)?
+        let found = for_each(&specs, session, |_, shape, warnings, monitor| match shape {
+            Shape::Contours(drawing) => Contours::new(&drawing.rings, warnings)?
                 .interpolate(&drawing.spacing, &planes, method, monitor)
                 .map(Interpolated::Contours),
             Shape::Labelmap(map) => {
@@ -90,8 +98,8 @@ fn core_interpolate(specs: Robj, ratio: Robj, z: Robj, spline: bool, control: Ro
 #[extendr]
 fn core_outlines(specs: Robj, axis: i32, position: f64, control: Robj) -> Robj {
     guarded(&control, |session| {
-        let found = for_each(&specs, session, |_, shape, notes, monitor| {
-            outline(&*shape.into_solid(notes, monitor)?, axis as usize - 1, position, monitor)
+        let found = for_each(&specs, session, |_, shape, warnings, monitor| {
+            outline(&*shape.into_solid(warnings, monitor)?, axis as usize - 1, position, monitor)
         })?;
         list_of(
             found.into_iter().map(|one| {
@@ -105,8 +113,8 @@ fn core_outlines(specs: Robj, axis: i32, position: f64, control: Robj) -> Robj {
 fn core_distances(specs: Robj, from: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {
         let from = points(&from)?;
-        let found = for_each(&specs, session, |_, shape, notes, monitor| {
-            distances_to(&shape.into_mesh(notes, monitor)?, &from, monitor)
+        let found = for_each(&specs, session, |_, shape, warnings, monitor| {
+            distances_to(&shape.into_mesh(warnings, monitor)?, &from, monitor)
         })?;
         Ok(numbers_of(found.concat()))
     })

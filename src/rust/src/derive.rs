@@ -5,14 +5,14 @@ use crate::dose::GridSpec;
 use crate::shape::{cuts_of, for_each};
 use crate::values::{list_of, numbers, numbers_of, optional};
 use extendr_api::prelude::*;
-use planimeter_core::field::Field;
-use planimeter_core::measure::{isodose, Weight};
-use planimeter_core::shape::{Aligned, Margins, Operand, Operation};
+use planimeter_core::derive::{isodose, Aligned, Margins, Operand, Operation};
+use planimeter_core::field::{BoundedField, Field};
 use planimeter_core::Result;
 
 fn aligned(specs: &Robj, session: &mut Session) -> Result<Aligned> {
-    let operands =
-        for_each(specs, session, |_, shape, notes, monitor| Operand::new(shape, notes, monitor))?;
+    let operands = for_each(specs, session, |_, shape, warnings, monitor| {
+        Operand::new(shape, warnings, monitor)
+    })?;
     session.run(|monitor| Aligned::new(operands, monitor))
 }
 
@@ -22,8 +22,8 @@ fn core_margins(specs: Robj, margins: Robj, shrink: bool, control: Robj) -> Robj
     guarded(&control, |session| {
         let lengths = numbers(&margins)?;
         let reach = [0, 2, 4].map(|low| [lengths[low], lengths[low + 1]]);
-        let found = for_each(&specs, session, |_, shape, notes, monitor| {
-            shape.into_outlined(notes, monitor)?.with_margins(Margins { reach, shrink }, monitor)
+        let found = for_each(&specs, session, |_, shape, warnings, monitor| {
+            shape.into_outlined(warnings, monitor)?.with_margins(Margins { reach, shrink }, monitor)
         })?;
         list_of(found.iter().map(cuts_of))
     })
@@ -69,7 +69,10 @@ fn core_isodose(dose: Robj, level: f64, control: Robj) -> Robj {
     guarded(&control, |session| {
         let dose = GridSpec::read(&dose)?;
         let grid = dose.grid()?;
-        cuts_of(&session.run(|monitor| isodose(&Weight::new(Field::new(grid)?)?, level, monitor))?)
+        cuts_of(
+            &session
+                .run(|monitor| isodose(&BoundedField::new(Field::new(grid)?)?, level, monitor))?,
+        )
     })
 }
 

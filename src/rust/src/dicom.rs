@@ -83,7 +83,7 @@ fn core_read_dicom(
             },
         };
         let case = session.run(|monitor| read_case(&request, monitor))?;
-        session.notes.extend(case.notes);
+        session.warnings.extend(case.warnings);
         let structures: Vec<Robj> =
             case.structures.iter().map(structure_of).collect::<Result<_>>()?;
         let frame = ("frame", case.study.frame.as_str());

@@ -5,9 +5,9 @@ use crate::dose::GridSpec;
 use crate::shape::{for_each, with_solids};
 use crate::values::{list_of, number_of, numbers, numbers_of, optional};
 use extendr_api::prelude::*;
-use planimeter_core::field::Field;
-use planimeter_core::measure::{agreement, dvh, Dvh, DvhOptions, Named, Sampling, Weight};
-use planimeter_core::shape::{Layer, Layers, Prisms};
+use planimeter_core::field::{BoundedField, Field};
+use planimeter_core::measure::{agreement, dvh, Dvh, DvhOptions, Named, Sampling};
+use planimeter_core::solid::{Layer, Layers, Prisms};
 use planimeter_core::Result;
 use rayon::prelude::*;
 
@@ -25,8 +25,8 @@ fn core_dvhs(
     guarded(&control, |session| {
         let (dose, bin) = (GridSpec::read(&dose)?, optional(&bin)?);
         let (grid, cell) = (dose.grid()?, numbers(&cell)?);
-        let (bin, found) = with_solids(&specs, session, |solids, notes, monitor| {
-            let dose = Weight::new(Field::new(grid)?)?;
+        let (bin, found) = with_solids(&specs, session, |solids, warnings, monitor| {
+            let dose = BoundedField::new(Field::new(grid)?)?;
             let options = DvhOptions {
                 sampling: if binary { Sampling::Binary } else { Sampling::Fractional },
                 bin: bin.unwrap_or_else(|| DvhOptions::default_bin(usual_bin, dose.field.range.1)),
@@ -35,12 +35,12 @@ fn core_dvhs(
             monitor.plan(solids.len());
             let one = |named: &Named| {
                 let found = dvh(&*named.solid, &dose, &options, monitor);
-                monitor.step().and(found).map_err(|error| named.note(error))
+                monitor.step().and(found).map_err(|error| named.blame(error))
             };
             let found: Vec<Result<Dvh>> = solids.par_iter().with_max_len(1).map(one).collect();
             let found: Vec<Dvh> = found.into_iter().collect::<Result<_>>()?;
             for (named, dvh) in solids.iter().zip(&found) {
-                notes.extend(dvh.notes.iter().map(|note| named.note(note.clone())));
+                warnings.extend(dvh.warnings.iter().map(|warning| named.blame(warning.clone())));
             }
             Ok((options.bin, found))
         })?;
@@ -68,7 +68,7 @@ fn core_layer_dvhs(specs: Robj, dose: Robj, bin: f64, control: Robj) -> Robj {
     guarded(&control, |session| {
         let dose = GridSpec::read(&dose)?;
         let grid = dose.grid()?;
-        let dose = session.run(|_| Weight::new(Field::new(grid)?))?;
+        let dose = session.run(|_| BoundedField::new(Field::new(grid)?))?;
         let options = DvhOptions { sampling: Sampling::Fractional, bin, cell: [None; 3] };
         let found = for_each(&specs, session, |_, shape, _, monitor| {
             let one = |layer: &Layer| {

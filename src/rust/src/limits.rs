@@ -1,7 +1,7 @@
 //! The limits, for R to show and for the work that R does itself.
 
-use crate::boundary::{guarded, internal};
-use crate::values::{numbers_of, with_attributes};
+use crate::boundary::guarded;
+use crate::values::{internal, numbers_of, with_attributes};
 use extendr_api::prelude::*;
 use planimeter_core::limits::ALL;
 

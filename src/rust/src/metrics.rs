@@ -6,8 +6,8 @@ use crate::dose::{grid_of, GridSpec};
 use crate::shape::for_each_then;
 use crate::values::{numbers, numbers_of, texts};
 use extendr_api::prelude::*;
-use planimeter_core::field::Field;
-use planimeter_core::measure::{metrics, Row, Subject, Wanted, Weight};
+use planimeter_core::field::{BoundedField, Field};
+use planimeter_core::measure::{metrics, Row, Subject, Wanted};
 
 /// How each column is read off a row.
 type Column = (&'static str, fn(&Row) -> f64);
@@ -51,13 +51,14 @@ fn core_metrics(
         let pairs: Vec<[usize; 2]> =
             pairs.map(|pair| [0, 1].map(|k| pair[k] as usize - 1)).collect();
 
-        let subject = |name: &str, shape, notes: &mut _, monitor: &_| {
-            Subject::new(name, shape, separation || path, notes, monitor)
+        let subject = |name: &str, shape, warnings: &mut _, monitor: &_| {
+            Subject::new(name, shape, separation || path, warnings, monitor)
         };
-        let rows = for_each_then(&specs, session, subject, |subjects, notes, monitor| {
+        let rows = for_each_then(&specs, session, subject, |subjects, warnings, monitor| {
             let gradient = weight_of(dose_if(asked(&["mdsc"])), true, monitor)?;
             let along = weight_of(dose_if(asked(&["memd"])), false, monitor)?;
-            let mean_of = dose_if(means).map(|grid| Weight::new(Field::new(grid)?)).transpose()?;
+            let mean_of =
+                dose_if(means).map(|grid| BoundedField::new(Field::new(grid)?)).transpose()?;
             let wanted = Wanted {
                 overlap: asked(&["dsc", "jaccard"]),
                 centroids: asked(&["centroid.distance"]),
@@ -69,7 +70,7 @@ fn core_metrics(
                 weight: gradient.as_ref(),
                 along: along.as_ref(),
             };
-            metrics(subjects, &pairs, &wanted, notes, monitor)
+            metrics(subjects, &pairs, &wanted, warnings, monitor)
         })?;
         let column = |(name, value): Column| (name, numbers_of(rows.iter().map(value)));
         Ok(List::from_pairs(COLUMNS.map(column)).into())

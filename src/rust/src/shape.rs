@@ -1,16 +1,16 @@
 //! Structures, meshes and labelmaps, to and from R.
 
-use crate::boundary::{internal, Session};
+use crate::boundary::Session;
 use crate::values::{
-    bytes_of, field, filled, items, matrix_of, number_of, numbers, numbers_of, optional, points,
+    field, filled, internal, items, matrix_of, number_of, numbers, numbers_of, optional, points,
     text, with_dim,
 };
 use extendr_api::prelude::*;
+use planimeter_core::convert::{Cuts, Drawing, Model, Shape};
 use planimeter_core::measure::Named;
-use planimeter_core::shape::{
-    Caps, Cuts, Drawing, Labelmap, Mesh, Model, Ring, Shape, Spacing, VoxelGrid,
-};
-use planimeter_core::{Matrix, Monitor, Note, Point, Result};
+use planimeter_core::solid::{Caps, Labelmap, Mesh, Ring, Spacing};
+use planimeter_core::space::VoxelGrid;
+use planimeter_core::{Matrix, Monitor, Point, Result, Warning};
 use rayon::prelude::*;
 
 pub fn rings(list: &Robj) -> Result<Vec<Ring>> {
@@ -92,8 +92,8 @@ fn unpacker<'a>(spec: &Robj, [vertices, corners, values]: &'a [Robj; 3]) -> Resu
 pub fn for_each_then<T: Send, U: Send>(
     specs: &Robj,
     session: &mut Session,
-    each: impl Fn(&str, Shape, &mut Vec<Note>, &Monitor) -> Result<T> + Sync,
-    then: impl FnOnce(Vec<T>, &mut Vec<Note>, &Monitor) -> Result<U> + Send,
+    each: impl Fn(&str, Shape, &mut Vec<Warning>, &Monitor) -> Result<T> + Sync,
+    then: impl FnOnce(Vec<T>, &mut Vec<Warning>, &Monitor) -> Result<U> + Send,
 ) -> Result<U> {
     let specs = items(specs)?;
     let arrays: Vec<[Robj; 3]> =
@@ -104,29 +104,30 @@ pub fn for_each_then<T: Send, U: Send>(
     };
     let shapes: Vec<(Unpack, String)> =
         specs.iter().zip(&arrays).map(read).collect::<Result<_>>()?;
-    let (value, notes) = session.run(|monitor| {
+    let (value, warnings) = session.run(|monitor| {
         monitor.plan(shapes.len());
         let one = |(unpack, name): (Unpack, String)| {
-            let (mut notes, blame) = (Vec::new(), |note: Note| note.about("structure", &name));
+            let (mut warnings, blame) =
+                (Vec::new(), |warning: Warning| warning.about("structure", &name));
             let result = unpack()
-                .and_then(|shape| each(&name, shape, &mut notes, monitor))
+                .and_then(|shape| each(&name, shape, &mut warnings, monitor))
                 .and_then(|done| monitor.step().map(|()| done));
-            (result.map_err(blame), notes.into_iter().map(blame).collect())
+            (result.map_err(blame), warnings.into_iter().map(blame).collect())
         };
-        let (results, notes): (Vec<Result<T>>, Vec<Vec<Note>>) =
+        let (results, warnings): (Vec<Result<T>>, Vec<Vec<Warning>>) =
             shapes.into_par_iter().with_max_len(1).map(one).unzip();
-        let mut notes = notes.concat();
+        let mut warnings = warnings.concat();
         monitor.plan_afresh();
-        Ok((then(results.into_iter().collect::<Result<_>>()?, &mut notes, monitor)?, notes))
+        Ok((then(results.into_iter().collect::<Result<_>>()?, &mut warnings, monitor)?, warnings))
     })?;
-    session.notes.extend(notes);
+    session.warnings.extend(warnings);
     Ok(value)
 }
 
 pub fn for_each<T: Send>(
     specs: &Robj,
     session: &mut Session,
-    each: impl Fn(&str, Shape, &mut Vec<Note>, &Monitor) -> Result<T> + Sync,
+    each: impl Fn(&str, Shape, &mut Vec<Warning>, &Monitor) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     for_each_then(specs, session, each, |results, _, _| Ok(results))
 }
@@ -134,10 +135,10 @@ pub fn for_each<T: Send>(
 pub fn with_solids<T: Send>(
     specs: &Robj,
     session: &mut Session,
-    job: impl FnOnce(Vec<Named>, &mut Vec<Note>, &Monitor) -> Result<T> + Send,
+    job: impl FnOnce(Vec<Named>, &mut Vec<Warning>, &Monitor) -> Result<T> + Send,
 ) -> Result<T> {
-    let solid = |name: &str, shape: Shape, notes: &mut Vec<Note>, monitor: &Monitor| {
-        Ok(Named { name: name.to_owned(), solid: shape.into_solid(notes, monitor)? })
+    let solid = |name: &str, shape: Shape, warnings: &mut Vec<Warning>, monitor: &Monitor| {
+        Ok(Named { name: name.to_owned(), solid: shape.into_solid(warnings, monitor)? })
     };
     for_each_then(specs, session, solid, job)
 }
@@ -174,7 +175,7 @@ pub fn labelmap_of(map: &Labelmap, session: &Session) -> Result<Robj> {
     let (grid, integers) =
         (&map.grid, |counts: [usize; 3]| counts.map(|count| count as i32).to_vec());
     let packed = list!(
-        values = with_dim(bytes_of(&map.values, session)?, &map.shape)?,
+        values = with_dim(session.bytes_of(&map.values)?, &map.shape)?,
         offset = integers(map.offset),
         size = integers(grid.size),
         origin = numbers_of(grid.origin.iter().copied()),

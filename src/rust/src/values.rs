@@ -1,9 +1,13 @@
 //! R's vectors, to and from Rust's.
 
-use crate::boundary::{internal, Session};
 use extendr_api::prelude::*;
-use planimeter_core::{limits, pages, Point, Result};
-use rayon::prelude::*;
+use planimeter_core::{limits, pages, Error, Kind, Point, Result};
+
+/// An error that no input should be able to cause.
+pub fn internal(what: &str) -> Error {
+    Error::new(Kind::Internal, format!("internal fault: {what}."))
+        .hint("This is a bug in planimeter. Please report it.")
+}
 
 pub fn items(list: &Robj) -> Result<Vec<Robj>> {
     Ok(list.as_list().ok_or_else(|| internal("expected a list"))?.values().collect())
@@ -72,24 +76,6 @@ pub fn filled(length: usize, fill: impl FnOnce(&mut [f64]) -> Result<()>) -> Res
         pages::prefer_huge(slots);
         fill(slots)?;
     }
-    Ok(vector)
-}
-
-/// A raw vector. The threads share a large one, whose fresh pages take longer than the copy.
-pub fn bytes_of(bytes: &[u8], session: &Session) -> Result<Robj> {
-    const PART: usize = 1 << 20;
-    if bytes.len() <= PART {
-        return Ok(Raw::from_bytes(bytes).into());
-    }
-    limits::room(bytes.len() as f64)?;
-    let mut vector = Robj::alloc_vector(extendr_api::rtype_to_sxp(Rtype::Raw), bytes.len());
-    let slots = vector.as_raw_slice_mut().ok_or_else(|| internal("expected raw bytes"))?;
-    pages::prefer_huge(slots);
-    session.run(|_| {
-        let parts = slots.par_chunks_mut(PART).zip(bytes.par_chunks(PART));
-        parts.for_each(|(slots, bytes)| slots.copy_from_slice(bytes));
-        Ok(())
-    })?;
     Ok(vector)
 }
 

@@ -29,7 +29,7 @@ pub struct Error {
 }
 
 /// A fault that the work went on past.
-pub type Note = Error;
+pub type Warning = Error;
 
 pub type Result<T> = std::result::Result<T, Error>;
 

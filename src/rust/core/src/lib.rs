@@ -1,22 +1,26 @@
 //! Geometry, dose and transport for radiotherapy structures. Knows nothing of R.
 //!
-//! Coordinates are DICOM patient coordinates in mm, and volumes are in mm³. `shape`, `field` and
-//! `transport` import nothing from one another; `io` and `measure` sit above them. Parallel sums
-//! are taken in a fixed order, so no result depends on the number of threads.
+//! Coordinates are DICOM patient coordinates in mm, and volumes are in mm³. The modules are listed
+//! from the foundations up, and each imports only from those before it. Parallel sums are
+//! taken in a fixed order, so no result depends on the number of threads.
 
-pub mod axis;
-pub mod error;
-pub mod field;
-pub mod io;
-mod lanes;
-pub mod limits;
-pub mod measure;
-pub mod monitor;
-pub mod pages;
-pub mod shape;
-pub mod transport;
+pub mod error; // errors and warnings, worded for the user
+pub mod limits; // sizes past which a job is refused
+pub mod monitor; // progress, and Ctrl-C
+pub mod pages; // large pages for large arrays
+mod simd; // short vectors
+pub mod axis; // ascending coordinates
+pub mod space; // boxes, bases and voxel grids
+pub mod plane; // rings and regions
+pub mod solid; // contours, prisms, meshes and labelmaps
+pub mod convert; // from one of those to another
+pub mod field; // dose and images, as functions of position
+pub mod transport; // the network simplex
+pub mod derive; // margins, booleans, consensus and isodose
+pub mod measure; // overlap, distances and DVHs
+pub mod io; // files
 
-pub use error::{Error, Kind, Note, Result};
+pub use error::{Error, Kind, Result, Warning};
 pub use monitor::Monitor;
 
 /// A position or a direction in patient coordinates.

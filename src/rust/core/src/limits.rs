@@ -3,7 +3,8 @@
 //! The limits belong to the process. R's help page for them is in `R/limits.R`.
 
 use crate::{Error, Kind, Result};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 pub struct Limit {
     /// Its name in R's option.

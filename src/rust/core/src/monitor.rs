@@ -1,7 +1,8 @@
 //! The line between a running job and whoever waits for it: progress one way, "stop" the other.
 
 use crate::{Error, Kind, Result};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 #[derive(Default)]
 pub struct Monitor {

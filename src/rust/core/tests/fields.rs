@@ -1,9 +1,10 @@
 //! The gradient cache, line integrals, and the dose along a transport plan.
 
 use planimeter_core::axis::Axis;
-use planimeter_core::field::{Field, GradientCache, Grid};
-use planimeter_core::measure::{Difference, EmdOptions, Weight};
-use planimeter_core::shape::{Layer, Layers, Prisms, Region};
+use planimeter_core::field::{BoundedField, Field, GradientCache, Grid};
+use planimeter_core::measure::{Difference, EmdOptions};
+use planimeter_core::plane::Region;
+use planimeter_core::solid::{Layer, Layers, Prisms};
 use planimeter_core::{Monitor, Point};
 
 const COUNT: usize = 21;
@@ -66,7 +67,7 @@ fn in_a_linear_dose_memd_sums_mass_times_length_times_midpoint_dose() {
     };
     let (a, b) = (cuboid([-9.0, -6.0], [5.0, 6.0], 5.0), cuboid([-2.0, -3.0], [14.0, 12.0], 9.0));
     let (values, monitor) = (sampled(linear), Monitor::default());
-    let dose = Weight::new(Field::new(Grid::new(axes(), &values).unwrap()).unwrap()).unwrap();
+    let dose = BoundedField::new(Field::new(Grid::new(axes(), &values).unwrap()).unwrap()).unwrap();
     let difference = Difference::new(&a, &b, None, &monitor).unwrap().unwrap();
 
     let (integral, mut by_midpoint, mut by_integral) = (dose.field.line_integral(), 0.0, 0.0);

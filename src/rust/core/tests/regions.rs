@@ -1,10 +1,11 @@
 //! Plane figures against an independent polygon library, and against closed forms.
 
 use fastrand::Rng;
-use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
+use i_overlay::core::fill_rule::FillRule;
+use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::float::single::SingleFloatOverlay;
 use planimeter_core::axis::Axis;
-use planimeter_core::shape::{Point2, Region};
+use planimeter_core::plane::{Point2, Region};
 use planimeter_core::Monitor;
 
 type Rings = Vec<Vec<Point2>>;

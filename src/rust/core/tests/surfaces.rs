@@ -1,8 +1,11 @@
 //! Meshes from contours and from labelmaps: closed, manifold, free of crossings, and faithful.
 
 use fastrand::Rng;
+use planimeter_core::convert::*;
 use planimeter_core::io::dicom::{read_case, PlanChoice, Request};
-use planimeter_core::shape::*;
+use planimeter_core::plane::*;
+use planimeter_core::solid::*;
+use planimeter_core::space::*;
 use planimeter_core::{Matrix, Monitor, Point};
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -22,19 +25,19 @@ fn crossings(mesh: &Mesh) -> usize {
 
 /// Checks the mesh of some rings, and returns those of their points that it lacks.
 fn check(rings: &[Ring], spacing: &Spacing, caps: Caps, label: &str) -> Vec<Point> {
-    let (monitor, notes) = (Monitor::default(), &mut Vec::new());
+    let (monitor, warnings) = (Monitor::default(), &mut Vec::new());
     let drawing =
         Drawing { rings: rings.to_vec(), spacing: spacing.clone(), caps, model: Model::Mesh };
     let mesh = Shape::Contours(drawing)
-        .into_mesh(notes, &monitor)
+        .into_mesh(warnings, &monitor)
         .unwrap_or_else(|e| panic!("{label}: {e}"));
     assert_sound(&mesh, label);
     assert_eq!(crossings(&mesh), 0, "{label}: crossing triangles");
     let bits = |point: &Point| point.map(|part| (part + 0.0).to_bits());
     let vertices: HashSet<_> = mesh.vertices.iter().map(bits).collect();
 
-    let contours = Contours::new(rings, notes).unwrap();
-    let Frame { u, v, normal } = contours.frame;
+    let contours = Contours::new(rings, warnings).unwrap();
+    let Basis { u, v, normal } = contours.basis;
     let upright = mesh.vertices.iter().map(|p| Point::new(p.dot(&u), p.dot(&v), p.dot(&normal)));
     let surface = Surface::new(Mesh { vertices: upright.collect(), ..mesh }).unwrap();
     for plane in &contours.planes {

@@ -1,12 +1,17 @@
 //! Dose, its gradient, and any other weight given on a grid.
+//!
+//! The modules are listed from the foundations up: each imports only from those above it.
 
-mod cache; // gradients, kept by the content of their dose
-mod continuous; // a grid as a function of position
-mod gradient; // the 14-vector gradient magnitude
 mod grid; // values at nodes
-mod line; // integrals along straight lines
 mod unknown; // values for nodes that a grid does not cover
+mod continuous; // a grid as a function of position
+mod bounded; // a field with the solid on which it has values
+mod line; // integrals along straight lines
+mod gradient; // the 14-vector gradient magnitude
+mod cache; // gradients, kept by the content of their dose
 
+pub use bounded::BoundedField;
+pub(crate) use bounded::{coverage_warning, Covered};
 pub use cache::GradientCache;
 pub use continuous::Field;
 pub use grid::Grid;

@@ -2,7 +2,7 @@
 
 use crate::axis::Axis;
 use crate::field::Grid;
-use crate::shape::Bounds;
+use crate::space::Bounds;
 use crate::{limits, Error, Kind, Monitor, Point, Result};
 use nalgebra::Matrix3;
 use ndarray::{ArrayView2, ArrayViewMut2, ArrayViewMut3, ShapeBuilder};

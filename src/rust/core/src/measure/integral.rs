@@ -4,10 +4,21 @@
 //! integral. Along the stack it is piecewise linear, so each grid plane enters with one weight.
 
 use crate::axis::{pieces, Axis};
-use crate::field::Field;
-use crate::shape::{Layer, Layers, Moments, Span};
+use crate::field::{BoundedField, Field};
+use crate::plane::{Moments, Span};
+use crate::solid::{Layer, Layers, Solid};
 use crate::{Monitor, Result};
 use rayon::prelude::*;
+
+/// The integral over a solid, and the fraction of the solid that the field covers.
+pub(super) fn integral_over_solid(
+    solid: &dyn Solid,
+    weight: &BoundedField,
+    monitor: &Monitor,
+) -> Result<(f64, f64)> {
+    let covered = weight.covered(solid, monitor)?;
+    Ok((integral(&covered.layers, &weight.field, monitor)? * covered.scale, covered.share))
+}
 
 /// The layers must lie within the field's support.
 pub(super) fn integral(layers: &Layers, field: &Field, monitor: &Monitor) -> Result<f64> {

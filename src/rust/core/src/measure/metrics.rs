@@ -3,11 +3,11 @@
 use super::emd::{Distance, EmdOptions};
 use super::overlap::dice;
 use super::pairs::{contents, earth_movers, Named};
-use super::path::added_length;
-use super::separation::{separation, Separation, Skin};
-use super::support::Weight;
-use crate::shape::{Outlined, Shape, Solid};
-use crate::{Error, Kind, Monitor, Note, Point, Result};
+use super::surface_distance::{added_length, separation, Separation, Skin};
+use crate::convert::{Outlined, Shape};
+use crate::field::BoundedField;
+use crate::solid::Solid;
+use crate::{Error, Kind, Monitor, Point, Result, Warning};
 use rayon::prelude::*;
 
 /// What to measure. Whatever is not asked for is NaN.
@@ -20,9 +20,9 @@ pub struct Wanted<'a> {
     pub emd: bool,
     pub tolerance: f64,
     /// The dose to average, the weight of mDSC, and the dose of mEMD.
-    pub mean_of: Option<&'a Weight<'a>>,
-    pub weight: Option<&'a Weight<'a>>,
-    pub along: Option<&'a Weight<'a>>,
+    pub mean_of: Option<&'a BoundedField<'a>>,
+    pub weight: Option<&'a BoundedField<'a>>,
+    pub along: Option<&'a BoundedField<'a>>,
 }
 
 /// A structure in the forms that the measures need.
@@ -36,16 +36,18 @@ impl Subject {
         name: &str,
         shape: Shape,
         with_surface: bool,
-        notes: &mut Vec<Note>,
+        warnings: &mut Vec<Warning>,
         monitor: &Monitor,
     ) -> Result<Self> {
         let (solid, outlined) = if with_surface {
-            shape.into_solid_and_outlined(notes, monitor).map(|(solid, own)| (solid, Some(own)))?
+            shape
+                .into_solid_and_outlined(warnings, monitor)
+                .map(|(solid, own)| (solid, Some(own)))?
         } else {
-            (shape.into_solid(notes, monitor)?, None)
+            (shape.into_solid(warnings, monitor)?, None)
         };
         if solid.volume() <= 0.0 {
-            notes.push(Note::new(
+            warnings.push(Warning::new(
                 Kind::Geometry,
                 "it is empty, so it overlaps nothing and has no distances.",
             ));
@@ -71,20 +73,20 @@ pub fn metrics(
     subjects: Vec<Subject>,
     pairs: &[[usize; 2]],
     wanted: &Wanted,
-    notes: &mut Vec<Note>,
+    warnings: &mut Vec<Warning>,
     monitor: &Monitor,
 ) -> Result<Vec<Row>> {
     let (named, outlined): (Vec<Named>, Vec<Option<Outlined>>) =
         subjects.into_iter().map(|subject| (subject.named, subject.outlined)).unzip();
     let volumes: Vec<f64> = named.iter().map(|named| named.solid.volume()).collect();
-    let weighted = contents(&named, wanted.weight, notes, monitor)?;
+    let weighted = contents(&named, wanted.weight, warnings, monitor)?;
     let mut doses = vec![f64::NAN; named.len()];
     if let Some(dose) = wanted.mean_of.or(wanted.along) {
         let mut own = Vec::new();
         doses = contents(&named, Some(dose), &mut own, monitor)?;
         // A mean dose of zero is a result, and mDSC has already warned of the same grid's edge.
-        own.retain(|note| note.kind == Kind::Coverage && wanted.weight.is_none());
-        notes.extend(own);
+        own.retain(|warning| warning.kind == Kind::Coverage && wanted.weight.is_none());
+        warnings.extend(own);
     }
     let centroid = |named: &Named| match wanted.centroids {
         true => named.solid.centroid(),
@@ -97,25 +99,25 @@ pub fn metrics(
     for ((named, own), skin) in named.iter().zip(&outlined).zip(&skins) {
         if wanted.separation && own.is_some() && skin.is_none() && named.solid.volume() > 0.0 {
             let message = "it fills no voxel by half, so it has no surface to measure from.";
-            notes.push(named.note(Error::new(Kind::Geometry, message)));
+            warnings.push(named.blame(Error::new(Kind::Geometry, message)));
         }
     }
 
     monitor.plan(pairs.len());
-    let row = |&[a, b]: &[usize; 2]| -> Result<(Row, Vec<Note>)> {
+    let row = |&[a, b]: &[usize; 2]| -> Result<(Row, Vec<Warning>)> {
         let solids: [&dyn Solid; 2] = [&*named[a].solid, &*named[b].solid];
         let overlap = |asked: bool, contents: &[f64], weight| match asked {
             true => dice(solids, contents[a] + contents[b], weight, monitor),
             false => Ok(f64::NAN),
         };
-        let mut notes = Vec::new();
+        let mut warnings = Vec::new();
         let mut moved = |asked: bool, along| -> Result<Distance> {
             if !asked {
                 return Ok(Distance::UNDEFINED);
             }
             let options = EmdOptions { along, ..EmdOptions::default() };
-            let (distance, note) = earth_movers([&named[a], &named[b]], &options, monitor)?;
-            notes.extend(note);
+            let (distance, warning) = earth_movers([&named[a], &named[b]], &options, monitor)?;
+            warnings.extend(warning);
             Ok(distance)
         };
         let row = Row {
@@ -136,11 +138,11 @@ pub fn metrics(
             emd: moved(wanted.emd, None)?.value,
             dose_along: moved(wanted.along.is_some(), wanted.along)?.value,
         };
-        monitor.step().map(|()| (row, notes))
+        monitor.step().map(|()| (row, warnings))
     };
-    let rows: Vec<(Row, Vec<Note>)> =
+    let rows: Vec<(Row, Vec<Warning>)> =
         pairs.par_iter().with_max_len(1).map(row).collect::<Result<_>>()?;
-    notes.extend(rows.iter().flat_map(|row| row.1.clone()));
+    warnings.extend(rows.iter().flat_map(|row| row.1.clone()));
     Ok(rows.into_iter().map(|row| row.0).collect())
 }
 
@@ -152,7 +154,7 @@ fn added_path(
     monitor: &Monitor,
 ) -> Result<f64> {
     let [own, other] =
-        [reference, test].map(|one| one.outlines(&reference.frame, &reference.heights, monitor));
+        [reference, test].map(|one| one.outlines(&reference.basis, &reference.heights, monitor));
     let planes = own?.into_par_iter().zip(other?);
     let lengths = planes.map(|(own, other)| added_length(&own, &other, tolerance, monitor));
     Ok(lengths.collect::<Result<Vec<f64>>>()?.iter().fold(0.0, |sum, length| sum + length))

@@ -1,20 +1,23 @@
 //! The Dice coefficient, plain or weighted by a field.
 
+use super::integral::integral_over_solid;
 use super::pairs::{contents, symmetric, Named};
-use super::support::Weight;
-use crate::shape::{common_layers, rasterise, Prisms, Solid, Target, VoxelGrid};
-use crate::{Monitor, Note, Result};
+use crate::convert::{rasterise, Target};
+use crate::field::BoundedField;
+use crate::solid::{common_layers, Prisms, Solid};
+use crate::space::VoxelGrid;
+use crate::{Monitor, Result, Warning};
 use ndarray::Array2;
 
 /// `2 I(A and B) / (I(A) + I(B))` for each pair, where `I` is volume or the weight's integral.
 /// NaN where that is undefined.
 pub fn dice_matrix(
     solids: &[Named],
-    weight: Option<&Weight>,
-    notes: &mut Vec<Note>,
+    weight: Option<&BoundedField>,
+    warnings: &mut Vec<Warning>,
     monitor: &Monitor,
 ) -> Result<Array2<f64>> {
-    let contents = contents(solids, weight, notes, monitor)?;
+    let contents = contents(solids, weight, warnings, monitor)?;
     let diagonal: Vec<f64> = contents.iter().map(|&own| ratio(own, 2.0 * own)).collect();
     symmetric(&diagonal, monitor, |a, b| {
         dice([&*solids[a].solid, &*solids[b].solid], contents[a] + contents[b], weight, monitor)
@@ -31,32 +34,33 @@ fn ratio(shared: f64, both: f64) -> f64 {
 pub(super) fn dice(
     [a, b]: [&dyn Solid; 2],
     both: f64,
-    weight: Option<&Weight>,
+    weight: Option<&BoundedField>,
     monitor: &Monitor,
 ) -> Result<f64> {
     if !a.bounds().meets(&b.bounds()) {
         return Ok(ratio(0.0, both));
     }
     let content = |solid: Prisms| match weight {
-        Some(weight) => weight.integral(&solid, monitor).map(|(integral, _)| integral),
+        Some(weight) => integral_over_solid(&solid, weight, monitor).map(|(integral, _)| integral),
         None => Ok(solid.volume()),
     };
     // A fractional labelmap says how much of a voxel is inside but not where, so the other solid
     // is put on its grid, and two voxels overlap by the smaller share.
-    let grids = [a, b].map(|solid| solid.prisms().and_then(|prisms| prisms.blurred_on.as_ref()));
+    let grids = [a, b].map(|solid| Prisms::of(solid).and_then(|prisms| prisms.blurred_on.as_ref()));
     let coarseness = |grid: &VoxelGrid| (grid.spacing.product(), grid.origin.data.0, grid.size);
     let coarser = usize::from(grids[1].map(coarseness) > grids[0].map(coarseness));
     if let Some(grid) = grids[coarser].filter(|_| grids[0] != grids[1]) {
         let (own, other) = ([a, b][coarser], [a, b][1 - coarser]);
         let map = rasterise(other, &Target::Grid(grid.clone()), true, &mut Vec::new(), monitor)?;
         let other = map.into_prisms(monitor)?;
-        let layers = own
-            .prisms()
+        let layers = Prisms::of(own)
             .map_or(Ok(Default::default()), |own| own.layers.intersect(&other.layers, monitor))?;
-        return Ok(ratio(content(Prisms::new(other.frame, layers))?, both));
+        return Ok(ratio(content(Prisms::new(other.basis, layers))?, both));
     }
-    if let Some((a, b)) = a.prisms().zip(b.prisms()).filter(|(a, b)| a.frame.is_same(&b.frame)) {
-        let shared = Prisms::new(a.frame, a.layers.intersect(&b.layers, monitor)?);
+    if let Some((a, b)) =
+        Prisms::of(a).zip(Prisms::of(b)).filter(|(a, b)| a.basis.is_same(&b.basis))
+    {
+        let shared = Prisms::new(a.basis, a.layers.intersect(&b.layers, monitor)?);
         return Ok(ratio(content(shared)?, both));
     }
     // All three contents come from the same sections, so that their errors cancel.

@@ -1,9 +1,10 @@
 //! A measure over every pair of a list.
 
 use super::emd::{Difference, Distance, EmdOptions};
-use super::support::{coverage_note, Weight};
-use crate::shape::Solid;
-use crate::{Error, Kind, Monitor, Note, Result};
+use super::integral::integral_over_solid;
+use crate::field::{coverage_warning, BoundedField};
+use crate::solid::Solid;
+use crate::{Error, Kind, Monitor, Result, Warning};
 use ndarray::Array2;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -15,8 +16,8 @@ pub struct Named {
 }
 
 impl Named {
-    pub fn note(&self, note: Note) -> Note {
-        note.about("structure", &self.name)
+    pub fn blame(&self, warning: Warning) -> Warning {
+        warning.about("structure", &self.name)
     }
 }
 
@@ -43,20 +44,21 @@ pub(super) fn symmetric<T: Clone + Send>(
 /// Each solid's volume or weighted integral, with a warning for each that is not wholly covered.
 pub(super) fn contents(
     solids: &[Named],
-    weight: Option<&Weight>,
-    notes: &mut Vec<Note>,
+    weight: Option<&BoundedField>,
+    warnings: &mut Vec<Warning>,
     monitor: &Monitor,
 ) -> Result<Vec<f64>> {
     let Some(weight) = weight else {
         return Ok(solids.iter().map(|named| named.solid.volume()).collect());
     };
-    let integrals = solids.par_iter().map(|named| weight.integral(&*named.solid, monitor));
+    let integrals =
+        solids.par_iter().map(|named| integral_over_solid(&*named.solid, weight, monitor));
     let integrals: Vec<(f64, f64)> = integrals.collect::<Result<_>>()?;
     for (named, &(integral, share)) in solids.iter().zip(&integrals) {
-        notes.extend(coverage_note(share).map(|note| named.note(note)));
+        warnings.extend(coverage_warning(share).map(|warning| named.blame(warning)));
         if integral <= 0.0 && named.solid.volume() > 0.0 {
             let message = "its weight is zero throughout, which leaves some results NA.";
-            notes.push(named.note(Note::new(Kind::Dose, message)));
+            warnings.push(named.blame(Warning::new(Kind::Dose, message)));
         }
     }
     Ok(integrals.into_iter().map(|(integral, _)| integral).collect())
@@ -66,14 +68,14 @@ pub(super) fn contents(
 pub fn emd_matrix(
     solids: &[Named],
     options: &EmdOptions,
-    notes: &mut Vec<Note>,
+    warnings: &mut Vec<Warning>,
     monitor: &Monitor,
 ) -> Result<Array2<Distance>> {
-    let contents = contents(solids, options.weight, notes, monitor)?;
+    let contents = contents(solids, options.weight, warnings, monitor)?;
     if let (Some(dose), None) = (options.along, options.weight) {
         for named in solids {
             let share = dose.covered(&*named.solid, monitor)?.share;
-            notes.extend(coverage_note(share).map(|note| named.note(note)));
+            warnings.extend(coverage_warning(share).map(|warning| named.blame(warning)));
         }
     }
     let own = |&content: &f64| if content > 0.0 { Distance::ZERO } else { Distance::UNDEFINED };
@@ -81,7 +83,7 @@ pub fn emd_matrix(
     let pair = |a: usize, b: usize| earth_movers([&solids[a], &solids[b]], options, monitor);
     let found = symmetric(&diagonal, monitor, pair)?;
     let above = found.indexed_iter().filter(|((a, b), _)| a < b);
-    notes.extend(above.filter_map(|(_, (_, note))| note.clone()));
+    warnings.extend(above.filter_map(|(_, (_, warning))| warning.clone()));
     Ok(found.map(|(distance, _)| *distance))
 }
 
@@ -90,19 +92,19 @@ pub(super) fn earth_movers(
     [a, b]: [&Named; 2],
     options: &EmdOptions,
     monitor: &Monitor,
-) -> Result<(Distance, Option<Note>)> {
+) -> Result<(Distance, Option<Warning>)> {
     let distance = match Difference::new(&*a.solid, &*b.solid, options.weight, monitor)? {
         Some(difference) => difference.distance(options, monitor)?,
         None => Distance::UNDEFINED,
     };
-    let note = (options.cells.is_none() && distance.is_rough()).then(|| {
+    let warning = (options.cells.is_none() && distance.is_rough()).then(|| {
         let message = format!(
             "its distance to \"{}\" did not settle to 1%; the estimated error is {:.1}%.",
             b.name,
             100.0 * distance.error / distance.value
         );
         let hint = "A larger `cells` in compareStructures() refines it further.";
-        a.note(Error::new(Kind::Limit, message).hint(hint))
+        a.blame(Error::new(Kind::Limit, message).hint(hint))
     });
-    Ok((distance, note))
+    Ok((distance, warning))
 }

@@ -1,7 +1,9 @@
 //! Measures on the drawn points and planes themselves, as RadOnc defines them.
 
 use crate::axis::Axis;
-use crate::shape::{nearest_on, sides, Contours, Frame, Plane, Point2};
+use crate::plane::{nearest_on, sides, Point2};
+use crate::solid::{Contours, Plane};
+use crate::space::Basis;
 use crate::{Error, Kind, Monitor, Point, Result};
 use rayon::prelude::*;
 use rstar::RTree;
@@ -60,7 +62,7 @@ pub struct DrawnPlanes {
 
 impl DrawnPlanes {
     pub fn new(contours: &Contours) -> Result<Self> {
-        if contours.frame != Frame::AXIAL {
+        if contours.basis != Basis::AXIAL {
             let error =
                 Error::new(Kind::Geometry, "its contours are not axial, as this method needs.");
             return Err(error.hint("Use method \"DSC\" without `pixels`."));

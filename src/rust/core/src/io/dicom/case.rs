@@ -9,7 +9,7 @@ use super::series::read_series;
 use super::structures::{Structure, StructureSet};
 use super::study::Study;
 use crate::io::Image;
-use crate::{Error, Kind, Monitor, Note, Result};
+use crate::{Error, Kind, Monitor, Result, Warning};
 use dicom_dictionary_std::tags;
 use rayon::prelude::*;
 use std::path::PathBuf;
@@ -33,12 +33,12 @@ pub struct Case {
     pub dose: Option<(Image, &'static str)>,
     pub images: Option<Image>,
     pub plan: Option<Plan>,
-    pub notes: Vec<Note>,
+    pub warnings: Vec<Warning>,
 }
 
 pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
     let mut case = Case::default();
-    let files = open_all(request, &mut case.notes, monitor)?;
+    let files = open_all(request, &mut case.warnings, monitor)?;
     let of = |modality: &str| -> Vec<&File> {
         files.iter().filter(|file| file.modality == modality).collect()
     };
@@ -48,13 +48,13 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
     let (doses, blank): (Vec<Dose>, Vec<Dose>) =
         each(of("RTDOSE"), Dose::read)?.into_iter().partition(Dose::has_pixels);
     let no_grid = |dose: &Dose| {
-        dose.file.blame(Note::new(Kind::Dose, "it has no pixels, so it gives no dose grid."))
+        dose.file.blame(Warning::new(Kind::Dose, "it has no pixels, so it gives no dose grid."))
     };
-    case.notes.extend(blank.iter().map(no_grid));
+    case.warnings.extend(blank.iter().map(no_grid));
 
     let mut identities: Vec<Identity> = sets.iter().flat_map(identities_of).collect();
     let mut sources: Vec<&Dose> = blank.iter().collect();
-    if let Some(chosen) = choose(&doses, &plans, &request.plan, &mut case.notes)? {
+    if let Some(chosen) = choose(&doses, &plans, &request.plan, &mut case.warnings)? {
         identities.extend(chosen.doses.iter().map(|dose| dose.identity.clone()));
         identities.extend(
             chosen.plan.map(|plan| Identity { frame: String::new(), ..plan.identity.clone() }),
@@ -64,8 +64,8 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
             sources.retain(|dose| dose.plans == first.plans);
         }
         sources.extend(&chosen.doses);
-        case.dose = sum(&chosen.doses, &mut case.notes, monitor)?;
-        case.plan = chosen.course(&mut case.notes);
+        case.dose = sum(&chosen.doses, &mut case.warnings, monitor)?;
+        case.plan = chosen.course(&mut case.warnings);
     }
     if request.stored_dvhs {
         attach_stored(&sources, &mut sets)?;
@@ -78,9 +78,9 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
             .map(|identity| identity.frame.as_str())
             .find(|frame| !frame.is_empty());
         if let Some((image, identity, series)) =
-            read_series(&of(modality), &referenced, frame, &mut case.notes, monitor)?
+            read_series(&of(modality), &referenced, frame, &mut case.warnings, monitor)?
         {
-            case.notes.extend(image.resampled.then(|| resampled("The images")));
+            case.warnings.extend(image.resampled.then(|| resampled("The images")));
             case.images = Some(image);
             // A new structure set belongs to the study of its images.
             (case.study.attributes, case.study.series) = (identity.attributes.clone(), series);
@@ -88,7 +88,7 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
         }
     }
     check_frames(&identities)?;
-    case.notes.extend(patient_note(&identities));
+    case.warnings.extend(patient_warning(&identities));
     identities.extend(blank.into_iter().map(|dose| dose.identity));
     let first = |field: fn(&Identity) -> &String| {
         identities.iter().map(field).find(|text| !text.is_empty()).cloned().unwrap_or_default()
@@ -107,7 +107,7 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
     for set in &mut sets {
         set.settle(image_step, monitor)?;
         case.structures.append(&mut set.structures);
-        case.notes.append(&mut set.notes);
+        case.warnings.append(&mut set.warnings);
     }
     Ok(case)
 }
@@ -187,20 +187,20 @@ fn check_frames(all: &[Identity]) -> Result<()> {
         .hint("Read them separately, or leave one out with `exclude`."))
 }
 
-fn patient_note(all: &[Identity]) -> Option<Note> {
+fn patient_warning(all: &[Identity]) -> Option<Warning> {
     let (a, b) = disagreement(all, |one| &one.patient_id)?;
     // The IDs stay out of the message, which may end up in a report.
     let message = format!("\"{}\" and \"{}\" have different patient IDs.", a.file, b.file);
-    Some(Note::new(Kind::Patient, message).hint("Check that the files belong to one patient."))
+    Some(Warning::new(Kind::Patient, message).hint("Check that the files belong to one patient."))
 }
 
-fn resampled(what: &str) -> Note {
-    Note::new(Kind::Info, format!("{what} had to be resampled onto one axis-aligned grid."))
+fn resampled(what: &str) -> Warning {
+    Warning::new(Kind::Info, format!("{what} had to be resampled onto one axis-aligned grid."))
 }
 
 fn sum(
     doses: &[&Dose],
-    notes: &mut Vec<Note>,
+    warnings: &mut Vec<Warning>,
     monitor: &Monitor,
 ) -> Result<Option<(Image, &'static str)>> {
     let (mut images, mut units) = (Vec::new(), None);
@@ -214,14 +214,14 @@ fn sum(
             )));
         }
         if dose.quantity == "ERROR" {
-            notes.push(blame(Note::new(
+            warnings.push(blame(Warning::new(
                 Kind::Dose,
                 "it holds dose errors or differences, not a dose.",
             )));
         }
-        images.push(dose.image(notes, monitor).map_err(blame)?);
+        images.push(dose.image(warnings, monitor).map_err(blame)?);
     }
     let image = Image::sum(images, monitor)?;
-    notes.extend(image.as_ref().filter(|image| image.resampled).map(|_| resampled("The dose")));
+    warnings.extend(image.as_ref().filter(|image| image.resampled).map(|_| resampled("The dose")));
     Ok(image.zip(units))
 }

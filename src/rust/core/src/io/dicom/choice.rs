@@ -2,7 +2,7 @@
 
 use super::dose::{Dose, Part};
 use super::plan::Plan;
-use crate::{Error, Kind, Note, Result};
+use crate::{Error, Kind, Result, Warning};
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -77,7 +77,7 @@ fn file_name(dose: &Dose) -> String {
 impl Candidate<'_> {
     /// As much of the plan as the doses hold. Its prescription and fractions describe a course of
     /// treatment, so they do not go with one session's dose.
-    pub fn course(&self, notes: &mut Vec<Note>) -> Option<Plan> {
+    pub fn course(&self, warnings: &mut Vec<Warning>) -> Option<Plan> {
         let plan = self.plan.filter(|_| !self.doses.iter().any(|dose| dose.is_session()))?;
         let partial = self.doses.iter().filter(|dose| rank(dose) % 8 > 0);
         let Some(part) = plan.part(&partial.flat_map(|dose| &dose.groups).copied().collect())
@@ -86,7 +86,7 @@ impl Candidate<'_> {
         };
         let (own, all) = (part.groups.len(), plan.groups.len());
         let message = format!("the dose is that of only {own} of its {all} fraction groups.");
-        notes.push(Note::new(Kind::Plan, message).about("plan", &plan.label));
+        warnings.push(Warning::new(Kind::Plan, message).about("plan", &plan.label));
         Some(part)
     }
 
@@ -115,7 +115,7 @@ impl Candidate<'_> {
 
     /// Leaves each beam in the sum once. Some systems add a file for all beams together, which may
     /// be blank, so it is only used where the single beams fall short of it.
-    fn without_overlap(mut self, notes: &mut Vec<Note>) -> Result<Self> {
+    fn without_overlap(mut self, warnings: &mut Vec<Warning>) -> Result<Self> {
         self.doses.sort_by_key(|dose| dose.parts.len());
         let (mut summed, mut kept): (BTreeSet<Part>, Vec<&Dose>) = Default::default();
         for dose in self.doses {
@@ -154,7 +154,7 @@ impl Candidate<'_> {
                     "no dose was found for beam {}, so the sum is incomplete.",
                     absent.join(", ")
                 );
-                notes.push(Note::new(Kind::Plan, message).about("plan", &plan.label));
+                warnings.push(Warning::new(Kind::Plan, message).about("plan", &plan.label));
             }
         }
         Ok(Self { doses: kept, plan: self.plan })
@@ -165,7 +165,7 @@ pub(super) fn choose<'a>(
     doses: &'a [Dose<'a>],
     plans: &'a [Plan],
     choice: &PlanChoice,
-    notes: &mut Vec<Note>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Option<Candidate<'a>>> {
     let mut all = candidates(doses, plans);
     let matches = |&index: &usize| match choice {
@@ -175,7 +175,7 @@ pub(super) fn choose<'a>(
     };
     let chosen: Vec<usize> = (0..all.len()).filter(matches).collect();
     let problem = match (&chosen[..], choice) {
-        (&[index], _) => return all.swap_remove(index).without_overlap(notes).map(Some),
+        (&[index], _) => return all.swap_remove(index).without_overlap(warnings).map(Some),
         (_, PlanChoice::Only) if doses.is_empty() => return Ok(None),
         (_, PlanChoice::Only) => "the files hold the doses of several plans:",
         ([], _) if all.is_empty() => "`plan` was given, but the files hold no plan or dose.",

@@ -7,7 +7,7 @@ use super::pixels::Pixels;
 use super::placement::Placement;
 use crate::axis::Axis;
 use crate::io::Image;
-use crate::{Kind, Monitor, Note, Point, Result};
+use crate::{Kind, Monitor, Point, Result, Warning};
 use dicom_dictionary_std::tags;
 use std::collections::BTreeSet;
 
@@ -90,15 +90,15 @@ impl<'a> Dose<'a> {
         }
     }
 
-    pub fn image(&self, notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Image> {
+    pub fn image(&self, warnings: &mut Vec<Warning>, monitor: &Monitor) -> Result<Image> {
         let mut own = Vec::new();
         let mut pixels = Pixels::read(self.file, &self.data, &mut own, monitor)?;
-        notes.extend(own.into_iter().map(|note| self.file.blame(note)));
+        warnings.extend(own.into_iter().map(|warning| self.file.blame(warning)));
         let scaling = self.data.number(tags::DOSE_GRID_SCALING)?.filter(|&scaling| scaling >= 0.0);
         (pixels.slope, pixels.intercept) =
             (scaling.ok_or_else(|| missing(tags::DOSE_GRID_SCALING))?, 0.0);
         if pixels.is_blank() || pixels.slope == 0.0 {
-            notes.push(self.file.blame(Note::new(Kind::Dose, "its dose is 0 everywhere.")));
+            warnings.push(self.file.blame(Warning::new(Kind::Dose, "its dose is 0 everywhere.")));
         }
         let placement = Placement::read(&self.data, &pixels)?;
 
@@ -118,7 +118,7 @@ impl<'a> Dose<'a> {
                     "its frame offsets start at {first}, which is neither 0 nor the first frame's z. \
                      The first frame is put at ImagePositionPatient."
                 );
-                notes.push(self.file.blame(Note::new(Kind::Dose, message)));
+                warnings.push(self.file.blame(Warning::new(Kind::Dose, message)));
             }
         }
         let mut order: Vec<usize> = (0..pixels.frames).collect();

@@ -94,7 +94,7 @@ fn drawing(number: usize, structure: &Structure, export: &Export, monitor: &Moni
     let slices = &export.study.series.slices;
     let closed = if export.xor { "CLOSEDPLANAR_XOR" } else { "CLOSED_PLANAR" };
     // PS3.3 C.8.8.6.1: a closed contour does not repeat its first point.
-    let rings = crate::shape::enclosing(&structure.rings);
+    let rings = crate::solid::enclosing(&structure.rings);
     // Once the job is stopped nothing is written, so what is left out does not matter.
     let rings =
         rings.take_while(|_| monitor.check().is_ok()).map(|ring| contour(ring, closed, slices));

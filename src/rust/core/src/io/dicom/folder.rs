@@ -3,7 +3,7 @@
 use super::case::Request;
 use super::fault;
 use super::file::{File, Opened};
-use crate::{Error, Monitor, Note, Result};
+use crate::{Error, Monitor, Result, Warning};
 use rayon::prelude::*;
 use std::collections::HashSet;
 use std::hash::{Hash, Hasher};
@@ -22,7 +22,11 @@ impl Hash for Content {
     }
 }
 
-pub fn open_all(request: &Request, notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Vec<File>> {
+pub fn open_all(
+    request: &Request,
+    warnings: &mut Vec<Warning>,
+    monitor: &Monitor,
+) -> Result<Vec<File>> {
     let wanted = |modality: &str| {
         ["RTSTRUCT", "RTDOSE", "RTPLAN"].contains(&modality)
             || request.modality.as_deref() == Some(modality)
@@ -38,7 +42,7 @@ pub fn open_all(request: &Request, notes: &mut Vec<Note>, monitor: &Monitor) -> 
             Opened::NotDicom
                 if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("dcm")) =>
             {
-                notes.push(blame(fault("it is not DICOM, and is left out.")));
+                warnings.push(blame(fault("it is not DICOM, and is left out.")));
             }
             _ => {}
         }

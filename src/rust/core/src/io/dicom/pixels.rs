@@ -4,7 +4,7 @@ use super::dataset::{missing, Dataset, Encoding};
 use super::fault;
 use super::file::File;
 use super::recode::{from_big_endian, from_fragments};
-use crate::{limits, Monitor, Note, Result};
+use crate::{limits, Monitor, Result, Warning};
 use dicom_dictionary_std::tags;
 use ndarray::ArrayViewMut2;
 use std::ops::Range;
@@ -31,7 +31,7 @@ impl Pixels {
     pub fn read(
         file: &File,
         data: &Dataset,
-        notes: &mut Vec<Note>,
+        warnings: &mut Vec<Warning>,
         monitor: &Monitor,
     ) -> Result<Self> {
         let stored = data.element(tags::PIXEL_DATA).filter(|stored| !stored.bytes.is_empty());
@@ -58,7 +58,7 @@ impl Pixels {
                 monitor,
             )?)
         } else if big_endian {
-            whole(from_big_endian(stored.bytes, bytes_each, notes)?)
+            whole(from_big_endian(stored.bytes, bytes_each, warnings)?)
         } else {
             (file.range_of(stored.bytes), file.bytes.clone())
         };

@@ -2,7 +2,7 @@
 
 use super::dataset::Element;
 use super::{fault, run_length};
-use crate::{limits, Kind, Monitor, Note, Result};
+use crate::{limits, Kind, Monitor, Result, Warning};
 use dicom_dictionary_std::uids;
 
 /// Frames in fragments, as if compressed, but stored plainly.
@@ -39,7 +39,11 @@ pub fn from_fragments(
 
 /// PS3.5 8.1.1 stores a 32-bit sample as two 16-bit words, the low one first, but many programs
 /// put the high one first. It is the high word that changes little from pixel to pixel.
-pub fn from_big_endian(stored: &[u8], bytes_each: usize, notes: &mut Vec<Note>) -> Result<Vec<u8>> {
+pub fn from_big_endian(
+    stored: &[u8],
+    bytes_each: usize,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<u8>> {
     limits::room(stored.len() as f64)?;
     let roughness = |half: usize| {
         let words =
@@ -53,7 +57,7 @@ pub fn from_big_endian(stored: &[u8], bytes_each: usize, notes: &mut Vec<Note>) 
             unit = 4;
             if second < 4 * first || first == second {
                 let message = "its big-endian pixels do not show which half of each comes first; the high half is assumed.";
-                notes.push(Note::new(Kind::File, message).hint("Export it little-endian."));
+                warnings.push(Warning::new(Kind::File, message).hint("Export it little-endian."));
             }
         }
     }

@@ -8,7 +8,7 @@ use super::placement::Placement;
 use super::study::{Series, Slice};
 use crate::axis::Axis;
 use crate::io::Image;
-use crate::{Kind, Monitor, Note, Result};
+use crate::{Kind, Monitor, Result, Warning};
 use dicom_dictionary_std::tags;
 use rayon::prelude::*;
 
@@ -23,7 +23,7 @@ pub(super) fn read_series(
     files: &[&File],
     referenced: &[&String],
     frame: Option<&str>,
-    notes: &mut Vec<Note>,
+    warnings: &mut Vec<Warning>,
     monitor: &Monitor,
 ) -> Result<Option<(Image, Identity, Series)>> {
     let mut slices = Vec::new();
@@ -45,7 +45,8 @@ pub(super) fn read_series(
         let (count, first) = (all.len(), &series[0].file.name);
         let message =
             format!("the files hold {count} image series; the one with \"{first}\" was read.");
-        notes.push(Note::new(Kind::File, message).hint("Leave the others out with `exclude`."));
+        warnings
+            .push(Warning::new(Kind::File, message).hint("Leave the others out with `exclude`."));
     }
     let image = stack(series, monitor)?;
     let slice = |Part { data, .. }: &Part| Slice {
@@ -61,9 +62,9 @@ pub(super) fn read_series(
 fn stack(series: &[Part], monitor: &Monitor) -> Result<Image> {
     let decode = |slice: &Part| {
         monitor.check()?;
-        let mut notes = Vec::new();
-        let pixels = Pixels::read(slice.file, &slice.data, &mut notes, monitor)?;
-        if let Some(doubt) = notes.pop() {
+        let mut warnings = Vec::new();
+        let pixels = Pixels::read(slice.file, &slice.data, &mut warnings, monitor)?;
+        if let Some(doubt) = warnings.pop() {
             return Err(doubt);
         }
         if pixels.frames > 1 {

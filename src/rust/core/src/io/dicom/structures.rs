@@ -4,13 +4,14 @@ use super::dataset::{missing, Dataset};
 use super::fault;
 use super::file::{File, Identity};
 use super::study::Series;
-use crate::shape::{Caps, Contours, Prisms, Ring, Solid, Spacing};
-use crate::{limits, Monitor, Note, Point, Result};
+use crate::solid::{Caps, Contours, Prisms, Ring, Solid, Spacing};
+use crate::{limits, Monitor, Point, Result, Warning};
 use dicom_core::Tag;
 use dicom_dictionary_std::tags;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Retired, but the only word on thickness that a set of single planes may have.
 const CONTOUR_SLAB_THICKNESS: Tag = Tag(0x3006, 0x0044);
@@ -56,7 +57,7 @@ pub(super) struct StructureSet {
     pub structures: Vec<Structure>,
     /// The image series that it was drawn on.
     pub series: Vec<Series>,
-    pub notes: Vec<Note>,
+    pub warnings: Vec<Warning>,
 }
 
 impl StructureSet {
@@ -80,11 +81,11 @@ impl StructureSet {
         let drawings = by_number(tags::ROI_CONTOUR_SEQUENCE, tags::REFERENCED_ROI_NUMBER)?;
         let observations =
             by_number(tags::RTROI_OBSERVATIONS_SEQUENCE, tags::REFERENCED_ROI_NUMBER)?;
-        let mut notes = Vec::new();
+        let mut warnings = Vec::new();
         for number in drawings.keys() {
             let shown = number.map_or(f64::NAN, f64::from_bits);
             match owners.get(number).map_or(0, Vec::len) {
-                0 => notes.push(
+                0 => warnings.push(
                     file.blame(fault(format!("contours of an unlisted ROI {shown} are left out."))),
                 ),
                 1 => {}
@@ -129,17 +130,20 @@ impl StructureSet {
             uid: data.text(tags::SOP_INSTANCE_UID),
             structures: read.into_iter().collect::<Result<_>>()?,
             series: series.iter().map(Series::referenced).collect::<Result<_>>()?,
-            notes,
+            warnings,
         })
     }
 
     /// Settles each structure's spacing and volume. One that makes no solid gets a warning.
     pub fn settle(&mut self, image_step: Option<f64>, monitor: &Monitor) -> Result<()> {
         let sort = |structure: &Structure| {
-            let mut notes = Vec::new();
-            (monitor.check().and_then(|()| Contours::new(&structure.rings, &mut notes)), notes)
+            let mut warnings = Vec::new();
+            (
+                monitor.check().and_then(|()| Contours::new(&structure.rings, &mut warnings)),
+                warnings,
+            )
         };
-        let sorted: Vec<(Result<Contours>, Vec<Note>)> =
+        let sorted: Vec<(Result<Contours>, Vec<Warning>)> =
             self.structures.par_iter().map(sort).collect();
         let sound: Vec<&Contours> =
             sorted.iter().filter_map(|(found, _)| found.as_ref().ok()).collect();
@@ -151,22 +155,23 @@ impl StructureSet {
             let stated = structure.source_step.and_then(|step| Spacing::on_stack(contours, step));
             structure.spacing = stated.unwrap_or(Spacing { thickness, ..settled });
         }
-        let measure = |(structure, (contours, mut notes)): (
+        let measure = |(structure, (contours, mut warnings)): (
             &mut Structure,
-            (Result<Contours>, Vec<Note>),
+            (Result<Contours>, Vec<Warning>),
         )| {
-            let slabs =
-                |found| Prisms::slabs(&found, &structure.spacing, Caps::Half, &mut notes, monitor);
+            let slabs = |found| {
+                Prisms::slabs(&found, &structure.spacing, Caps::Half, &mut warnings, monitor)
+            };
             match contours.and_then(slabs) {
                 Ok(solid) => structure.volume = Some(solid.volume()),
-                Err(error) => notes.push(error),
+                Err(error) => warnings.push(error),
             }
-            notes
+            warnings
                 .into_iter()
-                .map(|note| note.about("structure", &structure.name))
+                .map(|warning| warning.about("structure", &structure.name))
                 .collect::<Vec<_>>()
         };
-        self.notes.par_extend(self.structures.par_iter_mut().zip(sorted).flat_map_iter(measure));
+        self.warnings.par_extend(self.structures.par_iter_mut().zip(sorted).flat_map_iter(measure));
         monitor.check()
     }
 }

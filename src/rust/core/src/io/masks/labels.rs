@@ -3,7 +3,8 @@
 use super::storage::Voxels;
 use super::Mask;
 use crate::io::fault;
-use crate::shape::{Labelmap, VoxelGrid, FULL};
+use crate::solid::{Labelmap, FULL};
+use crate::space::VoxelGrid;
 use crate::{limits, Monitor, Result};
 use std::collections::BTreeMap;
 

@@ -6,8 +6,8 @@ use super::labels::Stored;
 use super::storage::{Encoding, Storage};
 use crate::io::bytes::{self, Sample};
 use crate::io::fault;
-use crate::shape::VoxelGrid;
-use crate::{Monitor, Note, Point, Result};
+use crate::space::VoxelGrid;
+use crate::{Monitor, Point, Result, Warning};
 use nalgebra::Matrix3;
 
 /// The names that each goes by; the first that is present counts.
@@ -17,7 +17,7 @@ const DIRECTION: [&str; 4] = ["ElementDirection", "TransformMatrix", "Rotation",
 pub fn read(
     content: Vec<u8>,
     place: Place,
-    notes: &mut Vec<Note>,
+    warnings: &mut Vec<Warning>,
     monitor: &Monitor,
 ) -> Result<Stored> {
     let (mut header, mut rest) = (Header::default(), &content[..]);
@@ -41,7 +41,7 @@ pub fn read(
     if channels > 1.0 && volumes > 1.0 {
         return Err(fault("it has both channels and a fourth dimension."));
     }
-    let grid = grid(&header, &size, notes)?;
+    let grid = grid(&header, &size, warnings)?;
 
     let flag = |keys: &[&str]| header.text(keys).map(|text| text.starts_with(['T', 't', '1']));
     let storage = Storage {
@@ -80,14 +80,14 @@ pub fn read(
     })
 }
 
-fn grid(header: &Header, size: &[usize], notes: &mut Vec<Note>) -> Result<VoxelGrid> {
+fn grid(header: &Header, size: &[usize], warnings: &mut Vec<Warning>) -> Result<VoxelGrid> {
     let dimension = size.len();
     let point = |keys: &[&str]| -> Result<Option<Point>> {
         Ok(header.numbers(keys, dimension)?.map(|parts| Point::from_column_slice(&parts[..3])))
     };
     let spacing = point(&["ElementSpacing", "ElementSize"])?.ok_or_else(super::no_voxel_size)?;
     let direction = header.numbers(&DIRECTION, dimension * dimension)?;
-    notes.extend(direction.is_none().then(super::no_orientation));
+    warnings.extend(direction.is_none().then(super::no_orientation));
     let direction = direction.map_or(Matrix3::identity(), |parts| {
         Matrix3::from_fn(|row, column| parts[column * dimension + row])
     });

@@ -13,9 +13,10 @@ mod storage; // how voxels are encoded
 
 pub use detached::Place;
 
-use super::{bytes, replace::replace};
-use crate::shape::{Labelmap, FULL};
-use crate::{Kind, Monitor, Note, Result};
+use super::bytes;
+use super::replace::replace;
+use crate::solid::{Labelmap, FULL};
+use crate::{Kind, Monitor, Result, Warning};
 use std::io::Write;
 use std::path::Path;
 
@@ -44,13 +45,17 @@ pub struct Mask {
     pub map: Labelmap,
 }
 
-pub fn read_masks(place: Place, notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Vec<Mask>> {
+pub fn read_masks(
+    place: Place,
+    warnings: &mut Vec<Warning>,
+    monitor: &Monitor,
+) -> Result<Vec<Mask>> {
     let format = bytes::format_of(place.path, &FORMATS)?;
     let content = bytes::read(place.path, monitor)?;
     let stored = match format {
-        Format::Nifti { .. } => nifti::read(content, notes, monitor),
-        Format::Nrrd => nrrd::read(content, place, notes, monitor),
-        Format::MetaImage => metaimage::read(content, place, notes, monitor),
+        Format::Nifti { .. } => nifti::read(content, warnings, monitor),
+        Format::Nrrd => nrrd::read(content, place, warnings, monitor),
+        Format::MetaImage => metaimage::read(content, place, warnings, monitor),
     };
     stored?.masks(monitor)
 }
@@ -127,18 +132,18 @@ fn write_voxels(
     Ok(())
 }
 
-fn no_orientation() -> Note {
-    Note::new(
+fn no_orientation() -> Warning {
+    Warning::new(
         Kind::Frame,
         "it states no orientation; its axes are taken as the patient's x, y and z.",
     )
     .hint("Check it against the images with plotSlice().")
 }
 
-fn no_voxel_size() -> Note {
+fn no_voxel_size() -> Warning {
     super::fault("it states no voxel size, so it has no volume.")
 }
 
-fn not_a_volume(dimension: usize) -> Note {
+fn not_a_volume(dimension: usize) -> Warning {
     super::fault(format!("it has {dimension} dimensions, where a labelmap has 3."))
 }

@@ -5,8 +5,8 @@ use super::storage::{Encoding, Storage};
 use crate::io::bytes::{append, Sample};
 use crate::io::fault;
 use crate::io::inflate::{damaged, inflater, is_gzip};
-use crate::shape::VoxelGrid;
-use crate::{Kind, Monitor, Note, Point, Result};
+use crate::space::VoxelGrid;
+use crate::{Kind, Monitor, Point, Result, Warning};
 use nalgebra::{Matrix3, Quaternion, Rotation3, UnitQuaternion};
 
 /// Where fields start in the header.
@@ -49,7 +49,7 @@ impl Fields<'_> {
     }
 
     /// The origin and the steps, in RAS. The sform wins, unless only the qform is the patient's.
-    fn placement(&self, size: [usize; 3], notes: &mut Vec<Note>) -> (Point, Matrix3<f64>) {
+    fn placement(&self, size: [usize; 3], warnings: &mut Vec<Warning>) -> (Point, Matrix3<f64>) {
         let sform = (self.short(SFORM_CODE) > 0.0).then(|| {
             let entry = |row: usize, column: usize| self.float(SROW + 16 * row + 4 * column);
             (Point::from_fn(|row, _| entry(row, 3)), Matrix3::from_fn(entry))
@@ -71,17 +71,17 @@ impl Fields<'_> {
             if (s.0 - q.0).norm() + ((s.1 - q.1).abs() * far).norm() > 1.0 {
                 let used = if atlas { "qform, as the sform is an atlas's" } else { "sform" };
                 let message = format!("its sform and qform disagree; it is placed by the {used}.");
-                notes.push(Note::new(Kind::Frame, message));
+                warnings.push(Warning::new(Kind::Frame, message));
             }
         }
         sform.filter(|_| !atlas).or(qform).unwrap_or_else(|| {
-            notes.push(super::no_orientation());
+            warnings.push(super::no_orientation());
             (Point::zeros(), RAS * Matrix3::from_diagonal(&spacing))
         })
     }
 }
 
-pub fn read(content: Vec<u8>, notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Stored> {
+pub fn read(content: Vec<u8>, warnings: &mut Vec<Warning>, monitor: &Monitor) -> Result<Stored> {
     let (packed, mut head) = (is_gzip(&content), Vec::new());
     let source = if packed { inflater(&content) } else { Box::new(&content[..]) };
     append(source, DATA, &mut head, damaged, monitor)?;
@@ -114,7 +114,7 @@ pub fn read(content: Vec<u8>, notes: &mut Vec<Note>, monitor: &Monitor) -> Resul
         3 => 1e-3,
         _ => 1.0,
     };
-    let (origin, steps) = fields.placement(size, notes);
+    let (origin, steps) = fields.placement(size, warnings);
     let (slope, intercept) = (fields.float(SCL_SLOPE), fields.float(SCL_SLOPE + 4));
     let intercept = if intercept.is_finite() { intercept } else { 0.0 };
     let start = fields.float(VOX_OFFSET).floor().max(DATA as f64);

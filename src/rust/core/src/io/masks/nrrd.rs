@@ -6,14 +6,15 @@ use super::labels::{Segment, Stored};
 use super::storage::{Encoding, Storage};
 use crate::io::bytes::{self, Sample};
 use crate::io::{excerpt, fault};
-use crate::shape::{Labelmap, VoxelGrid};
-use crate::{Monitor, Note, Point, Result};
+use crate::solid::Labelmap;
+use crate::space::VoxelGrid;
+use crate::{Monitor, Point, Result, Warning};
 use nalgebra::Matrix3;
 
 pub fn read(
     content: Vec<u8>,
     place: Place,
-    notes: &mut Vec<Note>,
+    warnings: &mut Vec<Warning>,
     monitor: &Monitor,
 ) -> Result<Stored> {
     let mut rest = &content[..];
@@ -29,7 +30,7 @@ pub fn read(
     let (slices, layer_axis) = (sizes[dimension - 1], layer_axis(&header));
     let storage = storage(&header, sizes.iter().map(|&size| size as f64).product())?;
     let layers = if dimension == 4 { sizes.remove(layer_axis) } else { 1 };
-    let grid = grid(&header, [sizes[0], sizes[1], sizes[2]], notes)?;
+    let grid = grid(&header, [sizes[0], sizes[1], sizes[2]], warnings)?;
     let start = content.len() - rest.len();
     let voxels = match header.text(&["data file"]) {
         Some(field) => storage.detached(place, &names(field, rest, slices)?, monitor)?,
@@ -105,7 +106,7 @@ fn storage(header: &Header, count: f64) -> Result<Storage> {
     })
 }
 
-fn grid(header: &Header, size: [usize; 3], notes: &mut Vec<Note>) -> Result<VoxelGrid> {
+fn grid(header: &Header, size: [usize; 3], warnings: &mut Vec<Warning>) -> Result<VoxelGrid> {
     let directions = header.numbers(&["space directions"], 9)?;
     let space = header.words(&["space"]).concat().replace('-', "");
     let signs = match directions.as_ref().map(|_| space.as_str()) {
@@ -113,7 +114,7 @@ fn grid(header: &Header, size: [usize; 3], notes: &mut Vec<Note>) -> Result<Voxe
         Some("rightanteriorsuperior" | "ras") => Point::new(-1.0, -1.0, 1.0),
         Some("leftanteriorsuperior" | "las") => Point::new(1.0, -1.0, 1.0),
         _ => {
-            notes.push(super::no_orientation());
+            warnings.push(super::no_orientation());
             Point::repeat(1.0)
         }
     };

@@ -1,15 +1,16 @@
 //! Meshes in STL, PLY and OBJ files.
 //!
-//! None of these formats states its axes. Slicer notes `SPACE=RAS` or `SPACE=LPS` in a comment;
+//! None of these formats states its axes. Slicer warnings `SPACE=RAS` or `SPACE=LPS` in a comment;
 //! the first is converted, and anything else is taken as LPS.
 
 mod obj;
 mod ply;
 mod stl;
 
-use super::{bytes, replace::replace};
-use crate::shape::Mesh;
-use crate::{limits, Kind, Monitor, Note, Point, Result};
+use super::bytes;
+use super::replace::replace;
+use crate::solid::Mesh;
+use crate::{limits, Kind, Monitor, Point, Result, Warning};
 use std::io::Write;
 use std::path::Path;
 
@@ -24,19 +25,19 @@ const FORMATS: [(&str, (Reader, Writer)); 3] = [
 
 const COMMENT: &str = "planimeter output. SPACE=LPS";
 
-pub fn read_mesh(path: &Path, notes: &mut Vec<Note>, monitor: &Monitor) -> Result<Mesh> {
+pub fn read_mesh(path: &Path, warnings: &mut Vec<Warning>, monitor: &Monitor) -> Result<Mesh> {
     let ((read, _), content) = (bytes::format_of(path, &FORMATS)?, bytes::read(path, monitor)?);
     let mut mesh = read(&content, monitor)?;
     mesh.check_vertices()?;
     if mesh.triangles.is_empty() {
-        notes.push(Note::new(Kind::Geometry, "it holds no faces."));
+        warnings.push(Warning::new(Kind::Geometry, "it holds no faces."));
     }
     if content[..content.len().min(1024)].windows(9).any(|text| text == b"SPACE=RAS") {
         mesh.vertices
             .iter_mut()
             .for_each(|vertex| *vertex = Point::new(-vertex.x, -vertex.y, vertex.z));
     }
-    notes.extend(mesh.check_closed().err());
+    warnings.extend(mesh.check_closed().err());
     Ok(mesh)
 }
 

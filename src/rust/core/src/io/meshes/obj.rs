@@ -1,7 +1,7 @@
 //! Wavefront OBJ: its vertices and faces.
 
 use super::{add_face, number, point, push, words, COMMENT};
-use crate::shape::Mesh;
+use crate::solid::Mesh;
 use crate::{Monitor, Result};
 use std::io::Write;
 

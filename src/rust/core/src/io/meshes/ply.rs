@@ -3,7 +3,7 @@
 use super::{add_face, number, push, words, COMMENT};
 use crate::io::bytes::{next_line, Sample};
 use crate::io::fault;
-use crate::shape::Mesh;
+use crate::solid::Mesh;
 use crate::{limits, Monitor, Point, Result};
 use std::io::Write;
 

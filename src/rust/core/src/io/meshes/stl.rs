@@ -3,7 +3,7 @@
 use super::{point, push, words, COMMENT};
 use crate::io::bytes::Sample;
 use crate::io::fault;
-use crate::shape::{Mesh, Triangle};
+use crate::solid::{Mesh, Triangle};
 use crate::{limits, Monitor, Point, Result};
 use std::io::Write;
 

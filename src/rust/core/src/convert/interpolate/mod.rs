@@ -1,0 +1,20 @@
+//! Shape-based interpolation between slices (Boydev et al. 2012): each slice becomes a signed
+//! distance, the distances are interpolated along the stack, and zero is the new boundary.
+
+mod blend; // distances between the drawn slices
+mod canvas; // signed distances on a lattice, and their level lines
+mod contours; // new planes for a contoured structure
+mod labelmaps; // new slices for a labelmap
+mod model; // the interpolated model
+
+pub use blend::Method;
+pub use canvas::{region_of, Canvas};
+pub use contours::Planes;
+
+use std::ops::Range;
+
+/// The runs of planes between gaps, given whether each step is one.
+fn runs(planes: usize, gaps: &[bool]) -> Vec<Range<usize>> {
+    let ends = (1..=planes).filter(|&end| end == planes || gaps[end - 1]);
+    ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)).collect()
+}

@@ -1,0 +1,61 @@
+//! The accumulation buffer of a scanline rasteriser: how coverage changes along each row.
+
+use crate::solid::FULL;
+
+/// One slice's changes along x. Each row has room for one past its end.
+pub(super) struct Changes {
+    pub width: usize,
+    stride: usize,
+    changes: Vec<f64>,
+    touched: Vec<u64>,
+}
+
+impl Changes {
+    pub fn new(width: usize, height: usize) -> Self {
+        let stride = (width + 1).next_multiple_of(64);
+        Self {
+            width,
+            stride,
+            changes: vec![0.0; stride * height],
+            touched: vec![0; stride / 64 * height],
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, row: usize, column: usize, change: f64) {
+        let index = row * self.stride + column;
+        self.changes[index] += change;
+        self.touched[index / 64] |= 1 << (index % 64);
+    }
+
+    /// Writes the slice, and leaves the changes cleared.
+    pub fn drain(&mut self, slice: &mut [u8]) {
+        // Each voxel's rounding is carried to the next, so that a flat face's does not add up.
+        let (full, mut carried) = (f64::from(FULL), 0.0);
+        let rows =
+            self.changes.chunks_mut(self.stride).zip(self.touched.chunks_mut(self.stride / 64));
+        for (row, (changes, touched)) in slice.chunks_mut(self.width).zip(rows) {
+            let (mut level, mut start) = (0.0, 0);
+            let mut run = |level: f64, end: usize| {
+                let run = &mut row[std::mem::replace(&mut start, end)..end];
+                if level > full - 1e-6 {
+                    run.fill(FULL);
+                } else if level > 1e-6 {
+                    for value in run {
+                        *value = (level + carried + 0.5) as u8;
+                        carried += level - f64::from(*value);
+                    }
+                }
+            };
+            for (word, bits) in touched.iter_mut().enumerate() {
+                while *bits != 0 {
+                    let column = word * 64 + bits.trailing_zeros() as usize;
+                    *bits &= *bits - 1;
+                    run(level, column);
+                    level += std::mem::take(&mut changes[column]) * full;
+                }
+            }
+            run(level, self.width);
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! The exact share of each voxel that a solid fills.
+//!
+//! As in a font rasteriser, each piece of the boundary records how the share changes along x, and
+//! a running sum gives the shares. Only voxels on the boundary are visited.
+
+use super::changes::Changes;
+use super::triangles::{record_slice, Corner};
+use crate::axis::Axis;
+use crate::solid::{Layers, Surface};
+use crate::{Monitor, Point, Result};
+use rayon::prelude::*;
+
+/// A window of voxels to be written, x fastest.
+pub struct Shares<'a> {
+    pub(super) faces: [Axis; 3],
+    pub(super) values: &'a mut [u8],
+}
+
+impl Shares<'_> {
+    fn by_slice(
+        self,
+        monitor: &Monitor,
+        record: impl Fn(&[Axis; 3], usize, &mut Changes) + Sync,
+    ) -> Result<()> {
+        let (width, height) = (self.faces[0].count() - 1, self.faces[1].count() - 1);
+        let slices = self.values.par_chunks_mut(width * height).enumerate().with_min_len(4);
+        slices.try_for_each_init(
+            || Changes::new(width, height),
+            |changes, (k, slice)| {
+                record(&self.faces, k, changes);
+                changes.drain(slice);
+                monitor.check()
+            },
+        )
+    }
+
+    pub(super) fn of_layers(self, layers: &Layers, monitor: &Monitor) -> Result<()> {
+        self.by_slice(monitor, |[xs, ys, zs], k, changes| {
+            let (low, high) = (zs.nodes()[k], zs.nodes()[k + 1]);
+            for layer in layers.meeting(low, high) {
+                let height = (layer.high.min(high) - layer.low.max(low)) / (high - low);
+                layer.region.cover(xs, ys, |span| {
+                    changes.add(span.row, span.start, span.moments.area * height);
+                    changes.add(span.row, span.end, -span.moments.area * height);
+                });
+            }
+        })
+    }
+
+    pub(super) fn of_surface(self, surface: &Surface, monitor: &Monitor) -> Result<()> {
+        let buckets = surface.bucket(&self.faces[2]);
+        let (first, scale) = (
+            [0, 1, 2].map(|k| self.faces[k].first()),
+            [0, 1, 2].map(|k| 1.0 / self.faces[k].step()),
+        );
+        let in_voxels =
+            |vertex: &Point| [0, 1, 2].map(|axis| (vertex[axis] - first[axis]) * scale[axis]);
+        let vertices: Vec<Corner> = surface.mesh.vertices.iter().map(in_voxels).collect();
+        self.by_slice(monitor, |[_, ys, _], k, changes| {
+            let faces = (&surface.mesh.triangles[..], &buckets[k][..]);
+            record_slice(&vertices, faces, [ys.count() - 1, k], changes);
+        })
+    }
+}

@@ -1,0 +1,13 @@
+//! New structures from old ones, or from a dose.
+//!
+//! The modules are listed from the foundations up: each imports only from those above it.
+
+mod aligned; // several structures on one set of planes, and their booleans
+mod consensus; // majority vote and STAPLE
+mod margin; // growing and shrinking
+mod isodose; // the region that a dose reaches
+
+pub use aligned::{Aligned, Operand, Operation};
+pub use consensus::Reliability;
+pub use isodose::isodose;
+pub use margin::Margins;

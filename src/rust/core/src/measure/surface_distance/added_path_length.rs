@@ -1,0 +1,84 @@
+//! Added path length: how much of one outline lies farther than a tolerance from another.
+
+use crate::plane::{nearest_on, Point2, Segment};
+use crate::{Monitor, Result};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{Envelope, RTree, AABB};
+
+/// Neighbouring segments are indexed together, this many at a time.
+const RUN: usize = 16;
+
+fn envelope(segments: &[Segment], margin: f64) -> AABB<Point2> {
+    let own = AABB::from_points(segments.iter().flat_map(|(from, to)| [from, to]));
+    AABB::from_corners(own.lower().map(|at| at - margin), own.upper().map(|at| at + margin))
+}
+
+pub(crate) fn added_length(
+    reference: &[Segment],
+    test: &[Segment],
+    tolerance: f64,
+    monitor: &Monitor,
+) -> Result<f64> {
+    // An outline that lies at just the tolerance is within it, whatever the rounding.
+    let reach = tolerance + 1e-7;
+    let indexed = |run| GeomWithData::new(Rectangle::from_aabb(envelope(run, reach)), run);
+    let tree = RTree::bulk_load(test.chunks(RUN).map(indexed).collect());
+    let (mut added, mut nearby, mut covered) = (0.0, Vec::new(), Vec::new());
+    for run in reference.chunks(RUN) {
+        monitor.check()?;
+        let around = envelope(run, 0.0);
+        nearby.clear();
+        for &other in tree.locate_in_envelope_intersecting(&around).flat_map(|run| run.data) {
+            let own = envelope(&[other], reach);
+            nearby.extend(own.intersects(&around).then_some((other, own)));
+        }
+        for &(from, to) in run {
+            let (own, length) = (envelope(&[(from, to)], 0.0), distance(from, to));
+            let mut met = nearby.iter().filter(|other| other.1.intersects(&own)).map(|one| one.0);
+            let holds = |other, end| nearest_on(other, end).1 <= reach * reach;
+            if length == 0.0 || met.clone().any(|other| holds(other, from) && holds(other, to)) {
+                continue;
+            }
+            covered.clear();
+            covered.extend(met.by_ref().filter_map(|other| stretch((from, to), other, reach)));
+            covered.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+            let mut done = 0.0;
+            for &(start, end) in covered.iter().chain(&[(length, length)]) {
+                added += (start - done).max(0.0);
+                done = end.max(done);
+            }
+        }
+    }
+    Ok(added)
+}
+
+fn distance(a: Point2, b: Point2) -> f64 {
+    ((b[0] - a[0]).powi(2) + (b[1] - a[1]).powi(2)).sqrt()
+}
+
+/// The stretch of one segment, in mm from its start, that is within reach of another.
+///
+/// What is within reach is convex: a disc at each end, and a rectangle between them.
+fn stretch((from, to): Segment, (a, b): Segment, reach: f64) -> Option<(f64, f64)> {
+    let length = distance(from, to);
+    let (cos, sin) = ((to[0] - from[0]) / length, (to[1] - from[1]) / length);
+    let local = |[x, y]: Point2| {
+        [(x - from[0]) * cos + (y - from[1]) * sin, (y - from[1]) * cos - (x - from[0]) * sin]
+    };
+    let (a, b) = (local(a), local(b));
+    let (mut start, mut end) = (f64::INFINITY, f64::NEG_INFINITY);
+    let mut meet = |x: f64| (start, end) = (start.min(x), end.max(x));
+    for [x, y] in [a, b].into_iter().filter(|centre| centre[1].abs() <= reach) {
+        let half = (reach * reach - y * y).sqrt();
+        meet(x - half);
+        meet(x + half);
+    }
+    let scale = reach / distance(a, b);
+    for side in [-scale, scale].into_iter().filter(|side| side.is_finite()) {
+        let [p, q] = [a, b].map(|[x, y]| [x - side * (b[1] - a[1]), y + side * (b[0] - a[0])]);
+        if (p[1] < 0.0) != (q[1] < 0.0) {
+            meet(p[0] + (q[0] - p[0]) * p[1] / (p[1] - q[1]));
+        }
+    }
+    (start < length && end > 0.0).then_some((start.max(0.0), end.min(length)))
+}

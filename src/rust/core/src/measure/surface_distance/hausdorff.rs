@@ -1,0 +1,262 @@
+//! How far two surfaces lie from each other, over their whole area.
+//!
+//! Each triangle is halved along its longest side until the distance is nearly linear over it, as
+//! the slopes at its corners show. Linear pieces give the mean and the distribution in closed form.
+//! A piece is also halved while a bound allows it to hide a larger distance than any found.
+
+use super::bvh::{offset_from, FaceTree, Place};
+use crate::solid::{Mesh, Triangle};
+use crate::{Monitor, Point, Result};
+use rayon::prelude::*;
+
+/// Distances that differ by less than this are equal, in mm. It covers the search's rounding.
+const SAME: f64 = 1e-4;
+/// How far the distance may bend away from linear over a piece, in mm.
+const BEND: f64 = 0.02;
+/// A piece may bend more, in proportion, if it is a smaller share of its surface than this.
+const SMALL_PIECE: f64 = 2e-4;
+/// The share of a surface that one piece may leave in doubt at the tolerance.
+const DOUBTFUL: f64 = 1e-5;
+/// Slopes say little about a longer side than this, in mm.
+const LONGEST: f64 = 4.0;
+/// The largest distance is found to within this, in mm.
+const PEAK: f64 = 0.02;
+/// The search for it ends at sides this short, which can hide 0.58 of their length, in mm.
+const SHORTEST: f64 = 0.15;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Separation {
+    pub largest: f64,
+    /// The larger of the two surfaces' 95th percentiles.
+    pub percentile: f64,
+    pub mean: f64,
+    /// The share of both surfaces that is within the tolerance of the other.
+    pub near: f64,
+}
+
+impl Separation {
+    pub const UNDEFINED: Self =
+        Self { largest: f64::NAN, percentile: f64::NAN, mean: f64::NAN, near: f64::NAN };
+}
+
+/// A mesh with its search tree.
+pub(crate) struct Skin<'a> {
+    mesh: &'a Mesh,
+    tree: FaceTree<'a>,
+    area: f64,
+}
+
+fn area([a, b, c]: Triangle) -> f64 {
+    (b - a).cross(&(c - a)).norm() / 2.0
+}
+
+impl<'a> Skin<'a> {
+    /// `None` if the mesh has no area.
+    pub fn new(mesh: &'a Mesh) -> Option<Self> {
+        let area: f64 = mesh.soup().map(area).sum();
+        FaceTree::new(mesh).filter(|_| area > 0.0).map(|tree| Self { mesh, tree, area })
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Sample {
+    point: Point,
+    distance: f64,
+    /// The distance's gradient; zero on the other surface, where it has none.
+    away: Point,
+    face: Place,
+}
+
+impl Sample {
+    fn new(point: Point, (offset, face): (Point, Place)) -> Self {
+        let distance = offset.norm();
+        let away = if distance > SAME { offset * distance.recip() } else { Point::zeros() };
+        Self { point, distance, away, face }
+    }
+}
+
+/// A triangle over which the distance is linear.
+#[derive(Clone, Copy)]
+struct Piece {
+    area: f64,
+    /// At its corners, ascending.
+    distances: [f64; 3],
+}
+
+impl Piece {
+    fn area_within(&self, limit: f64) -> f64 {
+        let [low, middle, high] = self.distances;
+        let share = match limit {
+            _ if limit >= high => 1.0,
+            _ if limit <= low => 0.0,
+            _ if limit < middle => (limit - low).powi(2) / ((middle - low) * (high - low)),
+            _ => 1.0 - (high - limit).powi(2) / ((high - middle) * (high - low)),
+        };
+        self.area * share
+    }
+}
+
+/// Cuts a run of one surface's triangles into pieces.
+struct Cutter<'a> {
+    other: &'a FaceTree<'a>,
+    whole_area: f64,
+    longest: f64,
+    tolerance: f64,
+    largest: f64,
+    pieces: Vec<Piece>,
+    monitor: &'a Monitor,
+}
+
+impl Cutter<'_> {
+    fn cut(&mut self, corners: [&Sample; 3], area: f64) -> Result<()> {
+        let [a, b, c] = corners;
+        let [ab, bc, ca] =
+            [(a, b), (b, c), (c, a)].map(|(a, b)| (b.point - a.point).norm_squared());
+        let ([a, b, c], squared) = match () {
+            _ if ab >= bc && ab >= ca => ([a, b, c], ab),
+            _ if bc >= ca => ([b, c, a], bc),
+            _ => ([c, a, b], ca),
+        };
+        let [p, q, r] = corners.map(|corner| corner.distance);
+        let middle = p.min(q).max(p.max(q).min(r));
+        let piece = Piece { area, distances: [p.min(q).min(r), middle, p.max(q).max(r)] };
+        let halve = squared > self.longest * self.longest
+            || self.is_bent(corners, &piece)
+            || squared > SHORTEST * SHORTEST && self.may_hide_peak(corners, &piece);
+        if !halve {
+            self.pieces.push(piece);
+            return Ok(());
+        }
+        self.monitor.check()?;
+        let point = (a.point + b.point) / 2.0;
+        let middle = Sample::new(point, self.other.nearest(&point, a.face));
+        self.largest = self.largest.max(middle.distance);
+        self.cut([a, &middle, c], area / 2.0)?;
+        self.cut([&middle, b, c], area / 2.0)
+    }
+
+    fn is_bent(&self, [a, b, c]: [&Sample; 3], piece: &Piece) -> bool {
+        // What a parabola with either end's slope would sag by, half-way along a side.
+        let sag = |from: &Sample, to: &Sample| {
+            let (side, rise) = (to.point - from.point, to.distance - from.distance);
+            (from.away.dot(&side) - rise).abs().max((to.away.dot(&side) - rise).abs()) / 4.0
+        };
+        let bend = sag(a, b).max(sag(b, c)).max(sag(c, a));
+        let ([low, _, high], share) = (piece.distances, piece.area / self.whole_area);
+        let straddles = low - bend < self.tolerance && self.tolerance < high + bend;
+        bend > BEND && bend * share > BEND * SMALL_PIECE
+            || straddles && bend > SAME && share * bend > DOUBTFUL * (high - low).max(bend)
+    }
+
+    fn may_hide_peak(&self, corners: [&Sample; 3], piece: &Piece) -> bool {
+        let ([a, b, c], allowed) = (corners, (self.largest + PEAK).powi(2));
+        // A point is no farther from the other surface than from the corners' nearest points, and
+        // the mean of those three squares, weighted as the point is, has this bound.
+        let excess = |from: &Sample, to: &Sample| {
+            let side = to.point - from.point;
+            side.dot(&(side - 2.0 * (to.away * to.distance - from.away * from.distance)))
+        };
+        let excess = excess(a, b).max(excess(b, c)).max(excess(c, a)).max(0.0);
+        // The distance to a single face is convex, and so is largest at a corner.
+        let shields = |own: &&Sample| {
+            let face = self.other.face(own.face);
+            let near = |corner: &&Sample| {
+                corner.face == own.face
+                    || offset_from(&face, &corner.point).norm_squared() <= allowed
+            };
+            corners.iter().all(near)
+        };
+        piece.distances[2].powi(2) + excess / 3.0 > allowed && !corners.iter().any(shields)
+    }
+}
+
+/// The distance within which lies a share of the pieces' area.
+fn percentile(mut pieces: Vec<Piece>, share: f64, largest: f64) -> f64 {
+    // Rounding must not carry an exact share across a gap in the distribution.
+    let mut wanted = (share - 1e-12) * pieces.iter().map(|piece| piece.area).sum::<f64>();
+    let (mut low, mut high) = (0.0, largest);
+    while high - low > 1e-9 * largest {
+        let middle = (low + high) / 2.0;
+        if pieces.iter().map(|piece| piece.area_within(middle)).sum::<f64>() < wanted {
+            low = middle;
+        } else {
+            high = middle;
+        }
+        pieces.retain(|piece| {
+            wanted -= if piece.distances[2] <= low { piece.area } else { 0.0 };
+            piece.distances[2] > low && piece.distances[0] <= high
+        });
+    }
+    high
+}
+
+/// One surface's part of the result.
+struct Directed {
+    largest: f64,
+    percentile: f64,
+    /// Integrals over the surface.
+    distance: f64,
+    near: f64,
+}
+
+fn directed(
+    [own, other]: [&Skin; 2],
+    samples: &[Sample],
+    largest: f64,
+    tolerance: f64,
+    monitor: &Monitor,
+) -> Result<Directed> {
+    // Far more pieces than a patient's surface needs would exhaust the memory.
+    let longest = (own.area.sqrt() / 12.0).min(LONGEST).max(own.area.sqrt() / 400.0);
+    let tolerance = tolerance + SAME;
+    let run = |faces: &[[u32; 3]]| {
+        let (other, whole_area, pieces) = (&other.tree, own.area, Vec::new());
+        let mut cutter = Cutter { other, whole_area, longest, tolerance, largest, pieces, monitor };
+        for face in faces {
+            let corners = face.map(|corner| &samples[corner as usize]);
+            cutter.cut(corners, area(corners.map(|corner| corner.point)))?;
+        }
+        Ok((cutter.pieces, cutter.largest))
+    };
+    let runs: Vec<(Vec<Piece>, f64)> =
+        own.mesh.triangles.par_chunks(256).map(run).collect::<Result<_>>()?;
+    let largest = runs.iter().fold(largest, |largest, run| largest.max(run.1));
+    let pieces: Vec<Piece> = runs.into_iter().flat_map(|run| run.0).collect();
+    let mean = |piece: &Piece| piece.distances.iter().sum::<f64>() / 3.0;
+    Ok(Directed {
+        largest,
+        distance: pieces.iter().map(|piece| piece.area * mean(piece)).sum(),
+        near: pieces.iter().map(|piece| piece.area_within(tolerance)).sum(),
+        percentile: percentile(pieces, 0.95, largest),
+    })
+}
+
+pub(crate) fn separation(
+    a: &Skin,
+    b: &Skin,
+    tolerance: f64,
+    monitor: &Monitor,
+) -> Result<Separation> {
+    let at_vertices = |own: &Skin, other: &Skin| -> Result<Vec<Sample>> {
+        let found = other.tree.nearest_each(&own.mesh.vertices, monitor)?;
+        Ok(own.mesh.vertices.iter().zip(found).map(|(&at, found)| Sample::new(at, found)).collect())
+    };
+    let (on_a, on_b) = (at_vertices(a, b)?, at_vertices(b, a)?);
+    // A mesh may list vertices that no face uses.
+    let farthest = |own: &Skin, samples: &[Sample]| {
+        let corners = own.mesh.triangles.iter().flatten();
+        corners.fold(0.0, |most, &corner| samples[corner as usize].distance.max(most))
+    };
+    let largest = farthest(a, &on_a).max(farthest(b, &on_b));
+    let (there, back) = rayon::join(
+        || directed([a, b], &on_a, largest, tolerance, monitor),
+        || directed([b, a], &on_b, largest, tolerance, monitor),
+    );
+    let (there, back, area) = (there?, back?, a.area + b.area);
+    Ok(Separation {
+        largest: there.largest.max(back.largest),
+        percentile: there.percentile.max(back.percentile),
+        mean: (there.distance + back.distance) / area,
+        near: ((there.near + back.near) / area).min(1.0),
+    })
+}

@@ -1,0 +1,12 @@
+//! Distances between the surfaces and outlines of two structures.
+//!
+//! The modules are listed from the foundations up: each imports only from those above it.
+
+mod bvh; // from points to a surface
+mod hausdorff; // Hausdorff distance, mean surface distance and surface Dice
+mod added_path_length; // outline that lies beyond a tolerance
+
+pub(crate) use added_path_length::added_length;
+pub use bvh::distances_to;
+pub use hausdorff::Separation;
+pub(crate) use hausdorff::{separation, Skin};

@@ -1,0 +1,19 @@
+//! Two-dimensional geometry: rings, regions, their booleans and their coverage of a lattice.
+//!
+//! The modules are listed from the foundations up: each imports only from those above it.
+
+mod edge; // points and weighted edges
+mod rings; // closed rings and their areas
+mod sweep; // exact booleans, by a sweep line
+mod pixels; // a slice of voxels, as edges
+mod region; // a plane figure as weighted edges
+mod coverage; // how much of each cell of a lattice a region covers
+mod clean; // rings that neither cross nor overlap
+
+pub(crate) use clean::{filled, thinned, Lattice};
+pub use coverage::{Moments, Span};
+pub use edge::Point2;
+pub use pixels::Pixels;
+pub use region::Region;
+pub(crate) use rings::{area, chain, key, length};
+pub use rings::{nearest_on, sides, Segment};

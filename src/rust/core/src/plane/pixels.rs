@@ -1,0 +1,57 @@
+//! A region that is a slice of voxels. Its edges are read off the bytes when needed: a fractional
+//! map has so many that storing them would cost more than most measures.
+
+use super::edge::Edge;
+use std::sync::Arc;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pixels {
+    /// The pixels' faces.
+    pub xs: Vec<f64>,
+    pub ys: Vec<f64>,
+    /// All slices' values, x fastest, and where this slice starts.
+    pub values: Arc<Vec<u8>>,
+    pub start: usize,
+    /// The density of a value of 1.
+    pub unit: f64,
+}
+
+impl Pixels {
+    /// Visits each face of a row at which the value changes, with the values on its two sides.
+    #[inline(always)]
+    pub(crate) fn changes(&self, row: usize, mut visit: impl FnMut(usize, u8, u8)) {
+        let width = self.xs.len() - 1;
+        let (values, mut left) = (&self.values[self.start + row * width..][..width], 0);
+        for (block, values) in values.chunks(16).enumerate() {
+            if <[u8; 16]>::try_from(values).is_ok_and(|values| values == [left; 16]) {
+                continue;
+            }
+            for (index, &right) in values.iter().enumerate() {
+                if right != left {
+                    visit(16 * block + index, std::mem::replace(&mut left, right), right);
+                }
+            }
+        }
+        if left != 0 {
+            visit(width, left, 0);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn weight(&self, left: u8, right: u8) -> f64 {
+        f64::from(i32::from(right) - i32::from(left)) * self.unit
+    }
+
+    /// Visits the edges in order of their lower ends, after `level` has been applied to each value.
+    #[inline(always)]
+    pub(crate) fn edges(&self, level: impl Fn(u8) -> u8, mut visit: impl FnMut(Edge)) {
+        for (row, band) in self.ys.windows(2).enumerate() {
+            self.changes(row, |face, left, right| {
+                if level(left) != level(right) {
+                    let (x, weight) = (self.xs[face], self.weight(level(left), level(right)));
+                    visit(Edge { x0: x, y0: band[0], x1: x, y1: band[1], weight });
+                }
+            });
+        }
+    }
+}

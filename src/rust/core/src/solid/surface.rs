@@ -1,0 +1,187 @@
+//! A closed triangle mesh as a solid: its volume, centroid and sections.
+
+use super::interface::Solid;
+use super::mesh::{Mesh, Triangle};
+use crate::axis::{parts, Axis};
+use crate::plane::{chain, Point2, Region, Segment};
+use crate::space::Bounds;
+use crate::{lerp, Point, Result};
+use nalgebra::Matrix3;
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
+
+/// A vertex this close to a cutting plane lies on it, in mm.
+const ON_PLANE: f64 = 1e-6;
+
+pub struct Surface {
+    pub mesh: Mesh,
+    bounds: Bounds,
+    volume: f64,
+    /// Heights, and the triangles that reach between each two.
+    storeys: OnceLock<(Axis, Vec<Vec<u32>>)>,
+}
+
+impl Surface {
+    /// The solid as this kind, if it is one.
+    /// A mesh is voxelised exactly, from its triangles.
+    pub fn of(solid: &dyn Solid) -> Option<&Self> {
+        solid.as_any().downcast_ref()
+    }
+
+    /// A mesh that faces inward throughout is turned outward.
+    pub fn new(mut mesh: Mesh) -> Result<Self> {
+        mesh.check_vertices()?;
+        mesh.check_closed()?;
+        let volume = mesh.signed_volume();
+        if volume < 0.0 {
+            mesh.triangles.iter_mut().for_each(|corners| corners.swap(1, 2));
+        }
+        Ok(Self::with_volume(mesh, volume))
+    }
+
+    /// For a mesh that is known to be closed and to face outward.
+    pub(crate) fn sound(mesh: Mesh) -> Self {
+        let volume = mesh.signed_volume();
+        Self::with_volume(mesh, volume)
+    }
+
+    fn with_volume(mesh: Mesh, volume: f64) -> Self {
+        let bounds = Bounds::around(mesh.vertices.iter().copied());
+        Self { mesh, bounds, volume: volume.abs(), storeys: OnceLock::new() }
+    }
+
+    pub(crate) fn rotated(&self, rotation: &Matrix3<f64>) -> Self {
+        let vertices = self.mesh.vertices.iter().map(|vertex| rotation * vertex).collect();
+        Self::sound(Mesh { vertices, triangles: self.mesh.triangles.clone() })
+    }
+
+    /// The heights of the level faces, at which the section jumps; none if there are very many.
+    pub(crate) fn flat_faces(&self) -> Vec<f64> {
+        let is_level = |[a, b, c]: &Triangle| (a.z - b.z).abs().max((a.z - c.z).abs()) < 1e-9;
+        let mut heights: Vec<f64> =
+            self.mesh.soup().filter(is_level).map(|face| face[0].z).collect();
+        heights.sort_unstable_by(f64::total_cmp);
+        heights.dedup_by(|next, kept| *next - *kept < 1e-9);
+        if heights.len() > 1024 {
+            heights.clear();
+        }
+        heights
+    }
+
+    /// For each cell of an axis of heights, the triangles that may reach into it.
+    pub(crate) fn bucket(&self, heights: &Axis) -> Vec<Vec<u32>> {
+        let cells = |z: f64| (heights.cell(z - ON_PLANE) as u32, heights.cell(z + ON_PLANE) as u32);
+        let reach: Vec<(u32, u32)> =
+            self.mesh.vertices.iter().map(|vertex| cells(vertex.z)).collect();
+        let mut buckets = vec![Vec::new(); heights.count() - 1];
+        for (index, corners) in self.mesh.triangles.iter().enumerate() {
+            let [a, b, c] = corners.map(|corner| reach[corner as usize]);
+            let met = a.0.min(b.0).min(c.0) as usize..=a.1.max(b.1).max(c.1) as usize;
+            buckets[met].iter_mut().for_each(|bucket| bucket.push(index as u32));
+        }
+        buckets
+    }
+
+    fn near(&self, z: f64) -> impl Iterator<Item = Triangle> + '_ {
+        let (heights, buckets) = self.storeys.get_or_init(|| {
+            let (low, height) = if self.volume > 0.0 {
+                (self.bounds.low.z, self.bounds.size().z)
+            } else {
+                (0.0, 1.0)
+            };
+            let heights = Axis::regular(low, height / 128.0, 129);
+            let buckets = self.bucket(&heights);
+            (heights, buckets)
+        });
+        buckets[heights.cell(z)].iter().map(|&index| self.mesh.triangle(index as usize))
+    }
+
+    /// The contours at a height. A face that lies in the plane belongs to them.
+    pub fn cut(&self, z: f64) -> Vec<Vec<Point2>> {
+        let mut segments = Vec::new();
+        for mut triangle in self.near(z) {
+            triangle
+                .iter_mut()
+                .filter(|corner| (corner.z - z).abs() <= ON_PLANE)
+                .for_each(|corner| corner.z = z);
+            let [a, b, c]: [Point2; 3] = triangle.map(|corner| corner.xy().into());
+            let floor = (b[0] - a[0]) * (c[1] - a[1]) < (b[1] - a[1]) * (c[0] - a[0]);
+            if floor && triangle.iter().all(|corner| corner.z == z) {
+                segments.extend([(b, a), (c, b), (a, c)]);
+            }
+            segments.extend(crossing(&triangle, z));
+        }
+        chain(segments)
+    }
+}
+
+/// Where a triangle passes just under a height, with the inside on the left.
+#[inline]
+fn crossing(triangle: &Triangle, z: f64) -> Option<Segment> {
+    // Taken from the lower end, so that an edge's two triangles get the very same point.
+    let on = |low: &Point, high: &Point| -> Point2 {
+        let share = (z - low.z) / (high.z - low.z);
+        if high.z == z {
+            [high.x, high.y]
+        } else {
+            [lerp(low.x, high.x, share), lerp(low.y, high.y, share)]
+        }
+    };
+    let (mut from, mut to) = (None, None);
+    for (a, b) in [(0, 1), (1, 2), (2, 0)].map(|(a, b)| (&triangle[a], &triangle[b])) {
+        match (a.z < z, b.z < z) {
+            (true, false) => to = Some(on(a, b)),
+            (false, true) => from = Some(on(b, a)),
+            _ => {}
+        }
+    }
+    from.zip(to)
+}
+
+impl Solid for Surface {
+    fn volume(&self) -> f64 {
+        self.volume
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    fn breaks(&self) -> Vec<f64> {
+        if self.volume <= 0.0 {
+            return Vec::new();
+        }
+        let mut jumps = self.flat_faces();
+        jumps.insert(0, self.bounds.low.z);
+        jumps.push(self.bounds.high.z);
+        let height = self.bounds.size().z;
+        let step = 0.5f64.clamp(height / 2048.0, height / 192.0);
+        let between = jumps.windows(2).flat_map(|pair| {
+            let count = parts(pair[1] - pair[0], step);
+            (0..=count).map(move |part| lerp(pair[0], pair[1], part as f64 / count as f64))
+        });
+        between.collect()
+    }
+
+    fn section(&self, z: f64) -> Arc<Region> {
+        let segments = self.near(z).filter_map(|triangle| crossing(&triangle, z));
+        Arc::new(Region::from_segments(segments.map(|(from, to)| (from, to, 1.0))))
+    }
+
+    fn turned(&self, rotation: &Matrix3<f64>) -> Box<dyn Solid> {
+        Box::new(self.rotated(rotation))
+    }
+
+    fn centroid(&self) -> Point {
+        let apex = self.bounds.low;
+        let moment = |face: Triangle| {
+            let [a, b, c] = face.map(|corner| corner - apex);
+            (a + b + c) * (a.dot(&b.cross(&c)) / 24.0)
+        };
+        apex + self.mesh.soup().map(moment).sum::<Point>() / self.volume
+    }
+
+    fn as_any(&self) -> &dyn Any {
+        self
+    }
+}
