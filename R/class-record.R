@@ -29,7 +29,9 @@ NULL
 
 #' @rdname slots
 #' @export
-setMethod("$", "planimeter.record", function(x, name) slot(x, check_slot(x, name)))
+setMethod("$", "planimeter.record", function(x, name) {
+  attr(x, check_slot(x, name), exact = TRUE) %||% optional_fields(x)[[name]]
+})
 
 #' @rdname slots
 #' @export
@@ -60,17 +62,27 @@ print.planimeter.record <- function(x, ...) {
 #' @importFrom utils .DollarNames
 #' @export
 .DollarNames.planimeter.record <- function(x, pattern = "") {
-  check_pattern(check_string(pattern), slotNames(x), value = TRUE)
+  check_pattern(check_string(pattern), field_names(x), value = TRUE)
 }
 
 name_slot <- function(x) if (.hasSlot(x, "structure.name")) "structure.name" else "name"
 
+# A released class never gains a slot, because validObject() would then refuse every saved object.
+# It gains an optional field: an attribute that `$`, `$<-` and new() treat as a slot. A class's
+# method lists its fields, each with the value that `$` gives where an object lacks it.
+optional_fields <- function(x) UseMethod("optional_fields")
+
+#' @export
+optional_fields.default <- function(x) list()
+
+field_names <- function(x) c(slotNames(x), names(optional_fields(x)))
+
 check_slot <- function(x, name) {
   check_format_version(x)
-  if (!.hasSlot(x, name)) {
+  if (!.hasSlot(x, name) && !name %in% names(optional_fields(x))) {
     abort(
       "argument", "a ", class(x), " has no slot ", quoted(name), ".",
-      hint = paste0("It has ", quoted(slotNames(x), most = 30), ".")
+      hint = paste0("It has ", quoted(field_names(x), most = 30), ".")
     )
   }
   name
@@ -86,7 +98,7 @@ set_slots <- function(x, values) {
   if (length(values) > 0 && (is.null(names(values)) || !all(nzchar(names(values))))) {
     abort("argument", "the slots of a ", class(x), " must be given by name.")
   }
-  types <- getSlots(class(x))
+  types <- c(getSlots(class(x)), vapply(optional_fields(x), mode, ""))
   for (name in names(values)) {
     value <- values[[name]]
     type <- types[[check_slot(x, name)]]
@@ -96,6 +108,7 @@ set_slots <- function(x, values) {
     }
     slot(x, name, check = FALSE) <- value
   }
+  check_optional_fields(x)
   check_layout(x, as.character(names(values)))
 }
 

@@ -25,6 +25,7 @@ check_object <- function(x) {
     return(x)
   }
   x <- check_layout(x)
+  check_optional_fields(x)
   if (anyNA(attr(x, name_slot(x), exact = TRUE))) slot_fault(x, name_slot(x), "a string")
   check <- if (inherits(x, "structure3D")) {
     check_points
@@ -97,6 +98,19 @@ check_fixed_slot <- function(x, name, usual) {
     slot_fault(x, name, counted(length(usual), kinds[[mode(usual)]]))
   }
   x
+}
+
+# A field has the mode of its default, and is a single value if its default is.
+check_optional_fields <- function(x) {
+  defaults <- optional_fields(x)
+  for (name in names(defaults)) {
+    usual <- defaults[[name]]
+    value <- attr(x, name, exact = TRUE) %||% usual
+    single <- is.atomic(usual) && length(usual) == 1
+    if (mode(value) != mode(usual) || single && length(value) != 1) {
+      slot_fault(x, name, paste(if (single) "one value" else "values", "of mode", mode(usual)))
+    }
+  }
 }
 
 check_curve <- function(x) {
