@@ -17,6 +17,7 @@ mod series; // CT, MR and PET slices
 mod stored; // DVHs kept in a dose file
 mod structures; // RT Structure Set
 mod study; // what a new structure set must refer to
+mod writer; // elements and files, written
 
 pub use case::{read_case, Case, Request};
 pub use choice::PlanChoice;

@@ -27,6 +27,13 @@ pub struct Study {
     pub series: Series,
 }
 
+impl Study {
+    /// The value of one of the shared attributes; empty if it is not known.
+    pub(super) fn attribute(&self, keyword: &str) -> &str {
+        self.attributes.iter().find(|pair| pair.0 == keyword).map_or("", |pair| &pair.1)
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Series {
     pub uid: String,
