@@ -5,7 +5,7 @@ template:
 
 reference:
   - title: Overview
-    contents: [planimeter-package, solids, planimeterLimits]
+    contents: [planimeter-package, solids, name-matching, planimeterLimits]
   - title: Files
     contents: [read.DICOM.RT, write.DICOM.RT, read.DVH, read.labelmap, read.mesh, write.metrics]
   - title: Comparing structures

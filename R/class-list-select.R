@@ -10,9 +10,14 @@ select <- function(x, i, unmatched) {
   }
   found <- lapply(i, select_string, x = x, names = names(x))
   if (any(lengths(found) == 0)) {
+    absent <- i[lengths(found) == 0]
+    similar <- unique(names(x)[unlist(lapply(absent, find_name, names(x)))])
     unmatched(
-      "argument", "nothing in the list matches ", quoted(i[lengths(found) == 0]), ".",
-      hint = paste0("It holds ", quoted(names(x), most = 30), ".")
+      "argument", "nothing in the list matches ", quoted(absent), ".",
+      hint = paste0(
+        if (length(similar) > 0) paste0("Did you mean ", quoted(similar), "? "),
+        "It holds ", quoted(names(x), most = 30), "."
+      )
     )
   }
   as.integer(unlist(found))

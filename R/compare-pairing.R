@@ -13,28 +13,8 @@ pair_up <- function(names, pairs, single) {
 # Lists without any names can only go in their order.
 is_unnamed <- function(names) !any(nzchar(unlist(names))) && diff(lengths(names)) == 0
 
-# Letters and digits of any script, in lower case. A plus or a decimal point before a digit stays,
-# since "PTV+3" is not "PTV-3", nor "PTV_5.4" "PTV_54".
-plain_name <- function(name) {
-  name <- gsub("(?<=\\d)[.,](?=\\d)", "point", tolower(as_text(name)), perl = TRUE)
-  gsub("[^\\p{L}\\p{M}\\p{N}]", "", gsub("\\+ *(?=\\d)", "plus", name, perl = TRUE), perl = TRUE)
-}
-
 pairs_by_name <- function(names) {
-  partner <- rep(NA_integer_, length(names$reference))
-  for (key in list(identity, plain_name)) {
-    own <- replace(key(names$reference), !is.na(partner), NA)
-    other <- replace(key(names$test), partner[!is.na(partner)], NA)
-    shared <- setdiff(intersect(own, other), c(NA, ""))
-    for (name in intersect(shared, c(own[duplicated(own)], other[duplicated(other)]))) {
-      abort(
-        "argument", "the references ", quoted(names$reference[own %in% name]), " and the tests ",
-        quoted(names$test[other %in% name]), " can be paired in several ways.",
-        hint = "Give them different names, or choose with `pairs`."
-      )
-    }
-    partner[match(shared, own)] <- match(shared, other)
-  }
+  partner <- pair_names(names$reference, names$test)
   if (all(is.na(partner))) {
     abort(
       "argument", "no name among the references (", quoted(names$reference),
@@ -51,8 +31,7 @@ given_pairs <- function(names, pairs) {
     refuse(pairs, "pairs", "names, as in c(\"reference name\" = \"test name\")")
   }
   position <- function(name, side) {
-    found <- which(names[[side]] == name)
-    if (length(found) == 0) found <- which(plain_name(names[[side]]) == plain_name(name))
+    found <- find_name(name, names[[side]])
     if (length(found) != 1) {
       abort(
         "argument", "`pairs` names ", quoted(name), ", but `", side, "` has ",

@@ -4,7 +4,8 @@
 #' passes through the ellipse around it whose half-axes are the two tolerances (Ebert et al. 2010).
 #' Each curve is in per cent of its own volume, and is 0 beyond its last dose.
 #'
-#' @param reference,test A [DVH-class] each, or lists, which are paired by name. Names in only one
+#' @param reference,test A [DVH-class] each, or lists, which are
+#'   [paired by name][name-matching]. A name that repeats is paired in its order. Names in only one
 #'   of the lists are left out, with a warning.
 #' @param dose.tolerance In per cent of `dose.max`.
 #' @param volume.tolerance In per cent of the structure's volume.
@@ -13,6 +14,8 @@
 #' @return The percentage of reference points that agree, named by structure; `NA` for an empty DVH.
 #' @references Ebert MA et al. (2010). Comparison of DVH data from multiple radiotherapy treatment
 #'   planning systems. Physics in Medicine and Biology 55, N337.
+#' @concept DVH comparison
+#' @concept gamma analysis of DVHs
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' compareDVH(calculate.DVH(rt), calculate.DVH(rt, method = "binary"))
@@ -29,26 +32,29 @@ compareDVH <- function(reference, test, dose.tolerance = 1, volume.tolerance = 1
   dose_reach <- max(check_positive(dose.tolerance) / 100 * dose.max, 1e-100)
   volume_reach <- check_positive(volume.tolerance)
 
-  agreement <- function(own, other) {
-    other <- curve_in(other, unit)
-    if (length(own) == 0 || length(other) == 0) {
+  scaled <- function(dose, percent) c(dose / dose_reach, percent / volume_reach)
+  agreement <- function(reference_curve, test_dvh) {
+    test_curve <- curve_in(test_dvh, unit)
+    if (length(reference_curve) == 0 || length(test_curve) == 0) {
       return(NA_real_)
     }
-    end <- max(other$dose)
-    dose <- c(0, other$dose, end, max(end, own$dose))
-    percent <- c(other$percent[1], other$percent, 0, 0)
-    scaled <- function(dose, percent) c(dose / dose_reach, percent / volume_reach)
-    100 * call_core(core_agreement, scaled(own$dose, own$percent), scaled(dose, percent))
+    # The test's polyline starts at no dose, and runs on at no volume past both curves' ends.
+    end <- max(test_curve$dose)
+    polyline <- scaled(
+      c(0, test_curve$dose, end, max(end, reference_curve$dose)),
+      c(test_curve$percent[1], test_curve$percent, 0, 0)
+    )
+    points <- scaled(reference_curve$dose, reference_curve$percent)
+    100 * call_core(core_agreement, points, polyline)
   }
   names <- vapply(reference, names, "")
-  partner <- if (single) 1 else pair_by_name(names, vapply(test, names, ""))
+  partner <- if (single) 1 else pair_dvhs(names, vapply(test, names, ""))
   paired <- !is.na(partner)
   structure(mapply(agreement, curves[paired], test[partner[paired]]), names = names[paired])
 }
 
-# Repeated names pair off in their order.
-pair_by_name <- function(reference, test) {
-  partner <- match(make.unique(reference), make.unique(test))
+pair_dvhs <- function(reference, test) {
+  partner <- pair_names(reference, test, in_order = TRUE)
   unpaired <- c(reference[is.na(partner)], test[!seq_along(test) %in% partner])
   if (all(is.na(partner))) {
     abort("argument", "no name is in both `reference` and `test`: ", quoted(unpaired), ".")

@@ -7,7 +7,7 @@
 #'   [dvhMetrics()], one of `<`, `<=`, `>` and `>=`, and a limit in the metric's unit. Or a
 #'   data frame, or the name of a CSV file, with the column `structure` and either `constraint`, or
 #'   `metric`, `comparison` and `limit`. The file may have any of the forms that [read.DVH()]
-#'   accepts. Structures are matched by name, and failing that without regard to case.
+#'   accepts. Structures are [matched by name][name-matching].
 #' @inheritParams dvhMetrics
 #' @return A data frame with a row for each rule and DVH: `structure`, `constraint`, `value`,
 #'   `limit`, `margin` (positive on the right side of the limit) and `pass`. The three numbers are
@@ -23,8 +23,7 @@ checkConstraints <- function(x, constraints, prescription = NULL) {
   names <- vapply(dvhs, names, "")
   prescriptions <- rep_len(check_prescription(prescription, dvhs), length(dvhs))
   check <- function(rule) {
-    found <- which(names == rule$structure)
-    if (length(found) == 0) found <- which(tolower(names) == tolower(rule$structure))
+    found <- find_name(rule$structure, names)
     if (length(found) == 0) {
       warn("argument", "there is no DVH of ", quoted(rule$structure), ", so it is not checked.")
     }

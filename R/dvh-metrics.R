@@ -50,7 +50,9 @@ check_prescription <- function(prescription, dvhs) {
   check_numbers(prescription, "a positive dose in Gy, or one for each DVH", fits)
   if (length(prescription) > 1 && !is.null(names(prescription))) {
     wanted <- vapply(dvhs, names, "")
-    if (!identical(names(prescription), wanted)) prescription <- prescription[wanted]
+    if (!identical(names(prescription), wanted)) {
+      prescription <- prescription[match_names(wanted, names(prescription), "prescription")]
+    }
     if (anyNA(prescription)) abort("argument", "the names of `prescription` must be the DVHs'.")
   }
   as.list(unname(prescription))

@@ -13,7 +13,7 @@ checkConstraints(x, constraints, prescription = NULL)
 \code{\link[=dvhMetrics]{dvhMetrics()}}, one of \code{<}, \code{<=}, \code{>} and \code{>=}, and a limit in the metric's unit. Or a
 data frame, or the name of a CSV file, with the column \code{structure} and either \code{constraint}, or
 \code{metric}, \code{comparison} and \code{limit}. The file may have any of the forms that \code{\link[=read.DVH]{read.DVH()}}
-accepts. Structures are matched by name, and failing that without regard to case.}
+accepts. Structures are \link[=name-matching]{matched by name}.}
 
 \item{prescription}{The prescribed dose in Gy, one for all or one for each DVH. By default each
 DVH's own 100\%, from its \code{dose.rx} and \code{rx.isodose}.}

@@ -13,7 +13,8 @@ compareDVH(
 )
 }
 \arguments{
-\item{reference, test}{A \linkS4class{DVH} each, or lists, which are paired by name. Names in only one
+\item{reference, test}{A \linkS4class{DVH} each, or lists, which are
+\link[=name-matching]{paired by name}. A name that repeats is paired in its order. Names in only one
 of the lists are left out, with a warning.}
 
 \item{dose.tolerance}{In per cent of \code{dose.max}.}
@@ -39,3 +40,5 @@ compareDVH(calculate.DVH(rt), calculate.DVH(rt, method = "binary"))
 Ebert MA et al. (2010). Comparison of DVH data from multiple radiotherapy treatment
 planning systems. Physics in Medicine and Biology 55, N337.
 }
+\concept{DVH comparison}
+\concept{gamma analysis of DVHs}

@@ -1,0 +1,30 @@
+test_that("every function matches the same names", {
+  ours <- c("Parotid_L", "Cord", "PTV+3")
+  theirs <- c("ptv +3", "CORD", "parotid l")
+  boxes <- function(names) new("structure.list", lapply(names, function(name) box(name = name)))
+  dvhs <- function(names) lapply(names, function(name) cord(structure.name = name))
+  expect_identical(structureMetrics(boxes(ours), boxes(theirs), metrics = "dsc")$test, rev(theirs))
+  expect_identical(compareDVH(dvhs(ours), dvhs(theirs)), stats::setNames(rep(100, 3), ours))
+  rules <- stats::setNames(rep("Mean[Gy] < 21", 3), theirs)
+  expect_identical(checkConstraints(dvhs(ours), rules)$structure, rev(ours))
+  prescription <- stats::setNames(c(10, 20, 40), theirs)
+  expect_equal(metric(dvhs(ours), "Mean[%]", prescription = prescription), c(50, 100, 200))
+})
+
+test_that("the strictest step that finds a name decides", {
+  names <- c("ptv 1", "PTV_1", "ptv_1", "PTV-3", "PTV_54", "*")
+  expect_identical(find_name("PTV_1", names), 2L)
+  expect_identical(find_name("Ptv_1", names), 2:3)
+  expect_identical(find_name("PTV1", names), 1:3)
+  for (other in c("PTV+3", "PTV_5.4", "?", "")) expect_identical(find_name(other, names), integer())
+  expect_error(match_names("PTV1", names, "x"), "all match", class = "planimeter_error_argument")
+})
+
+test_that("repeats pair off in order only where that is asked for, and never by a guess", {
+  expect_identical(pair_names(c("A", "B", "A"), c("a", "a", "B"), in_order = TRUE), c(1L, 3L, 2L))
+  expect_identical(pair_names(c("A", "A"), "A", in_order = TRUE), c(1L, NA))
+  expect_identical(pair_names(c("", ""), c("", ""), in_order = TRUE), 1:2)
+  expect_identical(pair_names("A_1", c("a1", "a 1"), in_order = TRUE), NA_integer_)
+  expect_identical(pair_names(c("", "B"), c("", "B")), c(NA, 2L))
+  expect_error(pair_names(c("A", "A"), "A"), "several ways", class = "planimeter_error_argument")
+})
