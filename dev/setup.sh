@@ -125,6 +125,11 @@ need_peers() {
     python3 -m venv "$PLANIMETER_PEERS"
   fi
   "$PLANIMETER_PEERS/bin/pip" install --quiet --no-compile --requirement dev/requirements.txt
+  local newer="$PLANIMETER_PEERS/pydicom3" listed=dev/requirements-pydicom3.txt
+  if ! cmp -s "$listed" "$newer/requirements.txt"; then
+    "$PLANIMETER_PEERS/bin/pip" install --quiet --no-compile --no-deps --upgrade --target "$newer" --requirement "$listed"
+    cp "$listed" "$newer/requirements.txt"
+  fi
 }
 
 # quietly NAME COMMAND...: the output goes to .build/NAME.log, and is shown only on failure.
