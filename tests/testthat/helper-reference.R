@@ -17,13 +17,6 @@ rando <- function() {
   cases$rando
 }
 
-phantom_folder <- function() system.file("extdata", "phantom", package = "planimeter")
-
-phantom <- function() {
-  if (is.null(cases$phantom)) cases$phantom <- read_quietly(phantom_folder())
-  cases$phantom
-}
-
 # Every value must be within the tolerance, whereas expect_equal() looks at their mean difference.
 expect_near <- function(found, expected, absolute = 0, relative = 0, label = "values") {
   found <- c(unclass(found))

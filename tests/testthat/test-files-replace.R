@@ -2,7 +2,8 @@ all_in <- function(folder) list.files(folder, all.files = TRUE, no.. = TRUE)
 
 # Each makes a file of over 8 KB, and gives the class of its error.
 write_each <- function(folder) {
-  rt <- phantom()
+  # The tests' own copy could not be written on a full disk.
+  rt <- read_quietly(shipped_phantom())
   body <- rt$structures[[1]]
   outcome <- function(name, write, x, ...) {
     class(tryCatch(write(x, file.path(folder, name), ...), error = identity))[1]
@@ -42,7 +43,8 @@ test_that("a kill leaves the old file whole, and its folder readable", {
   # Past the size limit, the system ends the process in the middle of a write.
   expect_error(
     in_child(
-      write.DICOM.RT(phantom(), file), list(file = file.path(folder, "rs")), "-c 0; ulimit -f 16"
+      write.DICOM.RT(rt, file), list(rt = phantom(), file = file.path(folder, "rs")),
+      "-c 0; ulimit -f 16"
     ),
     "ended with status"
   )

@@ -6,8 +6,8 @@ test_that("a DVH plot has units and names its curves", {
 
 test_that("structures and cases are drawn with their names", {
   expect_true(all(c("Trachea", "x (mm)") %in% drawn(plot(phantom()$structures[["Trachea"]]))))
-  text <- drawn(plot(phantom(), z = 0))
-  expect_true(all(c("z = 0 mm", "PTV_B") %in% text))
+  text <- drawn(plot(phantom(), z = 75))
+  expect_true(all(c("z = 75 mm", "PTV_B") %in% text))
   expect_false("Cochlea" %in% text)
 })
 
@@ -54,5 +54,5 @@ test_that("each type of DVH plot labels what it shows", {
   shows(c("Cochlea", "Dose (Gy)"), dvhs, plot.type = "b")
   shows("Correlation (kendall)", dvhs, 1:8, plot.type = "c", method = "kendall")
   shows("z (mm)", calculate.DVH(box(), dose_of(linear), method = "axial"))
-  expect_true("z = 0" %in% drawn(compareStructures(phantom()$structures[1:2], pixels = 20)))
+  expect_true("z = 75" %in% drawn(compareStructures(phantom()$structures[1:2], pixels = 20)))
 })

@@ -6,7 +6,7 @@ test_that("the phantom reads whole", {
   expect_message(rt <- read.DICOM.RT(phantom_folder()), "8 structures, a dose, CT")
   expect_identical(names(rt$structures["^PTV"]), c("PTV_A", "PTV_B", "PTV_C"))
   expect_identical(rt$plan[c("label", "prescription")], list(label = "Neck", prescription = 60))
-  expect_near(approx3D(rt$CT, c(-80, -20), c(-87.5, -20), 0), c(-1000, 40), 1)
+  expect_near(approx3D(rt$CT, off_centre(rbind(c(-80, -87.5, 0), c(-20, -20, 0)))), c(-1000, 40), 1)
   expect_length(read_quietly(phantom_folder(), modality = NULL)$CT, 0)
   expect_length(read_quietly(phantom_folder(), exclude = "^rtdose")$dose, 0)
   expect_length(read_quietly(phantom_folder(), DVH = FALSE)$structures[[1]]$DVH$doses, 0)

@@ -70,7 +70,8 @@ test_that("dciodvfy accepts our structure set, and plastimatch rasterises it ont
   masks <- scratch("masks")
   run_peer(
     "plastimatch", "convert", "--input", file, "--output-prefix", masks, "--xor-contours",
-    "--origin", "-80 -90 -45", "--spacing", "0.4 0.4 3", "--dim", "400 450 31"
+    "--origin", paste(phantom_centre - c(80, 90, 45), collapse = " "),
+    "--spacing", "0.4 0.4 3", "--dim", "400 450 31"
   )
   for (name in c("PTV_A", "Trachea")) {
     mask <- read.labelmap(file.path(masks, paste0(name, ".mha")))
