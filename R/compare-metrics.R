@@ -85,7 +85,7 @@ structureMetrics <- function(reference, test, dose = NULL, metrics = NULL, toler
   sides <- list(reference = as_solids(reference), test = as_solids(test))
   columns <- metric_columns(metrics, has_dose = !is.null(dose))
   if (!is_number(tolerance) || tolerance < 0) refuse(tolerance, "tolerance", "a length in mm")
-  grid <- if (any(columns %in% dose_columns)) grid_spec(dose)
+  grid <- if (any(metric_table[columns, "needs_dose"])) grid_spec(dose)
   paired <- pair_up(lapply(sides, names), pairs, single = is_solid(reference) || is_solid(test))
   unpaired <- Map(function(side, used) names(side)[!seq_along(side) %in% used], sides, paired)
   if (is.null(pairs)) report_unpaired(unpaired)
@@ -105,35 +105,4 @@ structureMetrics <- function(reference, test, dose = NULL, metrics = NULL, toler
     dose.units = attr(grid$values, "dose.units"), unpaired = unpaired,
     class = c("structure.metrics", "data.frame")
   )
-}
-
-dose_columns <- c("mdsc", "dose.mean.reference", "dose.mean.test", "memd")
-
-metric_columns <- function(metrics, has_dose) {
-  usual <- c(
-    "volume.reference", "volume.test", "dsc", "jaccard", "hd", "hd95", "msd", "surface.dsc", "apl",
-    "centroid.distance", "mdsc", "dose.mean.reference", "dose.mean.test"
-  )
-  known <- c(usual, "emd", "memd")
-  possible <- if (has_dose) known else setdiff(known, dose_columns)
-  if (is.null(metrics)) {
-    return(intersect(usual, possible))
-  }
-  meanings <- c(
-    structure(as.list(known), names = known),
-    list(volume = usual[1:2], dose.mean = usual[12:13], all = possible)
-  )
-  sound <- is.character(metrics) && length(metrics) > 0
-  unknown <- if (sound) metrics[!tolower(as_text(metrics)) %in% names(meanings)] else metrics
-  if (!sound || length(unknown) > 0) {
-    refuse(unknown, "metrics", paste("among", quoted(names(meanings), most = 20)))
-  }
-  columns <- unique(unlist(meanings[tolower(metrics)], use.names = FALSE))
-  if (!all(columns %in% possible)) {
-    abort(
-      "dose", quoted(setdiff(columns, possible)), " cannot be measured without a dose grid.",
-      hint = "Pass `dose = rt$dose`."
-    )
-  }
-  columns
 }

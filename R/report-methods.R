@@ -1,28 +1,6 @@
 # A report's account of itself: only of the `columns` and `topics` that it shows. `facts` are the
 # model, caps and tolerance, where they are known.
 methods_section <- function(columns, facts, topics) {
-  within <- if (is.null(facts$tolerance)) "the tolerance" else paste(facts$tolerance, "mm")
-  metrics <- c(
-    dsc = "**DSC** is the shared volume over the mean of the two volumes.",
-    jaccard = "**Jaccard** is the shared volume over the union.",
-    hd = "**HD** is the largest distance from either surface to the other.",
-    hd95 = "**HD95** is the larger of the two surfaces' 95th percentiles of distance to the other.",
-    msd = "**MSD** is the mean distance to the other surface, over both surfaces.",
-    surface.dsc = paste(
-      "**Surface DSC** is the share of both surfaces within", within, "of the other."
-    ),
-    apl = paste(
-      "**APL** is the length of reference contour farther than", within,
-      "from the test's, summed over the planes."
-    ),
-    centroid.distance = "**Centroid distance** is that between the centres of mass.",
-    mdsc = "**mDSC** is DSC with each point weighted by the dose gradient's size (Fried 2019).",
-    emd = paste(
-      "**EMD** is the least mean distance over which one structure's mass must move to become the",
-      "other's, to within about 1%."
-    ),
-    memd = "**mEMD** is the mean integral of dose along the moves of the earth mover's distance."
-  )
   texts <- c(
     surfaces = paste(
       "Surface distances run from point to triangle between closed meshes of the two structures,",
@@ -47,14 +25,23 @@ methods_section <- function(columns, facts, topics) {
       "are at least five. Those farthest out are listed first."
     )
   )
-  if (any(c("hd", "hd95", "msd", "surface.dsc") %in% columns)) topics <- c("surfaces", topics)
+  metrics <- metric_table[metric_table$name %in% columns, ]
+  if (any(metrics$on_surface)) topics <- c("surfaces", topics)
   section(
-    "Methods", solid_method(facts), md_list(metrics[names(metrics) %in% columns]), texts[topics],
+    "Methods", solid_method(facts), md_list(metric_sentences(metrics, facts$tolerance)),
+    texts[topics],
     paste0(
       "Made with planimeter ", own_version(), " in R ", getRversion(),
       ". It is for research, and is not a medical device."
     )
   )
+}
+
+metric_sentences <- function(metrics, tolerance) {
+  distance <- if (is.null(tolerance)) "the tolerance" else paste(tolerance, "mm")
+  sentences <- gsub("{tolerance}", distance, metrics$sentence, fixed = TRUE)
+  directions <- c(higher = " Higher is better.", lower = " Lower is better.", neither = "")
+  paste0("**", metrics$label, "** ", sentences, directions[metrics$better], recycle0 = TRUE)
 }
 
 solid_method <- function(facts) {

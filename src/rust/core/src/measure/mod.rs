@@ -13,7 +13,7 @@ mod metrics; // every measure of chosen pairs
 
 pub use dvh::{agreement, dvh, Dvh, DvhOptions, Sampling};
 pub use emd::{Difference, Distance, EmdOptions};
-pub use metrics::{metrics, Row, Subject, Wanted};
+pub use metrics::{metrics_with, Comparison, Input, Metric, Subject};
 pub use overlap::dice_matrix;
 pub use pairs::{emd_matrix, Named};
 pub use surface_distance::distances_to;

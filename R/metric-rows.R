@@ -1,0 +1,46 @@
+# How figures and reports read a table of results: which rows count, and what names them.
+
+finished_rows <- function(x) {
+  if (!is.data.frame(x)) refuse(x, "x", "a data frame")
+  if (is_cohort(x)) x[is.na(x[["error"]]), , drop = FALSE] else x
+}
+
+is_cohort <- function(x) is.data.frame(x) && all(c("case", "error") %in% names(x))
+
+is_text <- function(column) is.character(column) || is.factor(column)
+
+measured_columns <- function(x) {
+  is_measure <- vapply(x, function(column) is.numeric(column) && is.null(dim(column)), NA)
+  setdiff(names(x)[is_measure], c("case", "error"))
+}
+
+usual_metrics <- function(columns) {
+  usual <- intersect(headline_metrics(), columns)
+  if (length(usual) > 0) usual else utils::head(columns, 6)
+}
+
+naming_columns <- function(x, by = NULL) {
+  if (!is.null(by)) {
+    if (!is.character(by) || !all(by %in% names(x))) {
+      refuse(by, "by", paste("among", quoted(names(x), 20)))
+    }
+    return(by)
+  }
+  text <- setdiff(names(x)[vapply(x, is_text, NA)], c("case", "error"))
+  usual <- intersect(c("structure", "reference", "test", "constraint"), text)
+  case <- x[["case"]] %||% rep(1, nrow(x))
+  varies <- function(name) anyDuplicated(unique(data.frame(case, x[[name]]))$case) > 0
+  if (length(usual) > 0) usual else Filter(varies, text)
+}
+
+# A factor, in the table's order.
+row_groups <- function(x, by = NULL) {
+  parts <- lapply(x[naming_columns(x, by)], function(column) as_text(as.character(column)))
+  if (all(c("reference", "test") %in% names(parts))) {
+    same <- plain_name(parts$reference) == plain_name(parts$test)
+    parts$reference <- ifelse(same, parts$reference, paste(parts$test, "vs", parts$reference))
+    parts$test <- NULL
+  }
+  labels <- if (length(parts) > 0) do.call(paste, c(unname(parts), sep = ": ")) else "All"
+  factor(rep_len(labels, nrow(x)), unique(labels))
+}
