@@ -20,11 +20,23 @@
 #' @section From a labelmap:
 #' Marching cubes at a share of 50%. Parts that fill no voxel by half are lost.
 #'
+#' @section Meshes from elsewhere:
+#' A mesh may have several closed shells, each wound either way. A point is inside if an odd number
+#' of shells surround it, so a shell inside another is a cavity. Shells may touch. Shells that cross
+#' by over 0.1% of the smaller one's volume are an error, and so is a shell that is listed twice.
+#' A single shell is not checked for crossing itself.
+#'
+#' Where two touching shells share the corners of a face, that face is dropped. Where they do not,
+#' it still counts in surface distances. Faces with more than three corners may be concave.
+#'
 #' @param x A structure or labelmap, or a list of them.
 #' @param caps Whether contours' ends reach half a step past the last plane: see [solids].
 #' @return A list in the layout of rgl's `mesh3d`, or a named list of them: `vb` holds a vertex in
 #'   each column (x, y, z in mm, and 1), and `it` a triangle's three vertices. Any closed `mesh3d`
 #'   works wherever a structure does.
+#' @concept triangle mesh
+#' @concept surface reconstruction
+#' @concept marching cubes
 #' @references Sunderland K, Woo B, Pinter C, Fichtinger G (2015). Reconstruction of surfaces from
 #'   planar contours through contour interpolation. SPIE Medical Imaging.
 #' @examples
@@ -48,30 +60,10 @@ new_mesh <- function(parts, name, frame = "") {
   )
 }
 
-# What the core needs of any mesh3d, whose quadrilaterals become two triangles each.
-mesh_spec <- function(x, name) {
-  has_rows <- function(part, rows) is.matrix(part) && is.numeric(part) && nrow(part) %in% rows
-  faces <- lapply(c(it = "it", ib = "ib"), function(part) if (is.list(x)) x[[part]])
-  sound <- is.list(x) && has_rows(x[["vb"]], 3:4) &&
-    (is.null(faces$it) || has_rows(faces$it, 3)) && (is.null(faces$ib) || has_rows(faces$ib, 4))
-  if (!sound) {
-    abort("argument", "mesh ", quoted(name), " must have matrices `vb` of 4 rows and `it` of 3.")
-  }
-  vb <- if (nrow(x$vb) == 3) rbind(x$vb, 1) else x$vb
-  it <- if (is.null(faces$ib)) faces$it else c(faces$it, faces$ib[c(1:3, 1, 3:4), ])
-  if (!is.double(vb)) storage.mode(vb) <- "double"
-  list(kind = "mesh", vb = vb, it = if (is.integer(it)) it else suppressWarnings(as.integer(it)))
-}
-
-mesh_vertices <- function(x) {
-  vb <- mesh_spec(x, solid_name(x))$vb
-  t(vb[1:3, , drop = FALSE]) / vb[4, ]
-}
-
 #' @export
 print.planimeter_mesh <- function(x, ...) {
   volume <- known_volume(x)
-  size <- if (is.na(volume)) "not closed" else paste(figure(volume), "cc")
+  size <- if (is.na(volume)) "not closed, or its shells cross" else paste(figure(volume), "cc")
   triangles <- counted(ncol(x$it), "triangle")
   writeLines(paste0("Mesh ", quoted(solid_name(x)), ": ", size, ", ", triangles))
   invisible(x)

@@ -87,3 +87,5 @@ lattice_dice <- function(table, weight) {
   }
   replace(dice, is.nan(dice), NA)
 }
+
+pair_matrix <- function(values, names) matrix(values, length(names), dimnames = list(names, names))

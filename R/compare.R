@@ -115,8 +115,6 @@ comparable <- function(solids) {
   solids
 }
 
-pair_matrix <- function(values, names) matrix(values, length(names), dimnames = list(names, names))
-
 dose_spec <- function(dose, method, weight = NULL) {
   if (is.null(dose) || is.array(dose) && length(dose) == 0) {
     with_weight <- if (!is.null(weight)) paste(" with weight", quoted(weight))

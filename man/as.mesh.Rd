@@ -41,6 +41,17 @@ by constrained Delaunay triangulation.
 Marching cubes at a share of 50\%. Parts that fill no voxel by half are lost.
 }
 
+\section{Meshes from elsewhere}{
+
+A mesh may have several closed shells, each wound either way. A point is inside if an odd number
+of shells surround it, so a shell inside another is a cavity. Shells may touch. Shells that cross
+by over 0.1\% of the smaller one's volume are an error, and so is a shell that is listed twice.
+A single shell is not checked for crossing itself.
+
+Where two touching shells share the corners of a face, that face is dropped. Where they do not,
+it still counts in surface distances. Faces with more than three corners may be concave.
+}
+
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 artery <- as.mesh(rt$structures[["Artery"]])
@@ -51,3 +62,6 @@ plot(artery)
 Sunderland K, Woo B, Pinter C, Fichtinger G (2015). Reconstruction of surfaces from
 planar contours through contour interpolation. SPIE Medical Imaging.
 }
+\concept{marching cubes}
+\concept{surface reconstruction}
+\concept{triangle mesh}

@@ -17,7 +17,7 @@ fn check(bytes: &[u8]) {
         _ => "a.stl",
     };
     let mesh = read_mesh(&saved(name, bytes), &mut Vec::new(), &Monitor::default());
-    let Ok(surface) = mesh.and_then(Surface::new) else { return };
+    let Ok(surface) = mesh.and_then(|mesh| Surface::new(mesh, &Monitor::default())) else { return };
     assert!(surface.volume().is_finite());
     for vertex in surface.mesh.vertices.iter().take(4) {
         assert!(surface.section(vertex.z).area.is_finite());

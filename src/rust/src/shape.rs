@@ -56,7 +56,7 @@ pub fn voxel_grid(spec: &Robj) -> Result<VoxelGrid> {
 }
 
 /// What is left of reading a shape once R's thread has found its parts.
-type Unpack<'a> = Box<dyn FnOnce() -> Result<Shape> + Send + 'a>;
+type Unpack<'a> = Box<dyn FnOnce(&Monitor) -> Result<Shape> + Send + 'a>;
 
 /// The large arrays that a spec may have. The workers borrow them.
 const ARRAYS: [&str; 3] = ["vb", "it", "values"];
@@ -68,20 +68,28 @@ fn unpacker<'a>(spec: &Robj, [vertices, corners, values]: &'a [Robj; 3]) -> Resu
                 if corners.is_empty() { Some(&[][..]) } else { corners.as_integer_slice() };
             let corners = corners.ok_or_else(|| internal("expected integers"))?;
             let vertices = numbers(vertices)?;
-            Box::new(move || Ok(Shape::Mesh(mesh(vertices, corners))))
+            let quads = optional(&field(spec, "quads")?)?.unwrap_or(0.0) as usize;
+            Box::new(move |monitor| {
+                let mut mesh = mesh(vertices, corners);
+                // The quadrilaterals come last, as two triangles each.
+                let count = mesh.triangles.len();
+                let starts = (count.saturating_sub(2 * quads)..count).step_by(2);
+                mesh.mend_concave_faces(starts.map(|start| start..start + 2), monitor)?;
+                Ok(Shape::Mesh(mesh))
+            })
         }
         "labelmap" => {
             let values =
                 if values.is_empty() { &[] } else { values.as_raw_slice().unwrap_or_default() };
             let (offset, shape) = (counts(spec, "offset")?, counts(spec, "shape")?);
             let grid = voxel_grid(spec)?;
-            Box::new(move || {
+            Box::new(move |_| {
                 Labelmap::new(grid, offset, shape, values.to_vec()).map(Shape::Labelmap)
             })
         }
         _ => {
             let drawing = drawing(spec)?;
-            Box::new(move || Ok(Shape::Contours(drawing)))
+            Box::new(move |_| Ok(Shape::Contours(drawing)))
         }
     })
 }
@@ -109,7 +117,7 @@ pub fn for_each_then<T: Send, U: Send>(
         let one = |(unpack, name): (Unpack, String)| {
             let (mut warnings, blame) =
                 (Vec::new(), |warning: Warning| warning.about("structure", &name));
-            let result = unpack()
+            let result = unpack(monitor)
                 .and_then(|shape| each(&name, shape, &mut warnings, monitor))
                 .and_then(|done| monitor.step().map(|()| done));
             (result.map_err(blame), warnings.into_iter().map(blame).collect())

@@ -39,7 +39,7 @@ fn check(rings: &[Ring], spacing: &Spacing, caps: Caps, label: &str) -> Vec<Poin
     let contours = Contours::new(rings, warnings).unwrap();
     let Basis { u, v, normal } = contours.basis;
     let upright = mesh.vertices.iter().map(|p| Point::new(p.dot(&u), p.dot(&v), p.dot(&normal)));
-    let surface = Surface::new(Mesh { vertices: upright.collect(), ..mesh }).unwrap();
+    let surface = Surface::new(Mesh { vertices: upright.collect(), ..mesh }, &monitor).unwrap();
     for plane in &contours.planes {
         let [drawn, cut] = [&plane.rings, &surface.cut(plane.offset)]
             .map(|r| Region::even_odd(r, &monitor).unwrap());

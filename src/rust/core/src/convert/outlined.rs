@@ -55,8 +55,8 @@ impl Outlined {
         Self::axial(surface, first, step)
     }
 
-    pub(crate) fn of_mesh(mesh: Mesh) -> Result<Self> {
-        let surface = Surface::new(mesh)?;
+    pub(crate) fn of_mesh(mesh: Mesh, monitor: &Monitor) -> Result<Self> {
+        let surface = Surface::new(mesh, monitor)?;
         let (low, height) = (surface.bounds().low.z, surface.bounds().size().z.max(1e-9));
         let step = height / parts(height, (height / 32.0).clamp(0.1, 1.0)) as f64;
         Self::axial(surface, low + step / 2.0, step)

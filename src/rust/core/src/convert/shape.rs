@@ -47,7 +47,7 @@ impl Shape {
                 let contours = Contours::new(&drawing.rings, warnings)?;
                 Outlined::of_contours(&drawing, &contours, warnings, monitor)
             }
-            Self::Mesh(mesh) => Outlined::of_mesh(mesh),
+            Self::Mesh(mesh) => Outlined::of_mesh(mesh, monitor),
             Self::Labelmap(map) => Outlined::of_labelmap(map, monitor),
         }
     }

@@ -9,8 +9,11 @@ mod interface; // `Solid`, which the measures are written against
 mod prisms; // layers in any orientation
 mod labelmap; // voxels with partial volumes
 mod mesh; // indexed triangles
+mod polygon; // triangles for concave faces
+mod shells; // the closed parts of a mesh
 mod crossings; // triangles that cross
 mod surface; // a closed mesh
+mod nesting; // the even-odd solid of several shells
 
 pub(crate) use contours::SAME_PLANE;
 pub use contours::{enclosing, Contours, Plane, Ring};

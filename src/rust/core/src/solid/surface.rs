@@ -5,7 +5,7 @@ use super::mesh::{Mesh, Triangle};
 use crate::axis::{parts, Axis};
 use crate::plane::{chain, Point2, Region, Segment};
 use crate::space::Bounds;
-use crate::{lerp, Point, Result};
+use crate::{lerp, Point};
 use nalgebra::Matrix3;
 use std::any::Any;
 use std::sync::{Arc, OnceLock};
@@ -22,31 +22,15 @@ pub struct Surface {
 }
 
 impl Surface {
-    /// The solid as this kind, if it is one.
-    /// A mesh is voxelised exactly, from its triangles.
+    /// The solid as a mesh, if it is one.
     pub fn of(solid: &dyn Solid) -> Option<&Self> {
         solid.as_any().downcast_ref()
     }
 
-    /// A mesh that faces inward throughout is turned outward.
-    pub fn new(mut mesh: Mesh) -> Result<Self> {
-        mesh.check_vertices()?;
-        mesh.check_closed()?;
-        let volume = mesh.signed_volume();
-        if volume < 0.0 {
-            mesh.triangles.iter_mut().for_each(|corners| corners.swap(1, 2));
-        }
-        Ok(Self::with_volume(mesh, volume))
-    }
-
-    /// For a mesh that is known to be closed and to face outward.
+    /// For a mesh that is known to be closed and to face outward. [`Self::new`] takes any other.
     pub(crate) fn sound(mesh: Mesh) -> Self {
-        let volume = mesh.signed_volume();
-        Self::with_volume(mesh, volume)
-    }
-
-    fn with_volume(mesh: Mesh, volume: f64) -> Self {
-        let bounds = Bounds::around(mesh.vertices.iter().copied());
+        let (volume, bounds) =
+            (mesh.signed_volume(), Bounds::around(mesh.vertices.iter().copied()));
         Self { mesh, bounds, volume: volume.abs(), storeys: OnceLock::new() }
     }
 
@@ -94,6 +78,14 @@ impl Surface {
             (heights, buckets)
         });
         buckets[heights.cell(z)].iter().map(|&index| self.mesh.triangle(index as usize))
+    }
+
+    /// The axial section at a height, complete only from `front` to `back` in y.
+    pub(super) fn section_between(&self, z: f64, front: f64, back: f64) -> Region {
+        let segments = self.near(z).filter_map(|triangle| crossing(&triangle, z));
+        let in_band =
+            segments.filter(|(from, to)| from[1].max(to[1]) >= front && from[1].min(to[1]) <= back);
+        Region::from_segments(in_band.map(|(from, to)| (from, to, 1.0)))
     }
 
     /// The contours at a height. A face that lies in the plane belongs to them.

@@ -12,6 +12,7 @@ use super::replace::replace;
 use crate::solid::Mesh;
 use crate::{limits, Kind, Monitor, Point, Result, Warning};
 use std::io::Write;
+use std::ops::Range;
 use std::path::Path;
 
 type Reader = fn(&[u8], &Monitor) -> Result<Mesh>;
@@ -70,8 +71,14 @@ fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
     Ok(())
 }
 
-/// A face of any number of corners, counted from 0, as a fan.
-fn add_face(mesh: &mut Mesh, corners: impl Iterator<Item = Result<f64>>) -> Result<()> {
+/// A face of any number of corners, counted from 0, as a fan. `polygons` notes where the fans are,
+/// for [`Mesh::mend_concave_faces`] once all the vertices are known.
+fn add_face(
+    mesh: &mut Mesh,
+    polygons: &mut Vec<Range<usize>>,
+    corners: impl Iterator<Item = Result<f64>>,
+) -> Result<()> {
+    let first = mesh.triangles.len();
     // A corner that cannot be one is kept out of range, for the check of all vertices to report.
     let index =
         |corner: f64| if corner >= 0.0 && corner.fract() == 0.0 { corner as u32 } else { u32::MAX };
@@ -82,6 +89,9 @@ fn add_face(mesh: &mut Mesh, corners: impl Iterator<Item = Result<f64>>) -> Resu
             push(&mut mesh.triangles, triangle)?;
             triangle[1] = triangle[2];
         }
+    }
+    if mesh.triangles.len() > first + 1 {
+        push(polygons, first..mesh.triangles.len())?;
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use std::io::Write;
 
 pub fn read(content: &[u8], monitor: &Monitor) -> Result<Mesh> {
     let text = content.strip_prefix("\u{feff}".as_bytes()).unwrap_or(content);
-    let mut mesh = Mesh::default();
+    let (mut mesh, mut polygons) = (Mesh::default(), Vec::new());
     for line in text.split(|&byte| byte == b'\n' || byte == b'\r') {
         monitor.check()?;
         let mut words = words(line).take_while(|word| !word.starts_with(b"#"));
@@ -19,11 +19,12 @@ pub fn read(content: &[u8], monitor: &Monitor) -> Result<Mesh> {
                 let from_zero =
                     |corner: f64| if corner < 0.0 { count + corner } else { corner - 1.0 };
                 let corner = |word: &[u8]| number(word.split(|&byte| byte == b'/').next());
-                add_face(&mut mesh, words.map(|word| corner(word).map(from_zero)))?;
+                add_face(&mut mesh, &mut polygons, words.map(|word| corner(word).map(from_zero)))?;
             }
             _ => {}
         }
     }
+    mesh.mend_concave_faces(polygons, monitor)?;
     Ok(mesh)
 }
 

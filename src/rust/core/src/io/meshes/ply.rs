@@ -75,7 +75,7 @@ pub fn read(mut rest: &[u8], monitor: &Monitor) -> Result<Mesh> {
         Ok(sample.value(bytes, big_endian))
     };
 
-    let mut mesh = Mesh::default();
+    let (mut mesh, mut polygons) = (Mesh::default(), Vec::new());
     for element in elements.iter().filter(|element| !element.properties.is_empty()) {
         for _ in 0..element.count {
             let mut vertex = Point::repeat(f64::NAN);
@@ -87,7 +87,7 @@ pub fn read(mut rest: &[u8], monitor: &Monitor) -> Result<Mesh> {
                         vertex[usize::from(axis - b'x')] = values.sum::<Result<f64>>()?
                     }
                     ("face", b"vertex_indices" | b"vertex_index", _) => {
-                        add_face(&mut mesh, values)?
+                        add_face(&mut mesh, &mut polygons, values)?
                     }
                     _ => values.try_for_each(|value| value.map(drop))?,
                 }
@@ -97,6 +97,7 @@ pub fn read(mut rest: &[u8], monitor: &Monitor) -> Result<Mesh> {
             }
         }
     }
+    mesh.mend_concave_faces(polygons, monitor)?;
     Ok(mesh)
 }
 
