@@ -67,9 +67,9 @@ check_choice <- function(x, choices, arg = arg_name(substitute(x))) {
   if (is.null(x) || identical(x, choices)) {
     return(choices[1])
   }
-  found <- if (is_string(x)) pmatch(tolower(as_text(x)), tolower(choices)) else NA
-  if (is.na(found)) refuse(x, arg, paste("one of", quoted(choices)))
-  choices[found]
+  position <- if (is_string(x)) pmatch(tolower(as_text(x)), tolower(choices)) else NA
+  if (is.na(position)) refuse(x, arg, paste("one of", quoted(choices)))
+  choices[position]
 }
 
 check_strings <- function(x, expected = "strings", arg = arg_name(substitute(x))) {
@@ -95,3 +95,11 @@ as_text <- function(x) {
 }
 
 `%||%` <- function(x, fallback) if (is.null(x)) fallback else x
+
+is_radonc <- function(x) identical(attr(attr(x, "class"), "package"), "RadOnc")
+
+refuse_radonc <- function(x, arg) {
+  if (is_radonc(x)) {
+    abort("argument", "`", arg, "` was made by RadOnc.", hint = "Convert it with fromRadOnc().")
+  }
+}

@@ -53,8 +53,6 @@ setAs("structure.list", "DVH.list", function(from) new("DVH.list", from$DVH))
 setAs("structure3D", "DVH", function(from) from@DVH)
 setAs("DVH", "DVH.list", function(from) new("DVH.list", from))
 
-element_class <- function(x) if (inherits(x, "DVH.list")) "DVH" else "structure3D"
-
 elements_of <- function(x) check_object(x)@structures
 
 with_elements <- function(x, parts) {

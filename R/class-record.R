@@ -65,18 +65,6 @@ print.planimeter.record <- function(x, ...) {
   check_pattern(check_string(pattern), field_names(x), value = TRUE)
 }
 
-name_slot <- function(x) if (.hasSlot(x, "structure.name")) "structure.name" else "name"
-
-# A released class never gains a slot, because validObject() would then refuse every saved object.
-# It gains an optional field: an attribute that `$`, `$<-` and new() treat as a slot. A class's
-# method lists its fields, each with the value that `$` gives where an object lacks it.
-optional_fields <- function(x) UseMethod("optional_fields")
-
-#' @export
-optional_fields.default <- function(x) list()
-
-field_names <- function(x) c(slotNames(x), names(optional_fields(x)))
-
 check_slot <- function(x, name) {
   check_format_version(x)
   if (!.hasSlot(x, name) && !name %in% names(optional_fields(x))) {

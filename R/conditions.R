@@ -13,21 +13,21 @@ inform <- function(...) {
 }
 
 new_condition <- function(type, kind, text, hint) {
-  own <- paste0("planimeter_", type)
+  class <- paste0("planimeter_", type)
   structure(
     list(message = paste(c(text, hint), collapse = "\ni "), call = entry_call()),
-    class = c(paste0(own, "_", kind), own, type, "condition")
+    class = c(paste0(class, "_", kind), class, type, "condition")
   )
 }
 
 # The function of ours that the user called, without its arguments, which may be huge.
 entry_call <- function() {
   parents <- sys.parents()
-  frame <- sys.nframe()
+  depth <- sys.nframe()
   entry <- NULL
-  while (frame > 0) {
-    if (identical(topenv(environment(sys.function(frame))), topenv())) entry <- sys.call(frame)
-    frame <- if (parents[frame] < frame) parents[frame] else 0
+  while (depth > 0) {
+    if (identical(topenv(environment(sys.function(depth))), topenv())) entry <- sys.call(depth)
+    depth <- if (parents[depth] < depth) parents[depth] else 0
   }
   if (is.language(entry[[1]])) entry[1]
 }

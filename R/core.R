@@ -58,3 +58,19 @@ thread_count <- function() {
   # The core takes 0 to mean every core that this process may use.
   if (checking) 2 else 0
 }
+
+# The core knows the names, and refuses others.
+chosen_limits <- function() {
+  chosen <- getOption("planimeter.limits")
+  if (length(chosen) == 0) {
+    return(NULL)
+  }
+  values <- if (is.list(chosen) && all(lengths(chosen) == 1)) unlist(chosen) else chosen
+  if (!is.numeric(values) || is.null(names(values)) || !isTRUE(all(values >= 1))) {
+    refuse(
+      chosen, "options(planimeter.limits)", "named numbers of at least 1",
+      hint = "For example, `c(voxels = 4e9)`."
+    )
+  }
+  list(names = as_text(names(values)), values = as.double(values))
+}

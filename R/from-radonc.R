@@ -43,14 +43,6 @@ fromRadOnc <- function(x) {
   )
 }
 
-is_radonc <- function(x) identical(attr(attr(x, "class"), "package"), "RadOnc")
-
-refuse_radonc <- function(x, arg) {
-  if (is_radonc(x)) {
-    abort("argument", "`", arg, "` was made by RadOnc.", hint = "Convert it with fromRadOnc().")
-  }
-}
-
 dvh_from_radonc <- function(slots, class) {
   slots <- slots[intersect(names(slots), slotNames(class))]
   unknown <- c(

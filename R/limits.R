@@ -31,6 +31,8 @@
 #' system will not grant the memory for it.
 #'
 #' @return The limits now in force, as a named vector.
+#' @concept memory
+#' @concept large files
 #' @examples
 #' planimeterLimits()
 #' old <- options(planimeter.limits = c(voxels = 4e9))
@@ -42,20 +44,4 @@ planimeterLimits <- function() call_core(core_limits)
 # For work that R does itself. `name` is a row of the table above.
 check_limit <- function(name, count, hint) {
   call_core(core_check_limit, name, as.double(count), hint)
-}
-
-# The core knows the names, and refuses others.
-chosen_limits <- function() {
-  chosen <- getOption("planimeter.limits")
-  if (length(chosen) == 0) {
-    return(NULL)
-  }
-  values <- if (is.list(chosen) && all(lengths(chosen) == 1)) unlist(chosen) else chosen
-  if (!is.numeric(values) || is.null(names(values)) || !isTRUE(all(values >= 1))) {
-    refuse(
-      chosen, "options(planimeter.limits)", "named numbers of at least 1",
-      hint = "For example, `c(voxels = 4e9)`."
-    )
-  }
-  list(names = as_text(names(values)), values = as.double(values))
 }
