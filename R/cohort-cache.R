@@ -1,8 +1,8 @@
 # A cache holds one file for each case and recipe. The file says which inputs it was made from.
+# The recipe includes the package's version, so a result is never served to a release that may have
+# corrected it.
 
 cache_format <- 1L
-
-hash_of <- function(x) substr(cli::hash_obj_sha256(x), 1, 32)
 
 with_cache_entries <- function(cases, cache, recipe) {
   dir.create(check_string(cache), showWarnings = FALSE, recursive = TRUE)
@@ -26,17 +26,29 @@ input_stamp <- function(path, cache) {
   hash_of(list(lapply(files, path_bytes), lapply(facts, as.double)))
 }
 
+# The value of `code`, or else its first warning or error. tryCatch(warning = ) would jump out of a
+# file that is half open. That leaks its connection, on which a forked worker may crash.
+value_or_problem <- function(code) {
+  first_warning <- NULL
+  keep <- function(warning) {
+    first_warning <<- first_warning %||% warning
+    tryInvokeRestart("muffleWarning")
+  }
+  value <- tryCatch(withCallingHandlers(code, warning = keep), error = identity)
+  first_warning %||% value
+}
+
+# NULL if the file is absent or damaged.
+read_if_sound <- function(file) {
+  content <- value_or_problem(readRDS(file))
+  if (is.list(content) && !inherits(content, "condition")) content
+}
+
 # NULL unless the entry is there, sound and current.
 read_cache_entry <- function(case) {
-  if (is.null(case$entry) || !file.exists(case$entry)) {
-    return(NULL)
-  }
-  current <- function(entry) {
-    sound <- identical(entry$format.version, cache_format) && is.data.frame(entry$result$table)
-    if (sound && identical(entry$inputs, case$inputs)) entry$result
-  }
-  unusable <- function(condition) NULL
-  tryCatch(current(readRDS(case$entry)), error = unusable, warning = unusable)
+  entry <- if (!is.null(case$entry) && file.exists(case$entry)) read_if_sound(case$entry)
+  current <- identical(entry$format.version, cache_format) && identical(entry$inputs, case$inputs)
+  if (current && is.list(entry$result) && is.data.frame(entry$result$table)) entry$result
 }
 
 # Returns the result, with a warning added if it could not be kept.
@@ -45,11 +57,10 @@ write_cache_entry <- function(case, result) {
     return(result)
   }
   entry <- list(format.version = cache_format, inputs = case$inputs, result = result)
-  write <- function() {
-    replace_file(case$entry, function(path) saveRDS(entry, path))
-    NULL
+  outcome <- value_or_problem(replace_file(case$entry, function(path) saveRDS(entry, path)))
+  if (inherits(outcome, "condition")) {
+    unkept <- paste("the case was not cached:", conditionMessage(outcome))
+    result$warnings <- c(result$warnings, unkept)
   }
-  unkept <- function(condition) paste("the case was not cached:", conditionMessage(condition))
-  result$warnings <- c(result$warnings, tryCatch(write(), error = unkept, warning = unkept))
   result
 }

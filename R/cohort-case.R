@@ -1,5 +1,7 @@
 # What a worker does. A case's result is a list of its `table` or `error`, and its `warnings`.
 
+own_version <- function() unname(getNamespaceVersion("planimeter"))
+
 run_cases <- function(cases, job) {
   # Only a remote worker can tell how many cores it has. NA leaves the choice to the core.
   threads <- job$threads %||% min(job$options$planimeter.threads, job_cores())
@@ -20,10 +22,7 @@ run_cases <- function(cases, job) {
   })
 }
 
-read_spool <- function(spool, number) {
-  unusable <- function(condition) NULL
-  tryCatch(readRDS(file.path(spool, number)), error = unusable, warning = unusable)
-}
+read_spool <- function(spool, number) read_if_sound(file.path(spool, number))
 
 job_cores <- function() {
   future::availableCores(methods = c("Slurm", "SGE", "PBS", "LSF"), default = 1L)[[1]]
@@ -41,8 +40,10 @@ run_case <- function(case, job) {
       abort("argument", "the worker has planimeter ", own_version(), ", not ", job$version, ".")
     }
     rt <<- do.call("read.DICOM.RT", c(list(case$path), job$read.args))
-    wants_path <- identical(deparse(formals(job$fun)[["path"]]), "") && length(formals(job$fun)) > 1
-    table <- with_seed_of(case$path, if (wants_path) job$fun(rt, path = case$path) else job$fun(rt))
+    table <- with_seed_of(
+      case$path,
+      if (needs_path(job$fun)) job$fun(rt, path = case$path) else job$fun(rt)
+    )
     list(table = check_case_table(table))
   }
   result <- tryCatch(
@@ -53,6 +54,12 @@ run_case <- function(case, job) {
   # Only here is the patient known. A report needs to know which of these texts name them.
   result$redacted <- if (!is.null(rt)) redactions(result, patient_words(rt@name, rt@ID))
   if (is.null(result$error)) write_cache_entry(case, result) else result
+}
+
+# Whether `fun` has an argument `path`, without a default, beside the case.
+needs_path <- function(fun) {
+  arguments <- formals(fun)
+  length(arguments) > 1 && identical(deparse(arguments[["path"]]), "")
 }
 
 check_case_table <- function(table) {

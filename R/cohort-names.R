@@ -1,6 +1,7 @@
 # The `values`, `functions`, `packages` and S3 `generics` that code may take from outside itself.
-# A name is local only once it has surely been assigned. codetools takes any assignment for that,
-# and so would miss the outer `margin` in `margin <- 2 * margin`.
+# A name is local only once it has surely been assigned. A name that is missed would let the cache
+# serve a stale result, so the package globals does not serve: it misses the outer `margin` in
+# `if (large) margin <- 5; margin`, and any name in get("margin") or do.call("helper", ...).
 names_used <- function(code) {
   used <- new.env()
   walk_code(code, character(), used)

@@ -6,6 +6,8 @@ function_needs <- function(fun) {
   list(fingerprint = fingerprint, globals = needs$globals, packages = needs$packages)
 }
 
+hash_of <- function(x) substr(cli::hash_obj_sha256(x), 1, 32)
+
 new_needs <- function() list2env(list(seen = list(), globals = list(), packages = character()))
 
 # Plain data that changes when `x` does, but not with comments, byte code or addresses.
@@ -22,8 +24,12 @@ snapshot <- function(x, needs) {
   if (is.language(x)) {
     return(code_snapshot(x, environment(x) %||% emptyenv(), needs))
   }
-  content <- if (is.list(x)) lapply(unclass(x), snapshot, needs) else if (is.atomic(x)) {
-    `attributes<-`(x, NULL)
+  content <- NULL
+  if (is.list(x)) {
+    content <- lapply(unclass(x), snapshot, needs)
+  } else if (is.atomic(x)) {
+    content <- x
+    attributes(content) <- NULL
   }
   list(content, lapply(attributes(x), snapshot, needs))
 }
@@ -55,8 +61,8 @@ code_snapshot <- function(code, home, needs) {
     sort(unique(near[startsWith(near, paste0(generic, "."))]), method = "radix")
   }))
   follow <- function(names, mode) {
-    found <- sapply(names, binding_snapshot, mode, home, needs, simplify = FALSE)
-    unname(found[lengths(found) > 0])
+    bindings <- sapply(names, binding_snapshot, mode, home, needs, simplify = FALSE)
+    unname(bindings[lengths(bindings) > 0])
   }
   list(
     code_text(code), follow(used$values, "any"), follow(c(used$functions, methods), "function"),

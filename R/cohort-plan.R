@@ -18,8 +18,9 @@ run_on_plan <- function(cases, job, needs, chunk.size, advance) {
     dir.create(job$spool)
     on.exit(unlink(job$spool, recursive = TRUE))
   }
+  runner <- if (keeps_dead_workers()) run_cases_in_fork else run_cases
   launch <- function(chunk) {
-    work <- list(run = run_cases, cases = structure(cases[chunk], names = chunk), job = job)
+    work <- list(run = runner, cases = structure(cases[chunk], names = chunk), job = job)
     future::future(
       quote(.planimeter$run(.planimeter$cases, .planimeter$job)),
       substitute = FALSE, envir = globalenv(), packages = needs$packages, seed = NULL,
@@ -31,25 +32,14 @@ run_on_plan <- function(cases, job, needs, chunk.size, advance) {
   run_chunks(chunks, launch, workers, advance, job$spool, join)
 }
 
-machine_cores <- function() {
-  if (!is_installed("future")) {
-    return(max(parallel::detectCores(), 1, na.rm = TRUE))
-  }
-  # This option is a preference that the plan's own number of workers overrides.
-  limits <- future::availableCores(which = "all")
-  min(limits[!startsWith(names(limits), "mc.cores")])
-}
-
-is_local_plan <- function(plan) {
-  batch <- paste0("batchtools_", c("local", "interactive", "bash", "multicore"))
-  if (inherits(plan, c("multisession", "multicore", "callr", "mirai_multisession", batch))) {
-    return(TRUE)
-  }
-  workers <- if (inherits(plan, "cluster")) eval(formals(plan)$workers, environment(plan))
-  if (is.function(workers)) workers <- workers()
-  hosts <- if (is.list(workers)) unlist(lapply(workers, `[[`, "host")) else workers
-  here <- c("localhost", "127.0.0.1", Sys.info()[["nodename"]])
-  is.numeric(hosts) || length(hosts) > 0 && all(hosts %in% here)
+# For a multicore plan that would keep a dead worker. The worker forks once more, so that it is
+# not the one to die, and the count that goes wrong ends with it.
+run_cases_in_fork <- function(cases, job) {
+  inner_plans <- future::plan("list")
+  # I() keeps a plan of one worker from becoming a sequential one.
+  one_fork <- future::tweak(future::multicore, workers = I(1))
+  future::plan(c(list(one_fork), inner_plans), substitute = FALSE)
+  future::value(future::future(run_cases(cases, job), globals = FALSE, seed = NULL))
 }
 
 # No more is launched than there are workers, since a future that waits for a worker would be
@@ -68,7 +58,7 @@ run_chunks <- function(chunks, launch, workers, advance, spool, join) {
       if (join) join_next(run, workers)
       launch_next(run, launch)
     } else if (length(run$running) == 0) {
-      settle(run, unlist(run$queue), list(list(error = "the plan has no worker left.")))
+      settle(run, unlist(run$queue), list(no_worker_left()))
       run$queue <- list()
     } else if (collect_finished(run)) {
       quiet_since <- Sys.time()
@@ -124,15 +114,15 @@ collect_finished <- function(run) {
   for (index in seq_along(run$running)) {
     task <- run$running[[index]]
     # A case's warnings come as values. Any others only repeat that a worker died.
-    found <- tryCatch(suppressWarnings(outcome(task$future)), error = identity)
-    if (is.null(found)) next
+    results <- tryCatch(suppressWarnings(outcome(task$future)), error = identity)
+    if (is.null(results)) next
     run$running[[index]] <- NULL
-    if (inherits(found, "FutureError")) run$lost <- c(run$lost, list(task$future))
-    if (!inherits(found, "error")) {
-      settle(run, task$chunk, found)
+    if (inherits(results, "FutureError")) run$lost <- c(run$lost, list(task$future))
+    if (!inherits(results, "error")) {
+      settle(run, task$chunk, results)
       run$seconds.a.case <- as.double(Sys.time() - task$since, units = "secs") / length(task$chunk)
     } else {
-      salvage(run, task$chunk, found)
+      salvage(run, task$chunk, results)
     }
     return(TRUE)
   }
@@ -158,24 +148,10 @@ worker_failure <- function(cause, error) {
   list(error = paste0(cause, "\ni ", conditionMessage(error)))
 }
 
-# Returns how many workers there are afterwards. Nothing may be running.
-revive_plan <- function(lost) {
-  if (inherits(future::plan(), "cluster")) {
-    stack <- future::plan("list")
-    ours <- inherits(future::plan(), "multisession")
-    future::plan("sequential")
-    # Stopping a cluster fails at its first dead worker, and leaves the others running.
-    if (ours) for (node in Find(length, lost)$workers) try(close(node$con), silent = TRUE)
-    future::plan(stack, substitute = FALSE)
-    return(future::nbrOfFreeWorkers())
-  }
-  if (inherits(future::plan(), "multicore") && utils::packageVersion("future") < "1.33.0") {
-    # These versions count a dead child as busy for ever, and have no public way to forget it.
-    inner <- asNamespace("future")
-    registry <- paste0("multicore-", inner$session_uuid())
-    for (future in Filter(Negate(is.null), lost)) {
-      try(inner$FutureRegistry(registry, "remove", future, earlySignal = FALSE), silent = TRUE)
-    }
-  }
-  future::nbrOfWorkers()
+no_worker_left <- function() {
+  list(error = paste0(
+    "the case was not tried, because the plan has lost all its workers and future ",
+    utils::packageVersion("future"), " cannot replace them.",
+    "\ni Set the plan again in a new R session. With `cache`, finished cases are not repeated."
+  ))
 }

@@ -3,12 +3,12 @@ bind_cases <- function(results, labels) {
   tables <- Filter(Negate(is.null), lapply(results, `[[`, "table"))
   blank <- blank_row(tables)
   rows <- function(result, label) {
-    own <- as.data.frame(result$table %||% blank)
-    lacking <- setdiff(names(blank), names(own))
-    own[lacking] <- blank[rep(1, nrow(own)), lacking, drop = FALSE]
-    own$case <- rep(label, nrow(own))
-    own$error <- rep(result$error %||% NA_character_, nrow(own))
-    own[c("case", names(blank), "error")]
+    table <- as.data.frame(result$table %||% blank)
+    lacking <- setdiff(names(blank), names(table))
+    table[lacking] <- blank[rep(1, nrow(table)), lacking, drop = FALSE]
+    table$case <- rep(label, nrow(table))
+    table$error <- rep(result$error %||% NA_character_, nrow(table))
+    table[c("case", names(blank), "error")]
   }
   table <- do.call(rbind, c(unname(Map(rows, results, labels)), make.row.names = FALSE))
   if (length(tables) > 0 && all(vapply(tables, inherits, NA, "structure.metrics"))) {

@@ -15,8 +15,11 @@
 #'
 #' @section Failures:
 #' A case that fails becomes one row with its `error`, and the rest go on. So does a case whose
-#' worker is killed, on any plan with separate processes. The plan's workers are then started again,
-#' unless you made the cluster yourself; then the work goes on with those that are left.
+#' worker is killed, on any plan with separate processes. If the plan has then lost a worker, it is
+#' started again, which ends any other futures that are running on it. A cluster that you made
+#' yourself is not: future replaces its dead workers if it can, which needs a recent future and
+#' `parallelly::makeClusterPSOCK()`. A case for which future finds no worker gets an `error` that
+#' says so.
 #'
 #' @section The cache:
 #' Each finished case is written to its own file, whole or not at all, so a run that is killed loses
@@ -24,7 +27,8 @@
 #' * the name, size or time stamps of any file below its path;
 #' * the code of `fun`, a value or function of yours that it names (and so on, to any depth), or the
 #'   version of a package that it calls;
-#' * `read.args`, or the version of this package.
+#' * `read.args`, or the version of this package. So a result that a later version corrects is
+#'   never served from the cache.
 #'
 #' Files elsewhere that `fun` opens for itself, and names that it puts together as it runs, are not
 #' watched. A cache may be shared by several functions and runs, and deleted at any time.
@@ -42,6 +46,9 @@
 #' @return A data frame in the order of `paths`: `case` (the name, or else the path), the columns of
 #'   `fun`'s tables (`NA` where a case lacks one), and `error` (`NA` for a finished case). If any
 #'   case gave warnings, the attribute `warnings` is a data frame of `case` and `message`.
+#' @concept batch processing
+#' @concept parallel
+#' @concept high-performance computing
 #' @seealso [renderReport()], and `vignette("cohorts")`.
 #' @examples
 #' phantom <- system.file("extdata", "phantom", package = "planimeter")
@@ -75,8 +82,6 @@ cohortMetrics <- function(paths, fun, cache = NULL, read.args = list(), chunk.si
   table
 }
 
-own_version <- function() unname(getNamespaceVersion("planimeter"))
-
 as_cases <- function(paths) {
   is_case <- function(x) is.character(x) && length(x) > 0 && !anyNA(x) && all(nzchar(x))
   if (!is.vector(paths) || length(paths) == 0 || !all(vapply(paths, is_case, NA))) {
@@ -104,11 +109,11 @@ reading_arguments <- function(read.args) {
   arguments[order(names(arguments), method = "radix")]
 }
 
-cohort_progress <- function(count, frame) {
+cohort_progress <- function(count, envir) {
   if (!is_installed("progressr")) {
     return(function(amount) NULL)
   }
-  progressor <- progressr::progressor(count, envir = frame)
+  progressor <- progressr::progressor(count, envir = envir)
   function(amount) if (amount > 0) progressor(amount = amount)
 }
 
@@ -117,11 +122,11 @@ report_cohort <- function(table, results) {
   if (failed > 0) {
     inform(failed, " of ", counted(length(results), "case"), " failed; see the column `error`.")
   }
-  notes <- attr(table, "warnings")
-  if (!is.null(notes)) {
+  warnings <- attr(table, "warnings")
+  if (!is.null(warnings)) {
     warn(
-      "case", counted(length(unique(notes$case)), "case"), " gave warnings. The first, of ",
-      quoted(notes$case[1]), ": ", notes$message[1],
+      "case", counted(length(unique(warnings$case)), "case"), " gave warnings. The first, of ",
+      quoted(warnings$case[1]), ": ", warnings$message[1],
       hint = "The result's attribute \"warnings\" has them all."
     )
   }

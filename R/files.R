@@ -54,13 +54,19 @@ replace_file <- function(file, write) {
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))
   draft <- paste0(folder, "/", basename(file))
-  # On a full disk, R's connections mostly warn and go on.
+  # On a full disk, R's connections mostly warn and go on. To stop at the warning would leak them.
+  problems <- character()
   watch <- function(condition) {
     writers <- c("close.connection", "file.copy", "saveRDS", "writeBin", "writeChar", "writeLines")
     caller <- deparse(conditionCall(condition)[[1]], nlines = 1)
-    if (caller %in% writers) fail(conditionMessage(condition), ".")
+    if (caller %in% writers) {
+      problems <<- c(problems, conditionMessage(condition))
+      if (inherits(condition, "warning")) invokeRestart("muffleWarning")
+    }
+    if (inherits(condition, "error") && length(problems) > 0) fail(problems[1], ".")
   }
   withCallingHandlers(write(draft), warning = watch, error = watch)
+  if (length(problems) > 0) fail(problems[1], ".")
   call_core(core_replace_file, target, path_bytes(draft))
   invisible(file)
 }

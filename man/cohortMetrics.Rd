@@ -46,8 +46,11 @@ given, and any other remote worker one. \code{options(planimeter.threads = )} ca
 \section{Failures}{
 
 A case that fails becomes one row with its \code{error}, and the rest go on. So does a case whose
-worker is killed, on any plan with separate processes. The plan's workers are then started again,
-unless you made the cluster yourself; then the work goes on with those that are left.
+worker is killed, on any plan with separate processes. If the plan has then lost a worker, it is
+started again, which ends any other futures that are running on it. A cluster that you made
+yourself is not: future replaces its dead workers if it can, which needs a recent future and
+\code{parallelly::makeClusterPSOCK()}. A case for which future finds no worker gets an \code{error} that
+says so.
 }
 
 \section{The cache}{
@@ -58,7 +61,8 @@ only the cases under way. Failures are not kept. A case is measured again if the
 \item the name, size or time stamps of any file below its path;
 \item the code of \code{fun}, a value or function of yours that it names (and so on, to any depth), or the
 version of a package that it calls;
-\item \code{read.args}, or the version of this package.
+\item \code{read.args}, or the version of this package. So a result that a later version corrects is
+never served from the cache.
 }
 
 Files elsewhere that \code{fun} opens for itself, and names that it puts together as it runs, are not
@@ -75,3 +79,6 @@ unlink(cache, recursive = TRUE)
 \seealso{
 \code{\link[=renderReport]{renderReport()}}, and \code{vignette("cohorts")}.
 }
+\concept{batch processing}
+\concept{high-performance computing}
+\concept{parallel}

@@ -48,3 +48,5 @@ old <- options(planimeter.limits = c(voxels = 4e9))
 planimeterLimits()[["voxels"]]
 options(old)
 }
+\concept{large files}
+\concept{memory}

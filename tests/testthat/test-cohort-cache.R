@@ -47,6 +47,29 @@ test_that("a rerun measures only what is missing, changed or damaged", {
   measured(c(7, 5, 3))
 })
 
+test_that("another release's result is not served, and its entry is left whole", {
+  path <- small_cohort(1)
+  cache <- withr::local_tempdir()
+  fun <- function(rt) data.frame(release = format(getNamespaceVersion("planimeter")))
+  facts <- getNamespaceInfo("planimeter", "spec")
+  withr::defer(setNamespaceInfo("planimeter", "spec", facts))
+  for (release in c("0.2.0", facts[["version"]])) {
+    setNamespaceInfo("planimeter", "spec", replace(facts, "version", release))
+    expect_identical(cohortMetrics(path, fun, cache)$release, release)
+  }
+  expect_length(list.files(cache), 2)
+})
+
+test_that("an entry that is absent or damaged leaves no connection open", {
+  folder <- withr::local_tempdir()
+  saveRDS(list(runif(100)), damaged <- file.path(folder, "damaged"))
+  writeBin(readBin(damaged, "raw", 200), damaged)
+  connections <- getAllConnections()
+  expect_null(expect_silent(read_spool(folder, "absent")))
+  for (file in c(damaged, folder)) expect_null(expect_silent(read_cache_entry(list(entry = file))))
+  expect_identical(getAllConnections(), connections)
+})
+
 test_that("a result survives a cache that cannot be written", {
   cache <- withr::local_tempdir()
   fun <- function(rt) data.frame(gone = unlink(cache, recursive = TRUE))

@@ -1,3 +1,6 @@
+# Windows has no SIGKILL. There, any signal ends a process at once.
+kill_signal <- if (is.na(tools::SIGKILL)) tools::SIGTERM else tools::SIGKILL
+
 plans <- list(
   multisession = list(workers = 2), multicore = list(workers = 2), batchtools_local = NULL
 )
@@ -26,9 +29,9 @@ for (plan in names(plans)) {
 
     # More deaths than there are workers.
     fatal <- as_user(function(rt) {
-      if (size_of(rt) %in% c(11, 14, 15)) tools::pskill(Sys.getpid(), tools::SIGKILL)
+      if (size_of(rt) %in% c(11, 14, 15)) tools::pskill(Sys.getpid(), signal)
       data.frame(size = size_of(rt), threads = getOption("planimeter.threads"))
-    })
+    }, signal = kill_signal)
     paths <- paths[if (plan == "batchtools_local") 1:2 else 1:6]
     found <- suppressMessages(cohortMetrics(paths, fatal))
     expect_identical(found$size, c(NA, 12, 13, NA, NA, 16)[seq_along(paths)])
@@ -45,12 +48,46 @@ test_that("a lost chunk costs only the case that was to blame", {
   fun <- function(rt) {
     cc <- round(rt$structures[[1]]$volume)
     cat(paste0(cc, "\n"), file = log, append = TRUE)
-    if (cc == 2) tools::pskill(Sys.getpid(), tools::SIGKILL)
+    if (cc == 2) tools::pskill(Sys.getpid(), kill_signal)
     data.frame(cc = cc)
   }
   found <- suppressMessages(cohortMetrics(small_cohort(4), fun, chunk.size = 3))
   expect_identical(found$cc, c(1, NA, 3, 4))
   expect_identical(sort(lines_in(log)), c("1", "2", "3", "4"))
+})
+
+test_that("dead forks cost no sound case, no worker and no connection", {
+  skip_on_cran()
+  local_plan("multicore", workers = 2)
+  paths <- small_cohort(12)
+  fatal <- c(1, 2, 3, 6, 7, 10)
+  fun <- function(rt) {
+    cc <- round(rt$structures[[1]]$volume)
+    if (cc %in% fatal) tools::pskill(Sys.getpid(), kill_signal)
+    cat("printed by case", cc, "\n")
+    data.frame(cc = cc)
+  }
+  connections <- getAllConnections()
+  for (size in c(1, 3)) {
+    measure <- function() suppressMessages(cohortMetrics(paths, fun, chunk.size = size))
+    expect_output(table <- measure(), "case 12")
+    expect_identical(table$cc, replace(1:12 + 0, fatal, NA))
+    expect_match(table$error[fatal], "killed")
+    expect_equal(future::nbrOfFreeWorkers(), 2)
+  }
+  expect_identical(getAllConnections(), connections)
+})
+
+test_that("a cluster that cannot be started again says so for each case that is left", {
+  skip_on_cran()
+  skip_if_not_installed("future")
+  cluster <- parallel::makePSOCKcluster(2)
+  withr::defer(for (node in cluster) try(close(node$con), silent = TRUE))
+  local_plan("cluster", workers = cluster)
+  fun <- as_user(function(rt) tools::pskill(Sys.getpid(), signal), signal = kill_signal)
+  table <- suppressMessages(cohortMetrics(small_cohort(3), fun, chunk.size = 1))
+  expect_match(table$error[1:2], "killed")
+  expect_match(table$error[3], "has lost all its workers|no worker could be started")
 })
 
 test_that("a remote worker's lost chunk is tried again one by one", {
@@ -82,7 +119,7 @@ test_that("quick cases go together, in ever smaller chunks", {
 test_that("a worker that died while idle costs no case", {
   skip_on_cran()
   local_plan("multisession", workers = 2)
-  tools::pskill(future::value(future::future(Sys.getpid())), tools::SIGKILL)
+  tools::pskill(future::value(future::future(Sys.getpid())), kill_signal)
   found <- cohortMetrics(small_cohort(2), as_user(function(rt) data.frame(n = 1)))
   expect_identical(found$error, rep(NA_character_, 2))
 })
@@ -101,20 +138,38 @@ test_that("workers beyond the cores stay idle", {
   expect_lte(max(found$threads), 2)
 })
 
-test_that("a scheduler's job uses the cores that it was given", {
+test_that("a plan is local only if all its workers are", {
+  skip_if_not_installed("future")
+  on_hosts <- function(...) future::tweak(future::cluster, workers = c(...))
+  expect_false(is_local_plan(on_hosts("localhost", "n1")))
+  expect_true(is_local_plan(on_hosts("localhost", "localhost")))
+})
+
+test_that("a scheduler's plan is not local", {
   skip_if_not_installed("future.batchtools")
   expect_false(is_local_plan(future.batchtools::batchtools_slurm))
-  expect_false(is_local_plan(future::tweak(future::cluster, workers = c("localhost", "n1"))))
-  expect_true(is_local_plan(future::tweak(future::cluster, workers = c("localhost", "localhost"))))
+})
+
+test_that("a scheduler's job uses the cores that it was given, whatever the site's fallback", {
+  skip_if_not_installed("future")
+  skip_if(future::availableCores() < 2, "the machine has one core")
   job <- list(
-    fun = function(rt) data.frame(n = getOption("planimeter.threads")), version = own_version(),
-    read.args = reading_arguments(list()), options = list(), folder = getwd()
+    fun = as_user(function(rt) data.frame(n = getOption("planimeter.threads"))),
+    read.args = reading_arguments(list()), version = own_version(), options = list(),
+    folder = getwd()
   )
   cases <- as_cases(small_cohort(1))
-  withr::local_envvar(SLURM_CPUS_PER_TASK = NA)
-  expect_equal(run_cases(cases, job)[[1]]$table$n, 1)
-  withr::local_envvar(SLURM_CPUS_PER_TASK = "2")
-  expect_equal(run_cases(cases, job)[[1]]$table$n, 2)
+  # In a new R, since parallelly reads the scheduler's variables only once.
+  cores_given <- function(count) {
+    withr::local_envvar(SLURM_CPUS_PER_TASK = count)
+    in_child(data = list(cases = cases, job = job), {
+      options(parallelly.availableCores.fallback = 1L, mc.cores = 1L)
+      c(planimeter:::run_cases(cases, job)[[1]]$table$n, planimeter:::machine_cores())
+    })
+  }
+  expect_equal(cores_given("2"), c(2, 2))
+  expect_equal(cores_given("1"), c(1, 1))
+  expect_equal(cores_given(NA)[1], 1)
   job$version <- "0.0.1"
   expect_match(run_cases(cases, job)[[1]]$error, "not 0.0.1")
 })
