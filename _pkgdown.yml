@@ -44,6 +44,8 @@ reference:
   - title: Objects
     contents:
       - RTdata-class
+      - rtgrid
+      - frameOfReference
       - structure3D-class
       - labelmap-class
       - DVH-class

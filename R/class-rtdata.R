@@ -5,9 +5,7 @@
 #'
 #' @slot name,ID The patient's name and identifier.
 #' @slot structures A [structure.list-class].
-#' @slot dose A numeric array `[x, y, z]` whose dimnames are ascending coordinates in mm, with the
-#'   attribute `dose.units` (`"Gy"`, `"cGy"` or `"%"`). `NA` marks a node outside the calculated
-#'   dose. It has length 0 if there is no dose.
+#' @slot dose An [rtgrid], in `"Gy"`, `"cGy"` or `"%"`. It has length 0 if there is no dose.
 #' @slot CT The images, laid out like `dose`; for CT, in Hounsfield units.
 #' @slot plan The `label`, `uid`, `prescription` (Gy) and number of `fractions` of the dose's plan,
 #'   if its file was read.
@@ -18,7 +16,7 @@
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' rt
 #' dim(rt$dose)
-#' @include class-list.R
+#' @include class-list.R grid-class.R
 #' @export
 setClass(
   "RTdata",

@@ -3,7 +3,7 @@
 #' Dose is trilinear between the grid's nodes, and keeps its edge value for half a voxel past the
 #' outer ones. The voxel around an `NA` node lies outside the grid.
 #'
-#' @param data A dose or image array, as in [RTdata-class].
+#' @param data A dose or image: an [rtgrid].
 #' @param x,y,z Coordinates in mm, each of the same length or of length 1. Without `y` and `z`, `x`
 #'   is a matrix or data frame with three columns, or a single point.
 #' @return One value for each point, in the units of `data`; `NA` outside the grid, or where a
@@ -58,8 +58,8 @@ points_from_columns <- function(x, y, z) {
 #' all the dose's values and coordinates, so a changed dose never gets an old gradient. The cache
 #' keeps the most recently used gradients, up to 256 MB.
 #'
-#' @param dose A dose array, as in [RTdata-class].
-#' @return An array like `dose`, in its units per mm.
+#' @param dose A dose: an [rtgrid].
+#' @return An [rtgrid] like `dose`, in its units per mm.
 #' @references Fried Z (2019). Application of a weighted Dice Similarity Coefficient (DSC) for
 #'   structure comparison in radiation treatment planning. Honors thesis, Oregon State University.
 #' @examples
@@ -73,36 +73,8 @@ doseGradient <- function(dose) {
   units <- attr(spec$values, "dose.units")
   kept <- list(
     dimnames = dimnames(spec$values), frame = attr(spec$values, "frame"),
-    dose.units = if (is_string(units)) paste0(units, "/mm")
+    dose.units = if (is_string(units)) paste0(units, "/mm"), quantity = "gradient",
+    class = grid_class
   )
   call_core(core_gradient, spec, kept[lengths(kept) > 0])
-}
-
-# What the core needs of a grid. The values are borrowed, not copied.
-grid_spec <- function(x, arg = arg_name(substitute(x))) {
-  force(arg)
-  if (is(x, "RTdata")) x <- x@dose
-  if (!is.numeric(x) || length(dim(x)) != 3) {
-    refuse(x, arg, "a numeric array [x, y, z]", hint = "Pass a case's grid, such as `rt$dose`.")
-  }
-  if (length(x) == 0) {
-    abort("dose", "`", arg, "` is empty.", hint = "Read the case together with its RTDOSE file.")
-  }
-  axes <- grid_axes(x, arg)
-  if (!is.double(x)) storage.mode(x) <- "double"
-  c(list(values = x), axes)
-}
-
-grid_axes <- function(x, arg) {
-  axes <- lapply(c(x = 1, y = 2, z = 3), function(k) suppressWarnings(as.numeric(dimnames(x)[[k]])))
-  sound <- function(nodes) {
-    length(nodes) > 0 && all(is.finite(nodes)) && !is.unsorted(nodes, strictly = TRUE)
-  }
-  for (axis in names(axes)[!vapply(axes, sound, NA)]) {
-    abort(
-      "dose", "`", arg, "` must have ascending coordinates in mm as its dimnames; those along ",
-      axis, " are missing, not numbers or out of order."
-    )
-  }
-  axes
 }

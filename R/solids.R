@@ -123,15 +123,3 @@ check_rings <- function(x) {
   }
   rings
 }
-
-# Coordinates from different frames of reference can be compared, but rarely mean anything.
-check_frames <- function(solids, ...) {
-  frames <- c(lapply(solids, attr, "frame"), lapply(list(...), attr, "frame"))
-  frames <- setdiff(unlist(frames), "")
-  if (length(frames) > 1) {
-    warn(
-      "frame", "the data are in different frames of reference: ", quoted(frames, most = 3), ".",
-      hint = "Their coordinates are used as they stand, so they must already be registered."
-    )
-  }
-}

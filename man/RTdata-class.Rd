@@ -18,9 +18,7 @@ workers all work with it.
 
 \item{\code{structures}}{A \linkS4class{structure.list}.}
 
-\item{\code{dose}}{A numeric array \verb{[x, y, z]} whose dimnames are ascending coordinates in mm, with the
-attribute \code{dose.units} (\code{"Gy"}, \code{"cGy"} or \code{"\%"}). \code{NA} marks a node outside the calculated
-dose. It has length 0 if there is no dose.}
+\item{\code{dose}}{An \link{rtgrid}, in \code{"Gy"}, \code{"cGy"} or \code{"\%"}. It has length 0 if there is no dose.}
 
 \item{\code{CT}}{The images, laid out like \code{dose}; for CT, in Hounsfield units.}
 

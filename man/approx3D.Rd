@@ -7,7 +7,7 @@
 approx3D(data, x, y = NULL, z = NULL)
 }
 \arguments{
-\item{data}{A dose or image array, as in \linkS4class{RTdata}.}
+\item{data}{A dose or image: an \link{rtgrid}.}
 
 \item{x, y, z}{Coordinates in mm, each of the same length or of length 1. Without \code{y} and \code{z}, \code{x}
 is a matrix or data frame with three columns, or a single point.}

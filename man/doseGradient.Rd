@@ -7,10 +7,10 @@
 doseGradient(dose)
 }
 \arguments{
-\item{dose}{A dose array, as in \linkS4class{RTdata}.}
+\item{dose}{A dose: an \link{rtgrid}.}
 }
 \value{
-An array like \code{dose}, in its units per mm.
+An \link{rtgrid} like \code{dose}, in its units per mm.
 }
 \description{
 At each node, the gradient is the net of 14 vectors to the faces and corners of its voxel

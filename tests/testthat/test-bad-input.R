@@ -64,6 +64,7 @@ functions <- list(
   as.labelmap = trial(as.labelmap, x = dose / 100),
   as.mesh = trial(as.mesh, x = cube),
   as.mesh = trial(as.mesh, x = map),
+  as.rtgrid = trial(as.rtgrid, x = dose),
   as.structure3D = trial(as.structure3D, x = mesh, z = c(2, 4)),
   calculate.DVH = coarse(x = cube, dose = dose),
   calculate.DVH = coarse(x = case),
@@ -83,6 +84,11 @@ functions <- list(
   dvhMetrics = trial(dvhMetrics, x = dvhs, metrics = c("Mean[Gy]", "D2cc[Gy]", "V20Gy[cc]")),
   earthMover = trial(earthMover, x = diag(2), y = diag(2) + 1),
   expandStructure = trial(expandStructure, x = cube, margin = 1),
+  frameOfReference = trial(frameOfReference, x = cube, accepts = "empty list"),
+  `frameOfReference<-` = trial(
+    via(function(x, value) `frameOfReference<-`(x, value)),
+    x = cube, value = "1.2", accepts = "empty list"
+  ),
   fromRadOnc = trial(fromRadOnc, x = dvh),
   gEUD = trial(gEUD, x = dvh, a = 2, accepts = "a = -?Inf"),
   get.HU = trial(get.HU, x = cube, CT = dose),

@@ -53,14 +53,15 @@ fn structure_of(structure: &Structure) -> Result<Robj> {
     Ok(packed.into())
 }
 
-fn image_of(image: &Image, attributes: &[(&str, &str)], session: &Session) -> Result<Robj> {
+pub fn image_of(image: &Image, attributes: &[(&str, &str)], session: &Session) -> Result<Robj> {
     let values = filled(image.voxels(), |out| session.run(|monitor| image.write(out, monitor)))?;
     let array = with_dim(values, &[0, 1, 2].map(|axis| image.axes[axis].count()))?;
     // Nine decimals are finer than any file, and drop the rounding of sums from the labels.
     let label = |node: &f64| ((node * 1e9).round() / 1e9 + 0.0).to_string();
     let labels = image.axes.iter().map(|axis| axis.nodes().iter().map(label).collect::<Vec<_>>());
     let texts = attributes.iter().map(|&(name, value)| (name, text_of(value)));
-    with_attributes(array, texts.chain([("dimnames", List::from_values(labels).into())]))
+    let class = ("class", vec!["rtgrid", "array"].into());
+    with_attributes(array, texts.chain([("dimnames", List::from_values(labels).into()), class]))
 }
 
 #[extendr]

@@ -92,7 +92,7 @@ impl<'a> Field<'a> {
     }
 
     #[inline]
-    fn is_known(&self, [x, y, z]: [usize; 3]) -> bool {
+    pub(super) fn is_known(&self, [x, y, z]: [usize; 3]) -> bool {
         !self.grid.plane(z)[y * self.axes()[0].count() + x].is_nan()
     }
 

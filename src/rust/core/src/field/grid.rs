@@ -5,12 +5,13 @@ use crate::{lerp, Error, Kind, Point, Result};
 use multiversion::multiversion;
 use ndarray::{ArrayView3, ShapeBuilder};
 use rayon::prelude::*;
+use std::borrow::Cow;
 
-/// Borrowed values, x fastest. NaN marks a node that the grid does not cover.
+/// Values, borrowed or owned, x fastest. NaN marks a node that the grid does not cover.
 #[derive(Clone)]
 pub struct Grid<'a> {
     pub axes: [Axis; 3],
-    values: &'a [f64],
+    values: Cow<'a, [f64]>,
 }
 
 /// What one pass over the values finds.
@@ -22,7 +23,17 @@ pub(super) struct Survey {
 }
 
 impl<'a> Grid<'a> {
+    /// A grid over the caller's values.
     pub fn new(axes: [Axis; 3], values: &'a [f64]) -> Result<Self> {
+        Self::checked(axes, values.into())
+    }
+
+    /// A grid that keeps its values.
+    pub fn owning(axes: [Axis; 3], values: Vec<f64>) -> Result<Self> {
+        Self::checked(axes, values.into())
+    }
+
+    fn checked(axes: [Axis; 3], values: Cow<'a, [f64]>) -> Result<Self> {
         if axes.iter().map(Axis::count).product::<usize>() != values.len() {
             return Err(Error::new(Kind::Dose, "a grid needs one value for each of its nodes."));
         }
@@ -33,8 +44,8 @@ impl<'a> Grid<'a> {
         [0, 1, 2].map(|axis| self.axes[axis].count())
     }
 
-    pub fn view(&self) -> ArrayView3<'a, f64> {
-        ArrayView3::from_shape(self.shape().f(), self.values).expect("`new` checked the shape")
+    pub fn view(&self) -> ArrayView3<'_, f64> {
+        ArrayView3::from_shape(self.shape().f(), &self.values).expect("`new` checked the shape")
     }
 
     pub fn plane_size(&self) -> usize {
@@ -42,7 +53,7 @@ impl<'a> Grid<'a> {
     }
 
     #[inline]
-    pub fn plane(&self, index: usize) -> &'a [f64] {
+    pub fn plane(&self, index: usize) -> &[f64] {
         &self.values[index * self.plane_size()..][..self.plane_size()]
     }
 
@@ -56,7 +67,7 @@ impl<'a> Grid<'a> {
         if values.iter().flatten().all(|value| value.is_finite()) {
             return Ok(values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect());
         }
-        let field = super::Field::new(self.clone())?;
+        let field = super::Field::new(Grid::new(self.axes.clone(), &self.values)?)?;
         Ok(points.par_iter().map(|point| field.at(point).unwrap_or(f64::NAN)).collect())
     }
 

@@ -1,11 +1,11 @@
 //! A stack of frames in any orientation, as a grid on the patient's ascending axes.
 
 use crate::axis::Axis;
-use crate::field::Grid;
+use crate::field::{self, Field, Grid};
 use crate::space::Bounds;
 use crate::{limits, Error, Kind, Monitor, Point, Result};
 use nalgebra::Matrix3;
-use ndarray::{ArrayView2, ArrayViewMut2, ArrayViewMut3, ShapeBuilder};
+use ndarray::{ArrayViewMut2, ArrayViewMut3, ShapeBuilder};
 use rayon::prelude::*;
 
 /// A tilt that moves no node further than this is rounding in the file, in mm.
@@ -85,12 +85,11 @@ impl Image {
         Self { axes, turns: [(0, false), (1, false), (2, false)], frames, resampled: false }
     }
 
-    fn from_values(axes: [Axis; 3], values: Vec<f64>) -> Self {
+    /// An image of values that are already decoded.
+    pub fn from_grid(grid: Grid<'static>) -> Self {
+        let axes = grid.axes.clone();
         let frames = move |k: usize, mut out: ArrayViewMut2<f64>| {
-            let (width, size) = (out.nrows(), out.len());
-            let frame =
-                ArrayView2::from_shape((width, size / width).f(), &values[k * size..][..size]);
-            out.assign(&frame.expect("a frame has the shape of its slots"));
+            out.assign(&grid.view().index_axis(ndarray::Axis(2), k));
         };
         Self::unturned(axes, Box::new(frames))
     }
@@ -117,10 +116,11 @@ impl Image {
         limits::AXIS_CELLS.check(counts(&steps).max())?;
         let axes =
             [0, 1, 2].map(|k| Axis::regular(bounds.low[k], steps[k], counts(&steps)[k] as usize));
-        let stored = Self::unturned(lattice.axes, frames);
-        let values =
-            stored.sampled(&axes, |point| to_stored * (point - lattice.origin), monitor)?;
-        Ok(Self { resampled: true, ..Self::from_values(axes, values) })
+        let stored = Field::new(Self::unturned(lattice.axes, frames).grid(monitor)?)?;
+        let mut values = zeros(axes.iter().map(Axis::count).product())?;
+        let to_source = |point| to_stored * (point - lattice.origin);
+        field::write_pulled_back(&stored, &axes, to_source, &mut values, monitor)?;
+        Ok(Self { resampled: true, ..Self::from_grid(Grid::owning(axes, values)?) })
     }
 
     pub fn voxels(&self) -> usize {
@@ -139,49 +139,21 @@ impl Image {
         frames.try_for_each(|(k, frame)| monitor.check().map(|()| (self.frames)(k, frame)))
     }
 
-    fn values(&self, monitor: &Monitor) -> Result<Vec<f64>> {
+    /// Decodes every value.
+    pub fn grid(&self, monitor: &Monitor) -> Result<Grid<'static>> {
         let mut values = zeros(self.voxels())?;
-        self.write(&mut values, monitor).map(|()| values)
+        self.write(&mut values, monitor)?;
+        Grid::owning(self.axes.clone(), values)
     }
 
-    /// The values at another grid's nodes; NaN where this one does not reach.
-    fn sampled(
-        &self,
-        [xs, ys, zs]: &[Axis; 3],
-        to_own: impl Fn(Point) -> Point + Sync,
-        monitor: &Monitor,
-    ) -> Result<Vec<f64>> {
-        let own = self.values(monitor)?;
-        let field = crate::field::Field::new(Grid::new(self.axes.clone(), &own)?)?;
-        let mut values = zeros(xs.count() * ys.count() * zs.count())?;
-        values.par_chunks_mut(xs.count()).enumerate().try_for_each(|(row, values)| {
-            let (y, z) = (ys.nodes()[row % ys.count()], zs.nodes()[row / ys.count()]);
-            for (value, &x) in values.iter_mut().zip(xs.nodes()) {
-                *value = field.at(&to_own(Point::new(x, y, z))).unwrap_or(f64::NAN);
-            }
-            monitor.check()
-        })?;
-        Ok(values)
-    }
-
-    /// The sum, on the finest of the grids. A node that any of them misses is NaN.
+    /// Decodes the images for [`field::sum_of_parts`], on the finest of their grids.
     pub fn sum(mut images: Vec<Self>, monitor: &Monitor) -> Result<Option<Self>> {
-        let voxel = |image: &Self| image.axes.iter().map(Axis::step).product::<f64>();
-        images.sort_by(|a, b| voxel(a).total_cmp(&voxel(b)));
-        let [finest, others @ ..] = &images[..] else { return Ok(None) };
-        if others.is_empty() {
-            return Ok(images.pop());
-        }
-        let mut total = finest.values(monitor)?;
-        for image in others {
-            let values = if image.axes == finest.axes {
-                image.values(monitor)?
-            } else {
-                image.sampled(&finest.axes, |point| point, monitor)?
-            };
-            total.iter_mut().zip(values).for_each(|(total, value)| *total += value);
-        }
-        let resampled = images.iter().any(|image| image.resampled || image.axes != finest.axes);
-        Ok(Some(Self { resampled, ..Self::from_values(finest.axes.clone(), total) }))
+        let finest = field::finest(images.iter().map(|image| &image.axes));
+        let Some(finest) = finest.filter(|_| images.len() > 1) else { return Ok(images.pop()) };
+        let onto = &images[finest].axes;
+        let parts = images.iter().map(|image| image.grid(monitor));
+        let total = field::sum_of_parts(parts, onto, monitor)?;
+        let resampled = images.iter().any(|image| image.resampled || image.axes != *onto);
+        Ok(Some(Self { resampled, ..Self::from_grid(total) }))
     }
 }
