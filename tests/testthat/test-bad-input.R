@@ -5,6 +5,7 @@ withr::local_output_sink(nullfile())
 cube <- box(step = 5)
 pair <- c(cube, box(x = c(4, 12), step = 5, name = "Other"))
 dose <- dose_of(linear, x = -1:2 * 10, y = -1:2 * 10, z = -1:2 * 10)
+grid <- as.rtgrid(dose)
 map <- as.labelmap(cube, grid = 5)
 mesh <- as.mesh(cube)
 dvh <- cord(dose.rx = 3000, dose.fx = 10)
@@ -64,7 +65,7 @@ functions <- list(
   as.labelmap = trial(as.labelmap, x = dose / 100),
   as.mesh = trial(as.mesh, x = cube),
   as.mesh = trial(as.mesh, x = map),
-  as.rtgrid = trial(as.rtgrid, x = dose),
+  as.rtgrid = trial(as.rtgrid, x = dose, accepts = "(prescription|fractions) = NA$"),
   as.structure3D = trial(as.structure3D, x = mesh, z = c(2, 4)),
   calculate.DVH = coarse(x = cube, dose = dose),
   calculate.DVH = coarse(x = case),
@@ -177,6 +178,8 @@ s4_methods <- list(
 
 s3_methods <- list(
   .DollarNames.planimeter.record = trial(utils::.DollarNames, x = cube, pattern = "vol"),
+  `[.rtgrid` = trial(via(function(x) x[x > 40]), x = grid),
+  all.equal.rtgrid = trial(via(function(x) all.equal(x, dose)), x = grid),
   as.array.labelmap = trial(as.array, x = map),
   as.data.frame.DVH = trial(as.data.frame, x = slices),
   as.data.frame.DVH.list = trial(as.data.frame, x = dvhs),
@@ -191,6 +194,7 @@ s3_methods <- list(
   mean.DVH = trial(mean, x = dvh),
   mean.DVH.list = trial(mean, x = dvhs),
   median.DVH.list = trial(median, x = dvhs, type = "differential", accepts = "type = NULL"),
+  Ops.rtgrid = trial(via(function(x) x + x), x = grid),
   plot.DVH = trial(plot, x = slices),
   plot.DVH.list = trial(plot, x = dvhs),
   plot.DVH.list = with_options(
@@ -216,6 +220,7 @@ s3_methods <- list(
   print.planimeter_distance = trial(print, x = compareStructures(pair, "EMD", cells = 10)),
   print.planimeter_mesh = trial(print, x = mesh),
   print.report.section = trial(print, x = section),
+  print.rtgrid = trial(print, x = grid),
   print.staple.structure = trial(print, x = consensusStructure(pair, "STAPLE")),
   quantile.DVH.list = trial(quantile, x = dvhs, probs = 0.3),
   rev.planimeter.list = trial(rev, x = pair),
