@@ -26,6 +26,6 @@ read.mesh <- function(file) {
 #' @export
 write.mesh <- function(x, file) {
   check_given(x, file)
-  call_core(core_write_shape, solid_specs(as.mesh(one_solid(x))), file_bytes(file))
+  call_core(core_write_mesh, solid_specs(as.mesh(one_solid(x))), file_bytes(file))
   invisible(file)
 }

@@ -1,13 +1,14 @@
-//! Labelmap and mesh files.
+//! The binding of the readers and writers of labelmap and mesh files.
 
 use crate::boundary::{guarded, Session};
-use crate::shape::{for_each, labelmap_of, mesh_of};
-use crate::values::{internal, list_of, number_of, path, text_of};
+use crate::shape::{for_each, labelmap_of, mesh_of, stored_labelmap};
+use crate::values::{field, internal, items, list_of, number_of, numbers, optional, path, points, text, text_of};
 use extendr_api::prelude::*;
-use planimeter_core::convert::Shape;
-use planimeter_core::io::masks::{read_masks, write_mask, Place};
+use planimeter_core::io::masks::{checksum, read_masks, write_labels, write_mask, Labelled, Mask};
 use planimeter_core::io::meshes::{read_mesh, write_mesh};
 use planimeter_core::io::replace_with;
+use planimeter_core::io::volumes::{read_volume, Place};
+use planimeter_core::solid::Labelmap;
 use planimeter_core::{Monitor, Result, Warning};
 use std::path::Path;
 
@@ -24,17 +25,56 @@ pub fn on_file<T: Send>(
     Ok(done)
 }
 
+/// For R: `masks`, each with its `name`, `label` and `slots`, and a `checksum` of them all.
+pub fn masks_of(masks: &[Mask], session: &Session) -> Result<Robj> {
+    let packed = list_of(masks.iter().map(|mask| {
+        let label = number_of(mask.label.map_or(f64::NAN, |label| label as f64));
+        let name = text_of(mask.name.as_deref().unwrap_or_default());
+        Ok(list!(name = name, label = label, slots = labelmap_of(&mask.map, session)?).into())
+    }))?;
+    Ok(list!(masks = packed, checksum = format!("{:016x}", checksum(masks))).into())
+}
+
 #[extendr]
-fn core_read_masks(file: Robj, outside: bool, control: Robj) -> Robj {
+fn core_read_masks(file: Robj, outside: bool, threshold: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {
+        let threshold = optional(&threshold)?;
         let masks = on_file(&file, session, |path, warnings, monitor| {
-            read_masks(Place { path, outside }, warnings, monitor)
+            read_masks(Place { path, outside }, threshold, warnings, monitor)
         })?;
-        list_of(masks.iter().map(|mask| {
-            let label = number_of(mask.label.map_or(f64::NAN, |label| label as f64));
-            let name = text_of(mask.name.as_deref().unwrap_or_default());
-            Ok(list!(name = name, label = label, slots = labelmap_of(&mask.map, session)?).into())
-        }))
+        masks_of(&masks, session)
+    })
+}
+
+// The grid of an image file, as the slots of an empty labelmap.
+#[extendr]
+fn core_read_voxel_grid(file: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let grid = on_file(&file, session, |path, warnings, monitor| {
+            Ok(read_volume(Place { path, outside: false }, warnings, monitor)?.grid)
+        })?;
+        labelmap_of(&Labelmap::empty(grid), session)
+    })
+}
+
+// `colours` has a row of red, green and blue for each map.
+#[extendr]
+fn core_write_masks(specs: Robj, labels: Robj, colours: Robj, file: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let unpack = |spec: &Robj| Ok((stored_labelmap(spec)?, text(&field(spec, "name")?)?));
+        let maps: Vec<(Labelmap, String)> =
+            items(&specs)?.iter().map(unpack).collect::<Result<_>>()?;
+        let mut masks = Vec::new();
+        for (((map, name), &label), colour) in
+            maps.iter().zip(numbers(&labels)?).zip(points(&colours)?)
+        {
+            masks.push(Labelled { map, name, label: label as u32, colour: colour.into() });
+        }
+        on_file(&file, session, |path, _, monitor| match &masks[..] {
+            [mask] => write_mask(mask, path, monitor),
+            several => write_labels(several, path, monitor),
+        })?;
+        Ok(().into())
     })
 }
 
@@ -44,14 +84,12 @@ fn core_read_mesh(file: Robj, control: Robj) -> Robj {
 }
 
 #[extendr]
-fn core_write_shape(specs: Robj, file: Robj, control: Robj) -> Robj {
+fn core_write_mesh(specs: Robj, file: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {
-        let mut shapes =
-            for_each(&specs, session, |name, shape, _, _| Ok((name.to_owned(), shape)))?;
-        let (name, shape) = shapes.pop().ok_or_else(|| internal("nothing to write"))?;
-        on_file(&file, session, |path, warnings, monitor| match shape {
-            Shape::Labelmap(map) => write_mask(&map, &name, path, monitor),
-            other => write_mesh(&other.into_mesh(warnings, monitor)?, path, monitor),
+        let mut shapes = for_each(&specs, session, |_, shape, _, _| Ok(shape))?;
+        let shape = shapes.pop().ok_or_else(|| internal("nothing to write"))?;
+        on_file(&file, session, |path, warnings, monitor| {
+            write_mesh(&shape.into_mesh(warnings, monitor)?, path, monitor)
         })?;
         Ok(().into())
     })
@@ -70,6 +108,8 @@ extendr_module! {
     mod files;
     fn core_read_masks;
     fn core_read_mesh;
+    fn core_read_voxel_grid;
     fn core_replace_file;
-    fn core_write_shape;
+    fn core_write_masks;
+    fn core_write_mesh;
 }

@@ -51,8 +51,23 @@ pub fn point(vector: &Robj) -> Result<Point> {
 }
 
 pub fn voxel_grid(spec: &Robj) -> Result<VoxelGrid> {
+    let grid = stored_grid(spec)?;
+    VoxelGrid::new(grid.origin, grid.steps(), grid.size).map(|_| grid)
+}
+
+/// A grid as R holds it, which may be sheared.
+pub fn stored_grid(spec: &Robj) -> Result<VoxelGrid> {
     let steps = Matrix::from_column_slice(numbers(&field(spec, "steps")?)?);
-    VoxelGrid::new(point(&field(spec, "origin")?)?, steps, counts(spec, "size")?)
+    VoxelGrid::maybe_sheared(point(&field(spec, "origin")?)?, steps, counts(spec, "size")?)
+}
+
+/// A labelmap as R holds it, whose grid may be sheared.
+pub fn stored_labelmap(spec: &Robj) -> Result<Labelmap> {
+    let values = field(spec, "values")?;
+    let values = if values.is_empty() { &[] } else { values.as_raw_slice().unwrap_or_default() };
+    planimeter_core::limits::room(values.len() as f64)?;
+    let (offset, shape) = (counts(spec, "offset")?, counts(spec, "shape")?);
+    Labelmap::new(stored_grid(spec)?, offset, shape, values.to_vec())
 }
 
 /// What is left of reading a shape once R's thread has found its parts.
@@ -82,9 +97,9 @@ fn unpacker<'a>(spec: &Robj, [vertices, corners, values]: &'a [Robj; 3]) -> Resu
             let values =
                 if values.is_empty() { &[] } else { values.as_raw_slice().unwrap_or_default() };
             let (offset, shape) = (counts(spec, "offset")?, counts(spec, "shape")?);
-            let grid = voxel_grid(spec)?;
+            let grid = stored_grid(spec)?;
             Box::new(move |_| {
-                Labelmap::new(grid, offset, shape, values.to_vec()).map(Shape::Labelmap)
+                Labelmap::new(grid, offset, shape, values.to_vec())?.unsheared().map(Shape::Labelmap)
             })
         }
         _ => {

@@ -1,4 +1,6 @@
-//! A regular grid in any orientation, with values for only the window that the structure fills.
+//! A labelmap: for each voxel of a regular grid, the fraction that is inside, in one byte.
+//!
+//! Values are kept only for the window that the structure fills.
 
 use super::layers::{Layer, Layers};
 use super::prisms::Prisms;
@@ -14,6 +16,7 @@ use std::sync::Arc;
 /// The value of a voxel that is wholly inside.
 pub const FULL: u8 = u8::MAX;
 
+/// A binary map holds only 0 and [`FULL`]; a fractional one holds partial volumes too.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Labelmap {
     pub grid: VoxelGrid,
@@ -25,6 +28,7 @@ pub struct Labelmap {
 }
 
 impl Labelmap {
+    /// Fails unless the window lies in the grid, and there is a value for each of its voxels.
     pub fn new(
         grid: VoxelGrid,
         offset: [usize; 3],
@@ -38,23 +42,58 @@ impl Labelmap {
         Ok(Self { grid, offset, shape, values })
     }
 
+    /// A map with nothing in it.
     pub fn empty(grid: VoxelGrid) -> Self {
         Self { grid, offset: [0; 3], shape: [0; 3], values: Vec::new() }
     }
 
+    /// The window's values as an array.
     pub fn view(&self) -> ArrayView3<'_, u8> {
         ArrayView3::from_shape(self.shape.f(), &self.values).expect("`new` checked the shape")
     }
 
+    /// Slice `k` of the window.
     pub fn slice(&self, k: usize) -> &[u8] {
         &self.values[k * self.shape[0] * self.shape[1]..][..self.shape[0] * self.shape[1]]
     }
 
+    /// Where in `values` a voxel of the grid is, if it lies in the window.
+    #[inline]
+    pub fn position(&self, voxel: [usize; 3]) -> Option<usize> {
+        let [i, j, k] = [0, 1, 2].map(|axis| voxel[axis].wrapping_sub(self.offset[axis]));
+        let [width, height, depth] = self.shape;
+        (i < width && j < height && k < depth).then(|| (k * height + j) * width + i)
+    }
+
+    /// The value of any voxel of the grid.
+    #[inline]
+    pub fn value(&self, voxel: [usize; 3]) -> u8 {
+        self.position(voxel).map_or(0, |position| self.values[position])
+    }
+
+    /// Whether any voxel is above 0 both here and in another map of the same grid.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let [across, down, up] = [0, 1, 2].map(|k| {
+            let end = |map: &Self| map.offset[k] + map.shape[k];
+            self.offset[k].max(other.offset[k])..end(self).min(end(other))
+        });
+        let in_row = |j: usize, k: usize| {
+            let starts = self.position([across.start, j, k]).zip(other.position([across.start, j, k]));
+            starts.is_some_and(|(a, b)| {
+                let both = self.values[a..][..across.len()].iter().zip(&other.values[b..]);
+                both.fold(0, |any, (a, b)| any | a.min(b)) > 0
+            })
+        };
+        up.into_iter().any(|k| down.clone().any(|j| in_row(j, k)))
+    }
+
+    /// In mm³, on a grid that is not sheared.
     pub fn volume(&self) -> f64 {
         let total: u64 = self.values.iter().map(|&value| u64::from(value)).sum();
         total as f64 / f64::from(FULL) * self.grid.spacing.product()
     }
 
+    /// Whether any voxel is partly inside.
     pub fn is_fractional(&self) -> bool {
         self.values
             .chunks(4096)
@@ -63,12 +102,12 @@ impl Labelmap {
 
     /// The same voxels, with the indices swapped and reversed to run most nearly along `wanted`.
     pub fn reordered(self, wanted: &Matrix3<f64>) -> Self {
-        let match_of = wanted.transpose() * self.grid.direction;
+        let cosines = wanted.transpose() * self.grid.direction;
         let orders = [[2, 1, 0], [2, 0, 1], [1, 2, 0], [1, 0, 2], [0, 2, 1], [0, 1, 2]];
-        let merit = |order: &[usize; 3]| (0..3).map(|k| match_of[(k, order[k])].abs()).sum::<f64>();
+        let alignment = |order: &[usize; 3]| (0..3).map(|k| cosines[(k, order[k])].abs()).sum::<f64>();
         let order =
-            orders.into_iter().max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or([0, 1, 2]);
-        let reversed = [0, 1, 2].map(|k| match_of[(k, order[k])] < 0.0);
+            orders.into_iter().max_by(|a, b| alignment(a).total_cmp(&alignment(b))).unwrap_or([0, 1, 2]);
+        let reversed = [0, 1, 2].map(|k| cosines[(k, order[k])] < 0.0);
         if order == [0, 1, 2] && reversed == [false; 3] {
             return self;
         }
@@ -102,7 +141,7 @@ impl Labelmap {
         [0, 1, 2].map(|k| Axis::regular(first(k), spacing[k], self.shape[k] + 1))
     }
 
-    /// Each voxel as a box with its share as density.
+    /// Each voxel as a box with its fraction as density.
     pub fn into_prisms(self, monitor: &Monitor) -> Result<Prisms> {
         let map = self.upright();
         let ([xs, ys, zs], fractional, values) =

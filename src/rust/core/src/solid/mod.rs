@@ -8,6 +8,7 @@ mod layers; // regions stacked along an axis
 mod interface; // `Solid`, which the measures are written against
 mod prisms; // layers in any orientation
 mod labelmap; // voxels with partial volumes
+mod sheared; // labelmaps on sheared grids
 mod mesh; // indexed triangles
 mod polygon; // triangles for concave faces
 mod shells; // the closed parts of a mesh
@@ -24,5 +25,6 @@ pub use layers::{Layer, Layers};
 pub(crate) use mesh::bits;
 pub use mesh::{Mesh, Triangle};
 pub use prisms::Prisms;
+pub use sheared::Unsheared;
 pub use slices::{Caps, Spacing};
 pub use surface::Surface;

@@ -5,6 +5,7 @@
 mod bounds; // axis-aligned bounding boxes
 mod basis; // the orientation of a stack of planes
 mod voxel_grid; // a regular grid in any orientation
+mod shear; // one whose axes are not at right angles
 
 pub use basis::Basis;
 pub(crate) use bounds::overlapping;

@@ -1,9 +1,9 @@
-//! MetaImage, whose coordinates are LPS as ITK writes them.
+//! MetaImage (.mha and .mhd), the format of ITK's MetaIO library, whose coordinates are LPS as ITK writes them.
 
 use super::detached::{names, Place};
-use super::header::{spaced, Header};
-use super::labels::Stored;
+use super::header::{one_line, spaced, Header};
 use super::storage::{Encoding, Storage};
+use super::volume::{no_orientation, no_voxel_size, not_a_volume, Description, Volume};
 use crate::io::bytes::{self, Sample};
 use crate::io::fault;
 use crate::space::VoxelGrid;
@@ -19,7 +19,7 @@ pub fn read(
     place: Place,
     warnings: &mut Vec<Warning>,
     monitor: &Monitor,
-) -> Result<Stored> {
+) -> Result<Volume> {
     let (mut header, mut rest) = (Header::default(), &content[..]);
     let source = loop {
         monitor.check()?;
@@ -33,7 +33,7 @@ pub fn read(
     };
     let dimension = header.counts("NDims", 1)?[0];
     if !(3..=4).contains(&dimension) {
-        return Err(super::not_a_volume(dimension));
+        return Err(not_a_volume(dimension));
     }
     let size = header.counts("DimSize", dimension)?;
     let channels = header.whole("ElementNumberOfChannels", 1.0, 1.0)?;
@@ -67,16 +67,16 @@ pub fn read(
     let term = |key: &str, default: f64| -> Result<f64> {
         Ok(header.numbers(&[key], 1)?.map_or(default, |numbers| numbers[0]))
     };
-    Ok(Stored {
+    Ok(Volume {
         grid,
         layers: (channels * volumes) as usize,
-        layer_axis: if channels > 1.0 { 0 } else { 3 },
-        scale: (
-            term("ElementToIntensityFunctionSlope", 1.0)?,
-            term("ElementToIntensityFunctionOffset", 0.0)?,
-        ),
-        voxels,
+        note: header.text(&["Comment"]).unwrap_or_default().to_owned(),
+        intent: 0,
         segments: Vec::new(),
+        layer_axis: if channels > 1.0 { 0 } else { 3 },
+        slope: term("ElementToIntensityFunctionSlope", 1.0)?,
+        intercept: term("ElementToIntensityFunctionOffset", 0.0)?,
+        voxels,
     })
 }
 
@@ -85,30 +85,37 @@ fn grid(header: &Header, size: &[usize], warnings: &mut Vec<Warning>) -> Result<
     let point = |keys: &[&str]| -> Result<Option<Point>> {
         Ok(header.numbers(keys, dimension)?.map(|parts| Point::from_column_slice(&parts[..3])))
     };
-    let spacing = point(&["ElementSpacing", "ElementSize"])?.ok_or_else(super::no_voxel_size)?;
+    let spacing = point(&["ElementSpacing", "ElementSize"])?.ok_or_else(no_voxel_size)?;
     let direction = header.numbers(&DIRECTION, dimension * dimension)?;
-    warnings.extend(direction.is_none().then(super::no_orientation));
+    warnings.extend(direction.is_none().then(no_orientation));
     let direction = direction.map_or(Matrix3::identity(), |parts| {
         Matrix3::from_fn(|row, column| parts[column * dimension + row])
     });
     let mm = Matrix3::from_diagonal(&header.millimetres("DistanceUnits")?);
-    VoxelGrid::new(
+    VoxelGrid::maybe_sheared(
         mm * point(&ORIGIN)?.unwrap_or_default(),
         mm * direction * Matrix3::from_diagonal(&spacing),
         [size[0], size[1], size[2]],
     )
 }
 
-pub fn header(grid: &VoxelGrid, fractional: bool, packed_bytes: usize) -> String {
+pub fn header(&Description { grid, sample, note, .. }: &Description, packed_bytes: usize) -> String {
     let [width, height, depth] = grid.size;
+    let comment = if note.is_empty() { String::new() } else { format!("Comment = {}\n", one_line(note)) };
+    let element = match sample {
+        Sample::Float(4) => "MET_FLOAT",
+        Sample::Float(_) => "MET_DOUBLE",
+        Sample::Unsigned(1) => "MET_UCHAR",
+        Sample::Unsigned(2) => "MET_USHORT",
+        _ => "MET_UINT",
+    };
     format!(
-        "ObjectType = Image\nNDims = 3\nBinaryData = True\nBinaryDataByteOrderMSB = False\n\
+        "ObjectType = Image\nNDims = 3\n{comment}BinaryData = True\nBinaryDataByteOrderMSB = False\n\
          CompressedData = True\nCompressedDataSize = {packed_bytes}\nTransformMatrix = {}\n\
          Offset = {}\nElementSpacing = {}\nDimSize = {width} {height} {depth}\n\
-         ElementType = {}\nElementDataFile = LOCAL\n",
+         ElementType = {element}\nElementDataFile = LOCAL\n",
         spaced(grid.direction.iter(), " "),
         spaced(grid.origin.iter(), " "),
         spaced(grid.spacing.iter(), " "),
-        if fractional { "MET_FLOAT" } else { "MET_UCHAR" },
     )
 }

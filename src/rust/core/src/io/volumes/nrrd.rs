@@ -1,12 +1,11 @@
-//! NRRD, and Slicer's .seg.nrrd with its named segments in layers.
+//! NRRD as the Teem library defines it, and Slicer's .seg.nrrd with its named segments in layers.
 
 use super::detached::{names, Place};
-use super::header::{is_absent, spaced, wrong, Header};
-use super::labels::{Segment, Stored};
+use super::header::{is_absent, one_line, spaced, wrong, Header};
 use super::storage::{Encoding, Storage};
+use super::volume::{no_orientation, no_voxel_size, not_a_volume, Description, Segment, Volume};
 use crate::io::bytes::{self, Sample};
 use crate::io::{excerpt, fault};
-use crate::solid::Labelmap;
 use crate::space::VoxelGrid;
 use crate::{Monitor, Point, Result, Warning};
 use nalgebra::Matrix3;
@@ -16,18 +15,22 @@ pub fn read(
     place: Place,
     warnings: &mut Vec<Warning>,
     monitor: &Monitor,
-) -> Result<Stored> {
+) -> Result<Volume> {
     let mut rest = &content[..];
-    let (header, pairs) = fields_and_pairs(&mut rest, monitor)?;
+    let (mut header, pairs) = fields_and_pairs(&mut rest, monitor)?;
     let dimension = header.counts("dimension", 1)?[0];
     if !(3..=4).contains(&dimension) {
-        return Err(super::not_a_volume(dimension));
+        return Err(not_a_volume(dimension));
     }
     if header.words(&["kinds"]).iter().any(|kind| kind.ends_with("color")) {
         return Err(fault("it holds colours, not labels."));
     }
     let mut sizes = header.counts("sizes", dimension)?;
-    let (slices, layer_axis) = (sizes[dimension - 1], layer_axis(&header));
+    let slices = sizes[dimension - 1];
+    let layer_axis = match dimension {
+        4 => drop_fourth_dimension(&mut header)?.unwrap_or_else(|| layer_axis(&header)),
+        _ => 0,
+    };
     let storage = storage(&header, sizes.iter().map(|&size| size as f64).product())?;
     let layers = if dimension == 4 { sizes.remove(layer_axis) } else { 1 };
     let grid = grid(&header, [sizes[0], sizes[1], sizes[2]], warnings)?;
@@ -36,8 +39,17 @@ pub fn read(
         Some(field) => storage.detached(place, &names(field, rest, slices)?, monitor)?,
         None => storage.attached(content, start, monitor)?,
     };
-    let segments = segments(&pairs, layers);
-    Ok(Stored { grid, layers, layer_axis, scale: (1.0, 0.0), voxels, segments })
+    Ok(Volume {
+        grid,
+        layers,
+        note: header.text(&["content"]).unwrap_or_default().to_owned(),
+        intent: 0,
+        segments: segments(&pairs, layers),
+        layer_axis,
+        slope: 1.0,
+        intercept: 0.0,
+        voxels,
+    })
 }
 
 /// The format's own `field: value` lines, and other programs' `key:=value`, which may share a name.
@@ -70,6 +82,29 @@ fn fields_and_pairs(rest: &mut &[u8], monitor: &Monitor) -> Result<(Header, Head
         }
     }
     Ok((fields, pairs))
+}
+
+/// ITK and early Slicer write a stack of volumes as an image in a space of four dimensions. This
+/// restates its header in three, and gives the axis that ran along the fourth.
+fn drop_fourth_dimension(header: &mut Header) -> Result<Option<usize>> {
+    let Ok(Some(directions)) = header.numbers(&["space directions"], 16) else { return Ok(None) };
+    let mut axes: Vec<&[f64]> = directions.chunks(4).collect();
+    let leaving: Vec<usize> = (0..4).filter(|&axis| axes[axis][3] != 0.0).collect();
+    let layer_axis = match leaving[..] {
+        [axis] if axes[axis][..3] == [0.0; 3] => axis,
+        _ => return Err(fault("its fourth dimension is mixed with the three of space.")),
+    };
+    axes.remove(layer_axis);
+    header.insert("space directions", &spaced(axes.iter().flat_map(|axis| &axis[..3]), " "))?;
+    if let Some(origin) = header.numbers(&["space origin"], 4)? {
+        header.insert("space origin", &spaced(&origin[..3], " "))?;
+    }
+    let units: Vec<String> = header.words(&["space units"]).into_iter().take(3).collect();
+    header.insert("space units", &units.join(" "))?;
+    // As in "right-anterior-superior-time", or "RAST".
+    let space = header.words(&["space"]).concat();
+    header.insert("space", space.trim_end_matches("time").trim_end_matches('t'))?;
+    Ok(Some(layer_axis))
 }
 
 /// Of four axes, the one that does not run through space.
@@ -114,7 +149,7 @@ fn grid(header: &Header, size: [usize; 3], warnings: &mut Vec<Warning>) -> Resul
         Some("rightanteriorsuperior" | "ras") => Point::new(-1.0, -1.0, 1.0),
         Some("leftanteriorsuperior" | "las") => Point::new(1.0, -1.0, 1.0),
         _ => {
-            warnings.push(super::no_orientation());
+            warnings.push(no_orientation());
             Point::repeat(1.0)
         }
     };
@@ -122,7 +157,7 @@ fn grid(header: &Header, size: [usize; 3], warnings: &mut Vec<Warning>) -> Resul
     let (origin, steps, units) = match directions {
         Some(parts) => (point("space origin")?, Matrix3::from_column_slice(&parts), "space units"),
         None => {
-            let spacing = point("spacings")?.ok_or_else(super::no_voxel_size)?;
+            let spacing = point("spacings")?.ok_or_else(no_voxel_size)?;
             // An axis starts at its first cell's edge, unless its samples are said to be nodes.
             let nodes = header.words(&["centers", "centerings"]).iter().any(|word| word == "node");
             let first =
@@ -132,43 +167,49 @@ fn grid(header: &Header, size: [usize; 3], warnings: &mut Vec<Warning>) -> Resul
         }
     };
     let to_patient = Matrix3::from_diagonal(&signs.component_mul(&header.millimetres(units)?));
-    VoxelGrid::new(to_patient * origin.unwrap_or_default(), to_patient * steps, size)
+    VoxelGrid::maybe_sheared(to_patient * origin.unwrap_or_default(), to_patient * steps, size)
 }
 
-/// Before segments could share a layer, each had its own and the value 1.
+/// Before segments could share a layer, each had a layer to itself.
 fn segments(pairs: &Header, layers: usize) -> Vec<Segment> {
     let segment = |index: usize| {
         let field = |name: &str| pairs.text(&[&format!("segment{index}_{name}")]);
-        let own_layer = if layers == 1 { 0 } else { index };
+        let usual_layer = if layers == 1 { 0 } else { index };
         Some(Segment {
             name: field("name").or(field("id"))?.to_owned(),
-            layer: field("layer").and_then(|layer| layer.parse().ok()).unwrap_or(own_layer),
-            label: field("labelvalue").and_then(|label| label.parse().ok()).unwrap_or(1),
+            layer: field("layer").and_then(|layer| layer.parse().ok()).unwrap_or(usual_layer),
+            label: field("labelvalue").and_then(|label| label.parse().ok()),
         })
     };
     (0..).map_while(segment).collect()
 }
 
-pub fn header(map: &Labelmap, fractional: bool, segment: Option<&str>) -> String {
-    let (steps, [width, height, depth]) = (map.grid.steps(), map.grid.size);
+pub fn header(&Description { grid, sample, layers, note, pairs }: &Description) -> String {
+    let (steps, [width, height, depth]) = (grid.steps(), grid.size);
     let [across, down, up] = [0, 1, 2].map(|k| spaced(steps.column(k).iter(), ","));
+    let element = match sample {
+        Sample::Float(4) => "float",
+        Sample::Float(_) => "double",
+        Sample::Unsigned(1) => "unsigned char",
+        Sample::Unsigned(2) => "unsigned short",
+        _ => "unsigned int",
+    };
+    let (dimension, count, none, list) = match layers {
+        1 => (3, String::new(), "", ""),
+        _ => (4, format!("{layers} "), "none ", "list "),
+    };
     let mut text = format!(
-        "NRRD0004\ntype: {}\ndimension: 3\nspace: left-posterior-superior\n\
-         sizes: {width} {height} {depth}\nspace directions: ({across}) ({down}) ({up})\n\
-         kinds: domain domain domain\nendian: little\nencoding: gzip\nspace origin: ({})\n",
-        if fractional { "float" } else { "unsigned char" },
-        spaced(map.grid.origin.iter(), ","),
+        "NRRD0004\ntype: {element}\ndimension: {dimension}\nspace: left-posterior-superior\n\
+         sizes: {count}{width} {height} {depth}\n\
+         space directions: {none}({across}) ({down}) ({up})\nkinds: {list}domain domain domain\n\
+         endian: little\nencoding: gzip\nspace origin: ({})\n",
+        spaced(grid.origin.iter(), ","),
     );
-    if let Some(name) =
-        segment.map(|name| name.replace(char::is_control, " ").replace('\\', "\\\\"))
-    {
-        let extent = [0, 1, 2]
-            .map(|k| format!("{} {}", map.offset[k], (map.offset[k] + map.shape[k]) as i64 - 1));
-        text += &format!(
-            "Segment0_ID:=Segment_1\nSegment0_Name:={name}\nSegment0_Layer:=0\n\
-             Segment0_LabelValue:=1\nSegment0_Extent:={}\n",
-            extent.join(" ")
-        );
+    if !note.is_empty() {
+        text += &format!("content: {}\n", one_line(note));
+    }
+    for (key, value) in pairs {
+        text += &format!("{key}:={}\n", one_line(value).replace('\\', "\\\\"));
     }
     text + "\n"
 }

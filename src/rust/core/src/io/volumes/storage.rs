@@ -1,4 +1,4 @@
-//! How a file's voxels are encoded, and where in it they start.
+//! Decodes a file's voxels (raw, gzip or zlib, text or hex), from wherever in it they start.
 
 use super::detached::Place;
 use crate::io::bytes::{number, Sample};
@@ -15,6 +15,7 @@ pub enum Encoding {
     Hex,
 }
 
+/// What a header says of how its voxels are stored.
 pub struct Storage {
     pub encoding: Encoding,
     pub sample: Sample,
@@ -101,10 +102,10 @@ impl Storage {
             }
             Encoding::Hex => (content, start) = (from_hex(stored, needed, monitor)?, 0),
         }
-        let found = content.len() - start;
-        if found < needed {
+        let present = content.len() - start;
+        if present < needed {
             return Err(fault(format!(
-                "it declares {needed} bytes of voxels but holds {found}, so it is truncated or damaged."
+                "it declares {needed} bytes of voxels but holds {present}, so it is truncated or damaged."
             )));
         }
         content.truncate(start + needed);

@@ -37,7 +37,7 @@ impl Header {
         let numbers: Option<Vec<f64>> = words.map(|word| word.parse().ok()).collect();
         match numbers.filter(|numbers| numbers.len() == count) {
             None => Err(wrong(keys[0], &format!("{count} number(s)"), text)),
-            found => Ok(found),
+            numbers => Ok(numbers),
         }
     }
 
@@ -46,6 +46,7 @@ impl Header {
         Ok(self.wholes(key, 1, least)?.map_or(default, |numbers| numbers[0]))
     }
 
+    /// Exactly `count` whole numbers of at least 1. The key must be present.
     pub fn counts(&self, key: &str, count: usize) -> Result<Vec<usize>> {
         let absent = || fault(format!("its header has no \"{key}\"."));
         let numbers = self.wholes(key, count, 1.0)?.ok_or_else(absent)?;
@@ -84,10 +85,17 @@ pub fn is_absent(word: &str) -> bool {
     word == "none" || word == "nan"
 }
 
-pub fn wrong(key: &str, expected: &str, found: &str) -> crate::Error {
-    fault(format!("its \"{key}\" must be {expected}, not \"{}\".", excerpt(found)))
+/// The error for a field whose value cannot be used.
+pub fn wrong(key: &str, expected: &str, stated: &str) -> crate::Error {
+    fault(format!("its \"{key}\" must be {expected}, not \"{}\".", excerpt(stated)))
 }
 
+/// Text without line ends or other control characters.
+pub fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// Numbers as text that reads back exactly, and never as "-0".
 pub fn spaced<'a>(numbers: impl IntoIterator<Item = &'a f64>, separator: &str) -> String {
     numbers.into_iter().map(|number| (number + 0.0).to_string()).collect::<Vec<_>>().join(separator)
 }
