@@ -1,20 +1,23 @@
-#' Convert to a labelmap
+#' Convert contours, meshes or arrays to a labelmap (mask)
 #'
-#' A fractional labelmap holds the share of each voxel that is inside, and so keeps the volume of
-#' organs that are only a few voxels across (Sunderland et al. 2017). The shares are exact areas and
-#' volumes, not samples, rounded to 1/255 in a way that keeps their sum. A binary labelmap holds the
-#' voxels whose centres are inside.
+#' A fractional labelmap holds the fraction of each voxel that is inside, and so keeps the volume of
+#' organs that are only a few voxels across (Sunderland et al. 2017). The fractions are exact areas
+#' and volumes, not samples, rounded to 1/255 in a way that keeps their sum. A binary labelmap holds
+#' the voxels whose centres are inside.
 #'
 #' @param x A structure, mesh or labelmap, or a list of them. Or a logical or numeric array of
-#'   shares from 0 to 1, with evenly spaced coordinates as dimnames, in which `NA` counts as 0.
+#'   fractions from 0 to 1, with evenly spaced coordinates as dimnames, in which `NA` counts as 0.
 #' @param grid A spacing in mm, one number or three, for voxel centres at its multiples; or an array
 #'   (such as a dose or CT) or a labelmap whose grid to match. If it is not given, an array or an
 #'   upright labelmap keeps its own. A structure that reaches outside the grid gives a warning.
-#' @param fractional Whether to keep shares, or only 0 and 1.
+#' @param fractional Whether to keep fractions, or only 0 and 1.
 #' @inheritParams structureVolume
 #' @return A [labelmap-class], or a named list of them.
 #' @references Sunderland K, Pinter C, Lasso A, Fichtinger G (2017). Fractional labelmaps for
 #'   computing accurate dose volume histograms. SPIE Medical Imaging.
+#' @concept mask
+#' @concept voxelise
+#' @concept rasterise
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' cochlea <- rt$structures[["Cochlea"]]
@@ -28,21 +31,17 @@ as.labelmap <- function(x, grid = 1, fractional = TRUE, model = "slab", caps = "
   check_flag(fractional)
   if (is.array(x)) x <- labelmap_from_array(x)
   if (missing(grid) && is(x, "labelmap") && !is_oblique(x)) {
-    if (!fractional) x@values[] <- as.raw(255 * (x@values > as.raw(127)))
-    return(x)
+    return(if (fractional) x else as_binary(x))
   }
   solids <- as_solids(x)
   target <- target_grid(grid)
   check_frames(solids, grid)
-  found <- call_core(
+  slots <- call_core(
     core_labelmaps, solid_specs(solids, model, caps), target, fractional,
     progress = "Making labelmaps"
   )
-  converted(x, solids, found, new_labelmap)
-}
-
-new_labelmap <- function(slots, name, frame = "") {
-  assemble("labelmap", c(slots, list(name = name, frame = frame)))
+  maps <- Map(with_label_of, converted(solids, solids, slots, new_labelmap), solids)
+  if (is_solid(x)) maps[[1]] else maps
 }
 
 target_grid <- function(grid) {

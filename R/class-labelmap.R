@@ -1,8 +1,16 @@
-#' A labelmap
+#' A labelmap: a binary or fractional mask
 #'
-#' A structure on a regular grid, with one byte a voxel for the share of it that is inside. A binary
-#' map has only shares of 0 and 1. [as.labelmap()] and [read.labelmap()] make them. Only the box
+#' A structure on a regular grid, with one byte for each voxel: the fraction of it that is inside. A
+#' binary map has only 0 and 1. [as.labelmap()] and [read.labelmap()] make them. Only the box
 #' around the structure is stored, so a small organ on a large image stays small.
+#'
+#' `x$label` is the value that the structure had in its file, or `NA`. `x$source` tells
+#' [structureMetrics()] which maps came from one file, and whether that file named them.
+#'
+#' @section Sheared grids:
+#' On a CT with a tilted gantry, the grid's axes are not at right angles. The map keeps that grid.
+#' To be measured, its slices are laid on a rectangular grid with voxels a quarter as wide. Volumes
+#' and the overlap of maps on one grid stay exact, and the shear is kept to an eighth of a voxel.
 #'
 #' @slot name The structure's name.
 #' @slot size The grid's voxels along each of its three indices.
@@ -14,9 +22,11 @@
 #' @slot frame The UID of its frame of reference, if known.
 #' @param x A labelmap.
 #' @param ... Not used.
-#' @return `as.array()` gives the whole grid's shares from 0 to 1, as an array `[x, y, z]` whose
+#' @return `as.array()` gives the whole grid's fractions, as an array `[x, y, z]` whose
 #'   dimnames are ascending coordinates. An oblique map has no such array; put it on an upright grid
 #'   with [as.labelmap()] first. `dim()` gives `size`.
+#' @concept mask
+#' @concept partial volume
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' cochlea <- as.labelmap(rt$structures[["Cochlea"]], grid = 2)
@@ -45,19 +55,60 @@ setMethod("initialize", "labelmap", function(.Object, ...) {
 #' @export
 setMethod("dim", "labelmap", function(x) x@size)
 
+new_labelmap <- function(slots, name, frame = "") {
+  assemble("labelmap", c(slots, list(name = name, frame = frame)))
+}
+
+# A map with nothing in it, on the grid of another.
+empty_labelmap <- function(x) {
+  slots <- attributes(x)[c("size", "origin", "spacing", "direction")]
+  new_labelmap(slots, "", x@frame)
+}
+
+# `source` holds `file`, which tells files apart; `alone`, whether the map was its file's only one;
+# and the `name` that it was given on reading, if the file had none for it.
+#' @export
+optional_fields.labelmap <- function(x) list(label = NA_real_, source = list())
+
+# These four take any solid.
+label_of <- function(x) as.double(attr(x, "label", exact = TRUE) %||% NA)
+
+source_of <- function(x) if (inherits(x, "labelmap")) attr(x, "source", exact = TRUE)
+
+# Whether `name` is only what reading gave the map for lack of a real one.
+is_unnamed_map <- function(x, name) identical(unname(name), source_of(x)[["name"]])
+
+# A map that is made from another stands for the same label.
+with_label_of <- function(x, original) {
+  if (!inherits(x, "labelmap") || !inherits(original, "labelmap")) {
+    return(x)
+  }
+  with_label(x, attr(original, "label", exact = TRUE), source_of(original))
+}
+
+with_label <- function(x, label, source) {
+  attr(x, "label") <- if (!is.null(label)) as.double(label)
+  attr(x, "source") <- source
+  x
+}
+
+label_text <- function(label) sprintf("%.15g", label)
+
+# The step along each index, as columns.
+voxel_steps <- function(x) x@direction %*% diag(x@spacing)
+
 # What the core needs of a labelmap.
 labelmap_spec <- function(x) {
   check_object(x)
   triples <- list(
     size = x@size, origin = x@origin, spacing = x@spacing, offset = x@offset, shape = dim(x@values)
   )
-  steps <- x@direction %*% diag(x@spacing)
-  c(lapply(triples, as.double), list(kind = "labelmap", steps = steps, values = x@values))
+  c(lapply(triples, as.double), list(kind = "labelmap", steps = voxel_steps(x), values = x@values))
 }
 
 is_oblique <- function(x) sum(abs(check_object(x)@direction) > 1e-6) > 3
 
-# An upright map's box or whole grid, as shares over ascending x, y and z.
+# An upright map's box or whole grid, as fractions over ascending x, y and z.
 shares_of <- function(x, whole) {
   spec <- labelmap_spec(x)
   # One empty voxel around the box closes its outlines.
@@ -94,12 +145,18 @@ as.array.labelmap <- function(x, ...) {
 
 is_fractional <- function(x) any(x@values != as.raw(0) & x@values != as.raw(255))
 
+as_binary <- function(x) {
+  x@values[] <- as.raw(255 * (x@values > as.raw(127)))
+  x
+}
+
 #' @export
 format.labelmap <- function(x, ...) {
   check_object(x)
+  volume <- sum(as.double(x@values)) / 255 * abs(det(voxel_steps(x))) / 1000
   paste0(
     if (is_fractional(x)) "Fractional" else "Binary", " labelmap ", quoted(x@name), ": ",
-    figure(structureVolume(x)), " cc on ", paste(x@size, collapse = " x "),
+    figure(volume), " cc on ", paste(x@size, collapse = " x "),
     if (is_oblique(x)) " oblique", " voxels of ", paste(figure(x@spacing), collapse = " x "), " mm"
   )
 }

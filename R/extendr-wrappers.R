@@ -51,13 +51,17 @@ core_layer_dvhs <- function(specs, dose, bin, control) .Call(wrap__core_layer_dv
 
 core_agreement <- function(reference, test, control) .Call(wrap__core_agreement, reference, test, control)
 
-core_read_masks <- function(file, outside, control) .Call(wrap__core_read_masks, file, outside, control)
+core_read_masks <- function(file, outside, threshold, control) .Call(wrap__core_read_masks, file, outside, threshold, control)
 
 core_read_mesh <- function(file, control) .Call(wrap__core_read_mesh, file, control)
 
+core_read_voxel_grid <- function(file, control) .Call(wrap__core_read_voxel_grid, file, control)
+
 core_replace_file <- function(file, source, control) .Call(wrap__core_replace_file, file, source, control)
 
-core_write_shape <- function(specs, file, control) .Call(wrap__core_write_shape, specs, file, control)
+core_write_masks <- function(specs, labels, colours, file, control) .Call(wrap__core_write_masks, specs, labels, colours, file, control)
+
+core_write_mesh <- function(specs, file, control) .Call(wrap__core_write_mesh, specs, file, control)
 
 core_limits <- function(control) .Call(wrap__core_limits, control)
 

@@ -2,19 +2,19 @@
 % Please edit documentation in R/as-labelmap.R
 \name{as.labelmap}
 \alias{as.labelmap}
-\title{Convert to a labelmap}
+\title{Convert contours, meshes or arrays to a labelmap (mask)}
 \usage{
 as.labelmap(x, grid = 1, fractional = TRUE, model = "slab", caps = "half")
 }
 \arguments{
 \item{x}{A structure, mesh or labelmap, or a list of them. Or a logical or numeric array of
-shares from 0 to 1, with evenly spaced coordinates as dimnames, in which \code{NA} counts as 0.}
+fractions from 0 to 1, with evenly spaced coordinates as dimnames, in which \code{NA} counts as 0.}
 
 \item{grid}{A spacing in mm, one number or three, for voxel centres at its multiples; or an array
 (such as a dose or CT) or a labelmap whose grid to match. If it is not given, an array or an
 upright labelmap keeps its own. A structure that reaches outside the grid gives a warning.}
 
-\item{fractional}{Whether to keep shares, or only 0 and 1.}
+\item{fractional}{Whether to keep fractions, or only 0 and 1.}
 
 \item{model, caps}{How contours become a solid: see \link{solids}.}
 }
@@ -22,10 +22,10 @@ upright labelmap keeps its own. A structure that reaches outside the grid gives 
 A \linkS4class{labelmap}, or a named list of them.
 }
 \description{
-A fractional labelmap holds the share of each voxel that is inside, and so keeps the volume of
-organs that are only a few voxels across (Sunderland et al. 2017). The shares are exact areas and
-volumes, not samples, rounded to 1/255 in a way that keeps their sum. A binary labelmap holds the
-voxels whose centres are inside.
+A fractional labelmap holds the fraction of each voxel that is inside, and so keeps the volume of
+organs that are only a few voxels across (Sunderland et al. 2017). The fractions are exact areas
+and volumes, not samples, rounded to 1/255 in a way that keeps their sum. A binary labelmap holds
+the voxels whose centres are inside.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -39,3 +39,6 @@ as.labelmap(rt$dose >= 57)
 Sunderland K, Pinter C, Lasso A, Fichtinger G (2017). Fractional labelmaps for
 computing accurate dose volume histograms. SPIE Medical Imaging.
 }
+\concept{mask}
+\concept{rasterise}
+\concept{voxelise}

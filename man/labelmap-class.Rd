@@ -5,7 +5,7 @@
 \alias{labelmap-class}
 \alias{dim,labelmap-method}
 \alias{as.array.labelmap}
-\title{A labelmap}
+\title{A labelmap: a binary or fractional mask}
 \usage{
 \S4method{dim}{labelmap}(x)
 
@@ -17,14 +17,18 @@
 \item{...}{Not used.}
 }
 \value{
-\code{as.array()} gives the whole grid's shares from 0 to 1, as an array \verb{[x, y, z]} whose
+\code{as.array()} gives the whole grid's fractions, as an array \verb{[x, y, z]} whose
 dimnames are ascending coordinates. An oblique map has no such array; put it on an upright grid
 with \code{\link[=as.labelmap]{as.labelmap()}} first. \code{dim()} gives \code{size}.
 }
 \description{
-A structure on a regular grid, with one byte a voxel for the share of it that is inside. A binary
-map has only shares of 0 and 1. \code{\link[=as.labelmap]{as.labelmap()}} and \code{\link[=read.labelmap]{read.labelmap()}} make them. Only the box
+A structure on a regular grid, with one byte for each voxel: the fraction of it that is inside. A
+binary map has only 0 and 1. \code{\link[=as.labelmap]{as.labelmap()}} and \code{\link[=read.labelmap]{read.labelmap()}} make them. Only the box
 around the structure is stored, so a small organ on a large image stays small.
+}
+\details{
+\code{x$label} is the value that the structure had in its file, or \code{NA}. \code{x$source} tells
+\code{\link[=structureMetrics]{structureMetrics()}} which maps came from one file, and whether that file named them.
 }
 \section{Slots}{
 
@@ -46,9 +50,18 @@ around the structure is stored, so a small organ on a large image stays small.
 \item{\code{frame}}{The UID of its frame of reference, if known.}
 }}
 
+\section{Sheared grids}{
+
+On a CT with a tilted gantry, the grid's axes are not at right angles. The map keeps that grid.
+To be measured, its slices are laid on a rectangular grid with voxels a quarter as wide. Volumes
+and the overlap of maps on one grid stay exact, and the shear is kept to an eighth of a voxel.
+}
+
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 cochlea <- as.labelmap(rt$structures[["Cochlea"]], grid = 2)
 cochlea
 round(as.array(cochlea)[, , "20"], 2)
 }
+\concept{mask}
+\concept{partial volume}

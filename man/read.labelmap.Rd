@@ -2,45 +2,68 @@
 % Please edit documentation in R/file-labelmap.R
 \name{read.labelmap}
 \alias{read.labelmap}
-\alias{write.labelmap}
-\title{Read and write labelmaps}
+\title{Read masks and segmentations from NIfTI, NRRD and MetaImage files}
 \usage{
-read.labelmap(file, label = NULL, outside = FALSE)
-
-write.labelmap(x, file)
+read.labelmap(file, label = NULL, outside = FALSE, threshold = NULL)
 }
 \arguments{
 \item{file}{The file's name.}
 
-\item{label}{The labels to keep, by value or by segment name; by default all.}
+\item{label}{The labels to keep, by value or by segment name; by default all. With several or
+named labels, as in \code{c(Bladder = 1, Rectum = 2)}, the result is always a list with those names,
+and a label that the file lacks is an empty map. A single unnamed label must be in the file.}
 
 \item{outside}{Whether a header's data files may lie outside its own folder and those below,
 links included. A header from someone else could otherwise make you read any file of yours.}
 
-\item{x}{A \linkS4class{labelmap}.}
+\item{threshold}{Makes a binary mask of the voxels at or above this value: for example 0.5 for
+probabilities, 0 for logits, or 128 for a soft mask from 0 to 255. A threshold above 0 and up
+to 1 leaves whole labels as they are.}
 }
 \value{
-\code{read.labelmap()} gives a labelmap, or for several labels a list named by segment or by
-value. \code{write.labelmap()} gives \code{file}, invisibly.
+A \linkS4class{labelmap} named after its segment or its file. For several labels, a list of
+them, named by segment or by value.
 }
 \description{
-The format follows the file's name: NIfTI-1 (\code{.nii}, \code{.nii.gz}), NRRD (\code{.nrrd}, and Slicer's
-\code{.seg.nrrd}) or MetaImage (\code{.mha}). Headers with separate data files (\code{.nhdr}, \code{.mhd}) are read
-too: one file, a list or a numbered series. Voxels may be raw, text or compressed, except by
-bzip2. Masks along a fourth axis are read as labels.
+The format follows the file's name: NIfTI-1 or NIfTI-2 (\code{.nii}, \code{.nii.gz}), NRRD (\code{.nrrd}, and
+Slicer's \code{.seg.nrrd}) or MetaImage (\code{.mha}). Headers with separate data files (\code{.nhdr}, \code{.mhd})
+are read too: one file, a list or a numbered series. Voxels may be raw, text or compressed,
+except by bzip2.
 }
 \details{
 Coordinates become DICOM's, in mm, whichever convention the file has. In NIfTI the sform wins
 over the qform, unless it leads to an atlas and the qform to the scanner. A file that states no
-orientation gives a warning.
-
-Whole numbers in a file are labels, and other numbers from 0 to 1 are shares. So a binary map is
-written as bytes of 0 and 1, and a fractional map as floats. The whole grid is written, and an
-existing file is replaced only once the new one is complete.
+orientation gives a warning. The grid may be oblique or \link[=labelmap-class]{sheared}.
 }
+\section{What the values mean}{
+
+\itemize{
+\item Whole numbers are labels, and 0 is the background. Labels that a program has rescaled, so that
+1 reads 0.99998, are rounded.
+\item Other numbers from 0 to 1 make a soft mask: each is the fraction of the voxel that is inside.
+Values that interpolation took past 0 or 1, by less than 0.5, are cut off with a warning.
+\item A network's probabilities are not fractions, and their background adds volume. This gives a
+warning where it is a large part of the volume. Use \code{threshold}.
+\item Masks along a fourth axis are the labels 1, 2, and so on. There is a warning if the first one
+looks like the background, as in one-hot and softmax outputs.
+\item NaN counts as outside, with a warning.
+}
+
+Each map keeps its value as \code{x$label}, and \code{\link[=structureMetrics]{structureMetrics()}} pairs unnamed labels by it.
+}
+
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 file <- tempfile(fileext = ".nii.gz")
-write.labelmap(as.labelmap(rt$structures[["PTV_A"]], grid = rt$CT), file)
+write.labelmap(rt$structures[c("Brainstem", "Cochlea")], file, reference = rt)
 read.labelmap(file)
+read.labelmap(file, label = c(Brainstem = 1, Cochlea = 2, Chiasm = 3))
 }
+\seealso{
+\code{\link[=write.labelmap]{write.labelmap()}}
+}
+\concept{NIfTI}
+\concept{NRRD}
+\concept{mask}
+\concept{nnU-Net}
+\concept{segmentation}

@@ -34,6 +34,7 @@ jobs <- alist(
   read.dicom = read.DICOM.RT(file("a.dcm"), verbose = FALSE),
   write.labelmap = write.labelmap(map, file("a.nii.gz")),
   read.labelmap = read.labelmap(file("a.nii.gz")),
+  write.labels = write.labelmap(pair, file("a.seg.nrrd"), file("a.nii.gz")),
   write.mesh = write.mesh(mesh, file("a.stl")),
   read.mesh = read.mesh(file("a.stl")),
   replace = planimeter:::replace_file(file("b.stl"), function(to) file.copy(file("a.stl"), to)),

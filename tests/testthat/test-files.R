@@ -50,8 +50,8 @@ test_that("a mask that cannot be placed or trusted says why", {
   refused("no voxel size", nrrd(scratch("a.nrrd"), values))
   refused("truncated", nrrd(scratch("a.nrrd"), values, placed, sizes = c(900, 900, 900)))
   refused(
-    "right angles",
-    nrrd(scratch("a.nrrd"), values, placed[1], "space directions: (1,0,0) (1,1,0) (0,0,1)")
+    "in one plane",
+    nrrd(scratch("a.nrrd"), values, placed[1], "space directions: (1,0,0) (1,0.01,0) (0,0,1)")
   )
   refused("must end in", nrrd(scratch("a.png"), values))
 })

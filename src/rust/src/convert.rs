@@ -1,12 +1,12 @@
 //! From one representation to another, and what is measured on a single shape.
 
 use crate::boundary::guarded;
-use crate::shape::{cuts_of, for_each, labelmap_of, mesh_of, point, voxel_grid};
+use crate::shape::{cuts_of, for_each, labelmap_of, mesh_of, point, stored_grid};
 use crate::values::{internal, list_of, numbers, numbers_of, optional, points};
 use extendr_api::prelude::*;
 use planimeter_core::convert::{outline, rasterise, Cuts, Method, Planes, Shape, Target};
 use planimeter_core::measure::distances_to;
-use planimeter_core::solid::{Contours, Labelmap};
+use planimeter_core::solid::{Contours, Labelmap, Unsheared};
 
 #[extendr]
 fn core_volumes(specs: Robj, control: Robj) -> Robj {
@@ -32,19 +32,21 @@ fn core_meshes(specs: Robj, control: Robj) -> Robj {
 #[extendr]
 fn core_labelmaps(specs: Robj, grid: Robj, fractional: bool, control: Robj) -> Robj {
     guarded(&control, |session| {
-        let target = if grid.is_list() {
-            Target::Grid(voxel_grid(&grid)?)
-        } else {
-            Target::Spacing(point(&grid)?)
+        let stored = grid.is_list().then(|| stored_grid(&grid)).transpose()?;
+        let sheared = stored.as_ref().filter(|grid| grid.is_sheared());
+        let unsheared = sheared.map(Unsheared::of).transpose()?;
+        let target = match (&unsheared, stored) {
+            (Some(unsheared), _) => Target::Grid(unsheared.grid.clone()),
+            (None, Some(grid)) => Target::Grid(grid),
+            (None, None) => Target::Spacing(point(&grid)?),
         };
         let maps = for_each(&specs, session, |_, shape, warnings, monitor| {
-            rasterise(
-                &*shape.into_solid(warnings, monitor)?,
-                &target,
-                fractional,
-                warnings,
-                monitor,
-            )
+            let solid = shape.into_solid(warnings, monitor)?;
+            let Some(unsheared) = &unsheared else {
+                return rasterise(&*solid, &target, fractional, warnings, monitor);
+            };
+            let parts = rasterise(&*solid, &target, true, warnings, monitor)?;
+            unsheared.gather(&parts, fractional, monitor)
         })?;
         list_of(maps.iter().map(|map| labelmap_of(map, session)))
     })

@@ -2,7 +2,9 @@
 
 use crate::boundary::{guarded, Session};
 use crate::shape::{for_each, labelmap_of, mesh_of, stored_labelmap};
-use crate::values::{field, internal, items, list_of, number_of, numbers, optional, path, points, text, text_of};
+use crate::values::{
+    field, internal, items, list_of, number_of, numbers, optional, path, points, text, text_of,
+};
 use extendr_api::prelude::*;
 use planimeter_core::io::masks::{checksum, read_masks, write_labels, write_mask, Labelled, Mask};
 use planimeter_core::io::meshes::{read_mesh, write_mesh};

@@ -50,11 +50,6 @@ pub fn point(vector: &Robj) -> Result<Point> {
     points(vector)?.first().copied().ok_or_else(|| internal("expected three numbers"))
 }
 
-pub fn voxel_grid(spec: &Robj) -> Result<VoxelGrid> {
-    let grid = stored_grid(spec)?;
-    VoxelGrid::new(grid.origin, grid.steps(), grid.size).map(|_| grid)
-}
-
 /// A grid as R holds it, which may be sheared.
 pub fn stored_grid(spec: &Robj) -> Result<VoxelGrid> {
     let steps = Matrix::from_column_slice(numbers(&field(spec, "steps")?)?);
@@ -99,7 +94,9 @@ fn unpacker<'a>(spec: &Robj, [vertices, corners, values]: &'a [Robj; 3]) -> Resu
             let (offset, shape) = (counts(spec, "offset")?, counts(spec, "shape")?);
             let grid = stored_grid(spec)?;
             Box::new(move |_| {
-                Labelmap::new(grid, offset, shape, values.to_vec())?.unsheared().map(Shape::Labelmap)
+                Labelmap::new(grid, offset, shape, values.to_vec())?
+                    .unsheared()
+                    .map(Shape::Labelmap)
             })
         }
         _ => {

@@ -78,7 +78,8 @@ impl Labelmap {
             self.offset[k].max(other.offset[k])..end(self).min(end(other))
         });
         let in_row = |j: usize, k: usize| {
-            let starts = self.position([across.start, j, k]).zip(other.position([across.start, j, k]));
+            let starts =
+                self.position([across.start, j, k]).zip(other.position([across.start, j, k]));
             starts.is_some_and(|(a, b)| {
                 let both = self.values[a..][..across.len()].iter().zip(&other.values[b..]);
                 both.fold(0, |any, (a, b)| any | a.min(b)) > 0
@@ -104,9 +105,12 @@ impl Labelmap {
     pub fn reordered(self, wanted: &Matrix3<f64>) -> Self {
         let cosines = wanted.transpose() * self.grid.direction;
         let orders = [[2, 1, 0], [2, 0, 1], [1, 2, 0], [1, 0, 2], [0, 2, 1], [0, 1, 2]];
-        let alignment = |order: &[usize; 3]| (0..3).map(|k| cosines[(k, order[k])].abs()).sum::<f64>();
-        let order =
-            orders.into_iter().max_by(|a, b| alignment(a).total_cmp(&alignment(b))).unwrap_or([0, 1, 2]);
+        let alignment =
+            |order: &[usize; 3]| (0..3).map(|k| cosines[(k, order[k])].abs()).sum::<f64>();
+        let order = orders
+            .into_iter()
+            .max_by(|a, b| alignment(a).total_cmp(&alignment(b)))
+            .unwrap_or([0, 1, 2]);
         let reversed = [0, 1, 2].map(|k| cosines[(k, order[k])] < 0.0);
         if order == [0, 1, 2] && reversed == [false; 3] {
             return self;

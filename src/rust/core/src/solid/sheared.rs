@@ -38,7 +38,8 @@ fn indices(offset: [usize; 3], shape: [usize; 3]) -> impl Iterator<Item = [usize
 /// The lowest and highest image of a box's voxels under a linear map, rounded.
 fn range(map: &Matrix3<f64>, offset: [usize; 3], shape: [usize; 3]) -> (Point, Point) {
     let corner = |ends: [usize; 3]| [0, 1, 2].map(|k| offset[k] + ends[k] * (shape[k].max(1) - 1));
-    let corners = indices([0; 3], [2; 3]).map(|ends| (map * as_point(corner(ends))).map(f64::round));
+    let corners =
+        indices([0; 3], [2; 3]).map(|ends| (map * as_point(corner(ends))).map(f64::round));
     let far = Point::repeat(f64::INFINITY);
     corners.fold((far, -far), |(low, high), at| (low.inf(&at), high.sup(&at)))
 }

@@ -45,7 +45,8 @@ pub fn read_masks(
             doubts.extend(maps.values().filter_map(doubts::about_background));
         }
         for doubt in doubts {
-            let doubt = if layers > 1 { doubt.about("volume", &(layer + 1).to_string()) } else { doubt };
+            let doubt =
+                if layers > 1 { doubt.about("volume", &(layer + 1).to_string()) } else { doubt };
             warnings.push(doubt);
         }
         masks.extend(identify(&volume, layer, survey.meaning, maps));

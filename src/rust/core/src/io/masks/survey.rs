@@ -108,25 +108,27 @@ impl Survey {
         let whole = from_whole <= rounding.max(0.501 * volume.rescaled_step()).min(0.45);
         let in_range = lowest > -OVERSHOOT && highest < LARGEST_LABEL;
         let hint = "If this is a soft mask or an image, pass `threshold`.";
-        let (meaning, windows) =
-            if whole && in_range && threshold.is_none_or(|least| least > 0.0 && least <= 1.0) {
-                limits::LABELS.check(labels.len() as f64).map_err(|error| {
-                    error.hint("An image is not a labelmap; check that this is the right file.")
-                })?;
-                (Meaning::Labels, labels)
-            } else if threshold.is_some() || in_range && highest < 1.0 + OVERSHOOT {
-                (otherwise, [(1, inside)].into_iter().filter(|_| inside.shape()[0] > 0).collect())
-            } else if in_range {
-                let message = format!(
+        let (meaning, windows) = if whole
+            && in_range
+            && threshold.is_none_or(|least| least > 0.0 && least <= 1.0)
+        {
+            limits::LABELS.check(labels.len() as f64).map_err(|error| {
+                error.hint("An image is not a labelmap; check that this is the right file.")
+            })?;
+            (Meaning::Labels, labels)
+        } else if threshold.is_some() || in_range && highest < 1.0 + OVERSHOOT {
+            (otherwise, [(1, inside)].into_iter().filter(|_| inside.shape()[0] > 0).collect())
+        } else if in_range {
+            let message = format!(
                     "its values, up to {highest:.4}, are neither whole labels nor fractions from 0 to 1."
                 );
-                return Err(fault(message).hint(hint));
-            } else {
-                let value = if lowest < 0.0 { lowest } else { highest } as f32;
-                let message =
-                    format!("it holds values such as {value}, which are neither labels nor fractions.");
-                return Err(fault(message).hint(hint));
-            };
+            return Err(fault(message).hint(hint));
+        } else {
+            let value = if lowest < 0.0 { lowest } else { highest } as f32;
+            let message =
+                format!("it holds values such as {value}, which are neither labels nor fractions.");
+            return Err(fault(message).hint(hint));
+        };
         Ok(Self { meaning, windows, lowest, highest, unknown })
     }
 }

@@ -32,7 +32,12 @@ pub fn write_mask(mask: &Labelled, path: &Path, monitor: &Monitor) -> Result<()>
             slice[4 * pixel..][..4].copy_from_slice(&fraction.to_le_bytes());
         })
     };
-    write_volume(path, &Description { grid, sample, layers: 1, note: "", pairs: &[] }, fill, monitor)
+    write_volume(
+        path,
+        &Description { grid, sample, layers: 1, note: "", pairs: &[] },
+        fill,
+        monitor,
+    )
 }
 
 /// Writes binary maps that share a grid. Only in a .seg.nrrd may they overlap.
@@ -58,7 +63,12 @@ pub fn write_labels(masks: &[Labelled], path: &Path, monitor: &Monitor) -> Resul
         }
     };
     let sample = Sample::Unsigned(size);
-    write_volume(path, &Description { grid, sample, layers, note: "", pairs: &pairs }, fill, monitor)
+    write_volume(
+        path,
+        &Description { grid, sample, layers, note: "", pairs: &pairs },
+        fill,
+        monitor,
+    )
 }
 
 /// Visits the voxels above 0 in slice `k` of the whole grid, with their positions in that slice.
@@ -102,7 +112,8 @@ fn segment_pairs(masks: &[Labelled], layer_of: &[usize]) -> Vec<(String, String)
     let mut pairs = Vec::new();
     for (index, (mask, layer)) in masks.iter().zip(layer_of).enumerate() {
         let Labelmap { offset, shape, .. } = mask.map;
-        let extent = [0, 1, 2].map(|k| format!("{} {}", offset[k], (offset[k] + shape[k]) as i64 - 1));
+        let extent =
+            [0, 1, 2].map(|k| format!("{} {}", offset[k], (offset[k] + shape[k]) as i64 - 1));
         let fields = [
             ("ID", format!("Segment_{}", index + 1)),
             ("Name", mask.name.to_owned()),

@@ -59,7 +59,8 @@ pub fn write_values(
     monitor: &Monitor,
 ) -> Result<()> {
     let size = if precision == Precision::Single { 4 } else { 8 };
-    let description = Description { grid, sample: Sample::Float(size), layers: 1, note, pairs: &[] };
+    let description =
+        Description { grid, sample: Sample::Float(size), layers: 1, note, pairs: &[] };
     let fill = |k: usize, slice: &mut [u8]| {
         let first = k * slice.len() / size;
         for (slot, &value) in slice.chunks_exact_mut(size).zip(&values[first..]) {

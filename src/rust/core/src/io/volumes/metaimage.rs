@@ -99,9 +99,13 @@ fn grid(header: &Header, size: &[usize], warnings: &mut Vec<Warning>) -> Result<
     )
 }
 
-pub fn header(&Description { grid, sample, note, .. }: &Description, packed_bytes: usize) -> String {
+pub fn header(
+    &Description { grid, sample, note, .. }: &Description,
+    packed_bytes: usize,
+) -> String {
     let [width, height, depth] = grid.size;
-    let comment = if note.is_empty() { String::new() } else { format!("Comment = {}\n", one_line(note)) };
+    let comment =
+        if note.is_empty() { String::new() } else { format!("Comment = {}\n", one_line(note)) };
     let element = match sample {
         Sample::Float(4) => "MET_FLOAT",
         Sample::Float(_) => "MET_DOUBLE",

@@ -13,7 +13,7 @@ mod nrrd;
 mod files; // reading and writing, by the file's name
 
 pub use detached::Place;
-pub use files::{read_volume, write_values, Precision};
 pub(super) use files::write_volume;
+pub use files::{read_volume, write_values, Precision};
 pub(super) use volume::Description;
 pub use volume::{Segment, Volume};

@@ -123,7 +123,8 @@ impl<'a> Header<'a> {
     /// The number of voxels along each of the seven dimensions.
     fn extents(&self) -> Result<[f64; 7]> {
         let used = self.number(self.layout.dim);
-        let extent = |k: usize| if k as f64 <= used { self.element(self.layout.dim, k) } else { 1.0 };
+        let extent =
+            |k: usize| if k as f64 <= used { self.element(self.layout.dim, k) } else { 1.0 };
         let extents = [1, 2, 3, 4, 5, 6, 7].map(extent);
         if !(1.0..=7.0).contains(&used) || extents.iter().any(|&extent| extent < 1.0) {
             return Err(fault("it must have 1 to 7 dimensions, each of at least one voxel."));
