@@ -26,7 +26,7 @@ rounded <- function(x) format(signif(x, 3), big.mark = ",", scientific = FALSE, 
 times <- function(x) if (is.na(x)) "" else paste0(rounded(x), "x")
 duration <- function(x) if (x < 1) paste(rounded(1000 * x), "ms") else paste(rounded(x), "s")
 memory <- function(...) paste(vapply(list(...), function(x) rounded(round(x$megabytes)), ""))
-worst_percent <- function(found, truth) sprintf("%.2g%%", 100 * max(abs(found / truth - 1)))
+worst_percent <- function(result, truth) sprintf("%.2g%%", 100 * max(abs(result / truth - 1)))
 
 # `must` and `aim` are for the peer's time over ours. `errors` are ours and the peer's.
 report <- function(job, peer, ours, theirs, must, aim = NA, errors = "", table = "Speed") {
@@ -56,8 +56,8 @@ report_growth <- function(job, more, usual, larger, needs = 10) {
 topics <- arguments[-(1:2)]
 if (length(topics) == 0) {
   topics <- c(
-    "reading", "overlap", "radonc", "dvh", "transport", "labelmaps", "surfaces", "threads",
-    "growth", "cohort"
+    "reading", "overlap", "radonc", "strongest", "dvh", "transport", "labelmaps", "surfaces",
+    "threads", "growth", "cohort"
   )
 }
 for (topic in topics) source(file.path("dev/bench", paste0(topic, ".R")))

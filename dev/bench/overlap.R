@@ -36,8 +36,8 @@ thesis_way <- function(pair, dose, axes, sample = 1000) {
   voxels <- 1000 * sum(structureVolume(pair)) * (1 - dice / 2) / prod(size)
   centres <- replicate(sample, stats::runif(3, box[1, ], box[2, ]), simplify = FALSE)
   job <- bquote(lapply(.(centres), magnitude, size, dose, axes))
-  found <- in_worker(list(job), 5, environment(), setup = quote(list(signs, interpolate)))[[1]]
-  replace(found, "seconds", found$seconds * voxels / sample)
+  result <- in_worker(list(job), 5, environment(), setup = quote(list(signs, interpolate)))[[1]]
+  replace(result, "seconds", result$seconds * voxels / sample)
 }
 
 set.seed(1)

@@ -58,18 +58,43 @@ def dvh_volumes(folder: str) -> list[float]:
     return best_of(3, lambda: [dvhcalc.get_dvh(structures, dose, n).volume for n in numbers])
 
 
-def transport(first: str, second: str) -> list[float]:
+def exact_emd(a: Any, b: Any) -> float:
     """POT's exact solver with its cost matrix, on tables of x, y, z and mass."""
     import ot
 
+    cost = ot.dist(a[:, :3], b[:, :3], metric="euclidean")
+    masses = (side[:, 3] / side[:, 3].sum() for side in (a, b))
+    return ot.emd2(*masses, cost, numItermax=10**9)
+
+
+def transport(*files: str, runs: int = 1) -> list[float]:
+    """The exact EMD of each two tables."""
+    import ot  # Before the clock starts.
+
+    tables = [np.loadtxt(name, delimiter=",") for name in files]
+    return best_of(runs, lambda: list(map(exact_emd, tables[::2], tables[1::2])))
+
+
+def transport_levels(*files: str) -> list[float]:
+    """The same, for tables that are small enough to solve several times."""
+    return transport(*files, runs=5)
+
+
+def vertex_distance(first: str, second: str) -> list[float]:
+    """The mean distance from each point of either table to the nearest of the other, by SciPy."""
+    from scipy.spatial import cKDTree
+
     a, b = (np.loadtxt(name, delimiter=",") for name in (first, second))
 
-    def solve() -> list[float]:
-        cost = ot.dist(a[:, :3], b[:, :3], metric="euclidean")
-        masses = (side[:, 3] / side[:, 3].sum() for side in (a, b))
-        return [ot.emd2(*masses, cost, numItermax=10**9)]
+    def measure(workers: int) -> list[float]:
+        def nearest(points: Any, among: Any) -> Any:
+            tree = cKDTree(among, balanced_tree=False, compact_nodes=True)
+            return tree.query(points, workers=workers)[0]
 
-    return best_of(1, solve)
+        return [np.concatenate([nearest(a, b), nearest(b, a)]).mean()]
+
+    # On one thread or on all, whichever is faster.
+    return min(best_of(31, lambda: measure(workers)) for workers in (1, -1))
 
 
 def stencil(*files: str) -> list[float]:

@@ -3,8 +3,9 @@
 # Its classes share their names with ours, so it gets plain data.
 in_radonc <- function(code, rings = list()) {
   setup <- quote({
-    build <- function(name, own) {
-      new("structure3D", name = name, vertices = do.call(rbind, own), closed.polys = cbind(own))
+    build <- function(name, polys) {
+      vertices <- do.call(rbind, polys)
+      new("structure3D", name = name, vertices = vertices, closed.polys = cbind(polys))
     }
     drawn <- new("structure.list", unname(Map(build, names(rings), rings)))
   })
@@ -17,7 +18,7 @@ beside_radonc <- function() {
   known <- expected("pairs")
   known <- known[rowSums(abs(known[paste0("b_shift_", c("x", "y", "z"))])) == 0, ]
   cells <- cbind(match(known$a, names(organs)), match(known$b, names(organs)))
-  off <- function(found) sprintf("%.1g", max(abs(found$value[cells] - known$dsc)))
+  off <- function(result) sprintf("%.1g", max(abs(result$value[cells] - known$dsc)))
   report("DSC matrix of 15", "RadOnc", ours, theirs, 300, 1000, c(off(ours), off(theirs)))
 
   ours <- timed(compareStructures(targets, "hausdorff")[1, 2])

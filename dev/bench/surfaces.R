@@ -30,7 +30,7 @@ theirs <- peers[[faster]]
 theirs$seconds <- theirs$seconds + rasterising$seconds
 
 # A surface's Hausdorff distance from its shifted copy is the length of the shift.
-off <- function(found) sprintf("%.2g mm", max(abs(found - sqrt(sum(shift^2)))))
+off <- function(result) sprintf("%.2g mm", max(abs(result - sqrt(sum(shift^2)))))
 report(
   "surface metrics of 15 pairs", paste("rasterising and", faster), ours, theirs, 5, 10,
   c(paste("hd", off(ours$value$hd)), off(theirs$value))

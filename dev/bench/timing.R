@@ -27,8 +27,8 @@ timed_in_turn <- function(first, second, runs = 21, before = NULL, rehearsed = F
   jobs <- list(substitute(first), substitute(second))
   scope <- parent.frame()
   before <- substitute(before)
-  alone <- function(found, job) {
-    replace(found, "megabytes", in_worker(list(job), 1, scope, before)[[1]]$megabytes)
+  alone <- function(result, job) {
+    replace(result, "megabytes", in_worker(list(job), 1, scope, before)[[1]]$megabytes)
   }
   Map(alone, in_worker(jobs, runs, scope, before, rehearsed = rehearsed), jobs)
 }
