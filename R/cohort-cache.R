@@ -9,7 +9,7 @@ with_cache_entries <- function(cases, cache, recipe) {
   if (!dir.exists(cache) || file.access(cache, 2) != 0) {
     abort("file", "the cache ", quoted(cache), " is not a folder that can be written to.")
   }
-  cache <- normalizePath(cache)
+  cache <- normalizePath(cache, winslash = "/")
   recipe <- hash_of(snapshot(recipe, new_needs()))
   lapply(cases, function(case) {
     name <- hash_of(list(lapply(case$path, path_bytes), recipe))

@@ -11,8 +11,11 @@ bind_cases <- function(results, labels) {
     table[c("case", names(blank), "error")]
   }
   table <- do.call(rbind, c(unname(Map(rows, results, labels)), make.row.names = FALSE))
-  if (length(tables) > 0 && all(vapply(tables, inherits, NA, "structure.metrics"))) {
+  all_are <- function(class) length(tables) > 0 && all(vapply(tables, inherits, NA, class))
+  if (all_are("structure.metrics")) {
     table <- with_metric_facts(table, tables)
+  } else if (all_are("metric.table")) {
+    class(table) <- c("metric.table", "data.frame")
   }
   warnings <- lapply(results, `[[`, "warnings")
   if (sum(lengths(warnings)) > 0) {

@@ -92,7 +92,8 @@ as_cases <- function(paths) {
   }
   given <- names(paths) %||% character(length(paths))
   labels <- ifelse(is.na(given) | !nzchar(given), vapply(paths, `[[`, "", 1), given)
-  cases <- lapply(paths, function(path) list(path = unname(normalizePath(path, mustWork = FALSE))))
+  as_case <- function(path) list(path = unname(normalizePath(path, "/", mustWork = FALSE)))
+  cases <- lapply(paths, as_case)
   structure(cases, names = labels)
 }
 

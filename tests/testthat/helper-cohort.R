@@ -7,7 +7,7 @@ write_case <- function(folder, size, ...) {
 }
 
 small_cohort <- function(count, frame = parent.frame()) {
-  root <- normalizePath(withr::local_tempdir(.local_envir = frame))
+  root <- normalizePath(withr::local_tempdir(.local_envir = frame), winslash = "/")
   vapply(seq_len(count), function(k) write_case(file.path(root, paste0("case", k)), k), "")
 }
 

@@ -70,6 +70,13 @@ test_that("an entry that is absent or damaged leaves no connection open", {
   expect_identical(getAllConnections(), connections)
 })
 
+test_that("a cache inside a case's folder is no part of the case", {
+  path <- small_cohort(1)
+  fun <- function(rt) data.frame(name = tempfile())
+  first <- cohortMetrics(path, fun, file.path(path, "cache"))
+  expect_identical(cohortMetrics(path, fun, file.path(path, "cache")), first)
+})
+
 test_that("a result survives a cache that cannot be written", {
   cache <- withr::local_tempdir()
   fun <- function(rt) data.frame(gone = unlink(cache, recursive = TRUE))

@@ -115,3 +115,10 @@ test_that("a cohort of structureMetrics() keeps their settings, and warns of mix
   mixed <- function(rt) measure(rt, if (rt$structures[[1]]$volume < 1.5) "Gy" else "%")
   expect_warning(cohortMetrics(paths, mixed), "different units", class = "planimeter_warning_dose")
 })
+
+test_that("a cohort of metric tables is one too, and a cohort of plain tables is plain", {
+  path <- small_cohort(1)
+  classed <- function(rt) structure(volume_of(rt), class = c("metric.table", "data.frame"))
+  expect_identical(class(cohortMetrics(path, classed)), c("metric.table", "data.frame"))
+  expect_identical(class(cohortMetrics(path, volume_of)), "data.frame")
+})
