@@ -6,8 +6,9 @@ if [ -n "${PLANIMETER_REFERENCE_DATA:-}" ]; then
 fi
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 BUILD="$PWD/.build"
-mkdir -p "$BUILD/library"
-export R_LIBS="$BUILD/library${R_LIBS:+:$R_LIBS}"
+LIBRARY="${PLANIMETER_LIBRARY:-$BUILD/library}"
+mkdir -p "$LIBRARY"
+export R_LIBS="$LIBRARY${R_LIBS:+:$R_LIBS}"
 export PLANIMETER_TARGET_DIR="${PLANIMETER_TARGET_DIR:-$BUILD/target}"
 export CARGO_TARGET_DIR="$PLANIMETER_TARGET_DIR"
 export PATH="$PATH:$HOME/.cargo/bin"
@@ -132,6 +133,31 @@ need_peers() {
   fi
 }
 
+# need_conda FOLDER PACKAGE...: an environment of packages from conda-forge.
+need_conda() {
+  local folder=$1 wanted="${*:2}"
+  [ "$(cat "$folder/wanted" 2>/dev/null)" != "$wanted" ] || return 0
+  has micromamba || fail "Please install micromamba, then run this again."
+  rm -rf "$folder"
+  quietly "$(basename "$folder")" micromamba create --yes --quiet --prefix "$folder" \
+    --override-channels --channel conda-forge "${@:2}"
+  echo "$wanted" >"$folder/wanted"
+}
+
+# Puts first on the PATH an R, ggplot2 and future as new as users have, with a library of its own.
+use_current_r() {
+  # The suggested packages that conda-forge lacks. Tests may skip for these, and for nothing else.
+  export PLANIMETER_UNAVAILABLE=future.batchtools
+  local folder="$BUILD/current-r" packages
+  packages=$(Rscript -e 'a <- commandArgs(TRUE); base <- rownames(installed.packages(priority = "base"))' \
+    -e 'cat(paste0("r-", tolower(setdiff(a, c(base, Sys.getenv("PLANIMETER_UNAVAILABLE"))))))' \
+    codetools $(described_packages Imports Suggests))
+  need_conda "$folder" r-base=4.5 'r-ggplot2>=4' 'r-future>=1.76' $packages
+  LIBRARY="$BUILD/current-library"
+  mkdir -p "$LIBRARY"
+  export PATH="$folder/bin:$PATH" PLANIMETER_LIBRARY="$LIBRARY" R_LIBS="$LIBRARY" R_LIBS_USER="$LIBRARY"
+}
+
 # quietly NAME COMMAND...: the output goes to .build/NAME.log, and is shown only on failure.
 quietly() {
   local log="$BUILD/$1.log"
@@ -141,7 +167,13 @@ quietly() {
   }
 }
 
-install_package() { quietly install R CMD INSTALL --library="$BUILD/library" "$@" .; }
+install_package() { quietly install R CMD INSTALL --library="$LIBRARY" "$@" .; }
+
+# As R CMD check would install it, for dev/check-cran to take up.
+install_tarball() {
+  quietly "$(basename "$LIBRARY")" env _R_SHLIB_BUILD_OBJECTS_SYMBOL_TABLES_=TRUE \
+    R CMD INSTALL --library="$LIBRARY" "$BUILD"/release/planimeter_*.tar.gz
+}
 
 # copy_sources FOLDER: the files as they are now, without what git ignores.
 copy_sources() {
@@ -158,5 +190,7 @@ use_empty_repository() {
   mkdir -p "$BUILD/repository/src/contrib"
   : >"$BUILD/repository/src/contrib/PACKAGES"
   export R_PROFILE_USER="$BUILD/repository/profile.R"
-  echo "options(repos = c(CRAN = 'file://$BUILD/repository'))" >"$R_PROFILE_USER"
+  # Another step may be reading it.
+  echo "options(repos = c(CRAN = 'file://$BUILD/repository'))" >"$R_PROFILE_USER.$$"
+  mv "$R_PROFILE_USER.$$" "$R_PROFILE_USER"
 }

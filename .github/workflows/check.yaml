@@ -9,13 +9,23 @@ permissions:
   contents: read
 
 jobs:
+  # The versions of Debian and Rust are fixed, since each new lintr or clippy brings new rules.
   test:
     runs-on: ubuntu-latest
-    timeout-minutes: 45
+    container:
+      image: debian:12
+      # The tests kill workers, which something must then clear away.
+      options: --init
+    timeout-minutes: 60
     steps:
+      - run: |
+          apt-get update -qq
+          apt-get install -y --no-install-recommends ca-certificates curl git
+          git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - uses: actions/checkout@v4
-      - uses: dtolnay/rust-toolchain@stable
+      - uses: dtolnay/rust-toolchain@master
         with:
+          toolchain: "1.95"
           components: clippy, rustfmt
       - run: dev/test
       - uses: actions/upload-artifact@v4
@@ -30,7 +40,7 @@ jobs:
     needs: test
     name: ${{ matrix.os }}, R ${{ matrix.r }}, Rust ${{ matrix.rust }}
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 45
+    timeout-minutes: 60
     strategy:
       fail-fast: false
       matrix:
