@@ -82,7 +82,7 @@ conformityIndex <- function(structures, model = "slab", caps = "half") {
   check_frames(solids)
   found <- call_core(
     core_metrics, solid_specs(solids, model, caps), as.double(utils::combn(length(solids), 2)),
-    "dsc", NULL, 0,
+    c("volume.reference", "volume.test", "dsc"), NULL, 0,
     progress = "Comparing"
   )
   both <- found$volume.reference + found$volume.test
