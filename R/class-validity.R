@@ -95,7 +95,9 @@ check_fixed_slot <- function(x, name, usual) {
   infinite <- is.numeric(value) && any(is.infinite(value))
   if (length(value) != length(usual) || mode(value) != mode(usual) || infinite) {
     kinds <- c(numeric = "finite number", character = "string", logical = "flag")
-    slot_fault(x, name, counted(length(usual), kinds[[mode(usual)]]))
+    single <- c(numeric = "one finite number", character = "one string", logical = "TRUE or FALSE")
+    several <- counted(length(usual), kinds[[mode(usual)]])
+    slot_fault(x, name, if (length(usual) == 1) single[[mode(usual)]] else several)
   }
   x
 }

@@ -8,14 +8,29 @@ quoted <- function(x, most = 12) {
 describe <- function(x) {
   if (is.null(x)) {
     "NULL"
+  } else if (!isS4(x) && is.data.frame(x)) {
+    paste("a data frame of", counted(nrow(x), "row"), "and", counted(ncol(x), "column"))
   } else if (is.object(x) || is.function(x) || is.environment(x)) {
     paste("an object of class", class(x)[1])
   } else if (is.array(x)) {
-    paste("a", paste(dim(x), collapse = " x "), mode(x), "array")
+    paste0("a ", paste(dim(x), collapse = " x "), " ", mode(x), " array", odd_values(x))
   } else if (is.atomic(x) && length(x) %in% 1:3) {
     if (is.character(x)) quoted(x) else paste(x, collapse = ", ")
   } else {
-    paste("a", mode(x), if (is.atomic(x)) "vector of length" else "of length", length(x))
+    kind <- if (is.atomic(x)) paste(mode(x), "vector") else mode(x)
+    if (length(x) == 0) {
+      return(paste("an empty", kind))
+    }
+    paste0("a ", kind, " of length ", length(x), odd_values(x))
+  }
+}
+
+# In values that are too many to show, these are the usual fault.
+odd_values <- function(x) {
+  if (is.atomic(x) && anyNA(x)) {
+    " that holds NA"
+  } else if (is.numeric(x) && any(is.infinite(x))) {
+    " that holds Inf"
   }
 }
 

@@ -3,7 +3,7 @@ test_that("a broken slot is named, with its object and its value", {
   dvh@doses <- rev(dvh@doses)
   expect_error(metric(dvh, "Mean[Gy]"), "DVH \"Cord\": `doses` must be ascending")
   expect_error(validObject(dvh), "`doses` must be ascending")
-  expect_error(cord(dose.rx = c(1, 2)), "`dose.rx` must be 1 finite number, not 1, 2")
+  expect_error(cord(dose.rx = c(1, 2)), "`dose.rx` must be one finite number, not 1, 2")
   map <- as.labelmap(box())
   map@spacing[2] <- 0
   expect_error(structureVolume(map), "`spacing` must be positive, not 1, 0, 1")
