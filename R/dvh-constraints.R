@@ -27,6 +27,7 @@ checkConstraints <- function(x, constraints, prescription = NULL) {
     if (length(found) == 0) {
       warn("argument", "there is no DVH of ", quoted(rule$structure), ", so it is not checked.")
     }
+    warn_outside_grid(dvhs[found])
     measure <- function(k) {
       measure_dvh(rule$metric, dvhs[[k]], cumulative_curve(dvhs[[k]]), prescriptions[[k]])
     }

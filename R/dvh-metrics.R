@@ -33,6 +33,7 @@ dvhMetrics <- function(x, metrics, prescription = NULL) {
   check_given(x, metrics)
   dvhs <- as_dvhs(x)
   parsed <- lapply(check_strings(metrics, "strings such as \"D95%[Gy]\""), parse_metric)
+  warn_outside_grid(dvhs)
   row <- function(dvh, prescription) {
     vapply(parsed, measure_dvh, 0, dvh, cumulative_curve(dvh), prescription, USE.NAMES = FALSE)
   }

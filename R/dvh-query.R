@@ -36,8 +36,9 @@ setMethod("[", "DVH", function(x, i, j, ..., drop = TRUE) {
   if (missing(i)) {
     return(x)
   }
-  if (!is.atomic(i)) refuse(i, "i", "queries such as \"V20Gy\"")
+  if (!is.null(i) && !is.atomic(i)) refuse(i, "i", "queries such as \"V20Gy\"")
   x <- as_dvhs(x)[[1]]
+  warn_outside_grid(list(x))
   unlist(lapply(as_text(as.character(i)), answer_query, x, cumulative_curve(x)))
 })
 

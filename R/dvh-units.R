@@ -4,6 +4,34 @@ dose_units <- c("Gy", "cGy", "%")
 volume_units <- c("cc", "%")
 gray <- c(Gy = 1, cGy = 0.01)
 
+# How each unit is written, in lower case. CGE is the cobalt gray equivalent of proton plans, and
+# the Cyrillic is that of Russian exports. A damaged encoding can turn the 3 of cm3 into anything.
+unit_spellings <- c(
+  Gy = "gy(?:e|rbe)?|grays?|cge|\u0433\u0440",
+  cGy = "cgy(?:e|rbe)?|centigrays?|ccge|[c\u0441]\u0433\u0440",
+  cc = "ccm?|ml|(?:cm|\u0441\u043c)[^\\s/\\])]+",
+  "%" = "%|percent"
+)
+
+# The unit that each text starts with, as Gy, cGy, cc or %; or NA.
+leading_unit <- function(text) {
+  text <- tolower(chartr("\u0413\u0421", "\u0433\u0441", text))
+  unit <- rep(NA_character_, length(text))
+  for (name in names(unit_spellings)) {
+    pattern <- paste0("^\\s*(?:", unit_spellings[[name]], ")(?:(?<=%)|(?![a-z]))")
+    unit[grepl(pattern, text, perl = TRUE)] <- name
+  }
+  unit
+}
+
+# The last known unit in brackets, as in "Dose [cGy (RBE)]"; or NA.
+unit_in <- function(labels) {
+  brackets <- lapply(strsplit(as.character(labels), "[[(]"), `[`, -1)
+  units <- leading_unit(unlist(brackets))
+  owners <- rep(seq_along(labels), lengths(brackets))
+  replace(rep(NA_character_, length(labels)), owners[!is.na(units)], units[!is.na(units)])
+}
+
 # The unit of a DVH's own `doses`.
 dose_unit <- function(x) if (x@dose.type == "relative") "%" else x@dose.units
 

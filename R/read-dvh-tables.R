@@ -1,89 +1,113 @@
-# Formats that are one table, under a header of one or two rows.
+# Formats that are tables, under a header of one or two rows. A file may hold several in a row.
 
-# The cells from the header on. `above` rows before the one that matches are part of the header.
-table_under <- function(text, pattern, above = 0) {
-  matching <- grep(pattern, text$lines, ignore.case = TRUE, perl = TRUE)
-  header <- matching[length(matching)]
-  if (length(header) == 0 || header <= above || header == length(text$lines)) {
+# The curves that `read` finds in each table. A header matches `pattern` and stands above numbers;
+# `above` lines before it are part of it.
+curves_of_tables <- function(text, pattern, read, above = 0) {
+  number <- "(^|[,;\t|])[\\s\"]*[-+]?\\.?[0-9][-+0-9.,eE]*[\\s\"]*($|[,;\t|])"
+  has_number <- replace(text$is_numeric, rows_matching(text, number), TRUE)
+  matching <- rows_matching(text, pattern)
+  headers <- matching[matching > above & has_number[matching + 1] %in% TRUE]
+  # A structure may be called "Dose 95[%]" in the rows, or "1" in the header.
+  numbered <- has_number[headers]
+  headers <- if (all(numbered)) utils::head(headers, 1) else headers[!numbered]
+  if (length(headers) == 0) {
     text_fault(text, NULL, "it has no header with units above rows of numbers.")
   }
-  differential <- any(grepl("differential", text$lines[seq_len(header)], ignore.case = TRUE))
-  c(text_table(text, header, above), type = if (differential) "differential" else NA)
+  # The lines after a table's last number are a footer, or the next table's title.
+  last_number <- cummax(seq_along(has_number) * has_number)
+  lasts <- pmax(last_number[c(headers[-1] - above - 1, length(has_number))], headers)
+  firsts <- c(1, utils::head(lasts, -1) + 1)
+  file_type <- type_in(text$lines[seq_len(headers[1])])
+  one <- function(first, header, last) {
+    table <- text_table(text, header, above, last)
+    type <- type_in(text$lines[min(first, header):header])
+    table$type <- if (is.na(type)) file_type else type
+    table$title <- if (length(headers) > 1 && header - above > first) text$lines[header - above - 1]
+    read(table)
+  }
+  unlist(Map(one, firsts, headers, lasts), recursive = FALSE)
 }
 
-# One DVH for each pair of a dose column and a volume column.
-column_dvhs <- function(text, table, names, doses, volumes, stated = list(list())) {
-  if (length(volumes) == 0 || max(volumes) > ncol(table$cells)) {
-    text_fault(text, table$rows[1] - 1, "it lacks a volume column.")
+# One curve for each pair of a dose column and a volume column.
+column_curves <- function(text, table, names, doses, volumes, stated = list(list())) {
+  if (length(volumes) == 0 || length(doses) == 0 || max(volumes) > ncol(table$cells)) {
+    text_fault(text, table$rows[1] - 1, "it lacks a dose column or a volume column.")
   }
-  units <- unit_in(table$header[nrow(table$header), ])
+  units <- table$units %||% unit_in(table$header[nrow(table$header), ])
   table$cells[, -c(doses, volumes)] <- ""
-  numbers <- as_numbers(table$cells, text, table$rows)
+  numbers <- as_numbers(without_missing_marks(table$cells), text, table$rows)
   one <- function(name, dose, volume, stated) {
-    imported_dvh(
-      text, table$rows, name, numbers[, dose], numbers[, volume], units[c(dose, volume)],
-      table$type, stated
+    new_curve(
+      name, table$rows, numbers[, dose], numbers[, volume], units[c(dose, volume)], table$type,
+      stated
     )
   }
   unname(Map(one, names, doses, volumes, stated))
 }
 
+# R and spreadsheets fill a short column with these.
+without_missing_marks <- function(cells) replace(cells, cells %in% c("NA", "N/A", "#N/A", "-"), "")
+
 stated_number <- function(label, pattern) {
-  suppressWarnings(as.numeric(chartr(",", ".", sub(pattern, "\\1", label, ignore.case = TRUE))))
+  number <- suppressWarnings(as.numeric(chartr(",", ".", sub(pattern, "\\1", label, TRUE))))
+  replace(number, !is.finite(number) | number <= 0, NA)
 }
 
+as_stated_volumes <- function(cc) lapply(cc, function(one) list(structure.volume = one))
+
 parse_tomo <- function(text) {
-  table <- table_under(text, "Dose \\(")
-  doses <- grep("^Dose \\(", table$header[1, -1], ignore.case = TRUE) + 1
-  names <- trimws(sub("\\(STANDARD\\)$", "", table$header[1, doses - 1], ignore.case = TRUE))
-  column_dvhs(text, table, names, doses, doses + 1)
+  curves_of_tables(text, "Dose \\(", function(table) {
+    doses <- grep("^Dose \\(", table$header[1, -1], ignore.case = TRUE) + 1
+    names <- trimws(sub("\\(STANDARD\\)$", "", table$header[1, doses - 1], ignore.case = TRUE))
+    column_curves(text, table, names, doses, doses + 1)
+  })
 }
 
 parse_planiq <- function(text) {
-  table <- table_under(text, "Dose \\(", above = 1)
-  doses <- grep("^Dose", table$header[2, ], ignore.case = TRUE)
-  column_dvhs(text, table, table$header[1, doses], doses, doses + 1)
+  curves_of_tables(text, "Dose \\(", above = 1, function(table) {
+    doses <- grep("^Dose", table$header[2, ], ignore.case = TRUE)
+    column_curves(text, table, table$header[1, doses], doses, doses + 1)
+  })
 }
 
 parse_slicerrt <- function(text) {
-  table <- table_under(text, "Value \\(% of")
-  volumes <- grep("Value \\(% of", table$header[1, ], ignore.case = TRUE)
-  if (1 %in% volumes) text_fault(text, table$rows[1] - 1, "a volume column stands before its dose.")
-  labels <- table$header[1, volumes]
-  names <- sub(" Value \\(% of.*$", "", labels, ignore.case = TRUE)
-  wholes <- stated_number(labels, "^.*% of ([0-9.,]+).*$")
-  stated <- lapply(wholes, function(cc) list(structure.volume = cc))
-  column_dvhs(text, table, names, volumes - 1, volumes, stated)
+  curves_of_tables(text, "Value \\(% of", function(table) {
+    volumes <- grep("Value \\(% of", table$header[1, ], ignore.case = TRUE)
+    if (1 %in% volumes) {
+      text_fault(text, table$rows[1] - 1, "a volume column stands before its dose.")
+    }
+    labels <- table$header[1, volumes]
+    names <- sub(" Value \\(% of.*$", "", labels, ignore.case = TRUE)
+    stated <- as_stated_volumes(stated_number(labels, "^.*% of ([0-9.,]+).*$"))
+    column_curves(text, table, names, volumes - 1, volumes, stated)
+  })
 }
 
 # The second row gives each column's unit, and its 100% in Gy or in cc.
 parse_brainlab <- function(text) {
-  table <- table_under(text, "^\\W*\\[(%|c?Gy)\\]", above = 1)
-  wholes <- stated_number(table$header[2, ], "^.*\\]\\s*")
-  relative <- identical(unit_in(table$header[2, 1]), "%") && !is.na(wholes[1])
-  stated <- lapply(wholes[-1], function(cc) {
-    c(list(structure.volume = cc), if (relative) list(dose.rx = wholes[1], dose.units = "Gy"))
+  curves_of_tables(text, "^\\W*\\[(%|c?Gy)\\]", above = 1, function(table) {
+    wholes <- stated_number(table$header[2, ], "^.*\\]\\s*")
+    relative <- identical(unit_in(table$header[2, 1]), "%") && !is.na(wholes[1])
+    prescription <- if (relative) list(dose.rx = wholes[1], dose.units = "Gy")
+    stated <- lapply(as_stated_volumes(wholes[-1]), c, prescription)
+    column_curves(text, table, table$header[1, -1], 1, seq_along(wholes)[-1], stated)
   })
-  column_dvhs(text, table, table$header[1, -1], 1, seq_along(wholes)[-1], stated)
 }
 
-parse_table <- function(text) {
-  table <- table_under(text, "^(?=.*[,;\t|]).*dose[^,;\t]*[[(]\\s*(%|c?gy)")
-  labels <- table$header[1, ]
-  dose <- grep("dose[^,;\t]*[[(]", labels, ignore.case = TRUE)
-  # The dose may stand a second time, in another unit. Any other such label names a structure.
-  twice <- length(dose) == 2 && dose[2] == dose[1] + 1 &&
-    grepl("^(relative )?dose\\s*[[(]", labels[dose[2]], ignore.case = TRUE)
-  if (!twice) dose <- dose[1]
-  structure <- grep("^(structure|roi)( name)?$", labels, ignore.case = TRUE)
-  volumes <- setdiff(seq_along(labels), c(dose, structure))
-  if (length(structure) > 0 && length(volumes) > 0) {
-    columns <- c(dose[1], volumes[1])
-    numbers <- as_numbers(table$cells[, columns, drop = FALSE], text, table$rows)
-    units <- unit_in(labels[columns])
-    return(long_dvhs(text, table$rows, table$cells[, structure[1]], numbers, units, table$type))
-  }
-  names <- sub("\\s*[[(][^[(]*$", "", labels[volumes])
-  names[grepl("^volume$", names, ignore.case = TRUE)] <- file_stem(text$file)
-  column_dvhs(text, table, names, dose[1], volumes)
+# "Cord (20.0cm3)" heads the doses, whose unit is not stated, and "% of volume" the volumes.
+mirada_volume <- "\\s*\\(([0-9.,]+) ?(cm[^)]*|cc|ml)\\)"
+mirada_header <- paste0(mirada_volume, "\"?[,;\t]\"?(%|vol)")
+
+parse_mirada <- function(text) {
+  patient <- text$lines[rows_matching(text, "^\\W*Patient\\W")[1]]
+  patient <- sub("^\\W*Patient\"?[\t;,]\"?([^\t;\"]*).*$", "\\1", patient, ignore.case = TRUE)
+  curves_of_tables(text, mirada_header, function(table) {
+    labels <- table$header[1, ]
+    doses <- grep(paste0(mirada_volume, "$"), labels, ignore.case = TRUE)
+    table$units <- replace(ifelse(startsWith(labels, "%"), "%", unit_in(labels)), doses, NA)
+    names <- sub(paste0(mirada_volume, "$"), "", labels[doses], ignore.case = TRUE)
+    wholes <- stated_number(labels[doses], paste0("^.*", mirada_volume, "$"))
+    stated <- lapply(as_stated_volumes(wholes), c, list(patient = patient))
+    column_curves(text, table, names, doses, doses + 1, stated)
+  })
 }

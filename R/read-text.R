@@ -1,6 +1,7 @@
 # The one layer between a text file, however it was saved, and the parsers.
 
-# The lines that hold something, and their numbers in the file.
+# The `lines` that hold something. For each: its place in the file (`line_numbers`), whether it
+# `is_numeric`, and, if it is plain numbers, their `counts` and their `offsets` in `values`.
 read_text <- function(file, encoding = NULL) {
   text <- list(file = check_string(file))
   size <- file.size(file)
@@ -9,90 +10,120 @@ read_text <- function(file, encoding = NULL) {
   }
   check_limit("text.bytes", size, paste0("Check that ", quoted(file), " is a table."))
   bytes <- if (size > 0) readBin(file, "raw", size) else raw()
-  content <- decode_text(bytes, encoding)
-  if (is.na(content)) {
-    text_fault(text, NULL, "it is not text in ", encoding %||% "UTF-8, UTF-16 or Windows-1252", ".")
+  for (from in marked_encoding(bytes) %||% encoding %||% c("UTF-8", "CP1252", "latin1")) {
+    utf8 <- as_utf8_bytes(bytes, from)
+    content <- if (!is.null(utf8)) call_core(core_split_text, utf8)
+    if (!is.null(content)) {
+      return(c(text, content, list(offsets = cumsum(content$counts) - content$counts)))
+    }
   }
-  content <- gsub("\r\n?", "\n", content, perl = TRUE, useBytes = TRUE)
-  lines <- strsplit(content, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
-  Encoding(lines) <- "UTF-8"
-  wide <- Encoding(lines) == "UTF-8"
-  lines[wide] <- gsub("\u00a0", " ", gsub("\ufeff", "", lines[wide]))
-  # A spreadsheet pads short rows with separators.
-  padded <- which(grepl("[\\s,;\x1a]$", lines, perl = TRUE))
-  lines[padded] <- sub("[\\s,;\x1a]+$", "", lines[padded], perl = TRUE)
-  kept <- which(grepl("[^\\s,;\"]", lines, perl = TRUE))
-  c(text, list(lines = lines[kept], numbers = kept))
+  text_fault(text, NULL, "it is not text in ", encoding %||% "UTF-8, UTF-16 or Windows-1252", ".")
 }
 
-decode_text <- function(bytes, encoding) {
-  starts <- function(...) identical(bytes[seq_len(...length())], as.raw(c(...)))
-  zeros <- which(utils::head(bytes, 200) == 0)
-  marked <- if (starts(0xEF, 0xBB, 0xBF)) {
+# The encoding that the first bytes show, or NULL.
+marked_encoding <- function(bytes) {
+  first <- utils::head(bytes, 200)
+  zeros <- which(first == 0)
+  if (identical(first[1:3], as.raw(c(0xEF, 0xBB, 0xBF)))) {
     "UTF-8"
   } else if (length(zeros) > 0) {
     if (mean(zeros %% 2) < 0.5) "UTF-16LE" else "UTF-16BE"
   }
-  attempt <- function(from) tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(error) NA)
-  for (from in marked %||% encoding %||% c("UTF-8", "CP1252", "latin1")) {
-    content <- attempt(from)
-    # U+FFFE and U+FFFF are no characters, and R's own text functions fail on them.
-    unfit <- grepl("\ufffe|\uffff", content, perl = TRUE, useBytes = TRUE)
-    if (!is.na(content) && validUTF8(content) && !unfit) {
-      return(content)
-    }
+}
+
+# NULL if the bytes are not in that encoding. The core checks UTF-8 itself.
+as_utf8_bytes <- function(bytes, from) {
+  if (from == "UTF-8") {
+    return(bytes)
   }
-  NA
+  content <- tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(error) NA)
+  if (!is.na(content)) charToRaw(content)
+}
+
+# The text with only some of its lines.
+some_lines <- function(text, rows) {
+  by_line <- c("lines", "line_numbers", "is_numeric", "counts", "offsets")
+  replace(text, by_line, lapply(text[by_line], `[`, rows))
+}
+
+# The rows that match, among those that hold words: most lines are numbers, and matching is slow.
+rows_matching <- function(text, pattern) {
+  worded <- which(!text$is_numeric)
+  worded[grepl(pattern, text$lines[worded], ignore.case = TRUE, perl = TRUE)]
+}
+
+# Without lines such as "*****" and "# .....".
+without_ruled_lines <- function(text) {
+  ruled <- rows_matching(text, "^[\\s\"#]*[-.*=_~]{3}[-.*=_~\\s\",;]*$")
+  if (length(ruled) > 0) some_lines(text, -ruled) else text
 }
 
 # `row` is a position in `text$lines`, or NULL for the whole file.
 text_place <- function(text, row) {
-  paste0("file ", quoted(text$file), if (!is.null(row)) paste0(", line ", text$numbers[row]), ": ")
+  line <- if (!is.null(row)) paste0(", line ", text$line_numbers[row])
+  paste0("file ", quoted(text$file), line, ": ")
 }
 
 text_fault <- function(text, row, ..., hint = NULL) {
   abort("file", text_place(text, row), ..., hint = hint)
 }
 
-text_warning <- function(text, row, ...) warn("file", text_place(text, row), ...)
+text_warning <- function(text, row, ..., hint = NULL) {
+  warn("file", text_place(text, row), ..., hint = hint)
+}
 
-# The table from the line `header` to the end. `above` lines before that belong to the header too.
-text_table <- function(text, header, above = 0) {
-  unquoted <- gsub("\"[^\"]*\"", "", text$lines[header])
-  separator <- Find(function(mark) grepl(mark, unquoted, fixed = TRUE), c("\t", ";", ",", "|"))
-  if (is.null(separator)) {
+# What stands between the cells of a line; NULL if it has one cell.
+separator_of <- function(line) {
+  unquoted <- gsub("\"[^\"]*\"", "", line)
+  Find(function(mark) grepl(mark, unquoted, fixed = TRUE), c("\t", ";", ",", "|"))
+}
+
+# The table from the line `header` to `last`. `above` lines before it belong to the header too.
+text_table <- function(text, header, above = 0, last = length(text$lines)) {
+  separator <- separator_of(text$lines[header]) %||%
     text_fault(text, header, "its cells must be set apart by tabs, semicolons or commas.")
-  }
-  rows <- (header - above):length(text$lines)
+  rows <- (header - above):last
   cells <- split_cells(text, rows, separator)
   top <- seq_len(above + 1)
-  named <- seq_len(max(which(nzchar(cells[above + 1, ]))))
-  # An unquoted decimal comma would otherwise cut a number short.
-  for (row in rows[rowSums(cells[, -named, drop = FALSE] != "") > 0]) {
-    text_fault(
-      text, row, "it has more cells than the header.",
-      hint = "Decimal commas need tabs or semicolons between cells."
-    )
-  }
+  named <- seq_len(max(which(nzchar(cells[above + 1, ])), 1))
+  refuse_extra_cells(text, rows, cells[, -named, drop = FALSE])
   list(
     header = cells[top, named, drop = FALSE], cells = cells[-top, named, drop = FALSE],
     rows = rows[-top]
   )
 }
 
+# An unquoted decimal comma would otherwise cut a number short.
+refuse_extra_cells <- function(text, rows, extra) {
+  filled <- rows[rowSums(extra != "") > 0]
+  if (length(filled) > 0) {
+    text_fault(
+      text, filled[1], "it has more cells than the header.",
+      hint = "Decimal commas need tabs or semicolons between cells."
+    )
+  }
+}
+
 # A matrix of trimmed cells, padded with "".
 split_cells <- function(text, rows, separator) {
   lines <- text$lines[rows]
-  for (row in rows[nchar(gsub("[^\"]", "", lines)) %% 2 == 1]) {
-    text_fault(text, row, "a quotation mark is not closed.")
-  }
-  width <- max(lengths(strsplit(lines, separator, fixed = TRUE)))
+  unclosed <- rows[count_in(lines, "\"") %% 2 == 1]
+  if (length(unclosed) > 0) text_fault(text, unclosed[1], "a quotation mark is not closed.")
+  width <- max(count_in(lines, separator)) + 1
+  check_limit("text.bytes", width * length(rows), paste0("Check ", quoted(text$file), "."))
   cells <- scan(
     text = lines, what = as.list(character(width)), sep = separator, quote = "\"", fill = TRUE,
     multi.line = FALSE, strip.white = TRUE, na.strings = character(), quiet = TRUE,
     blank.lines.skip = FALSE
   )
-  matrix(trimws(unlist(cells)), ncol = width)
+  cells <- unlist(cells)
+  padded <- startsWith(cells, " ") | endsWith(cells, " ")
+  cells[padded] <- trimws(cells[padded])
+  matrix(cells, ncol = width)
+}
+
+count_in <- function(lines, character) {
+  nchar(lines, "bytes") - nchar(gsub(character, "", lines, fixed = TRUE), "bytes")
 }
 
 # "1,500" may be one and a half, or fifteen hundred.
@@ -119,32 +150,25 @@ as_numbers <- function(cells, text, rows) {
   structure(numbers, dim = dim(cells))
 }
 
-# Rows that hold `width` numbers each, set apart by spaces, tabs or semicolons.
+# Rows that hold `width` numbers each, set apart by spaces, tabs, semicolons or commas.
 number_rows <- function(text, rows, width) {
-  # Plain rows, the usual case, are read without making a string of each cell.
-  plain <- tryCatch(
-    unlist(scan(
-      text = text$lines[rows], what = as.list(numeric(width)), multi.line = FALSE, quiet = TRUE
-    )),
-    error = function(error) NULL
-  )
-  if (length(plain) == length(rows) * width && all(is.finite(plain))) {
-    return(matrix(plain, ncol = width))
+  if (all(text$counts[rows] == width)) {
+    offsets <- text$offsets[rows]
+    columns <- lapply(seq_len(width), function(column) text$values[offsets + column])
+    return(do.call(cbind, columns))
   }
   lines <- sub("^\\s+", "", gsub("[;\"]", " ", text$lines[rows], perl = TRUE), perl = TRUE)
   cells <- strsplit(lines, "\\s+", perl = TRUE)
-  if (all(lengths(cells) < width)) cells <- strsplit(lines, "\\s*,\\s*", perl = TRUE)
-  for (row in rows[lengths(cells) != width]) {
-    text_fault(text, row, "it does not hold ", width, " numbers: the file is cut short or damaged.")
+  by_commas <- all(lengths(cells) < width) || all(grepl("[0-9]\\s*,\\s|\\s,", lines, perl = TRUE))
+  if (by_commas) cells <- strsplit(lines, "\\s*,\\s*", perl = TRUE)
+  ragged <- rows[lengths(cells) != width]
+  if (length(ragged) > 0) {
+    text_fault(
+      text, ragged[1], "it does not hold ", width, " numbers: the file is cut short or damaged."
+    )
   }
   as_numbers(matrix(unlist(cells), ncol = width, byrow = TRUE), text, rows)
 }
 
-# The last unit in brackets, as Gy, cGy, cc or %; NA if there is none that is known.
-unit_in <- function(label) {
-  unit <- tolower(sub("^.*[[(]\\s*([^])]*?)\\s*[])][^[(]*$|^.*$", "\\1", label, perl = TRUE))
-  found <- rep(NA_character_, length(label))
-  found[grepl("^(cc|ml|cm[^ /]+)($|[ /])", unit, perl = TRUE)] <- "cc"
-  for (name in c("%", "cGy", "Gy")) found[which(startsWith(unit, tolower(name)))] <- name
-  found
-}
+# Each blank cell takes the text above it, as merged cells are saved.
+filled_down <- function(cells) cells[pmax(cummax(seq_along(cells) * nzchar(cells)), 1)]

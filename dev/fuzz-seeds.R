@@ -19,7 +19,8 @@ figures <- list(
 
 seeds <- list(
   dicom = lapply(dicom_samples(), joined), labelmap_files = labelmap_samples(),
-  mesh_files = mesh_samples(), overlap = figures, surface = figures
+  mesh_files = mesh_samples(), overlap = figures, surface = figures,
+  text = lapply(dvh_exports(), function(lines) charToRaw(paste0(lines, "\r\n", collapse = "")))
 )
 for (target in names(seeds)) {
   folder <- file.path(commandArgs(TRUE), target)

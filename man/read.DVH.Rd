@@ -10,11 +10,16 @@ read.DVH(
   verbose = TRUE,
   collapse = TRUE,
   modality = NULL,
-  encoding = NULL
+  encoding = NULL,
+  dose.units = NULL,
+  volume.units = NULL,
+  dvh.type = NULL
 )
 }
 \arguments{
-\item{file}{The files' names.}
+\item{file}{The names of files or folders. A folder that holds DICOM files is read as one case.
+From any other folder and those inside it, every export is read, and a file that cannot be read
+gives a warning. There, a file that names no patient and no plan gives its own name as \code{plan}.}
 
 \item{type}{The format of each; \code{NA} detects it from the content.}
 
@@ -25,32 +30,62 @@ read.DVH(
 \item{modality}{Not used, since DVHs need no images.}
 
 \item{encoding}{The encoding of a file that has no byte-order mark; by default it is detected.}
+
+\item{dose.units, volume.units}{The units of a file that states none: \code{"Gy"}, \code{"cGy"} or \code{"\%"},
+and \code{"cc"} or \code{"\%"}. A file that states its units keeps them.}
+
+\item{dvh.type}{\code{"cumulative"} or \code{"differential"}, for a file that does not state which.}
 }
 \value{
 A \linkS4class{DVH.list}, or a list of them.
 }
 \description{
-The formats, by their \code{type}:
-\itemize{
-\item \code{"eclipse"} (also \code{"aria8"}, \code{"aria15"} and so on): Eclipse and Aria in English, with single
-plans, uncertainty plans, comparisons and sums. The last two are \strong{untested on real exports}.
-\item \code{"brainlab"}, \code{"planiq"}, \code{"slicerrt"}: those programs' tables.
-\item \code{"cadplan"}, \code{"monaco"}, \code{"raystation"}, \code{"tomo"}: \strong{untested on real exports}.
-\item \code{"table"}: a dose column and a column for each structure, as in \verb{Dose (Gy), PTV (\%)}; or the
-columns \verb{Structure, Dose (Gy), Volume (cc)}.
-\item \code{"dicom"}: a folder, or files, for \code{\link[=read.DICOM.RT]{read.DICOM.RT()}}. It gives the stored DVHs (\strong{untested on
-real exports}), or else calculated ones.
-}
+Reads the text files in which treatment planning systems export dose-volume histograms, and the
+DVHs of DICOM files. The format is detected from the content.
 }
 \details{
-Text may be UTF-8, UTF-16 or Windows-1252, with any line ends, decimal points or commas, tabs,
-semicolons or commas between cells, blank rows, and a title above the header. Units must be
-stated. A figure that the file does not state is \code{NA} in its slot, and queries take it from the
-curve. A curve that has a blank cell, or stops before it reaches zero, gives a warning. DVHs of
-several plans keep their structure's name, and differ in the slot \code{plan}.
+\tabular{lll}{
+   \code{type} \tab Files \tab Tested on real exports \cr
+   \code{"eclipse"}, \code{"aria15"}, ... \tab Eclipse: single plans and uncertainty plans, in English \tab yes \cr
+    \tab Eclipse: other languages, differential curves, comparisons and sums \tab \strong{no} \cr
+   \code{"brainlab"}, \code{"planiq"}, \code{"slicerrt"} \tab those programs' tables \tab yes \cr
+   \code{"raystation"} \tab RayStation, also with several doses in one file \tab \strong{no} \cr
+   \code{"monaco"}, \code{"oncentra"}, \code{"cadplan"} \tab those systems, cumulative or differential \tab \strong{no} \cr
+   \code{"tomo"}, \code{"prosoma"}, \code{"primo"} \tab TomoTherapy, ProSoma and PRIMO \tab \strong{no} \cr
+   \code{"mirada"} \tab Mirada; it states no dose unit, so give \code{dose.units} \tab \strong{no} \cr
+   \code{"table"} \tab \verb{Dose (Gy), PTV (\%), Cord (\%)}, or \verb{Structure, Dose (Gy), Volume (cc)} \tab  \cr
+   \code{"dicom"} \tab the stored DVHs of \code{\link[=read.DICOM.RT]{read.DICOM.RT()}}, or else calculated ones \tab stored: \strong{no} \cr
 }
+
+
+For a format that is not tested on real exports, compare a few results with the planning system.
+
+Text may be UTF-8, UTF-16 or Windows-1252, with any line ends, decimal points or commas, tabs,
+semicolons or commas between cells, blank rows, and a title above the header. One file may hold
+several exports, one after another. A table with a row for each dose may also have the columns
+\code{Plan}, \code{Patient} and \code{ID}.
+
+A figure that the file does not state is \code{NA} in its slot, and queries take it from the curve. A
+curve that has a blank cell, or stops before it reaches zero, gives a warning. DVHs of several
+plans keep their structure's name, and differ in the slot \code{plan}. If a file says that part of a
+structure lies outside the dose grid, the metrics of that structure give a warning.
+}
+\section{Cumulative or differential}{
+
+If a file does not say which its curves are, all of them decide together. A cumulative curve
+starts at the whole volume. A differential curve adds up to it, or rises. If the curves do not
+show their type, the doses decide, and a doubtful case gives a warning. The doses of a
+differential curve are taken as the centres of its bins.
+}
+
 \examples{
 file <- tempfile(fileext = ".csv")
 writeLines(c("Dose (Gy);Cord (cc)", "0;30", "12,5;20", "25;0"), file)
 read.DVH(file)
+
+writeLines(c("Dose,Lens", "0.5,60", "1.5,30", "2.5,10"), file)
+read.DVH(file, dose.units = "Gy", volume.units = "\%")
 }
+\concept{Eclipse RayStation Monaco Oncentra TomoTherapy}
+\concept{dose-volume histogram}
+\concept{import}

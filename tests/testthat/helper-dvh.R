@@ -13,6 +13,10 @@ saved_as <- function(lines, encoding = "UTF-8", end = "\r\n", frame = parent.fra
   file
 }
 
+read_lines <- function(lines, encoding = "UTF-8", end = "\r\n", ...) {
+  read.DVH(saved_as(lines, encoding, end), verbose = FALSE, ...)
+}
+
 # One curve in each format: 40.5 cc, spread evenly from 10.5 to 30.5 Gy.
 dvh_exports <- function(organ = "R\u00fcckenmark") {
   points <- function(separator, ...) {
@@ -25,6 +29,25 @@ dvh_exports <- function(organ = "R\u00fcckenmark") {
       paste("Structure:", organ), "Volume [cm\u00b3]: 40.5", "Max Dose [Gy]: 30.5",
       "Dose [Gy]   Ratio of Total Structure Volume [%]", points("   ")
     ),
+    eclipse = c(
+      "Patientenname : Doe, Jo", "Patienten-ID : 7", "Typ : Kumulativ", "Plan: A",
+      "Gesamtdosis [Gy]: 40.0", "% f\u00fcr Dosis (%): 80.0",
+      paste("Struktur:", organ), "Plan: A", "Volumen [cm\u00b3]: 40.5",
+      "Relative Dosis [%]   Anteil [%]", "0 100", "21 100", "61 0"
+    ),
+    oncentra = c(
+      "Patient: Doe", "Absolute Dose - [Gy]", "Relative Volume - [%]", "Cumulative mode",
+      paste("ROI:", organ), "*******", "Bin\tDose\tVolume", points("\t", c("001", "002", "003"))
+    ),
+    prosoma = c(
+      "Doe, Jo", "Cumulative DVH", paste("Name:", organ), "Volume [ml]: 40.5", "Average [Gy]: 20.5",
+      "Dose [Gy]\tVolume [%]", points("\t")
+    ),
+    primo = c(
+      "# Project: A", paste("# Structure:", organ), "# Volume [cm3]: 40.5",
+      "# Ave. Dose [Gy]: 20.5 (0.2)", "# Dose [Gy]\tVolume [%]", "# .....", points("\t"), "# ....."
+    ),
+    mirada = c("Patient\tDoe", paste0(organ, " (40.5cm\u00b3)\t% of volume"), points("\t")),
     cadplan = c(
       "Patient Name : Doe", paste("Histogram :", organ), "Volume (cm3) : 40.5",
       "Prescr. dose (Gy) : 50",

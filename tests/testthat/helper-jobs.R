@@ -30,6 +30,7 @@ jobs <- alist(
   gradient = doseGradient(dose),
   dvh = calculate.DVH(a, dose, method = "axial"),
   agreement = compareDVH(cord(), cord()),
+  read.dvh = read.DVH(file("dvh.txt"), verbose = FALSE),
   write.dicom = write.DICOM.RT(pair, file("a.dcm"), case),
   read.dicom = read.DICOM.RT(file("a.dcm"), verbose = FALSE),
   write.labelmap = write.labelmap(map, file("a.nii.gz")),
@@ -57,6 +58,7 @@ job_inputs <- function(planes, folder) {
   }
   file <- function(name) file.path(folder, name)
   dir.create(file("case"))
+  writeLines(c("Dose (Gy)\tA (%)", paste0(0:100, "\t", 100:0)), file("dvh.txt"))
   small <- dose_of(linear, 0:1 * 10, 0:1 * 10, 0:1 * 10)
   write_dicom(dicom_structures(list(Box = box_rings(step = 5))), file("case/set"))
   write_dicom(dicom_dose(small), file("case/dose"))

@@ -73,7 +73,8 @@ test_that("damaged mesh files are read or refused", {
 test_that("damaged DVH exports are read or refused", {
   samples <- lapply(dvh_exports(), function(lines) bytes_of(saved_as(lines)))
   samples$wide <- bytes_of(saved_as(dvh_exports()$eclipse, "UTF-16"))
-  expect_sturdy(samples, function(file) dvhMetrics(read.DVH(file), "Mean[Gy]"), 25)
+  read <- function(file) dvhMetrics(read.DVH(file, dose.units = "Gy"), "Mean[Gy]")
+  expect_sturdy(samples, read, 25)
 })
 
 test_that("damaged tables of constraints are read or refused", {

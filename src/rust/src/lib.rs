@@ -12,6 +12,7 @@ mod files;
 mod limits;
 mod metrics;
 mod shape;
+mod text;
 mod transport;
 mod values; // R's vectors, to and from Rust's
 
@@ -28,5 +29,6 @@ extendr_module! {
     use files;
     use limits;
     use metrics;
+    use text;
     use transport;
 }

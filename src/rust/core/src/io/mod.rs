@@ -8,6 +8,7 @@ pub mod volumes; // NIfTI, NRRD and MetaImage
 pub mod masks; // labelmaps in those files
 pub mod meshes;
 mod replace; // writing a file so that a failure leaves the old one whole
+pub mod text;
 
 pub use image::{Image, Lattice};
 pub use replace::replace_with;

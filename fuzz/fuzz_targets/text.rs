@@ -1,0 +1,17 @@
+//! A text export is split into lines and numbers.
+#![no_main]
+
+use planimeter_core::io::text::split_text;
+use planimeter_core::Monitor;
+use planimeter_fuzz::prepare;
+
+libfuzzer_sys::fuzz_target!(init: prepare(), |bytes: &[u8]| {
+    check(bytes);
+});
+
+fn check(bytes: &[u8]) {
+    let Ok(Some(text)) = split_text(bytes, &Monitor::default()) else { return };
+    assert_eq!(text.lines.iter().map(|line| line.values).sum::<usize>(), text.values.len());
+    assert!(text.values.iter().all(|value| value.is_finite()));
+    assert!(text.lines.iter().all(|line| !line.text.contains(['\0', '\r', '\n'])));
+}
