@@ -1,10 +1,11 @@
 #' Convert to contours
 #'
-#' Cuts a mesh, or the 50% surface of a labelmap, on axial planes.
+#' Cuts a mesh, or the 50% surface of a labelmap, into contours.
 #'
 #' @param x A mesh or labelmap, or a list of them. A structure is cut through its [mesh][as.mesh].
-#' @param z The planes, in mm. By default a labelmap's own slices; for a mesh, even planes at most
-#'   1 mm apart whose slabs just fill its height. A structure is then returned as it is.
+#' @param z The positions of axial planes to cut on, in mm. By default a labelmap is cut on its own
+#'   slices, which may be sagittal, coronal or oblique (see [solids]). A mesh is cut on even axial
+#'   planes, at most 1 mm apart, whose slabs just fill its height. A structure is returned as it is.
 #' @return A [structure3D-class], or a [structure.list-class].
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -16,16 +17,22 @@ as.structure3D <- function(x, z = NULL) {
   solids <- as_solids(x)
   z <- check_planes(z)
   cut <- !is.null(z) | !vapply(solids, inherits, NA, "structure3D")
-  found <- call_core(core_cuts, solid_specs(solids[cut], "mesh", "half"), z, progress = "Cutting")
+  planes <- if (!is.null(z)) list(normal = c(0, 0, 1), offsets = z)
+  solids[cut] <- cut_on_planes(solids[cut], planes)
+  structures <- Map(`names<-`, solids, names(solids))
+  if (is_solid(x)) structures[[1]] else new("structure.list", structures)
+}
+
+# `planes` has a unit `normal` and distinct `offsets` along it; NULL stands for each solid's own.
+cut_on_planes <- function(solids, planes) {
+  cuts <- call_core(core_cuts, solid_specs(solids, "mesh", "half"), planes, progress = "Cutting")
   build <- function(cuts, solid, name) {
     if (length(cuts$rings) == 0 && structureVolume(solid) > 0) {
       warn("geometry", "structure ", quoted(name), " has no contour on any of the planes.")
     }
     derived_structure(cuts, name, list(solid))
   }
-  solids[cut] <- Map(build, found, solids[cut], names(solids)[cut])
-  structures <- Map(`names<-`, solids, names(solids))
-  if (is_solid(x)) structures[[1]] else new("structure.list", structures)
+  Map(build, cuts, solids, names(solids))
 }
 
 check_planes <- function(z) {
@@ -33,7 +40,7 @@ check_planes <- function(z) {
     refuse(z, "z", "positions in mm")
   }
   z <- if (!is.null(z)) sort(unique(as.double(z)))
-  if (any(diff(z) <= 0.05)) abort("argument", "planes in `z` must be over 0.05 mm apart.")
+  if (any(diff(z) < 1e-4)) abort("argument", "planes in `z` must be at least 0.0001 mm apart.")
   z
 }
 
@@ -44,5 +51,5 @@ derived_structure <- function(cuts, name, sources) {
 }
 
 from_cuts <- function(x, rings, cuts) {
-  revise(x, list(closed.polys = rings, thickness = cuts$thickness, skipped = cuts$skipped))
+  revise(x, c(list(closed.polys = rings), spacing_fields(cuts$spacing)))
 }

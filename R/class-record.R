@@ -82,6 +82,16 @@ revise <- function(x, values) UseMethod("revise")
 #' @export
 revise.default <- function(x, values) set_slots(x, values)
 
+# RadOnc's constructors take their first arguments by position. `order` names those.
+by_position <- function(values, order) {
+  given <- names(values) %||% character(length(values))
+  unnamed <- which(!nzchar(given))
+  free <- setdiff(order, given)
+  placed <- seq_len(min(length(unnamed), length(free)))
+  given[unnamed[placed]] <- free[placed]
+  structure(values, names = given)
+}
+
 set_slots <- function(x, values) {
   if (length(values) > 0 && (is.null(names(values)) || !all(nzchar(names(values))))) {
     abort("argument", "the slots of a ", class(x), " must be given by name.")

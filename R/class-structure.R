@@ -4,6 +4,14 @@
 #' closed contour in mm. With a single plane it also needs a `thickness`. [solids] says how the
 #' contours become a volume.
 #'
+#' Unnamed arguments fill the slots from `name` to `DVH` in RadOnc's order: `name`, `volume`,
+#' `volume.units`, `coordinate.units`, `vertices`, `origin`, `triangles`, `closed.polys`, `DVH`.
+#'
+#' Two more fields are read with `$`. `x$marks` holds the contours that enclose nothing, such as
+#' seeds and catheters: a list of n x 3 matrices, named by their DICOM types (`"POINT"`,
+#' `"OPEN_PLANAR"` or `"OPEN_NONPLANAR"`). `x$slices` records the slices that it was drawn on, with
+#' their `normal`, their `offsets` along it in mm, and their `source`; do not edit it.
+#'
 #' @slot name The name of the region of interest.
 #' @slot closed.polys The closed contours. Every measure starts from these.
 #' @slot vertices All their points in one matrix; for a point or a wire, its points.
@@ -12,8 +20,9 @@
 #' @slot volume.units,coordinate.units Always `"cc"` and `"mm"`.
 #' @slot triangles A 3 x n matrix of rows of `vertices`, if the user gives one.
 #' @slot DVH Its [DVH-class], if one was computed on reading.
-#' @slot thickness The usual step between planes in its structure set, in mm.
-#' @slot skipped For each step between its planes, whether its structure set shows it to be a gap.
+#' @slot thickness The usual step between its slices, in mm.
+#' @slot skipped For each step between its planes, whether it is a gap. It is empty for a
+#'   structure built by hand, unless you set it.
 #' @slot set,frame Its structure set's label, and the UID of its frame of reference.
 #' @slot role,colour Its type (such as `"PTV"` or `"ORGAN"`) and colour in the planning system.
 #' @param x A structure.
@@ -43,39 +52,48 @@ setClass(
   )
 )
 
-setMethod("initialize", "structure3D", function(.Object, ...) revise(.Object, list(...)))
+setMethod("initialize", "structure3D", function(.Object, ...) {
+  revise(.Object, by_position(list(...), slotNames(.Object)[1:9]))
+})
+
+#' @export
+optional_fields.structure3D <- function(x) list(slices = list(), marks = list())
 
 #' @export
 revise.structure3D <- function(x, values) {
-  # A list-matrix, which is how some scripts hold contours, becomes a plain list.
-  if (is.list(values[["closed.polys"]])) dim(values[["closed.polys"]]) <- NULL
+  given <- names(values)
+  if ("closed.polys" %in% given) {
+    values["closed.polys"] <- list(as_ring_list(values[["closed.polys"]]))
+    x <- with_slices_recorded(x)
+  }
   x <- set_slots(x, values)
   check_string(x@name, "name")
-  if (!"closed.polys" %in% names(values) || "vertices" %in% names(values)) check_points(x)
+  if (!"closed.polys" %in% given || "vertices" %in% given) check_points(x)
   if (!identical(c(x@coordinate.units, x@volume.units), c("mm", "cc"))) {
     warn("argument", "coordinates are always taken as mm and volumes as cc; nothing is converted.")
     x <- set_slots(x, list(coordinate.units = "mm", volume.units = "cc"))
   }
   derived <- list()
-  if ("closed.polys" %in% names(values)) {
-    derived$vertices <- do.call(rbind, c(list(matrix(0, 0, 3)), unname(check_rings(x))))
+  if (any(c("closed.polys", "thickness", "skipped") %in% given)) {
+    settled <- settled_fields(x)
+    if (length(known_slices(x)) > 0) x <- with_settled_gaps(x, settled)
+    derived <- list(volume = settled$volume, DVH = assemble("DVH", list()))
   }
-  if (any(c("closed.polys", "thickness") %in% names(values))) {
-    derived$volume <- known_volume(x)
-    derived$DVH <- assemble("DVH", list())
+  if ("closed.polys" %in% given) {
+    derived$vertices <- do.call(rbind, c(list(matrix(0, 0, 3)), unname(check_rings(x))))
   }
   vertices <- values[["vertices"]] %||% derived$vertices
   if (is.numeric(vertices)) derived$origin <- centre_of(vertices)
-  set_slots(x, derived[setdiff(names(derived), names(values))])
+  set_slots(x, derived[setdiff(names(derived), given)])
+}
+
+# Some scripts hold contours in a list-matrix, and give none as an empty matrix.
+as_ring_list <- function(rings) {
+  if (is.list(rings)) dim(rings) <- NULL
+  if (is.matrix(rings) && length(rings) == 0) list() else rings
 }
 
 centre_of <- function(vertices) if (nrow(vertices) > 0) unname(colMeans(vertices)) else c(0, 0, 0)
-
-# A structure that makes no solid can still be held; measuring it says what is wrong.
-known_volume <- function(x) {
-  unknown <- function(error) NA_real_
-  tryCatch(unname(structureVolume(x)), planimeter_error_geometry = unknown)
-}
 
 #' @rdname structure3D-class
 #' @export

@@ -13,11 +13,13 @@ core_point_table <- function(specs, at, lattice, dimnames, control) .Call(wrap__
 
 core_volumes <- function(specs, control) .Call(wrap__core_volumes, specs, control)
 
+core_settle <- function(specs, control) .Call(wrap__core_settle, specs, control)
+
 core_meshes <- function(specs, control) .Call(wrap__core_meshes, specs, control)
 
 core_labelmaps <- function(specs, grid, fractional, control) .Call(wrap__core_labelmaps, specs, grid, fractional, control)
 
-core_cuts <- function(specs, z, control) .Call(wrap__core_cuts, specs, z, control)
+core_cuts <- function(specs, planes, control) .Call(wrap__core_cuts, specs, planes, control)
 
 core_interpolate <- function(specs, ratio, z, spline, control) .Call(wrap__core_interpolate, specs, ratio, z, spline, control)
 
@@ -36,8 +38,6 @@ core_staple <- function(specs, domain, control) .Call(wrap__core_staple, specs, 
 core_isodose <- function(dose, level, control) .Call(wrap__core_isodose, dose, level, control)
 
 core_read_dicom <- function(files, modality, plan, stored_dvhs, control) .Call(wrap__core_read_dicom, files, modality, plan, stored_dvhs, control)
-
-core_write_dicom <- function(specs, reference, date, time, xor, file, control) .Call(wrap__core_write_dicom, specs, reference, date, time, xor, file, control)
 
 core_sample <- function(dose, at, control) .Call(wrap__core_sample, dose, at, control)
 
@@ -70,6 +70,7 @@ core_check_limit <- function(name, count, hint, control) .Call(wrap__core_check_
 core_metrics <- function(specs, pairs, columns, dose, tolerance, control) .Call(wrap__core_metrics, specs, pairs, columns, dose, tolerance, control)
 
 core_split_text <- function(bytes, control) .Call(wrap__core_split_text, bytes, control)
+core_write_dicom <- function(rois, set, xor, file, control) .Call(wrap__core_write_dicom, rois, set, xor, file, control)
 
 core_transport <- function(x, y, wx, wy, normalize, control) .Call(wrap__core_transport, x, y, wx, wy, normalize, control)
 

@@ -87,7 +87,7 @@ report_reading <- function(case, modality) {
 
 read_structure <- function(slots, limit, case) {
   if (length(slots$stored) > 0) slots$DVH <- stored_dvh(slots$stored, slots$name, case)
-  slots$stored <- NULL
+  slots <- c(slots[!names(slots) %in% c("stored", "spacing")], spacing_fields(slots$spacing))
   names(slots)[names(slots) == "rings"] <- "closed.polys"
   if (nrow(slots$vertices) > limit) {
     warn(

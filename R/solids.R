@@ -6,18 +6,40 @@
 #' A point is inside if an odd number of the plane's contours surround it, whatever their order or
 #' direction. That covers holes, islands in holes, keyholes and contours that cross themselves.
 #' A contour listed twice counts once, with a warning. Points, open contours and contours of under
-#' three points enclose nothing. Contours within 0.05 mm of one another share a plane. Sagittal,
-#' coronal and oblique contours are stacked along their own normal.
+#' three points enclose nothing. Sagittal, coronal and oblique contours are stacked along their own
+#' normal.
+#'
+#' Contours share a plane if their positions differ only by rounding: by at most 0.25 mm, and by at
+#' most a third of the steps on either side. Planes that follow one another evenly are never merged,
+#' however close they are.
+#'
+#' @section Slices:
+#' A structure's slices are the planes on which it could have been drawn. They are:
+#' * the planes that its file names as its source (Source Pixel Planes), if it names any;
+#' * or else those of the images that its structure set refers to, if they are among the files (read
+#'   or not) and its contours lie on them;
+#' * or else the planes of all the structures of its set that share at least half of the shorter
+#'   one's planes with it.
+#'
+#' The slices of a structure that the package makes, such as by [as.structure3D()], are the planes
+#' that it was cut on. One built by hand has its own planes, and more at every `thickness`.
+#'
+#' The slices are settled on reading and stay with the structure, so subsetting, shifting and saving
+#' never change its volume. If you edit its contours, it keeps its slices, and its gaps are settled
+#' again. Setting its `thickness` or `skipped` replaces what is known of its slices.
 #'
 #' @section Gaps:
-#' The structure is absent between two of its planes if that step is
-#' * over 1.5 times each neighbouring step (with only two planes: the median step of its structure
-#'   set), or
-#' * over 1.5 times its own median step, and another structure of the set has a plane there.
+#' The structure is absent between two of its planes if any of these holds:
+#' * A slice lies between them.
+#' * The step is over 1.5 times each neighbouring step between slices (with only two slices, its
+#'   `thickness`), and no images or grid show that it holds no slice.
+#' * The step is over 10 mm, and the regions on the two planes do not overlap.
 #'
-#' What a structure takes from its set is settled on reading and stays with it, so subsetting,
-#' shifting and saving never change its volume. A structure built by hand has only its own planes
-#' and its `thickness`.
+#' People often draw on only every second or third slice. A structure counts as drawn that way if it
+#' has three planes or more, and over half of its steps are equal. Its steps of up to 1.5 times that
+#' length, and of at most 10 mm, are then joined wherever the two regions overlap. You get one
+#' warning, when it is read or made. This never applies to a structure that was cut from a grid,
+#' where an empty slice is known to be empty.
 #'
 #' @section Models and caps:
 #' | `model` | Between two planes | Use it |
@@ -31,12 +53,16 @@
 #' ones. Under every model a cap is the prism of the end region.
 #'
 #' `caps = "half"` continues the solid past an end, or into a gap, by half the step on that plane's
-#' other side; for a lone plane, by half the set's median step. `caps = "none"` stops at the last
-#' plane, and drops a lone plane with a warning.
+#' other side; for a lone plane, by half the step between the slices there. `caps = "none"` stops
+#' at the last plane, and drops a lone plane with a warning.
 #'
 #' @section Meshes and labelmaps:
 #' These are solids already, so `model` and `caps` do not affect them. A mesh must be closed. In a
-#' labelmap each voxel is a box whose density is its share.
+#' labelmap each voxel is a box whose density is its partial volume.
+#'
+#' A labelmap's slices are those of its third index, whichever way they face. If its first or second
+#' index is the coarse one beside two of equal spacing, the file has been reordered, and that index
+#' counts the slices. A mesh has no slices, so it is given axial ones where it needs any.
 #' @name solids
 NULL
 
@@ -94,32 +120,9 @@ check_model <- function(model) check_choice(model, c("slab", "interpolated", "me
 
 check_caps <- function(caps) check_choice(caps, c("half", "none"))
 
-contour_spec <- function(x) {
-  thickness <- if (!identical(x@thickness, NA_real_)) check_positive(x@thickness, "thickness")
-  list(kind = "contours", rings = check_rings(x), thickness = thickness, skipped = x@skipped)
-}
-
 # The core's results as objects with their sources' names and frames: one for one, else a list.
 converted <- function(x, solids, found, build) {
   frames <- lapply(solids, function(one) attr(one, "frame") %||% "")
   results <- structure(Map(build, found, names(solids), frames), names = names(solids))
   if (is_solid(x)) results[[1]] else results
-}
-
-check_rings <- function(x) {
-  fault <- function(index, ...) {
-    abort("argument", "structure ", quoted(x@name), ": contour ", index, ...)
-  }
-  rings <- x@closed.polys
-  for (index in seq_along(rings)) {
-    ring <- rings[[index]]
-    if (!is.numeric(ring) || !is.matrix(ring) || dim(ring)[2] != 3) {
-      fault(index, " must be a numeric matrix with columns x, y and z, not ", describe(ring), ".")
-    }
-    if (!is.double(ring)) storage.mode(rings[[index]]) <- "double"
-    if (!is.finite(sum(rings[[index]]))) {
-      fault(index, " has an NA or infinite coordinate.", hint = "Remove or correct that point.")
-    }
-  }
-  rings
 }

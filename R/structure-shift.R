@@ -37,6 +37,7 @@ shifted <- function(x, by) {
   if (is(x, "structure3D")) {
     x@closed.polys <- lapply(check_rings(x), move)
     x@vertices <- move(x@vertices)
+    x <- set_slots(x, list(slices = shifted_slices(x, by), marks = lapply(check_marks(x), move)))
     x@DVH <- assemble("DVH", list())
   }
   x

@@ -1,56 +1,64 @@
 #' Write structures as a DICOM structure set
 #'
-#' The new RTSTRUCT belongs to the reference's patient, study and frame of reference, and refers to
-#' its images: contour by contour, if they were read. Holes are written as contours of their own. An
-#' existing file is replaced only once the new one is complete.
+#' The new RTSTRUCT belongs to the reference's patient, study and frame of reference. It refers to
+#' the reference's images, contour by contour if they were among the files. Holes are written as
+#' contours of their own, and so is each point and each open contour. An existing file is replaced
+#' only once the new one is complete.
 #'
-#' DICOM does not store a structure's gaps or thickness; they follow from the other structures in
-#' the file (see [solids]). A warning names any structure that would read back with another volume.
+#' Labelmaps and meshes are contoured on the planes of the images, be they axial, sagittal, coronal
+#' or oblique. Without images they are contoured as [as.structure3D()] would. Contours are written
+#' as they are. A message names those that lie off the images' planes, which planning systems may
+#' refuse; write [as.mesh()] of such a structure to have it contoured afresh.
 #'
-#' @param x A structure, labelmap or mesh, a list of them, or an [RTdata-class]. Labelmaps and
-#'   meshes are contoured on the planes of the reference's images, or else as
-#'   [as.structure3D()] would.
+#' The file holds no gaps or slice thickness: a reader settles them from the images and from the
+#' other structures (see [solids]). So the file is read back alone, and a warning names each
+#' structure whose volume has changed by over 0.1%. For a labelmap or mesh the limit is 1%, since
+#' contouring always rounds off some corners.
+#'
+#' @param x A structure, labelmap or mesh, a list of them, or an [RTdata-class].
 #' @param file The file's name.
 #' @param reference An [RTdata-class] that was read from DICOM, or the path to read one from. By
 #'   default `x`, if that is a case.
 #' @param xor Whether contours are typed `CLOSEDPLANAR_XOR`, which since 2020 is the standard's way
 #'   to say that one inside another is a hole. Planning systems take plain `CLOSED_PLANAR` contours
 #'   that way too, and older ones know no other type.
+#' @param label The structure set's label, of at most 16 characters.
+#' @param types The structures' DICOM types, such as `"PTV"`, `"ORGAN"` or `"EXTERNAL"`: one for
+#'   all, one for each, or some of them by name. By default each keeps its own `role`. Structures
+#'   without a `colour` are given distinct ones.
+#' @concept RTSTRUCT
+#' @concept export
 #' @return `file`, invisibly.
 #' @inherit read.DICOM.RT source
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' file <- tempfile(fileext = ".dcm")
-#' write.DICOM.RT(list(Isodose57 = as.labelmap(rt$dose >= 57)), file, reference = rt)
+#' masks <- list(Isodose30 = as.labelmap(rt$dose >= 30))
+#' write.DICOM.RT(masks, file, reference = rt, label = "Isodoses", types = "DOSE_REGION")
 #' read.DICOM.RT(file)$structures
 #' @export
-write.DICOM.RT <- function(x, file, reference, xor = FALSE) {
+write.DICOM.RT <- function(x, file, reference, xor = FALSE, label = "planimeter", types = NULL) {
   check_given(x, file)
   xor <- check_flag(xor)
   solids <- as_solids(x)
   if (length(solids) == 0) abort("argument", "`x` holds no structures.")
   reference <- check_reference(if (missing(reference)) x else reference)
   check_frames(solids, structure(list(), frame = reference@study$frame))
-  drawn <- vapply(solids, inherits, NA, "structure3D")
-  planes <- if (length(reference@CT) > 0) grid_axes(reference@CT, "reference")$z
-  solids[!drawn] <- as.list(as.structure3D(solids[!drawn], planes))
-
   now <- Sys.time()
-  call_core(
-    core_write_dicom, Map(roi_spec, solids, as_text(names(solids))), reference@study,
-    format(now, "%Y%m%d"), format(now, "%H%M%S"), xor, file_bytes(file), progress = "Writing"
+  set <- list(
+    study = with_image_planes(reference), label = as_text(check_string(label)),
+    date = format(now, "%Y%m%d"), time = format(now, "%H%M%S")
   )
-  again <- suppressWarnings(read.DICOM.RT(file, verbose = FALSE))@structures
-  volumes <- cbind(unlist(again$volume), vapply(solids, slot, 0, "volume"))
-  alike <- abs(volumes[, 1] - volumes[, 2]) <= 1e-3 * volumes[, 2]
-  changed <- !is.na(volumes[, 2]) & !alike %in% TRUE
-  if (any(changed)) {
-    warn(
-      "geometry", quoted(names(solids)[changed]), " will read back with another volume, ",
-      "since the file does not show its gaps or its thickness.",
-      hint = "Write it together with a structure that is drawn on every plane, such as the body."
-    )
-  }
+  roles <- as_text(roi_types(solids, types))
+  planes <- image_planes(set$study$images) %||% resampled_planes(reference)
+
+  structures <- solids
+  drawn <- vapply(solids, inherits, NA, "structure3D")
+  structures[!drawn] <- cut_on_planes(solids[!drawn], planes)
+  rois <- Map(roi_spec, structures, as_text(names(solids)), roles, roi_colours(solids))
+  call_core(core_write_dicom, rois, set, xor, file_bytes(file), progress = "Writing")
+  report_off_planes(structures[drawn], planes)
+  check_written_volumes(file, solids, drawn)
   invisible(file)
 }
 
@@ -62,12 +70,127 @@ check_reference <- function(reference) {
   reference
 }
 
-roi_spec <- function(x, name) {
+# A case that an early release saved knows only each image's z, which is enough for axial ones.
+with_image_planes <- function(case) {
+  study <- case@study
+  if (length(study[["images"]]) == 0 && length(case@CT) > 0) {
+    z <- grid_axes(case@CT, "reference")$z
+    if (length(z) == length(study$z) && isTRUE(all(abs(sort(study$z, na.last = TRUE) - z) < 0.1))) {
+      study$images <- c(study[c("series", "classes", "uids")], list(
+        normal = c(0, 0, 1), numbers = rep(NA_real_, length(z)), centres = cbind(0, 0, study$z)
+      ))
+    }
+  }
+  study
+}
+
+image_planes <- function(images) {
+  if (length(images) == 0) {
+    return(NULL)
+  }
+  if (!is.double(images$centres) || !identical(ncol(images$centres), length(images$normal))) {
+    abort("argument", "the `study` of `reference` must be as read.DICOM.RT() left it.")
+  }
+  offsets <- sort(c(images$centres %*% images$normal))
+  # The phases of a 4-D series repeat each position.
+  list(normal = images$normal, offsets = offsets[c(TRUE, diff(offsets) > 1e-3)])
+}
+
+resampled_planes <- function(case) {
+  if (length(case@CT) > 0) list(normal = c(0, 0, 1), offsets = grid_axes(case@CT, "reference")$z)
+}
+
+roi_types <- function(solids, types) {
+  roles <- vapply(solids, function(x) check_string(attr(x, "role") %||% "", "role"), "")
+  if (is.null(types)) {
+    return(unname(roles))
+  }
+  fits <- !is.null(names(types)) || length(types) %in% c(1, length(solids))
+  if (!is.character(types) || anyNA(types) || !fits) {
+    refuse(types, "types", "one type, one for each structure, or types named by structure")
+  }
+  chosen <- if (is.null(names(types))) TRUE else match_names(names(types), names(solids), "types")
+  if (anyNA(chosen)) {
+    unknown <- quoted(names(types)[is.na(chosen)])
+    abort("argument", "`types` names ", unknown, ", which is not among the structures.")
+  }
+  roles[chosen] <- types
+  unname(roles)
+}
+
+# Each as red, green and blue. Hues a golden angle apart stay distinct however many there are.
+roi_colours <- function(solids) {
+  as_rgb <- function(colour) {
+    if (is_string(colour) && nzchar(colour)) {
+      tryCatch(as.double(grDevices::col2rgb(colour)), error = function(error) NULL)
+    }
+  }
+  colours <- lapply(solids, function(x) as_rgb(attr(x, "colour")))
+  turn <- seq_along(solids) - 1
+  spare <- lapply(grDevices::hsv((turn * 0.618034) %% 1, c(1, 0.6)[turn %/% 8 %% 2 + 1]), as_rgb)
+  lacking <- lengths(colours) == 0
+  colours[lacking] <- c(spare[!spare %in% colours], spare)[seq_len(sum(lacking))]
+  colours
+}
+
+roi_spec <- function(x, name, role, colour) {
   rings <- check_rings(x)
-  marks <- if (length(rings) == 0) check_cloud(rbind(0, x@vertices), "vertices")[-1, ]
-  colour <- tryCatch(as.double(grDevices::col2rgb(x@colour)), error = function(error) NULL)
-  list(
-    name = name, role = as_text(check_string(x@role, "role")), rings = rings, marks = marks,
-    colour = if (isTRUE(nzchar(x@colour))) colour
-  )
+  marks <- check_marks(x)
+  if (length(rings) == 0) {
+    # The `vertices` of a point or a wire count, since a user may have set or edited them.
+    points <- check_cloud(rbind(0, x@vertices), "vertices")[-1, , drop = FALSE]
+    unchanged <- identical(c(do.call(rbind, marks)), c(points))
+    if (!unchanged) marks <- if (nrow(points) > 0) list(points)
+  }
+  kinds <- names(marks) %||% character(length(marks))
+  marks <- Map(function(points, kind) list(points = points, kind = kind), marks, kinds)
+  list(name = name, role = role, colour = colour, rings = rings, marks = marks)
+}
+
+report_off_planes <- function(structures, planes) {
+  if (is.null(planes)) {
+    return()
+  }
+  is_off <- function(ring) {
+    heights <- ring %*% planes$normal
+    nearest <- planes$offsets[which.min(abs(planes$offsets - heights[1]))]
+    any(abs(heights - nearest) > 0.1)
+  }
+  off <- vapply(structures, function(x) any(vapply(x@closed.polys, is_off, NA)), NA)
+  if (any(off)) {
+    inform(
+      "Some contours of ", quoted(names(structures)[off]), " lie off the images' planes. ",
+      "To have a structure contoured on them, write as.mesh() of it."
+    )
+  }
+}
+
+check_written_volumes <- function(file, solids, drawn) {
+  written <- suppressWarnings(read.DICOM.RT(file, verbose = FALSE))@structures
+  after <- unname(unlist(written$volume))
+  before <- numeric(length(solids))
+  before[drawn] <- vapply(solids[drawn], slot, 0, "volume")
+  before[!drawn] <- structureVolume(solids[!drawn])
+  alike <- abs(after - before) <= ifelse(drawn, 1e-3, 1e-2) * before
+  changed <- !is.na(before) & !alike %in% TRUE
+  changes <- function(chosen) {
+    each <- function(k) {
+      paste0(quoted(names(solids)[k]), " (", figure(after[k]), " cc for ", figure(before[k]), ")")
+    }
+    toString(vapply(which(chosen), each, ""))
+  }
+  if (any(changed & drawn)) {
+    warn(
+      "geometry", changes(changed & drawn), " will read back with another volume, ",
+      "since the file does not show its gaps or its thickness.",
+      hint = "Write it together with a structure that is drawn on every slice, such as the body."
+    )
+  }
+  if (any(changed & !drawn)) {
+    warn(
+      "geometry", changes(changed & !drawn), " will read back with another volume, ",
+      "since contours on these planes cannot follow it exactly.",
+      hint = "Small structures change most. write.labelmap() keeps a labelmap's voxels as they are."
+    )
+  }
 }

@@ -9,14 +9,15 @@ as.structure3D(x, z = NULL)
 \arguments{
 \item{x}{A mesh or labelmap, or a list of them. A structure is cut through its \link[=as.mesh]{mesh}.}
 
-\item{z}{The planes, in mm. By default a labelmap's own slices; for a mesh, even planes at most
-1 mm apart whose slabs just fill its height. A structure is then returned as it is.}
+\item{z}{The positions of axial planes to cut on, in mm. By default a labelmap is cut on its own
+slices, which may be sagittal, coronal or oblique (see \link{solids}). A mesh is cut on even axial
+planes, at most 1 mm apart, whose slabs just fill its height. A structure is returned as it is.}
 }
 \value{
 A \linkS4class{structure3D}, or a \linkS4class{structure.list}.
 }
 \description{
-Cuts a mesh, or the 50\% surface of a labelmap, on axial planes.
+Cuts a mesh, or the 50\% surface of a labelmap, into contours.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

@@ -30,6 +30,15 @@ the lowest and highest coordinates.
 closed contour in mm. With a single plane it also needs a \code{thickness}. \link{solids} says how the
 contours become a volume.
 }
+\details{
+Unnamed arguments fill the slots from \code{name} to \code{DVH} in RadOnc's order: \code{name}, \code{volume},
+\code{volume.units}, \code{coordinate.units}, \code{vertices}, \code{origin}, \code{triangles}, \code{closed.polys}, \code{DVH}.
+
+Two more fields are read with \code{$}. \code{x$marks} holds the contours that enclose nothing, such as
+seeds and catheters: a list of n x 3 matrices, named by their DICOM types (\code{"POINT"},
+\code{"OPEN_PLANAR"} or \code{"OPEN_NONPLANAR"}). \code{x$slices} records the slices that it was drawn on, with
+their \code{normal}, their \code{offsets} along it in mm, and their \code{source}; do not edit it.
+}
 \section{Slots}{
 
 \describe{
@@ -49,9 +58,10 @@ contours become a volume.
 
 \item{\code{DVH}}{Its \linkS4class{DVH}, if one was computed on reading.}
 
-\item{\code{thickness}}{The usual step between planes in its structure set, in mm.}
+\item{\code{thickness}}{The usual step between its slices, in mm.}
 
-\item{\code{skipped}}{For each step between its planes, whether its structure set shows it to be a gap.}
+\item{\code{skipped}}{For each step between its planes, whether it is a gap. It is empty for a
+structure built by hand, unless you set it.}
 
 \item{\code{set,frame}}{Its structure set's label, and the UID of its frame of reference.}
 

@@ -7,12 +7,17 @@
 The DICOM standard (NEMA PS3), parts 3 and 5.
 }
 \usage{
-write.DICOM.RT(x, file, reference, xor = FALSE)
+write.DICOM.RT(
+  x,
+  file,
+  reference,
+  xor = FALSE,
+  label = "planimeter",
+  types = NULL
+)
 }
 \arguments{
-\item{x}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}. Labelmaps and
-meshes are contoured on the planes of the reference's images, or else as
-\code{\link[=as.structure3D]{as.structure3D()}} would.}
+\item{x}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}.}
 
 \item{file}{The file's name.}
 
@@ -22,22 +27,39 @@ default \code{x}, if that is a case.}
 \item{xor}{Whether contours are typed \code{CLOSEDPLANAR_XOR}, which since 2020 is the standard's way
 to say that one inside another is a hole. Planning systems take plain \code{CLOSED_PLANAR} contours
 that way too, and older ones know no other type.}
+
+\item{label}{The structure set's label, of at most 16 characters.}
+
+\item{types}{The structures' DICOM types, such as \code{"PTV"}, \code{"ORGAN"} or \code{"EXTERNAL"}: one for
+all, one for each, or some of them by name. By default each keeps its own \code{role}. Structures
+without a \code{colour} are given distinct ones.}
 }
 \value{
 \code{file}, invisibly.
 }
 \description{
-The new RTSTRUCT belongs to the reference's patient, study and frame of reference, and refers to
-its images: contour by contour, if they were read. Holes are written as contours of their own. An
-existing file is replaced only once the new one is complete.
+The new RTSTRUCT belongs to the reference's patient, study and frame of reference. It refers to
+the reference's images, contour by contour if they were among the files. Holes are written as
+contours of their own, and so is each point and each open contour. An existing file is replaced
+only once the new one is complete.
 }
 \details{
-DICOM does not store a structure's gaps or thickness; they follow from the other structures in
-the file (see \link{solids}). A warning names any structure that would read back with another volume.
+Labelmaps and meshes are contoured on the planes of the images, be they axial, sagittal, coronal
+or oblique. Without images they are contoured as \code{\link[=as.structure3D]{as.structure3D()}} would. Contours are written
+as they are. A message names those that lie off the images' planes, which planning systems may
+refuse; write \code{\link[=as.mesh]{as.mesh()}} of such a structure to have it contoured afresh.
+
+The file holds no gaps or slice thickness: a reader settles them from the images and from the
+other structures (see \link{solids}). So the file is read back alone, and a warning names each
+structure whose volume has changed by over 0.1\%. For a labelmap or mesh the limit is 1\%, since
+contouring always rounds off some corners.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 file <- tempfile(fileext = ".dcm")
-write.DICOM.RT(list(Isodose57 = as.labelmap(rt$dose >= 57)), file, reference = rt)
+masks <- list(Isodose30 = as.labelmap(rt$dose >= 30))
+write.DICOM.RT(masks, file, reference = rt, label = "Isodoses", types = "DOSE_REGION")
 read.DICOM.RT(file)$structures
 }
+\concept{RTSTRUCT}
+\concept{export}

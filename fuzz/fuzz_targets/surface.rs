@@ -19,8 +19,8 @@ fn check(bytes: &[u8]) {
         let lifted = |[x, y]: [f64; 2]| Point::new(x, y, 2.0 * plane as f64);
         rings.extend(figure.into_iter().map(|ring| ring.into_iter().map(lifted).collect()));
     }
-    let contours = Contours::new(&rings, warnings).unwrap();
-    let spacing = Spacing { thickness: Some(2.0), skipped: Vec::new() };
+    let spacing = Spacing { thickness: Some(2.0), ..Default::default() };
+    let contours = Contours::new(&rings, &spacing, warnings, &monitor).unwrap();
     let shape = Shape::Contours(Drawing { rings, spacing, caps: Caps::Half, model: Model::Mesh });
     // Contours may be refused as too tangled.
     let Ok(outlined) = shape.into_outlined(warnings, &monitor) else { return };

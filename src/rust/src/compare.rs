@@ -14,7 +14,6 @@ use planimeter_core::measure::{
     cloud_distances, dice_matrix, emd_matrix, write_point_table, Difference, DrawnPlanes,
     EmdOptions, Named,
 };
-use planimeter_core::solid::Contours;
 use planimeter_core::{Error, Kind, Monitor, Point, Result, Warning};
 
 /// The grid itself, or its gradient.
@@ -118,8 +117,8 @@ fn core_cloud_distances(a: Robj, b: Robj, control: Robj) -> Robj {
 #[extendr]
 fn core_point_table(specs: Robj, at: Robj, lattice: bool, dimnames: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {
-        let structures = for_each(&specs, session, |_, shape, warnings, _| match shape {
-            Shape::Contours(drawing) => DrawnPlanes::new(&Contours::new(&drawing.rings, warnings)?),
+        let structures = for_each(&specs, session, |_, shape, warnings, monitor| match shape {
+            Shape::Contours(drawing) => DrawnPlanes::new(&drawing.contours(warnings, monitor)?),
             _ => Err(internal("only contours have planes")),
         })?;
         let at = items(&at)?;

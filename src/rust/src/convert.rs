@@ -2,11 +2,13 @@
 
 use crate::boundary::guarded;
 use crate::shape::{cuts_of, for_each, labelmap_of, mesh_of, point, stored_grid};
-use crate::values::{internal, list_of, numbers, numbers_of, optional, points};
+use crate::slices::spacing_of;
+use crate::values::{field, internal, list_of, number_of, numbers, numbers_of, optional, points};
 use extendr_api::prelude::*;
 use planimeter_core::convert::{outline, rasterise, Cuts, Method, Planes, Shape, Target};
 use planimeter_core::measure::distances_to;
-use planimeter_core::solid::{Contours, Labelmap, Unsheared};
+use planimeter_core::solid::{Caps, Labelmap, Prisms, Solid, Unsheared};
+use planimeter_core::{Kind, Point, Result};
 
 #[extendr]
 fn core_volumes(specs: Robj, control: Robj) -> Robj {
@@ -16,6 +18,26 @@ fn core_volumes(specs: Robj, control: Robj) -> Robj {
             other => Ok(other.into_solid(warnings, monitor)?.volume()),
         });
         Ok(numbers_of(volumes?.into_iter().map(|volume| volume / 1000.0)))
+    })
+}
+
+// For each contoured structure, its settled slices and its volume: NA if it has no thickness.
+#[extendr]
+fn core_settle(specs: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let settled = for_each(&specs, session, |_, shape, warnings, monitor| {
+            let Shape::Contours(drawing) = shape else { return Err(internal("expected contours")) };
+            let contours = drawing.contours(warnings, monitor)?;
+            warnings.extend(contours.assumptions());
+            let volume = match Prisms::slabs(&contours, Caps::Half, warnings, monitor) {
+                Err(error) if error.kind == Kind::Geometry => f64::NAN,
+                slabs => slabs?.volume(),
+            };
+            Ok((contours.spacing(), volume / 1000.0))
+        })?;
+        list_of(settled.iter().map(|(spacing, volume)| {
+            Ok(list!(spacing = spacing_of(spacing), volume = number_of(*volume)).into())
+        }))
     })
 }
 
@@ -53,11 +75,19 @@ fn core_labelmaps(specs: Robj, grid: Robj, fractional: bool, control: Robj) -> R
 }
 
 #[extendr]
-fn core_cuts(specs: Robj, z: Robj, control: Robj) -> Robj {
+fn core_cuts(specs: Robj, planes: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {
-        let heights = (!z.is_null()).then(|| numbers(&z)).transpose()?;
+        let read = || -> Result<(Point, Vec<f64>)> {
+            let offsets = numbers(&field(&planes, "offsets")?)?.to_vec();
+            Ok((point(&field(&planes, "normal")?)?, offsets))
+        };
+        let planes = (!planes.is_null()).then(read).transpose()?;
         let cuts = for_each(&specs, session, |_, shape, warnings, monitor| {
-            shape.into_outlined(warnings, monitor)?.cuts(heights, monitor)
+            let outlined = shape.into_outlined(warnings, monitor)?;
+            match &planes {
+                Some((normal, offsets)) => outlined.cuts_at(*normal, offsets, monitor),
+                None => outlined.cuts(monitor),
+            }
         })?;
         list_of(cuts.iter().map(cuts_of))
     })
@@ -81,8 +111,8 @@ fn core_interpolate(specs: Robj, ratio: Robj, z: Robj, spline: bool, control: Ro
             None => Planes::At(numbers(&z)?.to_vec()),
         };
         let found = for_each(&specs, session, |_, shape, warnings, monitor| match shape {
-            Shape::Contours(drawing) => Contours::new(&drawing.rings, warnings)?
-                .interpolate(&drawing.spacing, &planes, method, monitor)
+            Shape::Contours(drawing) => drawing.contours(warnings, monitor)?
+                .interpolate(&planes, method, monitor)
                 .map(Interpolated::Contours),
             Shape::Labelmap(map) => {
                 map.interpolate(ratio, method, monitor).map(Interpolated::Labelmap)
@@ -125,6 +155,7 @@ fn core_distances(specs: Robj, from: Robj, control: Robj) -> Robj {
 extendr_module! {
     mod convert;
     fn core_volumes;
+    fn core_settle;
     fn core_meshes;
     fn core_labelmaps;
     fn core_cuts;

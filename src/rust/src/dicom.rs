@@ -1,16 +1,18 @@
 //! DICOM-RT files.
 
 use crate::boundary::{guarded, Session};
-use crate::files::on_file;
-use crate::shape::{rings, rings_of};
+use crate::shape::rings_of;
+use crate::slices::spacing_of;
+use crate::structure_set::marks_of;
+use crate::study::study_of;
 use crate::values::{
-    field, filled, items, matrix_of, number, number_of, numbers, numbers_of, path, points, text,
-    text_of, texts, texts_of, with_attributes, with_dim,
+    filled, items, matrix_of, number, number_of, path, text,
+    text_of, with_attributes, with_dim,
 };
 use extendr_api::prelude::*;
 use planimeter_core::io::dicom::{
-    read_case, write_structure_set, Export, PlanChoice, Request, Series, Slice, StoredDvh,
-    Structure, Study,
+    read_case, PlanChoice, Request, StoredDvh,
+    Structure,
 };
 use planimeter_core::io::Image;
 use planimeter_core::Result;
@@ -31,7 +33,7 @@ fn stored_of(dvh: &StoredDvh) -> List {
 
 fn structure_of(structure: &Structure) -> Result<Robj> {
     let vertices = if structure.rings.is_empty() {
-        matrix_of(structure.marks.iter())
+        matrix_of(structure.marks.iter().flat_map(|mark| &mark.points))
     } else {
         matrix_of(structure.rings.iter().flatten())
     };
@@ -45,9 +47,9 @@ fn structure_of(structure: &Structure) -> Result<Robj> {
         colour = colour.unwrap_or_default(),
         rings = rings_of(&structure.rings)?,
         vertices = vertices?,
-        thickness = optional_number(structure.spacing.thickness),
+        marks = marks_of(&structure.marks)?,
         stored = structure.stored.as_ref().map_or_else(|| List::new(0), stored_of),
-        skipped = structure.spacing.skipped.clone(),
+        spacing = spacing_of(&structure.spacing),
         volume = optional_number(structure.volume.map(|volume| volume / 1000.0))
     );
     Ok(packed.into())
@@ -110,72 +112,13 @@ fn core_read_dicom(
             dose = dose.transpose()?.unwrap_or_default(),
             images = images.transpose()?.unwrap_or_default(),
             plan = plan,
-            study = study_of(&case.study)
+            study = study_of(&case.study)?
         );
         Ok(packed.into())
-    })
-}
-
-fn study_of(Study { attributes, frame, series }: &Study) -> List {
-    list!(
-        keywords = texts_of(attributes.iter().map(|pair| &pair.0)),
-        values = texts_of(attributes.iter().map(|pair| &pair.1)),
-        frame = text_of(frame),
-        series = text_of(&series.uid),
-        classes = texts_of(series.slices.iter().map(|slice| &slice.class)),
-        uids = texts_of(series.slices.iter().map(|slice| &slice.uid)),
-        z = numbers_of(series.slices.iter().map(|slice| slice.z))
-    )
-}
-
-fn study(study: &Robj) -> Result<Study> {
-    let (column, heights) =
-        (|name: &str| field(study, name).map(|found| texts(&found)), field(study, "z")?);
-    let slices = column("classes")?.into_iter().zip(column("uids")?).zip(numbers(&heights)?);
-    Ok(Study {
-        attributes: column("keywords")?.into_iter().zip(column("values")?).collect(),
-        frame: text(&field(study, "frame")?)?,
-        series: Series {
-            uid: text(&field(study, "series")?)?,
-            slices: slices.map(|((class, uid), &z)| Slice { class, uid, z }).collect(),
-        },
-    })
-}
-
-fn structure(spec: &Robj) -> Result<Structure> {
-    let colour = field(spec, "colour")?;
-    Ok(Structure {
-        name: text(&field(spec, "name")?)?,
-        role: text(&field(spec, "role")?)?,
-        colour: points(&colour)?.first().map(|colour| colour.map(|part| part as u8).into()),
-        rings: rings(&field(spec, "rings")?)?,
-        marks: points(&field(spec, "marks")?)?,
-        ..Default::default()
-    })
-}
-
-#[extendr]
-fn core_write_dicom(
-    specs: Robj,
-    reference: Robj,
-    date: &str,
-    time: &str,
-    xor: bool,
-    file: Robj,
-    control: Robj,
-) -> Robj {
-    guarded(&control, |session| {
-        let structures: Vec<Structure> =
-            items(&specs)?.iter().map(structure).collect::<Result<_>>()?;
-        let study = study(&reference)?;
-        let export = Export { structures: &structures, study: &study, moment: [date, time], xor };
-        on_file(&file, session, |path, _, monitor| write_structure_set(&export, path, monitor))?;
-        Ok(().into())
     })
 }
 
 extendr_module! {
     mod dicom;
     fn core_read_dicom;
-    fn core_write_dicom;
 }

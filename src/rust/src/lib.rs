@@ -12,6 +12,9 @@ mod files;
 mod limits;
 mod metrics;
 mod shape;
+mod slices;
+mod structure_set;
+mod study;
 mod text;
 mod transport;
 mod values; // R's vectors, to and from Rust's
@@ -29,6 +32,7 @@ extendr_module! {
     use files;
     use limits;
     use metrics;
+    use structure_set;
     use text;
     use transport;
 }

@@ -1,14 +1,15 @@
 //! Structures, meshes and labelmaps, to and from R.
 
 use crate::boundary::Session;
-use crate::values::{
-    field, filled, internal, items, matrix_of, number_of, numbers, numbers_of, optional, points,
+use crate::slices::{spacing, spacing_of};
+use crate::values::{optional, 
+    field, filled, internal, items, matrix_of, numbers, numbers_of, points,
     text, with_dim,
 };
 use extendr_api::prelude::*;
 use planimeter_core::convert::{Cuts, Drawing, Model, Shape};
 use planimeter_core::measure::Named;
-use planimeter_core::solid::{Caps, Labelmap, Mesh, Ring, Spacing};
+use planimeter_core::solid::{Caps, Labelmap, Mesh, Ring};
 use planimeter_core::space::VoxelGrid;
 use planimeter_core::{Matrix, Monitor, Point, Result, Warning};
 use rayon::prelude::*;
@@ -18,13 +19,9 @@ pub fn rings(list: &Robj) -> Result<Vec<Ring>> {
 }
 
 fn drawing(spec: &Robj) -> Result<Drawing> {
-    let skipped = field(spec, "skipped")?;
     Ok(Drawing {
         rings: rings(&field(spec, "rings")?)?,
-        spacing: Spacing {
-            thickness: optional(&field(spec, "thickness")?)?,
-            skipped: skipped.as_logical_iter().into_iter().flatten().map(Rbool::is_true).collect(),
-        },
+        spacing: spacing(spec)?,
         caps: if text(&field(spec, "caps")?)? == "none" { Caps::None } else { Caps::Half },
         model: match text(&field(spec, "model")?)?.as_str() {
             "mesh" => Model::Mesh,
@@ -170,9 +167,7 @@ pub fn rings_of(rings: &[Ring]) -> Result<List> {
 }
 
 pub fn cuts_of(Cuts { rings, spacing }: &Cuts) -> Result<Robj> {
-    let thickness = number_of(spacing.thickness.unwrap_or(f64::NAN));
-    Ok(list!(rings = rings_of(rings)?, thickness = thickness, skipped = spacing.skipped.clone())
-        .into())
+    Ok(list!(rings = rings_of(rings)?, spacing = spacing_of(spacing)).into())
 }
 
 pub fn mesh_of(mesh: &Mesh) -> Result<Robj> {

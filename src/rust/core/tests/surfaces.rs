@@ -36,7 +36,7 @@ fn check(rings: &[Ring], spacing: &Spacing, caps: Caps, label: &str) -> Vec<Poin
     let bits = |point: &Point| point.map(|part| (part + 0.0).to_bits());
     let vertices: HashSet<_> = mesh.vertices.iter().map(bits).collect();
 
-    let contours = Contours::new(rings, warnings).unwrap();
+    let contours = Contours::new(rings, spacing, warnings, &monitor).unwrap();
     let Basis { u, v, normal } = contours.basis;
     let upright = mesh.vertices.iter().map(|p| Point::new(p.dot(&u), p.dot(&v), p.dot(&normal)));
     let surface = Surface::new(Mesh { vertices: upright.collect(), ..mesh }, &monitor).unwrap();

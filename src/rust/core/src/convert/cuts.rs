@@ -2,11 +2,12 @@
 
 use super::outlined::Outlined;
 use crate::plane::Point2;
-use crate::solid::{Ring, Spacing};
+use crate::solid::{steps, Ring, SliceSource, Slices, Spacing};
 use crate::space::Basis;
-use crate::{median, Monitor, Result};
+use crate::{median, Monitor, Point, Result};
 use rayon::prelude::*;
 
+/// Rings, and the slices that they were cut on.
 pub struct Cuts {
     pub rings: Vec<Ring>,
     pub spacing: Spacing,
@@ -30,23 +31,33 @@ impl Cuts {
         };
         let planes: Vec<Vec<Ring>> =
             heights.par_iter().with_max_len(1).map(plane).collect::<Result<_>>()?;
-        let drawn: Vec<usize> = (0..planes.len()).filter(|&k| !planes[k].is_empty()).collect();
-        let spacing = Spacing {
-            thickness: median(heights.windows(2).map(|pair| pair[1] - pair[0]).collect()).or(step),
-            skipped: drawn.windows(2).map(|pair| pair[1] > pair[0] + 1).collect(),
+        let drawn = (0..planes.len()).filter(|&k| !planes[k].is_empty()).map(|k| heights[k]);
+        let slices = Slices {
+            source: SliceSource::Grid,
+            normal: basis.normal,
+            offsets: heights.to_vec(),
+            drawn: drawn.collect(),
         };
+        let thickness = median(steps(heights)).or(step);
+        let spacing = Spacing { thickness, skipped: Vec::new(), slices: Some(slices) };
         Ok(Self { rings: planes.into_iter().flatten().collect(), spacing })
     }
 }
 
 impl Outlined {
-    /// Axial cuts of the surface at ascending heights; by default on its own planes.
-    pub fn cuts(&self, heights: Option<&[f64]>, monitor: &Monitor) -> Result<Cuts> {
-        let (basis, step) = match heights {
-            Some(_) => (Basis::AXIAL, None),
-            None => (self.basis, Some(self.step)),
-        };
-        let (surface, heights) = (self.seen_in(&basis), heights.unwrap_or(&self.heights));
-        Cuts::drawn(&basis, heights, step, monitor, |z| Ok(surface.cut(z)))
+    /// Cuts of the surface on its own planes.
+    pub fn cuts(&self, monitor: &Monitor) -> Result<Cuts> {
+        let surface = self.seen_in(&self.basis);
+        Cuts::drawn(&self.basis, &self.heights, Some(self.step), monitor, |z| Ok(surface.cut(z)))
+    }
+
+    /// Cuts of the surface on the planes at some distances along a unit normal.
+    pub fn cuts_at(&self, normal: Point, distances: &[f64], monitor: &Monitor) -> Result<Cuts> {
+        let basis = Basis::with_normal(normal);
+        let sign = basis.normal.dot(&normal).signum();
+        let mut heights: Vec<f64> = distances.iter().map(|distance| distance * sign).collect();
+        heights.sort_by(f64::total_cmp);
+        let surface = self.seen_in(&basis);
+        Cuts::drawn(&basis, &heights, None, monitor, |z| Ok(surface.cut(z)))
     }
 }

@@ -4,12 +4,13 @@ use super::contour_mesh::{parts_by_plane, surface, Part};
 use super::drawing::Drawing;
 use crate::axis::parts;
 use crate::plane::{sides, Segment};
-use crate::solid::{Contours, Labelmap, Mesh, Solid, Surface, SAME_PLANE};
-use crate::space::Basis;
-use crate::{limits, median, Monitor, Result, Warning};
+use crate::solid::{finest_step, rounding, Contours, Labelmap, Mesh, Solid, Surface, SAME_PLANE};
+use crate::space::{Basis, VoxelGrid};
+use crate::{limits, Monitor, Result, Warning};
 use rayon::prelude::*;
 use std::sync::Arc;
 
+/// A closed surface, and the planes on which its outlines are taken.
 pub struct Outlined {
     pub surface: Arc<Surface>,
     pub basis: Basis,
@@ -33,49 +34,41 @@ impl Outlined {
     ) -> Result<Self> {
         let (heights, drawn) = (contours.offsets(), parts_by_plane(contours, monitor)?);
         let mesh = surface(drawing, contours, &drawn, warnings, monitor)?;
-        let gaps = drawing.spacing.gaps(&heights);
-        let steps = heights.windows(2).zip(&gaps);
-        let joined = steps.filter(|(_, &gap)| !gap).map(|(pair, _)| pair[1] - pair[0]).collect();
-        let step = median(joined).or(drawing.spacing.thickness).unwrap_or(1.0);
+        let step = contours.median_joined_step().or(contours.thickness).unwrap_or(1.0);
         Ok(Self {
             surface: Surface::sound(mesh).into(),
             basis: contours.basis,
             heights,
             step,
-            gaps,
+            gaps: contours.gaps.clone(),
             drawn,
         })
     }
 
     pub(crate) fn of_labelmap(map: Labelmap, monitor: &Monitor) -> Result<Self> {
-        let grid = Labelmap::empty(map.grid.clone()).upright().grid;
-        let step = if grid.direction[(2, 2)] == 1.0 { grid.spacing.z } else { grid.spacing.min() };
+        let axis = slice_axis(&map.grid);
+        let basis = Basis::with_normal(map.grid.direction.column(axis).into());
+        let (on_slice, step) = (map.grid.origin.dot(&basis.normal), map.grid.spacing[axis]);
         let surface = Surface::sound(map.into_mesh(monitor)?);
-        let first = grid.origin.z + ((surface.bounds().low.z - grid.origin.z) / step).ceil() * step;
-        Self::axial(surface, first, step)
+        let [low, high] = span(&surface, &basis);
+        let first = on_slice + ((low - on_slice) / step).ceil() * step;
+        Self::on_even_planes(surface, basis, [first, high], step)
     }
 
     pub(crate) fn of_mesh(mesh: Mesh, monitor: &Monitor) -> Result<Self> {
         let surface = Surface::new(mesh, monitor)?;
-        let (low, height) = (surface.bounds().low.z, surface.bounds().size().z.max(1e-9));
+        let [low, high] = span(&surface, &Basis::AXIAL);
+        let height = (high - low).max(1e-9);
         let step = height / parts(height, (height / 32.0).clamp(0.1, 1.0)) as f64;
-        Self::axial(surface, low + step / 2.0, step)
+        Self::on_even_planes(surface, Basis::AXIAL, [low + step / 2.0, high], step)
     }
 
-    fn axial(surface: Surface, first: f64, step: f64) -> Result<Self> {
-        let span = surface.bounds().high.z - first;
-        let count = if surface.volume() > 0.0 { span / step + 1.0 } else { 0.0 };
+    fn on_even_planes(surface: Surface, basis: Basis, [first, top]: [f64; 2], step: f64) -> Result<Self> {
+        let count = if surface.volume() > 0.0 { (top - first) / step + 1.0 } else { 0.0 };
         let planes = 0..limits::AXIS_CELLS.check(count)?;
         let gaps = vec![false; planes.len().saturating_sub(1)];
         let heights = planes.map(|plane| first + step * plane as f64).collect();
-        Ok(Self {
-            surface: surface.into(),
-            basis: Basis::AXIAL,
-            heights,
-            step,
-            gaps,
-            drawn: Vec::new(),
-        })
+        Ok(Self { surface: surface.into(), basis, heights, step, gaps, drawn: Vec::new() })
     }
 
     pub fn mesh(&self) -> &Mesh {
@@ -98,10 +91,11 @@ impl Outlined {
         monitor: &Monitor,
     ) -> Result<Vec<Vec<Segment>>> {
         let surface = self.seen_in(basis);
+        let tolerance = SAME_PLANE.min(rounding(finest_step(&self.heights)));
         let outline = |&height: &f64| {
-            let plane = self.heights.partition_point(|&own| own < height - SAME_PLANE);
+            let plane = self.heights.partition_point(|&own| own < height - tolerance);
             let is_own =
-                |_: &_| self.basis.is_same(basis) && self.heights[plane] <= height + SAME_PLANE;
+                |_: &_| self.basis.is_same(basis) && self.heights[plane] <= height + tolerance;
             monitor.check().map(|()| match self.drawn.get(plane).filter(is_own) {
                 Some(parts) => Part::outlines(parts),
                 None => surface.cut(height).iter().flat_map(|ring| sides(ring)).collect(),
@@ -109,4 +103,23 @@ impl Outlined {
         };
         heights.par_iter().map(outline).collect()
     }
+}
+
+/// The index that counts a grid's slices: the last, unless the grid has been stored in another
+/// order, which shows as one coarse index beside two of equal spacing.
+fn slice_axis(grid: &VoxelGrid) -> usize {
+    let is_coarse = |&axis: &usize| {
+        let [a, b] = [1, 2].map(|turn| grid.spacing[(axis + turn) % 3]);
+        (a / b - 1.0).abs() < 0.01 && grid.spacing[axis] > 1.05 * a
+    };
+    (0..2).find(is_coarse).unwrap_or(2)
+}
+
+/// The lowest and the highest that a surface reaches along a basis's normal.
+fn span(surface: &Surface, basis: &Basis) -> [f64; 2] {
+    if *basis == Basis::AXIAL {
+        return [surface.bounds().low.z, surface.bounds().high.z];
+    }
+    let heights = surface.mesh.vertices.iter().map(|vertex| vertex.dot(&basis.normal));
+    heights.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], z| [low.min(z), high.max(z)])
 }

@@ -20,7 +20,7 @@ impl Drawing {
         monitor: &Monitor,
     ) -> Result<Prisms> {
         let build = if self.model == Model::Slab { Prisms::slabs } else { Prisms::interpolated };
-        build(contours, &self.spacing, self.caps, warnings, monitor)
+        build(contours, self.caps, warnings, monitor)
     }
 }
 
@@ -33,7 +33,7 @@ impl Shape {
         Ok(match self {
             Self::Labelmap(map) => Arc::new(map.into_prisms(monitor)?),
             Self::Contours(drawing) if drawing.model != Model::Mesh => Arc::new(drawing.prisms(
-                &Contours::new(&drawing.rings, warnings)?,
+                &drawing.contours(warnings, monitor)?,
                 warnings,
                 monitor,
             )?),
@@ -44,7 +44,7 @@ impl Shape {
     pub fn into_outlined(self, warnings: &mut Vec<Warning>, monitor: &Monitor) -> Result<Outlined> {
         match self {
             Self::Contours(drawing) => {
-                let contours = Contours::new(&drawing.rings, warnings)?;
+                let contours = drawing.contours(warnings, monitor)?;
                 Outlined::of_contours(&drawing, &contours, warnings, monitor)
             }
             Self::Mesh(mesh) => Outlined::of_mesh(mesh, monitor),
@@ -60,7 +60,7 @@ impl Shape {
     ) -> Result<(Arc<dyn Solid>, Outlined)> {
         match self {
             Self::Contours(drawing) if drawing.model != Model::Mesh => {
-                let contours = Contours::new(&drawing.rings, warnings)?;
+                let contours = drawing.contours(warnings, monitor)?;
                 let solid = Arc::new(drawing.prisms(&contours, warnings, monitor)?);
                 Ok((solid, Outlined::of_contours(&drawing, &contours, &mut Vec::new(), monitor)?))
             }

@@ -6,7 +6,7 @@
 use crate::axis::parts;
 use crate::convert::{Cuts, Shape};
 use crate::plane::Region;
-use crate::solid::{Caps, Contours, Layer, Layers, Prisms, Solid, SAME_PLANE};
+use crate::solid::{rounding, Caps, Layer, Layers, Prisms, Solid, SAME_PLANE};
 use crate::space::Basis;
 use crate::{lerp, limits, Monitor, Result, Warning};
 use std::sync::Arc;
@@ -30,9 +30,9 @@ impl Operand {
     pub fn new(shape: Shape, warnings: &mut Vec<Warning>, monitor: &Monitor) -> Result<Self> {
         let (prisms, heights) = match &shape {
             Shape::Contours(drawing) => {
-                let contours = Contours::new(&drawing.rings, warnings)?;
+                let contours = drawing.contours(warnings, monitor)?;
                 let slabs =
-                    Prisms::slabs(&contours, &drawing.spacing, Caps::Half, warnings, monitor)?;
+                    Prisms::slabs(&contours, Caps::Half, warnings, monitor)?;
                 (slabs, contours.offsets())
             }
             Shape::Labelmap(map) if !map.is_fractional() => {
@@ -166,10 +166,10 @@ type Plane = (f64, f64);
 /// On uneven planes a result's end would get a cap that is not the slab it came from.
 fn shared_planes(mut drawn: Vec<f64>, solids: &[Arc<dyn Solid>]) -> Option<Vec<Plane>> {
     drawn.sort_by(f64::total_cmp);
-    drawn.dedup_by(|next, kept| *next - *kept <= SAME_PLANE);
     let slabs =
         || solids.iter().flat_map(|solid| Prisms::of(&**solid)).flat_map(|own| own.layers.iter());
     let step = crate::median(slabs().map(|slab| slab.high - slab.low).collect())?;
+    drawn.dedup_by(|next, kept| *next - *kept <= SAME_PLANE.min(rounding(step)));
     let mut planes: Vec<f64> = Vec::new();
     for height in drawn {
         if let Some(&last) = planes.last() {

@@ -1,143 +1,154 @@
-//! Rings in space, sorted onto parallel planes.
+//! A contoured structure as a stack: its planes, its gaps, and how far each plane's slab reaches.
 
-use crate::plane::Point2;
-use crate::space::{Basis, Bounds};
-use crate::{limits, Error, Kind, Point, Result, Warning};
-use nalgebra::Matrix3;
+use super::gaps::{is_far, Gaps, Stack};
+use super::levels::steps;
+use super::planes::{sort_onto_planes, Plane, Ring};
+use super::slices::{Slices, Spacing};
+use crate::plane::Region;
+use crate::space::Basis;
+use crate::{median, Error, Kind, Monitor, Result, Warning};
 
-/// Rings this close along the normal share a plane, in mm.
-pub(crate) const SAME_PLANE: f64 = 0.05;
-/// A ring that strays further than this from a plane was not drawn on it, in mm.
-const OFF_PLANE: f64 = 0.5;
-
-pub type Ring = Vec<Point>;
-
-#[derive(Clone, Debug)]
-pub struct Plane {
-    /// The position along the normal.
-    pub offset: f64,
-    pub rings: Vec<Vec<Point2>>,
+/// How a solid ends, past its last plane or at a gap.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Caps {
+    /// Half a step further.
+    Half,
+    /// On the plane.
+    None,
 }
 
-#[derive(Clone, Debug)]
+/// Rings on parallel planes, with the gaps between those settled.
 pub struct Contours {
     pub basis: Basis,
     /// Ascending.
     pub planes: Vec<Plane>,
+    /// For each step between planes, whether the structure is absent there.
+    pub gaps: Vec<bool>,
+    /// The usual step between slices, if that is known.
+    pub thickness: Option<f64>,
+    stack: Stack,
+    sparse_step: Option<f64>,
 }
 
 impl Contours {
-    /// Rings of under three points enclose nothing and make no plane.
-    pub fn new(rings: &[Ring], warnings: &mut Vec<Warning>) -> Result<Self> {
-        limits::CONTOUR_POINTS.check(rings.iter().map(Vec::len).sum::<usize>() as f64)?;
-        if !rings.iter().flatten().flatten().all(|value| value.abs() <= limits::COORDINATE_MM) {
-            let message = "a contour has a coordinate that is missing, infinite or over 1e6 mm.";
-            return Err(Error::new(Kind::Geometry, message).hint("Remove or correct that point."));
-        }
-        let rings: Vec<&[Point]> = enclosing(rings).collect();
-        let basis = Basis::with_normal(common_normal(&rings)?);
-        let offset = |ring: &[Point]| {
-            let rise: f64 = ring.iter().map(|point| (point - ring[0]).dot(&basis.normal)).sum();
-            ring[0].dot(&basis.normal) + rise / ring.len() as f64
-        };
-        let mut placed: Vec<(f64, &[Point])> = rings.iter().map(|&r| (offset(r), r)).collect();
-        placed.sort_by(|a, b| a.0.total_cmp(&b.0));
-
-        let (mut planes, mut repeats, mut rest) = (Vec::new(), 0, &placed[..]);
-        while let Some(&(lowest, _)) = rest.first() {
-            let count = rest.partition_point(|ring| ring.0 - lowest <= SAME_PLANE + 1e-9);
-            let (members, above) = rest.split_at(count);
-            let flat = |ring: &[Point]| -> Vec<Point2> {
-                let mut flat: Vec<_> =
-                    ring.iter().map(|p| [p.dot(&basis.u), p.dot(&basis.v)]).collect();
-                flat.dedup();
-                flat
-            };
-            let rings = distinct(members.iter().map(|member| flat(member.1)).collect());
-            repeats += count - rings.len();
-            let rise: f64 = members.iter().map(|member| member.0 - lowest).sum();
-            planes.push(Plane { offset: lowest + rise / count as f64, rings });
-            rest = above;
-        }
-        if repeats > 0 {
-            let message = format!("{repeats} contour(s) are listed twice; each counts once.");
-            warnings.push(Warning::new(Kind::Geometry, message));
-        }
-        Ok(Self { basis, planes })
+    pub fn new(
+        rings: &[Ring],
+        spacing: &Spacing,
+        warnings: &mut Vec<Warning>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let (basis, planes) = sort_onto_planes(rings, spacing.finest_step(), warnings)?;
+        Self::on_planes(basis, planes, spacing, monitor)
     }
 
+    pub(super) fn on_planes(
+        basis: Basis,
+        planes: Vec<Plane>,
+        spacing: &Spacing,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let offsets: Vec<f64> = planes.iter().map(|plane| plane.offset).collect();
+        let stack = Stack::new(&offsets, basis.normal, spacing);
+        let Gaps { is_gap, sparse_step } = stack.gaps(|step| {
+            let region = |plane: usize| Region::even_odd(&planes[plane].rings, monitor);
+            let (below, above) = (region(step)?, region(step + 1)?);
+            // Regions that only touch share an area of the size of rounding.
+            Ok(below.intersect(&above, monitor)?.area > 1e-6 * below.area.min(above.area))
+        })?;
+        Ok(Self { basis, planes, gaps: is_gap, thickness: spacing.thickness, stack, sparse_step })
+    }
+
+    /// Each plane's position along the normal.
     pub fn offsets(&self) -> Vec<f64> {
         self.planes.iter().map(|plane| plane.offset).collect()
     }
-}
 
-/// The rings of three points or more, without closing repeats of their first.
-pub fn enclosing(rings: &[Ring]) -> impl Iterator<Item = &[Point]> {
-    rings.iter().map(|ring| opened(ring)).filter(|ring| ring.len() >= 3)
-}
-
-fn opened(mut ring: &[Point]) -> &[Point] {
-    while ring.len() > 1 && ring[0] == ring[ring.len() - 1] {
-        ring = &ring[..ring.len() - 1];
-    }
-    ring
-}
-
-/// The direction in which the rings are flattest.
-fn common_normal(rings: &[&[Point]]) -> Result<Point> {
-    let depth = |normal: &Point| {
-        let of_ring = |ring: &&[Point]| {
-            let rises = ring.iter().map(|point| (point - ring[0]).dot(normal));
-            let (low, high) =
-                rises.fold((0.0f64, 0.0f64), |(l, h), rise| (l.min(rise), h.max(rise)));
-            high - low
-        };
-        rings.iter().map(of_ring).fold(0.0, f64::max)
-    };
-    let axes = [Point::z(), Point::x(), Point::y()];
-    if let Some(axis) = axes.iter().find(|axis| depth(axis) < 1e-9) {
-        return Ok(*axis);
+    /// The slices, if anything but the thickness is known of them.
+    pub fn slices(&self) -> Option<&Slices> {
+        self.stack.slices.as_ref()
     }
 
-    let mut scatter = Matrix3::zeros();
-    for ring in rings {
-        let centre = ring.iter().sum::<Point>() / ring.len() as f64;
-        ring.iter().for_each(|point| scatter += (point - centre) * (point - centre).transpose());
+    /// What the structure must carry with it to have these gaps again.
+    pub fn spacing(&self) -> Spacing {
+        let slices = self.slices().cloned();
+        let skipped = if slices.is_some() { self.gaps.clone() } else { Vec::new() };
+        Spacing { thickness: self.thickness, skipped, slices }
     }
-    let eigen = scatter.symmetric_eigen();
-    let mut normal: Point = eigen.eigenvectors.column(eigen.eigenvalues.imin()).into();
-    // A tilt that moves no point off its plane is rounding in the file, not a tilt.
-    let size = Bounds::around(rings.iter().flat_map(|ring| ring.iter().copied())).size();
-    for axis in 0..3 {
-        if normal[axis].abs() * size[axis] < SAME_PLANE / 2.0 && axis != normal.iamax() {
-            normal[axis] = 0.0;
+
+    /// What was assumed to settle the gaps. It is said once, when the structure is read or made.
+    pub fn assumptions(&self) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        if let Some(step) = self.sparse_step {
+            let message = format!(
+                "it is drawn every {step:.2} mm, and not on every slice. \
+                 Its planes are joined where they overlap."
+            );
+            let hint = "See `?solids`. interpolateSlices() can fill in the slices between.";
+            warnings.push(Warning::new(Kind::Geometry, message).hint(hint));
         }
+        let lacks_slices =
+            |plane: usize| self.is_lone(plane) && self.stack.slice_steps_around(plane).is_none();
+        let doubtful = self.usual_step().filter(|&step| is_far(step) && self.planes.len() > 1);
+        if let Some(step) = doubtful.filter(|_| (0..self.planes.len()).any(lacks_slices)) {
+            let message = format!(
+                "it has separate parts on single planes, and each is taken as {step:.1} mm thick."
+            );
+            let hint = "Read it with its images, or set its slice thickness: `x$thickness <- 2`.";
+            warnings.push(Warning::new(Kind::Geometry, message).hint(hint));
+        }
+        warnings
     }
-    normal.normalize_mut();
-    match depth(&normal) {
-        off if off <= OFF_PLANE => Ok(normal),
-        off => Err(Error::new(
-            Kind::Geometry,
-            format!("its contours must lie on parallel planes, but one is {off:.1} mm off."),
-        )
-        .hint("Export the structure again on one set of image planes.")),
+
+    /// The length of a step, unless it is a gap or lies past an end.
+    fn joined_step(&self, step: usize) -> Option<f64> {
+        (!self.gaps.get(step)?).then(|| self.planes[step + 1].offset - self.planes[step].offset)
+    }
+
+    fn is_lone(&self, plane: usize) -> bool {
+        self.joined_step(plane.wrapping_sub(1)).or(self.joined_step(plane)).is_none()
+    }
+
+    /// The median of the steps that are not gaps.
+    pub fn median_joined_step(&self) -> Option<f64> {
+        median((0..self.gaps.len()).filter_map(|step| self.joined_step(step)).collect())
+    }
+
+    /// The thickness of a lone plane whose own slices are not known.
+    fn usual_step(&self) -> Option<f64> {
+        self.thickness.or(self.median_joined_step()).or(median(steps(&self.offsets())))
+    }
+
+    /// Where each plane's slab starts and ends along the normal.
+    pub fn extents(&self, caps: Caps, warnings: &mut Vec<Warning>) -> Result<Vec<(f64, f64)>> {
+        let (steps, usual_step) = (steps(&self.offsets()), self.usual_step());
+        let extent = |(index, plane): (usize, &Plane)| {
+            let sides = [index.wrapping_sub(1), index];
+            let joined = sides.map(|step| self.joined_step(step));
+            let capped = match joined {
+                _ if caps == Caps::None => [0.0; 2],
+                [Some(step), _] | [_, Some(step)] => [step; 2],
+                [None, None] => (self.stack.slice_steps_around(index))
+                    .or(usual_step.map(|step| [step; 2]))
+                    .ok_or_else(unknown_thickness)?,
+            };
+            // The two caps in a gap must not overlap.
+            let room = sides.map(|step| steps.get(step).copied().unwrap_or(f64::INFINITY));
+            let reach = |side: usize| joined[side].unwrap_or(capped[side].min(room[side])) / 2.0;
+            Ok((plane.offset - reach(0), plane.offset + reach(1)))
+        };
+        let extents: Vec<(f64, f64)> =
+            self.planes.iter().enumerate().map(extent).collect::<Result<_>>()?;
+        let lone = extents.iter().filter(|(low, high)| low == high).count();
+        if lone > 0 {
+            let message =
+                format!("{lone} lone plane(s) have no volume without caps, and are dropped.");
+            warnings.push(Warning::new(Kind::Geometry, message));
+        }
+        Ok(extents)
     }
 }
 
-/// The rings with repeats dropped, whichever point a repeat starts at and whichever way it runs.
-fn distinct(rings: Vec<Vec<Point2>>) -> Vec<Vec<Point2>> {
-    if rings.len() < 2 {
-        return rings;
-    }
-    // A sum over undirected edges forgets order. Points are rounded to a micrometre.
-    let fingerprint = |ring: &Vec<Point2>| {
-        let rounded = |point: &Point2| point.map(|value| (value * 1e3 + 0.123).floor() as i64);
-        let edges = ring.iter().map(rounded).zip(ring.iter().cycle().skip(1).map(rounded));
-        edges.fold(0u128, |sum, (a, b)| {
-            let ends = [a.min(b), a.max(b)];
-            sum.wrapping_add(xxhash_rust::xxh3::xxh3_128(bytemuck::bytes_of(&ends)))
-        })
-    };
-    let mut seen = std::collections::HashSet::new();
-    rings.into_iter().filter(|ring| seen.insert(fingerprint(ring))).collect()
+fn unknown_thickness() -> Error {
+    Error::new(Kind::Geometry, "it has a single plane, so its thickness is unknown.")
+        .hint("Give it one, in mm: `x$thickness <- 2`.")
 }

@@ -2,8 +2,12 @@
 //!
 //! The modules are listed from the foundations up: each imports only from those above it.
 
-mod contours; // rings in space, sorted onto parallel planes
-mod slices; // gaps, caps and slice thickness
+mod levels; // which rings share a plane
+mod planes; // rings in space, sorted onto parallel planes
+mod slices; // the planes on which a structure could have been drawn
+mod gaps; // between which planes it is absent
+mod contours; // planes with their gaps and caps
+mod set; // the slices of each structure of a set
 mod layers; // regions stacked along an axis
 mod interface; // `Solid`, which the measures are written against
 mod prisms; // layers in any orientation
@@ -16,8 +20,6 @@ mod crossings; // triangles that cross
 mod surface; // a closed mesh
 mod nesting; // the even-odd solid of several shells
 
-pub(crate) use contours::SAME_PLANE;
-pub use contours::{enclosing, Contours, Plane, Ring};
 pub use crossings::crossing_triangles;
 pub use interface::{common_layers, Solid};
 pub use labelmap::{Labelmap, FULL};
@@ -26,5 +28,9 @@ pub(crate) use mesh::bits;
 pub use mesh::{Mesh, Triangle};
 pub use prisms::Prisms;
 pub use sheared::Unsheared;
-pub use slices::{Caps, Spacing};
 pub use surface::Surface;
+pub use contours::{Caps, Contours};
+pub(crate) use levels::{finest_step, rounding, steps, SAME_PLANE};
+pub use planes::{enclosing, Plane, Ring};
+pub use set::{settle_set, ImageSlices, SetMember};
+pub use slices::{SliceSource, Slices, Spacing};

@@ -1,9 +1,8 @@
 //! Parallel prisms in any orientation: the slab model of a contoured structure.
 
-use super::contours::Contours;
+use super::contours::{Caps, Contours};
 use super::interface::Solid;
 use super::layers::{Layer, Layers};
-use super::slices::{Caps, Spacing};
 use crate::plane::{Point2, Region};
 use crate::space::{Basis, Bounds, VoxelGrid};
 use crate::{lerp, Monitor, Point, Result, Warning};
@@ -34,12 +33,11 @@ impl Prisms {
     /// Each plane's region as a prism that meets its neighbours half-way.
     pub fn slabs(
         contours: &Contours,
-        spacing: &Spacing,
         caps: Caps,
         warnings: &mut Vec<Warning>,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let extents = spacing.extents(&contours.offsets(), caps, warnings)?;
+        let extents = contours.extents(caps, warnings)?;
         let slabs = contours.planes.par_iter().zip(extents).map(|(plane, (low, high))| {
             Ok(Layer { low, high, region: Arc::new(Region::even_odd(&plane.rings, monitor)?) })
         });

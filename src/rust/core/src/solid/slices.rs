@@ -1,138 +1,126 @@
-//! Where a stack of planes has gaps, and how far each plane's slab reaches.
+//! A structure's slices: the planes on which it could have been drawn.
 
-use super::contours::{Contours, SAME_PLANE};
-use super::mesh::bits;
-use crate::{median, Error, Kind, Point, Result, Warning};
+use super::levels::{finest_step, rounding, steps, SAME_PLANE};
+use crate::Point;
 
+/// Planes count as parallel up to this angle, in radians. Fitted normals differ a little.
+const PARALLEL: f64 = 1e-2;
+
+/// Where slices come from, which decides how far they can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Caps {
-    /// Half a step past an end, or into a gap.
-    Half,
-    None,
+pub enum SliceSource {
+    /// Other structures. There may be more slices, on which nothing was drawn.
+    Set,
+    /// A whole image series. There are no other slices, but the user may have drawn on only some.
+    Images,
+    /// A grid that was cut. The structure is absent from every slice without a contour.
+    Grid,
 }
 
-/// What a structure takes from its structure set. It is settled on reading and travels with the
+/// A stack of slices, and where on it a structure lay when they were settled.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Slices {
+    pub source: SliceSource,
+    pub normal: Point,
+    /// Ascending along the normal.
+    pub offsets: Vec<f64>,
+    /// The structure's own planes. They show how far it has been moved since.
+    pub drawn: Vec<f64>,
+}
+
+/// What is known of a structure's slices. It is settled on reading and travels with the
 /// structure, so that no later subset changes a volume.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Spacing {
-    /// The set's median step.
+    /// The usual step between slices.
     pub thickness: Option<f64>,
-    /// For each step, whether it is long and another structure has a plane in it. Ignored unless
-    /// it has one entry a step.
+    /// For each step between planes, whether it is a gap. It counts only where there are no
+    /// `slices`, as in structures that the first releases saved, and only with one entry a step.
     pub skipped: Vec<bool>,
-}
-
-fn steps(offsets: &[f64]) -> Vec<f64> {
-    offsets.windows(2).map(|pair| pair[1] - pair[0]).collect()
-}
-
-/// The margin keeps a ratio of exactly 1.5 on one side, however the structure is shifted.
-fn is_long(step: f64, usual: f64) -> bool {
-    step > 1.5 * usual + 1e-6
+    pub slices: Option<Slices>,
 }
 
 impl Spacing {
-    /// The spacing of each structure of a set. Only structures on parallel planes inform another.
-    pub fn settle(set: &[&Contours]) -> Vec<Self> {
-        let pooled = |members: &[&Contours]| {
-            median(members.iter().flat_map(|member| steps(&member.offsets())).collect())
-        };
-        let overall = pooled(set);
-        // The usual step and all the heights along a normal, which most structures share.
-        let survey = |normal: &Point| {
-            let parallel = |other: &&Contours| (other.basis.normal - normal).norm() < 5e-3;
-            let peers: Vec<&Contours> = set.iter().copied().filter(parallel).collect();
-            let mut heights = Vec::new();
-            for Contours { basis, planes } in &peers {
-                // Measured along this normal, since fitted normals differ a little.
-                heights.extend(
-                    planes.iter().map(|p| basis.place(p.rings[0][0], p.offset).dot(normal)),
-                );
-            }
-            heights.sort_unstable_by(f64::total_cmp);
-            (pooled(&peers).or(overall), heights)
-        };
-        let mut order: Vec<usize> = (0..set.len()).collect();
-        order.sort_by_key(|&own| bits(&set[own].basis.normal));
-        let mut settled = vec![Self::default(); set.len()];
-        for alike in order.chunk_by(|&a, &b| set[a].basis.normal == set[b].basis.normal) {
-            let (thickness, heights) = survey(&set[alike[0]].basis.normal);
-            let drawn_between = |low: f64, high: f64| {
-                let above = heights.partition_point(|&height| height <= low + SAME_PLANE);
-                heights.get(above).is_some_and(|&height| height < high - SAME_PLANE)
-            };
-            for &own in alike {
-                let offsets = set[own].offsets();
-                let usual = median(steps(&offsets)).unwrap_or(f64::INFINITY);
-                let skipped = |pair: &[f64]| {
-                    is_long(pair[1] - pair[0], usual) && drawn_between(pair[0], pair[1])
-                };
-                settled[own] =
-                    Self { thickness, skipped: offsets.windows(2).map(skipped).collect() };
-            }
+    /// The finest step between slices, if anything is known of it.
+    pub(super) fn finest_step(&self) -> Option<f64> {
+        let of_slices = self.slices.as_ref().map(|slices| finest_step(&slices.offsets));
+        of_slices.filter(|step| step.is_finite()).or(self.thickness)
+    }
+}
+
+pub(super) fn are_parallel(a: &Point, b: &Point) -> bool {
+    a.cross(b).norm() < PARALLEL
+}
+
+/// The index of the slice on which a height lies, to within rounding.
+pub(super) fn slice_at(slices: &[f64], height: f64) -> Option<usize> {
+    let above = slices.partition_point(|&slice| slice < height);
+    let distance = |index: usize| (slices[index] - height).abs();
+    let nearest = (above.saturating_sub(1)..slices.len().min(above + 1))
+        .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))?;
+    let around = &slices[nearest.saturating_sub(1)..slices.len().min(nearest + 2)];
+    (distance(nearest) <= rounding(finest_step(around))).then_some(nearest)
+}
+
+/// How many of the ascending `planes` lie on slices. Two on one slice count once.
+pub(super) fn count_on(slices: &[f64], planes: &[f64]) -> usize {
+    let mut met: Vec<usize> = planes.iter().filter_map(|&plane| slice_at(slices, plane)).collect();
+    met.dedup();
+    met.len()
+}
+
+impl Slices {
+    /// The slices of contours that may have been edited or moved; `None` if they no longer apply.
+    pub(super) fn fitted(&self, normal: Point, planes: &[f64]) -> Option<Self> {
+        if planes.is_empty() {
+            return Some(self.clone());
         }
-        settled
-    }
-
-    /// For contours that are known to be drawn wherever they meet a stack of planes `step` apart.
-    /// `None` if they do not lie on one.
-    pub fn on_stack(contours: &Contours, step: f64) -> Option<Self> {
-        let steps = steps(&contours.offsets());
-        let fits = |own: &f64| (own - (own / step).round().max(1.0) * step).abs() <= SAME_PLANE;
-        let skipped = steps.iter().map(|&own| is_long(own, step)).collect();
-        steps.iter().all(fits).then_some(Self { thickness: Some(step), skipped })
-    }
-
-    /// For each step between the planes, whether the structure is absent there.
-    pub fn gaps(&self, offsets: &[f64]) -> Vec<bool> {
-        let steps = steps(offsets);
-        let is_gap = |index: usize| {
-            let beside =
-                [index.wrapping_sub(1), index + 1].into_iter().filter_map(|i| steps.get(i));
-            let usual = beside.copied().reduce(f64::max).or(self.thickness);
-            usual.is_some_and(|usual| is_long(steps[index], usual))
-                || (self.skipped.len() == steps.len() && self.skipped[index])
-        };
-        (0..steps.len()).map(is_gap).collect()
-    }
-
-    /// Where each plane's slab starts and ends along the normal.
-    pub fn extents(
-        &self,
-        offsets: &[f64],
-        caps: Caps,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<Vec<(f64, f64)>> {
-        let (steps, gaps) = (steps(offsets), self.gaps(offsets));
-        let usual = match (self.thickness.or_else(|| median(steps.clone())), caps) {
-            (Some(usual), _) => usual,
-            (None, Caps::Half) if !offsets.is_empty() => {
-                let message = "it has a single plane, so its thickness is unknown.";
-                let hint = "Give it one, in mm: `x$thickness <- 2`.";
-                return Err(Error::new(Kind::Geometry, message).hint(hint));
-            }
-            (None, _) => 0.0,
-        };
-        let joined = |step: usize| steps.get(step).copied().filter(|_| !gaps[step]);
-        let reach = |step: usize, opposite: usize| match (joined(step), caps) {
-            (Some(length), _) => length / 2.0,
-            (None, Caps::None) => 0.0,
-            // The two caps in a gap must not overlap.
-            (None, Caps::Half) => {
-                joined(opposite).unwrap_or(usual).min(*steps.get(step).unwrap_or(&f64::MAX)) / 2.0
-            }
-        };
-        let extent = |(above, offset): (usize, &f64)| {
-            let below = above.wrapping_sub(1);
-            (offset - reach(below, above), offset + reach(above, below))
-        };
-        let extents: Vec<(f64, f64)> = offsets.iter().enumerate().map(extent).collect();
-        let lone = extents.iter().filter(|(low, high)| low == high).count();
-        if lone > 0 {
-            let message =
-                format!("{lone} lone plane(s) have no volume without caps, and are dropped.");
-            warnings.push(Warning::new(Kind::Geometry, message));
+        let with = |offsets| Self { source: self.source, normal, offsets, drawn: planes.to_vec() };
+        let faces_same_way = are_parallel(&self.normal, &normal) && self.normal.dot(&normal) > 0.0;
+        let on_slices = if faces_same_way { count_on(&self.offsets, planes) } else { 0 };
+        if on_slices == planes.len() {
+            return Some(with(self.offsets.clone()));
         }
-        Ok(extents)
+        let moved = self.moved_to(planes).map(with);
+        moved.or_else(|| (2 * on_slices >= planes.len()).then(|| with(self.offsets.clone())))
     }
+
+    /// The slices after the rigid move that takes the drawn planes to `planes`, if there is one.
+    pub(super) fn moved_to(&self, planes: &[f64]) -> Option<Vec<f64>> {
+        if planes.len() != self.drawn.len() {
+            return None;
+        }
+        let tolerance = SAME_PLANE.min(rounding(finest_step(planes)));
+        let shifted = |offsets: &[f64], drawn: &[f64]| {
+            let shift = planes.first()? - drawn.first()?;
+            let fits = planes.iter().zip(drawn).all(|(to, from)| (to - from - shift).abs() <= tolerance);
+            fits.then(|| offsets.iter().map(|offset| offset + shift).collect())
+        };
+        // A turn may leave the normal pointing the other way along the stack.
+        let mirrored = |offsets: &[f64]| -> Vec<f64> { offsets.iter().rev().map(|z| -z).collect() };
+        shifted(&self.offsets, &self.drawn)
+            .or_else(|| shifted(&mirrored(&self.offsets), &mirrored(&self.drawn)))
+    }
+}
+
+/// The planes, with more slices at `thickness` in each step that `has_slices`.
+///
+/// Only the slices next to a plane matter, so a step gets at most two.
+pub(super) fn filled(
+    planes: &[f64],
+    thickness: Option<f64>,
+    has_slices: impl Fn(usize, f64) -> bool,
+) -> Vec<f64> {
+    let mut slices = planes.to_vec();
+    for (index, step) in steps(planes).into_iter().enumerate() {
+        match thickness.filter(|thickness| step > 2.5 * thickness) {
+            _ if !has_slices(index, step) => {}
+            Some(thickness) => {
+                slices.extend([planes[index] + thickness, planes[index + 1] - thickness])
+            }
+            None => slices.push(planes[index] + step / 2.0),
+        }
+    }
+    slices.sort_by(f64::total_cmp);
+    slices
 }

@@ -33,14 +33,14 @@ pub(super) fn parts_by_plane(contours: &Contours, monitor: &Monitor) -> Result<V
 
 /// `contours` and `planes` come from the drawing, whose points become vertices as they are.
 pub(super) fn surface(
-    Drawing { rings: drawn, spacing, caps, .. }: &Drawing,
+    Drawing { rings: drawn, caps, .. }: &Drawing,
     contours: &Contours,
     planes: &[Vec<Part>],
     warnings: &mut Vec<Warning>,
     monitor: &Monitor,
 ) -> Result<Mesh> {
     let offsets = contours.offsets();
-    let (extents, gaps) = (spacing.extents(&offsets, *caps, warnings)?, spacing.gaps(&offsets));
+    let (extents, gaps) = (contours.extents(*caps, warnings)?, &contours.gaps);
     let joined = |step: usize| gaps.get(step) == Some(&false);
 
     let around = |plane: usize| -> Result<Vec<Triangle>> {

@@ -7,7 +7,7 @@ use crate::axis::parts;
 use crate::convert::contour_mesh::{parts_by_plane, Part};
 use crate::convert::cuts::Cuts;
 use crate::plane::{chain, Point2, Segment};
-use crate::solid::{Caps, Contours, Ring, Spacing, SAME_PLANE};
+use crate::solid::{finest_step, rounding, steps, Caps, Contours, Ring, SliceSource, Slices, Spacing, SAME_PLANE};
 use crate::{lerp, median, Error, Kind, Monitor, Result};
 use rayon::prelude::*;
 
@@ -16,7 +16,7 @@ pub enum Planes {
     Ratio(usize),
     /// At these offsets, gaps filled too.
     At(Vec<f64>),
-    /// At the structure set's step, gaps filled too.
+    /// On its images' slices, or else at its thickness; gaps filled too.
     Undrawn,
 }
 
@@ -30,21 +30,20 @@ impl Contours {
     /// The new rings, and the spacing of the drawn and the new planes together.
     pub fn interpolate(
         &self,
-        spacing: &Spacing,
         planes: &Planes,
         method: Method,
         monitor: &Monitor,
     ) -> Result<Cuts> {
         let offsets = self.offsets();
         let gaps = match planes {
-            Planes::Ratio(_) => spacing.gaps(&offsets),
+            Planes::Ratio(_) => self.gaps.clone(),
             _ => vec![false; offsets.len().saturating_sub(1)],
         };
         let outlines = self.outlines(monitor)?;
         let canvas = Canvas::around(&outlines);
         let mut added: Vec<(f64, Vec<Vec<Point2>>)> = Vec::new();
         for run in runs(offsets.len(), &gaps) {
-            let heights = wanted(&offsets[run.clone()], planes, spacing)?;
+            let heights = self.wanted(&offsets[run.clone()], planes)?;
             if !heights.is_empty() {
                 let blend =
                     Blend::new(&canvas, &offsets[run.clone()], &outlines[run], method, monitor)?;
@@ -56,7 +55,7 @@ impl Contours {
         }
         if let Planes::Ratio(ratio @ 2..) = planes {
             // The caps shrink with the step, so copies of each end plane fill what they gave up.
-            let extents = spacing.extents(&offsets, Caps::Half, &mut Vec::new())?;
+            let extents = self.extents(Caps::Half, &mut Vec::new())?;
             for run in runs(offsets.len(), &gaps) {
                 for (plane, end) in
                     [(run.start, extents[run.start].0), (run.end - 1, extents[run.end - 1].1)]
@@ -72,73 +71,84 @@ impl Contours {
             }
         }
 
-        // A plane on which the shape has vanished leaves a gap, as a gap that is respected does.
-        let mut absent: Vec<f64> =
-            added.iter().filter(|plane| plane.1.is_empty()).map(|plane| plane.0).collect();
-        if matches!(planes, Planes::Ratio(_)) {
-            let extents = spacing.extents(&offsets, Caps::Half, &mut Vec::new())?;
-            absent.extend(
-                extents
-                    .windows(2)
-                    .zip(&gaps)
-                    .filter(|(_, &gap)| gap)
-                    .map(|(pair, _)| (pair[0].1 + pair[1].0) / 2.0),
-            );
-        }
-        let mut all: Vec<f64> = added
-            .iter()
-            .filter(|plane| !plane.1.is_empty())
-            .map(|plane| plane.0)
-            .chain(offsets)
-            .collect();
-        all.sort_by(f64::total_cmp);
-        if all.windows(2).any(|pair| pair[1] - pair[0] <= SAME_PLANE + 1e-6) {
-            let message =
-                "the new planes would lie within 0.05 mm of one another, and so count as one.";
-            return Err(Error::new(Kind::Argument, message).hint("Ask for fewer planes."));
-        }
-        let skipped =
-            all.windows(2).map(|pair| absent.iter().any(|&z| pair[0] < z && z < pair[1])).collect();
-        let thickness =
-            median(all.windows(2).map(|pair| pair[1] - pair[0]).collect()).or(spacing.thickness);
+        let spacing = self.spacing_with(&added)?;
         let place = |(z, rings): &(f64, Vec<Vec<Point2>>)| -> Vec<Ring> {
             rings
                 .iter()
                 .map(|ring| ring.iter().map(|&point| self.basis.place(point, *z)).collect())
                 .collect()
         };
-        Ok(Cuts {
-            rings: added.iter().flat_map(place).collect(),
-            spacing: Spacing { thickness, skipped },
-        })
+        Ok(Cuts { rings: added.iter().flat_map(place).collect(), spacing })
     }
-}
 
-/// The undrawn heights between the first and the last of a run.
-fn wanted(drawn: &[f64], planes: &Planes, spacing: &Spacing) -> Result<Vec<f64>> {
-    let mut heights = Vec::new();
-    for pair in drawn.windows(2) {
-        let step = pair[1] - pair[0];
-        let count = match (planes, spacing.thickness) {
-            (Planes::At(asked), _) => {
-                heights.extend(
-                    asked.iter().filter(|&&z| pair[0] + SAME_PLANE < z && z < pair[1] - SAME_PLANE),
-                );
-                continue;
-            }
-            (Planes::Ratio(ratio), _) => *ratio,
-            (Planes::Undrawn, Some(thickness)) => (step / thickness).round() as usize,
-            (Planes::Undrawn, None) => {
-                let error = Error::new(
-                    Kind::Argument,
-                    "it has no `thickness`, so its undrawn planes are unknown.",
-                );
-                return Err(error.hint("Give the planes as `z`, or a `ratio`."));
-            }
+    /// The slices once planes have been added. One on which the shape has vanished leaves a gap.
+    fn spacing_with(&self, added: &[(f64, Vec<Vec<Point2>>)]) -> Result<Spacing> {
+        if added.is_empty() {
+            return Ok(self.spacing());
+        }
+        let offsets = self.offsets();
+        let with_drawn = |mut heights: Vec<f64>| {
+            heights.extend(&offsets);
+            heights.sort_by(f64::total_cmp);
+            heights
         };
-        // More than these could not be told apart, which the caller reports.
-        let count = count.min(parts(step, SAME_PLANE) + 1);
-        heights.extend((1..count).map(|part| lerp(pair[0], pair[1], part as f64 / count as f64)));
+        let present = added.iter().filter(|plane| !plane.1.is_empty());
+        let drawn = with_drawn(present.map(|plane| plane.0).collect());
+        if finest_step(&drawn) <= self.closest_planes() + 1e-6 {
+            let message = format!("the new planes would lie within {} mm of one another.", self.closest_planes());
+            return Err(Error::new(Kind::Argument, message).hint("Ask for fewer planes."));
+        }
+        let mut heights: Vec<f64> = added.iter().map(|plane| plane.0).collect();
+        // A gap that was not filled stays one, with an empty slice at each of its ends.
+        let extents = self.extents(Caps::Half, &mut Vec::new())?;
+        for step in (0..self.gaps.len()).filter(|&step| self.gaps[step]) {
+            let (low, high) = (extents[step].1, extents[step + 1].0);
+            let (below, above) = (2.0 * low - offsets[step], 2.0 * high - offsets[step + 1]);
+            if !added.iter().any(|plane| low <= plane.0 && plane.0 <= high) {
+                let is_roomy = above - below > SAME_PLANE;
+                heights.extend(if is_roomy { vec![below, above] } else { vec![lerp(low, high, 0.5)] });
+            }
+        }
+        let thickness = median(steps(&drawn)).or(self.thickness);
+        let (source, normal) = (SliceSource::Grid, self.basis.normal);
+        let slices = Slices { source, normal, offsets: with_drawn(heights), drawn };
+        Ok(Spacing { thickness, skipped: Vec::new(), slices: Some(slices) })
     }
-    Ok(heights)
+
+    /// New planes closer than this add nothing but work, in mm.
+    fn closest_planes(&self) -> f64 {
+        SAME_PLANE.min(finest_step(&self.offsets()) / 20.0)
+    }
+
+    /// The undrawn heights between the first and the last of a run.
+    fn wanted(&self, drawn: &[f64], planes: &Planes) -> Result<Vec<f64>> {
+        let image_slices = self.slices().filter(|slices| slices.source == SliceSource::Images);
+        let (mut heights, closest) = (Vec::new(), self.closest_planes());
+        for pair in drawn.windows(2) {
+            let step = pair[1] - pair[0];
+            let within = |asked: &[f64], margin: f64| -> Vec<f64> {
+                let is_within = |&z: &f64| pair[0] + margin < z && z < pair[1] - margin;
+                asked.iter().copied().filter(is_within).collect()
+            };
+            let evenly = |count: usize| -> Vec<f64> {
+                // More than these would be too close, which the caller reports.
+                let count = count.min(parts(step, closest) + 1);
+                (1..count).map(|part| lerp(pair[0], pair[1], part as f64 / count as f64)).collect()
+            };
+            heights.extend(match (planes, image_slices, self.thickness) {
+                (Planes::At(asked), ..) => within(asked, closest),
+                (Planes::Ratio(ratio), ..) => evenly(*ratio),
+                (Planes::Undrawn, Some(Slices { offsets, .. }), _) => {
+                    within(offsets, rounding(finest_step(offsets)))
+                }
+                (Planes::Undrawn, None, Some(thickness)) => evenly((step / thickness).round() as usize),
+                (Planes::Undrawn, None, None) => {
+                    let message = "it has no `thickness`, so its undrawn planes are unknown.";
+                    let hint = "Give the planes as `z`, or a `ratio`.";
+                    return Err(Error::new(Kind::Argument, message).hint(hint));
+                }
+            });
+        }
+        Ok(heights)
+    }
 }

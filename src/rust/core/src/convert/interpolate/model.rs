@@ -8,25 +8,24 @@ use super::blend::{Blend, Method};
 use super::canvas::{region_of, Canvas};
 use super::runs;
 use crate::plane::{area, length, Region, Segment};
-use crate::solid::{Caps, Contours, Layer, Layers, Prisms, Spacing};
+use crate::solid::{Caps, Contours, Layer, Layers, Prisms};
 use crate::{lerp, Monitor, Result, Warning};
 use rayon::prelude::*;
 
 impl Prisms {
     pub fn interpolated(
         contours: &Contours,
-        spacing: &Spacing,
         caps: Caps,
         warnings: &mut Vec<Warning>,
         monitor: &Monitor,
     ) -> Result<Self> {
         let offsets = contours.offsets();
-        let extents = spacing.extents(&offsets, caps, warnings)?;
+        let extents = contours.extents(caps, warnings)?;
         let outlines = contours.outlines(monitor)?;
         let canvas = Canvas::around(&outlines);
         let per_step = (256 / offsets.len().max(1)).clamp(4, 24);
         let mut layers = Vec::new();
-        for run in runs(offsets.len(), &spacing.gaps(&offsets)) {
+        for run in runs(offsets.len(), &contours.gaps) {
             let (heights, drawn) = (&offsets[run.clone()], &outlines[run.clone()]);
             let cap = |plane: usize, low, high| Layer {
                 low,

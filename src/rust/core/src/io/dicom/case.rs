@@ -4,6 +4,7 @@ use super::choice::{choose, PlanChoice};
 use super::dose::Dose;
 use super::file::{File, Identity};
 use super::folder::open_all;
+use super::image_planes::image_stacks;
 use super::plan::Plan;
 use super::series::read_series;
 use super::structures::{Structure, StructureSet};
@@ -102,13 +103,13 @@ pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
             sets.iter().flat_map(|set| &set.series).next().cloned().unwrap_or_default();
     }
 
-    let image_step =
-        case.images.as_ref().map(|image| image.axes[2].step()).filter(|step| step.is_finite());
+    let stacks = image_stacks(&request.files, monitor)?;
     for set in &mut sets {
-        set.settle(image_step, monitor)?;
+        set.settle(&stacks, monitor)?;
         case.structures.append(&mut set.structures);
         case.warnings.append(&mut set.warnings);
     }
+    case.study.locate_images(stacks);
     Ok(case)
 }
 

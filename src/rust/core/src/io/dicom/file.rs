@@ -14,6 +14,8 @@ use std::sync::Arc;
 const HEAD_BYTES: u64 = 8192;
 /// More than can precede the modality in a sound file.
 const HEAD_ELEMENTS: usize = 1000;
+/// More than the header of any multi-frame image, in bytes.
+const LONGEST_HEADER: u64 = 1 << 24;
 const BIG_ENDIAN: &str = "1.2.840.10008.1.2.2";
 
 pub struct File {
@@ -65,6 +67,41 @@ impl File {
             (true, true) => file.dataset().map(|_| Opened::Unwanted),
             (false, _) => Ok(Opened::Unwanted),
         }
+    }
+
+    /// As much of an image file's start as `is_enough` asks for; `None` for any other file.
+    pub fn image_header(
+        path: &Path,
+        is_enough: impl Fn(&Dataset) -> bool,
+        monitor: &Monitor,
+    ) -> Option<Self> {
+        let is_image = |modality: &str| ["CT", "MR", "PT"].contains(&modality);
+        let mut source = std::fs::File::open(Some(path).filter(|path| path.is_file())?).ok()?;
+        let (mut bytes, mut wanted) = (Vec::new(), HEAD_BYTES);
+        loop {
+            let count = source.by_ref().take(wanted).read_to_end(&mut bytes).ok()?;
+            let marked = bytes.get(128..132) == Some(b"DICM");
+            let file = Self::from_bytes(String::new(), bytes, marked);
+            if !is_image(&file.modality) {
+                return None;
+            }
+            if file.syntax == uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN {
+                let Ok(Opened::Wanted(whole)) = Self::open(path, is_image, monitor) else {
+                    return None;
+                };
+                return Some(whole);
+            }
+            if is_enough(&file.header()) || (count as u64) < wanted || wanted > LONGEST_HEADER {
+                return Some(file);
+            }
+            (bytes, wanted) = (Arc::unwrap_or_clone(file.bytes), 8 * wanted);
+        }
+    }
+
+    /// The elements that are whole in what has been read.
+    pub fn header(&self) -> Dataset<'_> {
+        let elements = Elements { rest: &self.bytes[self.start..], encoding: self.encoding };
+        Dataset::new(elements.map_while(Result::ok).take(HEAD_ELEMENTS).collect(), self.encoding)
     }
 
     fn from_bytes(name: String, bytes: Vec<u8>, marked: bool) -> Self {

@@ -4,7 +4,7 @@ use super::dataset::{missing, Dataset};
 use super::fault;
 use super::file::{File, Identity};
 use super::study::Series;
-use crate::solid::{Caps, Contours, Prisms, Ring, Solid, Spacing};
+use crate::solid::{Ring, Spacing};
 use crate::{limits, Monitor, Point, Result, Warning};
 use dicom_core::Tag;
 use dicom_dictionary_std::tags;
@@ -30,6 +30,25 @@ fn length(item: &Dataset, tag: Tag) -> Option<f64> {
     item.number(tag).ok()?.filter(|&length| 0.0 < length && length <= limits::COORDINATE_MM)
 }
 
+/// A contour that encloses nothing, such as a seed or a catheter.
+pub struct Mark {
+    /// Its Contour Geometric Type: POINT, OPEN_PLANAR or OPEN_NONPLANAR.
+    pub kind: String,
+    pub points: Vec<Point>,
+}
+
+impl Mark {
+    /// A type that does not suit the points gives way to one that does.
+    pub fn new(kind: &str, points: Vec<Point>) -> Self {
+        let kind = match kind {
+            _ if points.len() == 1 => "POINT",
+            "POINT" | "OPEN_PLANAR" => kind,
+            _ => "OPEN_NONPLANAR",
+        };
+        Self { kind: kind.to_owned(), points }
+    }
+}
+
 #[derive(Default)]
 pub struct Structure {
     pub name: String,
@@ -40,8 +59,7 @@ pub struct Structure {
     pub role: String,
     pub colour: Option<[u8; 3]>,
     pub rings: Vec<Ring>,
-    /// The points of contours that enclose nothing.
-    pub marks: Vec<Point>,
+    pub marks: Vec<Mark>,
     pub spacing: Spacing,
     /// The step between the planes that it was drawn on, where the file states it.
     pub source_step: Option<f64>,
@@ -133,47 +151,6 @@ impl StructureSet {
             warnings,
         })
     }
-
-    /// Settles each structure's spacing and volume. One that makes no solid gets a warning.
-    pub fn settle(&mut self, image_step: Option<f64>, monitor: &Monitor) -> Result<()> {
-        let sort = |structure: &Structure| {
-            let mut warnings = Vec::new();
-            (
-                monitor.check().and_then(|()| Contours::new(&structure.rings, &mut warnings)),
-                warnings,
-            )
-        };
-        let sorted: Vec<(Result<Contours>, Vec<Warning>)> =
-            self.structures.par_iter().map(sort).collect();
-        let sound: Vec<&Contours> =
-            sorted.iter().filter_map(|(found, _)| found.as_ref().ok()).collect();
-        let mut spacings = Spacing::settle(&sound).into_iter();
-        for (structure, (contours, _)) in self.structures.iter_mut().zip(&sorted) {
-            let Ok(contours) = contours else { continue };
-            let settled = spacings.next().unwrap_or_default();
-            let thickness = settled.thickness.or(structure.spacing.thickness).or(image_step);
-            let stated = structure.source_step.and_then(|step| Spacing::on_stack(contours, step));
-            structure.spacing = stated.unwrap_or(Spacing { thickness, ..settled });
-        }
-        let measure = |(structure, (contours, mut warnings)): (
-            &mut Structure,
-            (Result<Contours>, Vec<Warning>),
-        )| {
-            let slabs = |found| {
-                Prisms::slabs(&found, &structure.spacing, Caps::Half, &mut warnings, monitor)
-            };
-            match contours.and_then(slabs) {
-                Ok(solid) => structure.volume = Some(solid.volume()),
-                Err(error) => warnings.push(error),
-            }
-            warnings
-                .into_iter()
-                .map(|warning| warning.about("structure", &structure.name))
-                .collect::<Vec<_>>()
-        };
-        self.warnings.par_extend(self.structures.par_iter_mut().zip(sorted).flat_map_iter(measure));
-        monitor.check()
-    }
 }
 
 impl Structure {
@@ -209,7 +186,7 @@ impl Structure {
             let points = numbers.chunks_exact(3).map(Point::from_column_slice);
             let kind = contour.text(tags::CONTOUR_GEOMETRIC_TYPE).to_uppercase();
             if kind == "POINT" || kind.starts_with("OPEN") || numbers.len() < 9 {
-                self.marks.extend(points);
+                self.marks.extend((!numbers.is_empty()).then(|| Mark::new(&kind, points.collect())));
             } else {
                 self.rings.push(points.collect());
             }

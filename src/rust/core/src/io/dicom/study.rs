@@ -1,6 +1,7 @@
 //! What a new structure set must say to belong to a patient's study and images.
 
 use super::dataset::Dataset;
+use super::image_planes::ImageStack;
 use dicom_core::Tag;
 use dicom_dictionary_std::tags;
 
@@ -25,9 +26,24 @@ pub struct Study {
     pub frame: String,
     /// Empty if no images are known.
     pub series: Series,
+    /// Where that series' images lie, if they were among the files.
+    pub stack: Option<ImageStack>,
 }
 
 impl Study {
+    /// Finds the planes of its series. Without a series, it takes the only one in its frame.
+    pub(super) fn locate_images(&mut self, stacks: Vec<ImageStack>) {
+        let is_named = !self.series.uid.is_empty();
+        let fits = |stack: &ImageStack| match is_named {
+            true => stack.series == self.series.uid,
+            false => stack.frame == self.frame,
+        };
+        let fitting: Vec<ImageStack> = stacks.into_iter().filter(fits).collect();
+        if is_named || fitting.len() == 1 {
+            self.stack = fitting.into_iter().max_by_key(|stack| stack.planes.len());
+        }
+    }
+
     /// The value of one of the shared attributes; empty if it is not known.
     pub(super) fn attribute(&self, keyword: &str) -> &str {
         self.attributes.iter().find(|pair| pair.0 == keyword).map_or("", |pair| &pair.1)
