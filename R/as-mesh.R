@@ -62,7 +62,7 @@ new_mesh <- function(parts, name, frame = "") {
 
 #' @export
 print.planimeter_mesh <- function(x, ...) {
-  volume <- known_volume(x)
+  volume <- tryCatch(structureVolume(x), planimeter_error_geometry = function(error) NA)
   size <- if (is.na(volume)) "not closed, or its shells cross" else paste(figure(volume), "cc")
   triangles <- counted(ncol(x$it), "triangle")
   writeLines(paste0("Mesh ", quoted(solid_name(x)), ": ", size, ", ", triangles))

@@ -69,8 +69,9 @@ core_check_limit <- function(name, count, hint, control) .Call(wrap__core_check_
 
 core_metrics <- function(specs, pairs, columns, dose, tolerance, control) .Call(wrap__core_metrics, specs, pairs, columns, dose, tolerance, control)
 
-core_split_text <- function(bytes, control) .Call(wrap__core_split_text, bytes, control)
 core_write_dicom <- function(rois, set, xor, file, control) .Call(wrap__core_write_dicom, rois, set, xor, file, control)
+
+core_split_text <- function(bytes, control) .Call(wrap__core_split_text, bytes, control)
 
 core_transport <- function(x, y, wx, wy, normalize, control) .Call(wrap__core_transport, x, y, wx, wy, normalize, control)
 

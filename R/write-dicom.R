@@ -173,24 +173,23 @@ check_written_volumes <- function(file, solids, drawn) {
   before[!drawn] <- structureVolume(solids[!drawn])
   alike <- abs(after - before) <= ifelse(drawn, 1e-3, 1e-2) * before
   changed <- !is.na(before) & !alike %in% TRUE
-  changes <- function(chosen) {
-    each <- function(k) {
-      paste0(quoted(names(solids)[k]), " (", figure(after[k]), " cc for ", figure(before[k]), ")")
+  report <- function(chosen, cause, hint) {
+    if (!any(chosen)) {
+      return()
     }
-    toString(vapply(which(chosen), each, ""))
-  }
-  if (any(changed & drawn)) {
+    shown <- function(volumes) toString(vapply(utils::head(volumes[chosen], 10), figure, ""))
     warn(
-      "geometry", changes(changed & drawn), " will read back with another volume, ",
-      "since the file does not show its gaps or its thickness.",
-      hint = "Write it together with a structure that is drawn on every slice, such as the body."
+      "geometry", quoted(names(solids)[chosen], most = 10), " will read back with another volume (",
+      shown(after), " cc in place of ", shown(before), " cc), since ", cause, ".",
+      hint = hint
     )
   }
-  if (any(changed & !drawn)) {
-    warn(
-      "geometry", changes(changed & !drawn), " will read back with another volume, ",
-      "since contours on these planes cannot follow it exactly.",
-      hint = "Small structures change most. write.labelmap() keeps a labelmap's voxels as they are."
-    )
-  }
+  report(
+    changed & drawn, "the file does not show its gaps or its thickness",
+    "Write it together with a structure that is drawn on every slice, such as the body."
+  )
+  report(
+    changed & !drawn, "contours on these planes cannot follow it exactly",
+    "Small structures change most. write.labelmap() keeps a labelmap's voxels as they are."
+  )
 }

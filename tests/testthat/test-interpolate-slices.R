@@ -16,7 +16,7 @@ test_that("a ratio keeps the drawn planes, the extent and the gaps", {
     expect_gt(between(x, finer, "DSC"), 0.9995)
   }
   expect_near(planes_of(interpolateSlices(x, z = -5:50)), 0:40, 1e-12)
-  x$thickness <- 1
+  expect_warning(x$thickness <- 1, "not on every slice")
   expect_near(interpolateSlices(x)$volume, 41 * pi * 0.064, relative = 2e-3)
 })
 

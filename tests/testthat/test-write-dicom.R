@@ -81,7 +81,7 @@ test_that("a mask whose volume changes is named, with both volumes", {
   voxels[2:3, 2:3, 2:3] <- TRUE
   expect_warning(
     write.DICOM.RT(list(Tiny = as.labelmap(voxels)), scratch("rs"), turned_case(diag(3))),
-    "\"Tiny\" \\(0.056 cc for 0.064\\)", class = "planimeter_warning_geometry"
+    "\"Tiny\".*0.056 cc in place of 0.064 cc", class = "planimeter_warning_geometry"
   )
 })
 

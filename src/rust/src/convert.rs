@@ -111,7 +111,8 @@ fn core_interpolate(specs: Robj, ratio: Robj, z: Robj, spline: bool, control: Ro
             None => Planes::At(numbers(&z)?.to_vec()),
         };
         let found = for_each(&specs, session, |_, shape, warnings, monitor| match shape {
-            Shape::Contours(drawing) => drawing.contours(warnings, monitor)?
+            Shape::Contours(drawing) => drawing
+                .contours(warnings, monitor)?
                 .interpolate(&planes, method, monitor)
                 .map(Interpolated::Contours),
             Shape::Labelmap(map) => {

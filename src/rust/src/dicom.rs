@@ -6,14 +6,10 @@ use crate::slices::spacing_of;
 use crate::structure_set::marks_of;
 use crate::study::study_of;
 use crate::values::{
-    filled, items, matrix_of, number, number_of, path, text,
-    text_of, with_attributes, with_dim,
+    filled, items, matrix_of, number, number_of, path, text, text_of, with_attributes, with_dim,
 };
 use extendr_api::prelude::*;
-use planimeter_core::io::dicom::{
-    read_case, PlanChoice, Request, StoredDvh,
-    Structure,
-};
+use planimeter_core::io::dicom::{read_case, PlanChoice, Request, StoredDvh, Structure};
 use planimeter_core::io::Image;
 use planimeter_core::Result;
 

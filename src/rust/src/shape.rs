@@ -2,9 +2,9 @@
 
 use crate::boundary::Session;
 use crate::slices::{spacing, spacing_of};
-use crate::values::{optional, 
-    field, filled, internal, items, matrix_of, numbers, numbers_of, points,
-    text, with_dim,
+use crate::values::{
+    field, filled, internal, items, matrix_of, numbers, numbers_of, optional, points, text,
+    with_dim,
 };
 use extendr_api::prelude::*;
 use planimeter_core::convert::{Cuts, Drawing, Model, Shape};

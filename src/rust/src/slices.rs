@@ -22,7 +22,10 @@ fn slices(list: &Robj) -> Result<Slices> {
     let column = |name: &str| -> Result<Vec<f64>> { Ok(numbers(&field(list, name)?)?.to_vec()) };
     let name = text(&field(list, "source")?)?;
     Ok(Slices {
-        source: SOURCES.iter().find(|known| known.1 == name).map_or(SliceSource::Set, |known| known.0),
+        source: SOURCES
+            .iter()
+            .find(|known| known.1 == name)
+            .map_or(SliceSource::Set, |known| known.0),
         normal: Point::from_vec(column("normal")?),
         offsets: column("offsets")?,
         drawn: column("drawn")?,

@@ -13,7 +13,8 @@ use planimeter_core::Result;
 pub fn marks_of(marks: &[Mark]) -> Result<Robj> {
     let matrices: Vec<Robj> =
         marks.iter().map(|mark| matrix_of(mark.points.iter())).collect::<Result<_>>()?;
-    let kinds = (!marks.is_empty()).then(|| ("names", texts_of(marks.iter().map(|mark| &mark.kind))));
+    let kinds =
+        (!marks.is_empty()).then(|| ("names", texts_of(marks.iter().map(|mark| &mark.kind))));
     with_attributes(List::from_values(matrices).into(), kinds)
 }
 
@@ -37,8 +38,13 @@ fn core_write_dicom(rois: Robj, set: Robj, xor: bool, file: Robj, control: Robj)
         let structures: Vec<Roi> = items(&rois)?.iter().map(roi).collect::<Result<_>>()?;
         let [label, date, time] = ["label", "date", "time"].map(|name| text(&field(&set, name)?));
         let (label, date, time, study) = (label?, date?, time?, study(&field(&set, "study")?)?);
-        let export =
-            Export { structures: &structures, label: &label, study: &study, moment: [&date, &time], xor };
+        let export = Export {
+            structures: &structures,
+            label: &label,
+            study: &study,
+            moment: [&date, &time],
+            xor,
+        };
         on_file(&file, session, |path, _, monitor| write_structure_set(&export, path, monitor))?;
         Ok(().into())
     })

@@ -1,7 +1,9 @@
 //! A case's patient, study and images, to and from R: what a new DICOM file must refer to.
 
 use crate::shape::point;
-use crate::values::{field, matrix_of, numbers, numbers_of, points, text, text_of, texts, texts_of};
+use crate::values::{
+    field, matrix_of, numbers, numbers_of, points, text, text_of, texts, texts_of,
+};
 use extendr_api::prelude::*;
 use planimeter_core::io::dicom::{ImagePlane, ImageStack, Series, Slice, Study};
 use planimeter_core::Result;

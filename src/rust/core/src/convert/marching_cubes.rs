@@ -32,9 +32,20 @@ fn loops(case: usize) -> Vec<Vec<Crossing>> {
         while let Some(link) = links.iter().position(|link| link.0 == next) {
             ring.push(std::mem::replace(&mut next, links.swap_remove(link).1));
         }
-        found.push(ring);
+        found.push(started_symmetrically(ring));
     }
     found
+}
+
+/// A loop of five is not flat, so its triangles must not hang on how the cube is turned. Fanned
+/// from the first of its three parallel edges, it is one triangle and one flat quadrilateral.
+fn started_symmetrically(mut ring: Vec<Crossing>) -> Vec<Crossing> {
+    if ring.len() == 5 {
+        let axis = |index: usize| ring[index % 5].0 ^ ring[index % 5].1;
+        let first = (0..5).find(|&k| axis(k) == axis(k + 1) && axis(k) == axis(k + 2));
+        ring.rotate_left(first.unwrap_or(0));
+    }
+    ring
 }
 
 impl Labelmap {

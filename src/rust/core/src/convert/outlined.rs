@@ -63,7 +63,12 @@ impl Outlined {
         Self::on_even_planes(surface, Basis::AXIAL, [low + step / 2.0, high], step)
     }
 
-    fn on_even_planes(surface: Surface, basis: Basis, [first, top]: [f64; 2], step: f64) -> Result<Self> {
+    fn on_even_planes(
+        surface: Surface,
+        basis: Basis,
+        [first, top]: [f64; 2],
+        step: f64,
+    ) -> Result<Self> {
         let count = if surface.volume() > 0.0 { (top - first) / step + 1.0 } else { 0.0 };
         let planes = 0..limits::AXIS_CELLS.check(count)?;
         let gaps = vec![false; planes.len().saturating_sub(1)];

@@ -31,8 +31,7 @@ impl Operand {
         let (prisms, heights) = match &shape {
             Shape::Contours(drawing) => {
                 let contours = drawing.contours(warnings, monitor)?;
-                let slabs =
-                    Prisms::slabs(&contours, Caps::Half, warnings, monitor)?;
+                let slabs = Prisms::slabs(&contours, Caps::Half, warnings, monitor)?;
                 (slabs, contours.offsets())
             }
             Shape::Labelmap(map) if !map.is_fractional() => {

@@ -79,7 +79,7 @@ impl Stack {
             || Slices { source: SliceSource::Set, normal, offsets, drawn: planes.to_vec() };
         Self {
             steps: steps(planes),
- planes: placed.iter().map(|&z| heights.partition_point(|&other| other < z)).collect(),
+            planes: placed.iter().map(|&z| heights.partition_point(|&other| other < z)).collect(),
             heights,
             is_surveyed: own_slices.iter().map(|slice| is_complete && slice.is_some()).collect(),
             is_exact: has_marked_gaps || source == Some(SliceSource::Grid),

@@ -93,8 +93,8 @@ fn finest_even_step(
         let is_whole = run.len() == levels.len();
         let overlaps_by = |least: f64| run.windows(2).all(|pair| box_overlap(pair) > least);
         let is_real = if step(first) > 2.0 * ROUNDING {
- count > 1 
-} else if count == 1 {
+            count > 1
+        } else if count == 1 {
             is_whole && !slices_are_known && step(first) > SAME_PLANE && overlaps_by(0.0)
         } else {
             run[count].height - run[0].height > ROUNDING + EQUAL
@@ -123,7 +123,8 @@ mod tests {
     /// Each ring is a unit square at the given x.
     fn plane_count(rings: &[(f64, f64)], slice_step: Option<f64>) -> usize {
         let heights: Vec<f64> = rings.iter().map(|ring| ring.0).collect();
-        let corners = |&(_, x): &(f64, f64)| [Point::new(x, 0.0, 0.0), Point::new(x + 1.0, 1.0, 0.0)];
+        let corners =
+            |&(_, x): &(f64, f64)| [Point::new(x, 0.0, 0.0), Point::new(x + 1.0, 1.0, 0.0)];
         let bounds = |range: Range<usize>| Bounds::around(rings[range].iter().flat_map(corners));
         share_planes(&heights, slice_step, bounds).len()
     }

@@ -20,17 +20,17 @@ mod crossings; // triangles that cross
 mod surface; // a closed mesh
 mod nesting; // the even-odd solid of several shells
 
+pub use contours::{Caps, Contours};
 pub use crossings::crossing_triangles;
 pub use interface::{common_layers, Solid};
 pub use labelmap::{Labelmap, FULL};
 pub use layers::{Layer, Layers};
+pub(crate) use levels::{finest_step, rounding, steps, SAME_PLANE};
 pub(crate) use mesh::bits;
 pub use mesh::{Mesh, Triangle};
-pub use prisms::Prisms;
-pub use sheared::Unsheared;
-pub use surface::Surface;
-pub use contours::{Caps, Contours};
-pub(crate) use levels::{finest_step, rounding, steps, SAME_PLANE};
 pub use planes::{enclosing, Plane, Ring};
+pub use prisms::Prisms;
 pub use set::{settle_set, ImageSlices, SetMember};
+pub use sheared::Unsheared;
 pub use slices::{SliceSource, Slices, Spacing};
+pub use surface::Surface;

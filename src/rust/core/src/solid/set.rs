@@ -98,10 +98,11 @@ pub fn settle_set(set: &[SetMember], monitor: &Monitor) -> Vec<(Result<Contours>
 fn sorted<'a>(member: &'a SetMember<'a>, monitor: &Monitor) -> (Result<Sorted<'a>>, Vec<Warning>) {
     let mut warnings = Vec::new();
     let image_steps =
- member.images.iter().map(|images| finest_step(&images.heights_along(&images.normal)));
+        member.images.iter().map(|images| finest_step(&images.heights_along(&images.normal)));
     let slice_step = image_steps.chain(member.grid_step).reduce(f64::min);
     let slice_step = slice_step.filter(|step| step.is_finite());
-    let planes = monitor.check().and_then(|()| sort_onto_planes(member.rings, slice_step, &mut warnings));
+    let planes =
+        monitor.check().and_then(|()| sort_onto_planes(member.rings, slice_step, &mut warnings));
     (planes.map(|(basis, planes)| Sorted { member, basis, planes }), warnings)
 }
 
@@ -114,7 +115,7 @@ struct Family {
 fn families(set: &[&Sorted]) -> Vec<Family> {
     // The largest structure has the best fitted normal, and most of the slices.
     let mut order: Vec<usize> = (0..set.len()).filter(|&k| !set[k].planes.is_empty()).collect();
-    order.sort_by_cached_key(|&k| std::cmp::Reverse(set[k].point_count()));
+    order.sort_by_cached_key(|&k| std::cmp::Reverse((set[k].planes.len(), set[k].point_count())));
     let mut families: Vec<Family> = Vec::new();
     for index in order {
         let Sorted { member, basis, .. } = set[index];
@@ -138,7 +139,8 @@ fn spacings(set: &[&Sorted], monitor: &Monitor) -> Vec<Spacing> {
     };
     let mut spacings: Vec<Spacing> = set.iter().map(unplaced).collect();
     for Family { normal, members } in families(set) {
-        let stacks: Vec<Vec<f64>> = members.iter().map(|&k| set[k].heights_along(&normal)).collect();
+        let stacks: Vec<Vec<f64>> =
+            members.iter().map(|&k| set[k].heights_along(&normal)).collect();
         let family_step = median(stacks.iter().flat_map(|stack| steps(stack)).collect());
         let mut every_slice = Vec::new();
         stacks.iter().for_each(|stack| add_slices(&mut every_slice, stack));

@@ -93,7 +93,8 @@ impl Slices {
         let tolerance = SAME_PLANE.min(rounding(finest_step(planes)));
         let shifted = |offsets: &[f64], drawn: &[f64]| {
             let shift = planes.first()? - drawn.first()?;
-            let fits = planes.iter().zip(drawn).all(|(to, from)| (to - from - shift).abs() <= tolerance);
+            let fits =
+                planes.iter().zip(drawn).all(|(to, from)| (to - from - shift).abs() <= tolerance);
             fits.then(|| offsets.iter().map(|offset| offset + shift).collect())
         };
         // A turn may leave the normal pointing the other way along the stack.

@@ -7,7 +7,9 @@ use crate::axis::parts;
 use crate::convert::contour_mesh::{parts_by_plane, Part};
 use crate::convert::cuts::Cuts;
 use crate::plane::{chain, Point2, Segment};
-use crate::solid::{finest_step, rounding, steps, Caps, Contours, Ring, SliceSource, Slices, Spacing, SAME_PLANE};
+use crate::solid::{
+    finest_step, rounding, steps, Caps, Contours, Ring, SliceSource, Slices, Spacing, SAME_PLANE,
+};
 use crate::{lerp, median, Error, Kind, Monitor, Result};
 use rayon::prelude::*;
 
@@ -28,12 +30,7 @@ impl Contours {
     }
 
     /// The new rings, and the spacing of the drawn and the new planes together.
-    pub fn interpolate(
-        &self,
-        planes: &Planes,
-        method: Method,
-        monitor: &Monitor,
-    ) -> Result<Cuts> {
+    pub fn interpolate(&self, planes: &Planes, method: Method, monitor: &Monitor) -> Result<Cuts> {
         let offsets = self.offsets();
         let gaps = match planes {
             Planes::Ratio(_) => self.gaps.clone(),
@@ -95,7 +92,10 @@ impl Contours {
         let present = added.iter().filter(|plane| !plane.1.is_empty());
         let drawn = with_drawn(present.map(|plane| plane.0).collect());
         if finest_step(&drawn) <= self.closest_planes() + 1e-6 {
-            let message = format!("the new planes would lie within {} mm of one another.", self.closest_planes());
+            let message = format!(
+                "the new planes would lie within {} mm of one another.",
+                self.closest_planes()
+            );
             return Err(Error::new(Kind::Argument, message).hint("Ask for fewer planes."));
         }
         let mut heights: Vec<f64> = added.iter().map(|plane| plane.0).collect();
@@ -106,7 +106,11 @@ impl Contours {
             let (below, above) = (2.0 * low - offsets[step], 2.0 * high - offsets[step + 1]);
             if !added.iter().any(|plane| low <= plane.0 && plane.0 <= high) {
                 let is_roomy = above - below > SAME_PLANE;
-                heights.extend(if is_roomy { vec![below, above] } else { vec![lerp(low, high, 0.5)] });
+                heights.extend(if is_roomy {
+                    vec![below, above]
+                } else {
+                    vec![lerp(low, high, 0.5)]
+                });
             }
         }
         let thickness = median(steps(&drawn)).or(self.thickness);
@@ -141,7 +145,9 @@ impl Contours {
                 (Planes::Undrawn, Some(Slices { offsets, .. }), _) => {
                     within(offsets, rounding(finest_step(offsets)))
                 }
-                (Planes::Undrawn, None, Some(thickness)) => evenly((step / thickness).round() as usize),
+                (Planes::Undrawn, None, Some(thickness)) => {
+                    evenly((step / thickness).round() as usize)
+                }
                 (Planes::Undrawn, None, None) => {
                     let message = "it has no `thickness`, so its undrawn planes are unknown.";
                     let hint = "Give the planes as `z`, or a `ratio`.";

@@ -167,7 +167,10 @@ pub fn write_structure_set(export: &Export, path: &Path, monitor: &Monitor) -> R
         .text(tags::STRUCTURE_SET_LABEL, label)
         .text(tags::STRUCTURE_SET_DATE, moment[0])
         .text(tags::STRUCTURE_SET_TIME, moment[1])
-        .sequence(tags::REFERENCED_FRAME_OF_REFERENCE_SEQUENCE, [frame_of_reference(study, &study_uid)])
+        .sequence(
+            tags::REFERENCED_FRAME_OF_REFERENCE_SEQUENCE,
+            [frame_of_reference(study, &study_uid)],
+        )
         .sequence(tags::STRUCTURE_SET_ROI_SEQUENCE, rois)
         .sequence(
             tags::ROI_CONTOUR_SEQUENCE,

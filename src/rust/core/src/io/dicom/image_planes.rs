@@ -90,9 +90,8 @@ fn geometry(header: &Dataset, groups: &[&Dataset]) -> Option<(Point, Point)> {
         let mut stated = items.chain([header.clone()]).filter_map(|item| item.numbers(tag).ok());
         stated.find(|numbers| !numbers.is_empty())
     };
-    let triple = |numbers: &[f64], first: usize| {
-        numbers.get(first..first + 3).map(Point::from_column_slice)
-    };
+    let triple =
+        |numbers: &[f64], first: usize| numbers.get(first..first + 3).map(Point::from_column_slice);
     let cosines = numbers(tags::PLANE_ORIENTATION_SEQUENCE, tags::IMAGE_ORIENTATION_PATIENT)?;
     let (across, down) = (triple(&cosines, 0)?, triple(&cosines, 3)?);
     let corner = triple(&numbers(tags::PLANE_POSITION_SEQUENCE, tags::IMAGE_POSITION_PATIENT)?, 0)?;

@@ -14,14 +14,16 @@ impl StructureSet {
         let members: Vec<SetMember> =
             self.structures.iter().map(|structure| self.member(structure, &images)).collect();
         let settled = settle_set(&members, monitor);
-        let measure = |(structure, (contours, mut warnings)): (&mut Structure, (_, Vec<Warning>))| {
-            if let Err(error) = structure.measure(contours, monitor) {
-                warnings.push(error);
-            }
-            let name = structure.name.clone();
-            warnings.into_iter().map(move |warning| warning.about("structure", &name))
-        };
-        self.warnings.par_extend(self.structures.par_iter_mut().zip(settled).flat_map_iter(measure));
+        let measure =
+            |(structure, (contours, mut warnings)): (&mut Structure, (_, Vec<Warning>))| {
+                if let Err(error) = structure.measure(contours, monitor) {
+                    warnings.push(error);
+                }
+                let name = structure.name.clone();
+                warnings.into_iter().map(move |warning| warning.about("structure", &name))
+            };
+        self.warnings
+            .par_extend(self.structures.par_iter_mut().zip(settled).flat_map_iter(measure));
         monitor.check()
     }
 
@@ -41,8 +43,11 @@ impl StructureSet {
         images: &'a [(&ImageStack, ImageSlices)],
     ) -> SetMember<'a> {
         let in_frame = || {
-            let is_unstated = |stack: &ImageStack| stack.frame.is_empty() || structure.frame.is_empty();
-            images.iter().filter(move |(stack, _)| is_unstated(stack) || stack.frame == structure.frame)
+            let is_unstated =
+                |stack: &ImageStack| stack.frame.is_empty() || structure.frame.is_empty();
+            images
+                .iter()
+                .filter(move |(stack, _)| is_unstated(stack) || stack.frame == structure.frame)
         };
         let is_drawn_on = |stack: &ImageStack| {
             self.series.is_empty() || self.series.iter().any(|series| series.uid == stack.series)
@@ -51,7 +56,10 @@ impl StructureSet {
         SetMember {
             rings: &structure.rings,
             frame: &structure.frame,
-            images: in_frame().filter(|(stack, _)| is_drawn_on(stack)).map(|pair| &pair.1).collect(),
+            images: in_frame()
+                .filter(|(stack, _)| is_drawn_on(stack))
+                .map(|pair| &pair.1)
+                .collect(),
             grid_step: structure.source_step,
             fallback_thickness: structure.spacing.thickness.or_else(image_step),
         }
@@ -62,7 +70,8 @@ impl Structure {
     fn measure(&mut self, contours: Result<Contours>, monitor: &Monitor) -> Result<()> {
         let contours = contours?;
         self.spacing = contours.spacing();
-        self.volume = Some(Prisms::slabs(&contours, Caps::Half, &mut Vec::new(), monitor)?.volume());
+        self.volume =
+            Some(Prisms::slabs(&contours, Caps::Half, &mut Vec::new(), monitor)?.volume());
         Ok(())
     }
 }

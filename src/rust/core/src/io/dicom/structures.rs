@@ -186,7 +186,8 @@ impl Structure {
             let points = numbers.chunks_exact(3).map(Point::from_column_slice);
             let kind = contour.text(tags::CONTOUR_GEOMETRIC_TYPE).to_uppercase();
             if kind == "POINT" || kind.starts_with("OPEN") || numbers.len() < 9 {
-                self.marks.extend((!numbers.is_empty()).then(|| Mark::new(&kind, points.collect())));
+                self.marks
+                    .extend((!numbers.is_empty()).then(|| Mark::new(&kind, points.collect())));
             } else {
                 self.rings.push(points.collect());
             }
