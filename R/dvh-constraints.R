@@ -1,44 +1,114 @@
 #' Check dose constraints
 #'
-#' Measures each rule's metric, and compares it with the limit.
+#' Measures the metric of each rule on the DVHs of its structure, and compares it with the limit.
 #'
-#' @param x A [DVH-class] or a [DVH.list-class].
-#' @param constraints Rules named by structure, such as `c(Cord = "D0.03cc[Gy] < 45")`: a metric of
-#'   [dvhMetrics()], one of `<`, `<=`, `>` and `>=`, and a limit in the metric's unit. Or a
-#'   data frame, or the name of a CSV file, with the column `structure` and either `constraint`, or
-#'   `metric`, `comparison` and `limit`. The file may have any of the forms that [read.DVH()]
-#'   accepts. Structures are [matched by name][name-matching].
+#' @section Rules:
+#' A rule is a metric of [dvhMetrics()], one of `<`, `<=`, `>` and `>=`, and a limit:
+#' `Dmax < 45 Gy`, `V20 < 35%`, `D95% >= 95%`, `V20Gy (cc) < 10`, `D0.03cc[Gy] < 45`. The signs may
+#' also be single characters or words (`at most`), and RayStation's wording of clinical goals is
+#' understood. A `;` or `and` joins two rules. A maximum or a minimum needs no sign.
+#'
+#' If the metric and the limit have different units, the limit is converted. If neither has a unit,
+#' a dose below 90 is taken as Gy, with a warning, and any other limit but 0 is an error. A range,
+#' such as `< 20-23 Gy`, is an error too. The result shows each rule as it was understood.
+#'
+#' @section Sheets:
+#' A sheet needs a column for the structure (`Structure`, `Organ`, `OAR`, `ROI`, ...), and one of
+#' these:
+#' * whole rules, under `Constraint`, `Rule`, `Objective` or `Goal`;
+#' * `Metric` (or `Parameter`) and `Limit` (or `Tolerance`, `Threshold`, `Evaluator`). The sign and
+#'   the unit may be in the limit's cell or in the columns `Operator` and `Unit`, and the unit also
+#'   in the header, as in `Limit (Gy)`. `Value` is the limit only if no other column is;
+#' * several limits, such as `Optimal` and `Mandatory`, or `Per Protocol` and `Variation
+#'   Acceptable`. Each gives a row of the result;
+#' * a column for each metric, such as `Dmax (Gy)` and `V20Gy (%)`;
+#' * `Volume` and `Volume Max`, or `Critical Volume` and `Critical Volume Dose Max`, as in tables
+#'   for stereotactic treatments.
+#'
+#' A blank structure is the one above it, as with merged cells. Titles, section rows and footnotes
+#' are passed over. A row that cannot be understood is an error that names it.
+#'
+#' @param constraints Rules named by structure, such as `c(Cord = "Dmax < 45 Gy")` or
+#'   `"Cord: Dmax < 45 Gy"`. Or a sheet: a data frame, or the name of a text file or of an Excel
+#'   workbook, which needs the package readxl. Text may have any of the encodings and separators
+#'   that [read.DVH()] accepts. Structures are [matched by name][name-matching].
 #' @inheritParams dvhMetrics
 #' @return A data frame with a row for each rule and DVH: `structure`, `constraint`, `value`,
-#'   `limit`, `margin` (positive on the right side of the limit) and `pass`. The three numbers are
-#'   in the metric's unit. A structure that is not in `x` gives `NA`, with a warning.
+#'   `limit`, `margin` and `pass`. The margin is positive if the constraint is met. The three
+#'   numbers are in the metric's unit. A structure that is not in `x` gives `NA`, with a warning. A
+#'   sheet with several limits for a metric adds `level`, the header of each. If DVHs share a name,
+#'   `plan`, `patient` or `set` follows, as in [dvhMetrics()].
 #' @inherit dvhMetrics references
+#' @concept dose constraints
+#' @concept clinical goals
+#' @concept protocol compliance
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
-#' checkConstraints(calculate.DVH(rt), c(Brainstem = "D0.03cc[Gy] < 54", PTV_B = "V95%[%] >= 98"))
+#' checkConstraints(rt, c(Brainstem = "Dmax < 54 Gy", PTV_B = "V95% >= 98%"))
+#'
+#' sheet <- data.frame(Organ = "Trachea", Metric = c("Dmean", "V20"), Limit = c("<30 Gy", "<35%"))
+#' checkConstraints(rt, sheet)
 #' @export
 checkConstraints <- function(x, constraints, prescription = NULL) {
   check_given(x, constraints)
-  dvhs <- as_dvhs(x)
+  dvhs <- dvhs_to_measure(x)
   names <- vapply(dvhs, names, "")
   prescriptions <- rep_len(check_prescription(prescription, dvhs), length(dvhs))
-  check <- function(rule) {
-    found <- find_name(rule$structure, names)
-    if (length(found) == 0) {
-      warn("argument", "there is no DVH of ", quoted(rule$structure), ", so it is not checked.")
+  rules <- as_rules(constraints)
+  matches <- lapply(rules, function(rule) find_name(rule$structure, names))
+  warn_of_absent(rules[lengths(matches) == 0], names)
+  warn_outside_grid(dvhs[unique(unlist(matches))])
+
+  matches[lengths(matches) == 0] <- NA_integer_
+  rules <- rep(rules, lengths(matches))
+  positions <- unlist(matches)
+  measure <- function(rule, position) {
+    if (is.na(position)) {
+      return(c(NA, limit_in_metric_unit(rule, NULL)))
     }
-    warn_outside_grid(dvhs[found])
-    measure <- function(k) {
-      measure_dvh(rule$metric, dvhs[[k]], cumulative_curve(dvhs[[k]]), prescriptions[[k]])
-    }
-    value <- if (length(found) > 0) vapply(found, measure, 0) else NA_real_
-    # Rounding must not fail a value that equals its limit.
-    margin <- round(value - rule$limit, 9) * if (startsWith(rule$comparison, "<")) -1 else 1
-    data.frame(
-      structure = if (length(found) > 0) names[found] else rule$structure,
-      constraint = rule$text, value = value, limit = rule$limit, margin = margin,
-      pass = margin > 0 | margin == 0 & endsWith(rule$comparison, "=")
+    dvh <- dvhs[[position]]
+    value <- measure_dvh(rule$metric, dvh, cumulative_curve(dvh), prescriptions[[position]])
+    c(value, limit_in_metric_unit(rule, dvh, prescriptions[[position]]))
+  }
+  numbers <- matrix(unlist(Map(measure, rules, positions)), 2)
+  part <- function(name) vapply(rules, function(rule) rule[[name]] %||% "", "")
+  # Rounding must not fail a value that equals its limit.
+  excess <- round(numbers[1, ] - numbers[2, ], 9)
+  margin <- excess * ifelse(startsWith(part("comparison"), "<"), -1, 1)
+  table <- data.frame(
+    structure = ifelse(is.na(positions), part("structure"), names[positions]),
+    constraint = part("text"), value = numbers[1, ], limit = numbers[2, ], margin = margin,
+    pass = margin > 0 | margin == 0 & endsWith(part("comparison"), "=")
+  )
+  if (any(nzchar(part("level")))) table$level <- part("level")
+  as_dvh_table(table, dvhs, positions)
+}
+
+warn_of_absent <- function(rules, names) {
+  absent <- unique(vapply(rules, `[[`, "", "structure"))
+  if (length(absent) > 0) {
+    warn(
+      "argument", "there is no DVH of ", quoted(absent, most = 100), ", so it is not checked.",
+      hint = paste0("There are DVHs of ", quoted(unique(names), most = 30), ".")
     )
   }
-  do.call(rbind, lapply(as_rules(constraints), check))
+}
+
+# NA where that takes a DVH, and there is none.
+limit_in_metric_unit <- function(rule, dvh, prescription = NULL) {
+  from <- rule$limit_unit
+  to <- rule$metric$unit
+  factor <- if (from == to) {
+    1
+  } else if (all(c(from, to) %in% names(gray))) {
+    gray[[from]] / gray[[to]]
+  } else if (is.null(dvh)) {
+    NA
+  } else if ("cc" %in% c(from, to)) {
+    curve <- cumulative_curve(dvh)
+    whole_in(dvh, curve, to) / whole_in(dvh, curve, from)
+  } else {
+    dose_factor(dvh, from, to, prescription)
+  }
+  rule$limit * factor
 }

@@ -12,34 +12,84 @@
 #' | `V20Gy[%]`, `V95%[cc]` | the volume that receives at least that dose | `cc`, `%` |
 #' | `CV20Gy[cc]`, `CV95%[%]` | the volume that receives less than that dose | `cc`, `%` |
 #'
+#' Metrics may also be written as people type them: `Dmax`, `Mean dose`, `D95`, `D2cc`, `V20`,
+#' `V20Gy (cc)`, `D0,03 cm3`, `Dmax(0.03cc)`. Without a unit, `V20` is `V20Gy` and `D95` is `D95%`;
+#' a number that more likely means something else, as in `V95` or `D0.03`, gives a warning. Without
+#' a unit for the result, a dose is in Gy, and the volume that receives a dose is in per cent.
+#'
+#' `EQD2Gy` and `BEDGy` may stand for `Gy`, as in `Mean[EQD2Gy]` and `V20EQD2Gy[%]`. They need a DVH
+#' that `EQD2()` or `BED()` has converted, and are an error on any other.
+#'
 #' A dose in `%` is relative to the prescription, and is an error without one. A volume larger than
 #' the structure gives `NA` with a warning, and an empty structure gives `NA`. Curves are
 #' interpolated linearly.
 #'
-#' @param x A [DVH-class] or a [DVH.list-class].
-#' @param metrics The metrics, as strings. Case and spaces do not matter.
+#' @param x A [DVH-class], a [DVH.list-class], or a case ([RTdata-class]), whose DVHs are then
+#'   calculated. A case without a dose gives the DVHs that its structures hold.
+#' @param metrics The metrics, as strings. Case and spaces do not matter. Any names name the
+#'   columns.
 #' @param prescription The prescribed dose in Gy, one for all or one for each DVH. By default each
 #'   DVH's own 100%, from its `dose.rx` and `rx.isodose`.
-#' @return A data frame: `structure`, and a column for each metric, named as typed.
+#' @return A data frame: `structure`, and a column for each metric, named as typed. If DVHs share
+#'   a name, the columns `plan`, `patient` and `set` follow, each only if it differs between them.
+#' @concept dose-volume metrics
+#' @concept D95 V20 Dmax Dmean
 #' @references Mayo CS et al. (2018). American Association of Physicists in Medicine Task Group 263:
 #'   standardizing nomenclatures in radiation oncology. International Journal of Radiation Oncology,
 #'   Biology, Physics 100, 1057-1066.
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' dvhMetrics(calculate.DVH(rt), c("Volume[cc]", "Mean[Gy]", "D95%[Gy]", "V20Gy[%]"))
-#' @include dvh-units.R
+#' dvhMetrics(rt, c(near.max = "D2cc", "V20"))
 #' @export
 dvhMetrics <- function(x, metrics, prescription = NULL) {
   check_given(x, metrics)
-  dvhs <- as_dvhs(x)
   parsed <- lapply(check_strings(metrics, "strings such as \"D95%[Gy]\""), parse_metric)
+  dvhs <- dvhs_to_measure(x)
   warn_outside_grid(dvhs)
   row <- function(dvh, prescription) {
     vapply(parsed, measure_dvh, 0, dvh, cumulative_curve(dvh), prescription, USE.NAMES = FALSE)
   }
   values <- do.call(rbind, Map(row, dvhs, check_prescription(prescription, dvhs)))
-  colnames(values) <- metrics
-  data.frame(structure = vapply(dvhs, names, ""), values, check.names = FALSE)
+  labels <- names(metrics) %||% metrics
+  colnames(values) <- ifelse(labels %in% c("", NA), metrics, labels)
+  table <- data.frame(structure = vapply(dvhs, names, ""), values, check.names = FALSE)
+  as_dvh_table(table, dvhs, seq_along(dvhs))
+}
+
+# A plain list of DVHs. Those of a case bring the labels of their structure `sets`.
+dvhs_to_measure <- function(x) {
+  if (!is(x, "RTdata")) {
+    return(as_dvhs(x))
+  }
+  structures <- elements_of(check_object(x)@structures)
+  held <- lapply(structures, function(one) one@DVH)
+  has_curves <- any(vapply(held, function(dvh) length(dvh@doses) > 0, NA))
+  dvhs <- if (length(x@dose) == 0 && has_curves) held else calculate.DVH(x)
+  structure(as_dvhs(dvhs, "x"), sets = vapply(structures, function(one) one@set[1], ""))
+}
+
+# Adds the columns that tell DVHs of one name apart. `positions` gives each row's DVH, or NA.
+as_dvh_table <- function(table, dvhs, positions) {
+  texts <- function(slot) vapply(dvhs, attr, "", slot)
+  used <- unique(positions[!is.na(positions)])
+  kinds <- function(...) sum(!duplicated(cbind(texts("structure.name"), ...)[used, , drop = FALSE]))
+  names_suffice <- kinds(texts("patient")) >= kinds(texts("ID"))
+  about <- list(
+    plan = texts("plan"), patient = texts(if (names_suffice) "patient" else "ID"),
+    set = attr(dvhs, "sets")
+  )
+  for (column in setdiff(names(about), names(table))) {
+    if (kinds(about[[column]]) > kinds()) table[[column]] <- about[[column]][positions]
+  }
+  structure(table, class = c("metric.table", "data.frame"))
+}
+
+# Without its structures, a part of the table is only numbers.
+#' @export
+`[.metric.table` <- function(x, ...) {
+  part <- NextMethod()
+  if (is.data.frame(part) && !"structure" %in% names(part)) as.data.frame(part) else part
 }
 
 # One entry for each DVH.
@@ -59,36 +109,6 @@ check_prescription <- function(prescription, dvhs) {
   as.list(unname(prescription))
 }
 
-# The units that each kind of metric takes after its number, and gives its result in.
-metric_kinds <- list(
-  volume = list(to = "cc"),
-  mean = list(to = dose_units), min = list(to = dose_units), max = list(to = dose_units),
-  median = list(to = dose_units),
-  d = list(at = volume_units, to = dose_units), dc = list(at = volume_units, to = dose_units),
-  v = list(at = dose_units, to = volume_units), cv = list(at = dose_units, to = volume_units)
-)
-
-parse_metric <- function(text) {
-  plain <- tolower(gsub("[[:space:]]", "", as_text(text)))
-  plain <- sub("^d(mean|min|max|median)", "\\1", plain)
-  pattern <- "^([a-z]+)(([0-9]+\\.?[0-9]*|\\.[0-9]+)([a-z%]+))?\\[([a-z%]+)\\]$"
-  parts <- regmatches(plain, regexec(pattern, plain))[[1]]
-  kind <- if (length(parts) > 0) metric_kinds[[parts[2]]]
-  pick <- function(units, typed) units[tolower(units) == typed]
-  metric <- list(
-    text = text, kind = parts[2], at = as.numeric(parts[4]),
-    at_unit = pick(kind$at, parts[5]), unit = pick(kind$to, parts[6])
-  )
-  if (length(metric$unit) == 0 || length(metric$at_unit) != nzchar(parts[3]) ||
-    is.null(kind$at) == nzchar(parts[3])) {
-    abort(
-      "argument", quoted(text), " is not a known metric.",
-      hint = "Write it with its units, like Mean[Gy], D95%[Gy] or V20Gy[%]: see ?dvhMetrics."
-    )
-  }
-  metric
-}
-
 measure_dvh <- function(metric, x, curve, prescription) {
   if (metric$kind == "volume") {
     return(if (is.na(x@structure.volume)) whole_in(x, curve, "cc") else x@structure.volume)
@@ -96,6 +116,7 @@ measure_dvh <- function(metric, x, curve, prescription) {
   if (length(curve$dose) == 0 || curve$volume[1] <= 0) {
     return(NA_real_)
   }
+  check_quantity_asked(metric, x)
   whole <- whole_volume(x, curve)
   if (metric$kind %in% c("v", "cv")) {
     dose <- metric$at * dose_factor(x, metric$at_unit, dose_unit(x), prescription)
@@ -108,6 +129,17 @@ measure_dvh <- function(metric, x, curve, prescription) {
   }
   share <- metric$at / whole_in(x, curve, metric$at_unit)
   factor * dose_to_share(if (metric$kind == "dc") 1 - share else share, metric, x, curve)
+}
+
+check_quantity_asked <- function(metric, x) {
+  asked <- metric[["quantity"]]
+  if (!is.null(asked) && !identical(attr(x, "quantity"), asked)) {
+    abort(
+      "dose", quoted(metric$text), " asks for ", asked, ", but DVH ", quoted(x@structure.name),
+      " does not hold that.",
+      hint = paste0("Convert its physical dose first, with ", asked, "(x, aB).")
+    )
+  }
 }
 
 dose_to_share <- function(share, metric, x, curve) {

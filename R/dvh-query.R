@@ -26,6 +26,7 @@
 #' dvhs <- calculate.DVH(rt)
 #' dvhs[["Trachea"]][c("V20Gy(%)", "D2cc", "Dmean(cGy)")]
 #' dvhs["^PTV"]$"D95%,Dmax"
+#' @concept dose-volume metrics
 #' @name queries
 #' @include class-list.R
 NULL
@@ -42,9 +43,25 @@ setMethod("[", "DVH", function(x, i, j, ..., drop = TRUE) {
   unlist(lapply(as_text(as.character(i)), answer_query, x, cumulative_curve(x)))
 })
 
-captured <- function(pattern, text) regmatches(text, regexec(pattern, text, perl = TRUE))[[1]][-1]
-
-spelled <- function(unit) c(gy = "Gy", cgy = "cGy", cc = "cc", "%" = "%")[[unit]]
+# A query, a sign and a limit, as subset() takes them.
+parse_comparison <- function(text) {
+  plain <- gsub("\u2265", ">=", gsub("\u2264", "<=", as_text(check_string(text, "constraint"))))
+  pattern <- paste0(
+    "^(.*?[^<>!= ])\\s*(<=|>=|!=|==?|<|>)\\s*([0-9]*[.,]?[0-9]+(?:e[-+]?[0-9]{1,2})?)",
+    "\\s*[[(]?\\s*(c?gy|cc|%)?\\s*[])]?$"
+  )
+  parts <- captured(pattern, tolower(trimws(plain)))
+  if (length(parts) == 0 || may_mark_thousands(parts[3])) {
+    abort(
+      "argument", quoted(text), " is not a constraint.",
+      hint = "Write it without thousands marks, like \"D2cc[Gy] < 45\"."
+    )
+  }
+  list(
+    measure = parts[1], comparison = sub("^=$", "==", parts[2]),
+    limit = as.numeric(chartr(",", ".", parts[3])), unit = parts[4]
+  )
+}
 
 # "<20gy", "10-20gy" or "20gy", as two limits and their unit; NULL if it is none of those.
 dose_range <- function(text) {
@@ -69,7 +86,7 @@ answer_query <- function(text, x, curve) {
   } else if (startsWith(plain, "d") && !identical(unit, "cc")) {
     dose_query(parts[1], unit %||% dose_unit(x), text, x, curve)
   } else if (startsWith(plain, "v") && !isTRUE(unit %in% names(gray))) {
-    volume_query(substring(parts[1], 2), unit, x, curve)
+    volume_query(parts[1], unit, x, curve)
   }
   if (is.null(answer)) {
     warn("argument", quoted(text), " is not a query, so it gives NA.", hint = "See ?queries.")
@@ -92,11 +109,11 @@ dose_query <- function(query, unit, text, x, curve) {
 }
 
 volume_query <- function(query, unit, x, curve) {
-  if (query == "olume") {
+  if (query == "volume") {
     whole <- if (identical(unit, "%")) 100 else measure_dvh(list(kind = "volume"), x, curve, NULL)
     return(structure(whole, names = unit %||% "cc"))
   }
-  range <- dose_range(query)
+  range <- dose_range(sub("^v", "", query))
   unit <- unit %||% if (x@volume.type == "absolute") "cc" else "%"
   above <- function(at) {
     metric <- list(kind = "v", at = at, at_unit = range$unit, unit = unit)

@@ -102,6 +102,7 @@ need_release_tools() {
   need_r_packages jsonlite $(described_packages Suggests)
   need pandoc pandoc
   need xz xz-utils
+  need zip zip
 }
 
 need_test_tools() {

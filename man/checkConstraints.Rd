@@ -7,31 +7,70 @@
 checkConstraints(x, constraints, prescription = NULL)
 }
 \arguments{
-\item{x}{A \linkS4class{DVH} or a \linkS4class{DVH.list}.}
+\item{x}{A \linkS4class{DVH}, a \linkS4class{DVH.list}, or a case (\linkS4class{RTdata}), whose DVHs are then
+calculated. A case without a dose gives the DVHs that its structures hold.}
 
-\item{constraints}{Rules named by structure, such as \code{c(Cord = "D0.03cc[Gy] < 45")}: a metric of
-\code{\link[=dvhMetrics]{dvhMetrics()}}, one of \code{<}, \code{<=}, \code{>} and \code{>=}, and a limit in the metric's unit. Or a
-data frame, or the name of a CSV file, with the column \code{structure} and either \code{constraint}, or
-\code{metric}, \code{comparison} and \code{limit}. The file may have any of the forms that \code{\link[=read.DVH]{read.DVH()}}
-accepts. Structures are \link[=name-matching]{matched by name}.}
+\item{constraints}{Rules named by structure, such as \code{c(Cord = "Dmax < 45 Gy")} or
+\code{"Cord: Dmax < 45 Gy"}. Or a sheet: a data frame, or the name of a text file or of an Excel
+workbook, which needs the package readxl. Text may have any of the encodings and separators
+that \code{\link[=read.DVH]{read.DVH()}} accepts. Structures are \link[=name-matching]{matched by name}.}
 
 \item{prescription}{The prescribed dose in Gy, one for all or one for each DVH. By default each
 DVH's own 100\%, from its \code{dose.rx} and \code{rx.isodose}.}
 }
 \value{
 A data frame with a row for each rule and DVH: \code{structure}, \code{constraint}, \code{value},
-\code{limit}, \code{margin} (positive on the right side of the limit) and \code{pass}. The three numbers are
-in the metric's unit. A structure that is not in \code{x} gives \code{NA}, with a warning.
+\code{limit}, \code{margin} and \code{pass}. The margin is positive if the constraint is met. The three
+numbers are in the metric's unit. A structure that is not in \code{x} gives \code{NA}, with a warning. A
+sheet with several limits for a metric adds \code{level}, the header of each. If DVHs share a name,
+\code{plan}, \code{patient} or \code{set} follows, as in \code{\link[=dvhMetrics]{dvhMetrics()}}.
 }
 \description{
-Measures each rule's metric, and compares it with the limit.
+Measures the metric of each rule on the DVHs of its structure, and compares it with the limit.
 }
+\section{Rules}{
+
+A rule is a metric of \code{\link[=dvhMetrics]{dvhMetrics()}}, one of \code{<}, \code{<=}, \code{>} and \code{>=}, and a limit:
+\verb{Dmax < 45 Gy}, \verb{V20 < 35\%}, \verb{D95\% >= 95\%}, \code{V20Gy (cc) < 10}, \code{D0.03cc[Gy] < 45}. The signs may
+also be single characters or words (\verb{at most}), and RayStation's wording of clinical goals is
+understood. A \verb{;} or \code{and} joins two rules. A maximum or a minimum needs no sign.
+
+If the metric and the limit have different units, the limit is converted. If neither has a unit,
+a dose below 90 is taken as Gy, with a warning, and any other limit but 0 is an error. A range,
+such as \verb{< 20-23 Gy}, is an error too. The result shows each rule as it was understood.
+}
+
+\section{Sheets}{
+
+A sheet needs a column for the structure (\code{Structure}, \code{Organ}, \code{OAR}, \code{ROI}, ...), and one of
+these:
+\itemize{
+\item whole rules, under \code{Constraint}, \code{Rule}, \code{Objective} or \code{Goal};
+\item \code{Metric} (or \code{Parameter}) and \code{Limit} (or \code{Tolerance}, \code{Threshold}, \code{Evaluator}). The sign and
+the unit may be in the limit's cell or in the columns \code{Operator} and \code{Unit}, and the unit also
+in the header, as in \code{Limit (Gy)}. \code{Value} is the limit only if no other column is;
+\item several limits, such as \code{Optimal} and \code{Mandatory}, or \verb{Per Protocol} and \verb{Variation Acceptable}. Each gives a row of the result;
+\item a column for each metric, such as \code{Dmax (Gy)} and \verb{V20Gy (\%)};
+\item \code{Volume} and \verb{Volume Max}, or \verb{Critical Volume} and \verb{Critical Volume Dose Max}, as in tables
+for stereotactic treatments.
+}
+
+A blank structure is the one above it, as with merged cells. Titles, section rows and footnotes
+are passed over. A row that cannot be understood is an error that names it.
+}
+
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
-checkConstraints(calculate.DVH(rt), c(Brainstem = "D0.03cc[Gy] < 54", PTV_B = "V95\%[\%] >= 98"))
+checkConstraints(rt, c(Brainstem = "Dmax < 54 Gy", PTV_B = "V95\% >= 98\%"))
+
+sheet <- data.frame(Organ = "Trachea", Metric = c("Dmean", "V20"), Limit = c("<30 Gy", "<35\%"))
+checkConstraints(rt, sheet)
 }
 \references{
 Mayo CS et al. (2018). American Association of Physicists in Medicine Task Group 263:
 standardizing nomenclatures in radiation oncology. International Journal of Radiation Oncology,
 Biology, Physics 100, 1057-1066.
 }
+\concept{clinical goals}
+\concept{dose constraints}
+\concept{protocol compliance}

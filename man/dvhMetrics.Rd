@@ -7,15 +7,18 @@
 dvhMetrics(x, metrics, prescription = NULL)
 }
 \arguments{
-\item{x}{A \linkS4class{DVH} or a \linkS4class{DVH.list}.}
+\item{x}{A \linkS4class{DVH}, a \linkS4class{DVH.list}, or a case (\linkS4class{RTdata}), whose DVHs are then
+calculated. A case without a dose gives the DVHs that its structures hold.}
 
-\item{metrics}{The metrics, as strings. Case and spaces do not matter.}
+\item{metrics}{The metrics, as strings. Case and spaces do not matter. Any names name the
+columns.}
 
 \item{prescription}{The prescribed dose in Gy, one for all or one for each DVH. By default each
 DVH's own 100\%, from its \code{dose.rx} and \code{rx.isodose}.}
 }
 \value{
-A data frame: \code{structure}, and a column for each metric, named as typed.
+A data frame: \code{structure}, and a column for each metric, named as typed. If DVHs share
+a name, the columns \code{plan}, \code{patient} and \code{set} follow, each only if it differs between them.
 }
 \description{
 Reads metrics off DVHs, in the notation of AAPM Task Group 263. The result's unit stands in
@@ -33,6 +36,11 @@ square brackets.
 }
 
 
+Metrics may also be written as people type them: \code{Dmax}, \verb{Mean dose}, \code{D95}, \code{D2cc}, \code{V20},
+\code{V20Gy (cc)}, \verb{D0,03 cm3}, \verb{Dmax(0.03cc)}. Without a unit, \code{V20} is \code{V20Gy} and \code{D95} is \verb{D95\%};
+a number that more likely means something else, as in \code{V95} or \code{D0.03}, gives a warning. Without
+a unit for the result, a dose is in Gy, and the volume that receives a dose is in per cent.
+
 A dose in \verb{\%} is relative to the prescription, and is an error without one. A volume larger than
 the structure gives \code{NA} with a warning, and an empty structure gives \code{NA}. Curves are
 interpolated linearly.
@@ -40,9 +48,12 @@ interpolated linearly.
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 dvhMetrics(calculate.DVH(rt), c("Volume[cc]", "Mean[Gy]", "D95\%[Gy]", "V20Gy[\%]"))
+dvhMetrics(rt, c(near.max = "D2cc", "V20"))
 }
 \references{
 Mayo CS et al. (2018). American Association of Physicists in Medicine Task Group 263:
 standardizing nomenclatures in radiation oncology. International Journal of Radiation Oncology,
 Biology, Physics 100, 1057-1066.
 }
+\concept{D95 V20 Dmax Dmean}
+\concept{dose-volume metrics}

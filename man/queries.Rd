@@ -50,3 +50,4 @@ dvhs <- calculate.DVH(rt)
 dvhs[["Trachea"]][c("V20Gy(\%)", "D2cc", "Dmean(cGy)")]
 dvhs["^PTV"]$"D95\%,Dmax"
 }
+\concept{dose-volume metrics}

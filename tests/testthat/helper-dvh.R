@@ -72,3 +72,24 @@ dvh_exports <- function(organ = "R\u00fcckenmark") {
     table = c("Structure\tDose [Gy]\tVolume [%]", points("\t", organ))
   )
 }
+
+# The least that Excel's format needs for one sheet. Each row is a vector of cells.
+saved_workbook <- function(rows, frame = parent.frame()) {
+  file <- scratch("rules.xlsx", frame)
+  withr::local_dir(withr::local_tempdir())
+  for (folder in c("_rels", "xl/_rels")) dir.create(folder, recursive = TRUE)
+  row <- function(cells, index) {
+    place <- paste0(LETTERS[seq_along(cells)], index)
+    text <- sprintf("<c r='%s' t='inlineStr'><is><t>%s</t></is></c>", place, cells)
+    number <- sprintf("<c r='%s'><v>%s</v></c>", place, cells)
+    c("<row>", ifelse(grepl("^[0-9.]+$", cells), number, text)[nzchar(cells)], "</row>")
+  }
+  link <- "<Relationships><Relationship Id='a' Type='a/%s' Target='%s'/></Relationships>"
+  writeLines(sprintf(link, "officeDocument", "xl/workbook.xml"), "_rels/.rels")
+  writeLines(sprintf(link, "worksheet", "sheet.xml"), "xl/_rels/workbook.xml.rels")
+  writeLines("<workbook><sheets><sheet name='A' r:id='a'/></sheets></workbook>", "xl/workbook.xml")
+  cells <- unlist(Map(row, rows, seq_along(rows)))
+  writeLines(c("<worksheet><sheetData>", cells, "</sheetData></worksheet>"), "xl/sheet.xml")
+  utils::zip(file, c("_rels", "xl"), "-qr")
+  file
+}

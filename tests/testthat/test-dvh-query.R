@@ -139,7 +139,7 @@ test_that("constraints give value, margin and pass, from rules, tables and files
     expect_identical(checkConstraints(cord(), saved_as(lines, encoding))[-2], found[-2])
   }
   expect_error(
-    checkConstraints(cord(), saved_as(c(lines, "Cord;D2;<;3"))), "line 7",
+    checkConstraints(cord(), saved_as(c(lines, "Cord;V2;<;3"))), "line 7",
     class = "planimeter_error_file"
   )
   expect_warning(absent <- checkConstraints(cord(), c(Lung = "Mean[Gy] < 20")), "\"Lung\"")

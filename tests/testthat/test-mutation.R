@@ -80,7 +80,10 @@ test_that("damaged DVH exports are read or refused", {
 test_that("damaged tables of constraints are read or refused", {
   samples <- list(
     whole.csv = text_bytes("structure,constraint", "Cord,Max[Gy] < 45", "\"Cord\",V20Gy[%] <= 5e1"),
-    parts.csv = text_bytes("structure;metric;comparison;limit", "Cord;D0.03cc[Gy];<;44,5")
+    parts.csv = text_bytes("structure;metric;comparison;limit", "Cord;D0.03cc[Gy];<;44,5"),
+    kept.csv = text_bytes("Organ,Metric,Optimal,Mandatory,Unit", "Cord,V20,<3,5,cc", ",Dmax,4,,Gy"),
+    wide.csv = text_bytes("OAR,Volume,Volume Max (Gy),Dmax", "Cord,<2 cc,23,<30 Gy", "* A note"),
+    lines.txt = text_bytes("Cord: Dmax < 45 Gy; V20 < 35%")
   )
   dvh <- cord()
   expect_sturdy(samples, function(file) checkConstraints(dvh, file), 50)

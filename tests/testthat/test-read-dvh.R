@@ -119,9 +119,8 @@ test_that("constraints that write.csv() saved are read, and a bad one is named b
     file <- saved_as(c("structure,constraint", "Cord,Max[Gy] < 45", row))
     expect_error(checkConstraints(cord(), file), pattern, class = "planimeter_error_file")
   }
-  refused("Cord,Mean[Gy] < 20 cc", "line 3: .*own unit")
+  refused("Cord,Mean[Gy] < 20 cc", "line 3: .*must be a dose")
   refused("Cord,Mean[Gy] < 20,5", "line 3: .*more cells")
-  refused(",Mean[Gy] < 20", "line 3: .*not named")
 })
 
 test_that("a file past the limit, or with codes that are no characters, is refused", {
