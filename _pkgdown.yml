@@ -40,7 +40,7 @@ reference:
   - title: Figures
     contents: [plotSlice, plotFlow, plotMetrics, plot.DVH, plot.structure3D, autoplot.DVH]
   - title: Cohorts and reports
-    contents: [cohortMetrics, renderReport]
+    contents: [cohortMetrics, standardNames, renderReport]
   - title: Objects
     contents:
       - RTdata-class

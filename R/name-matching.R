@@ -11,6 +11,9 @@
 #' 3. They have the same letters and digits: `Parotid_L` and `parotid l`. A plus sign or a decimal
 #'    point before a digit counts, so `PTV+3` is not `PTV-3`, and `PTV_5.4` is not `PTV_54`.
 #'
+#' With `synonyms`, [structureMetrics()] then also pairs names that have the same
+#' [standard name][standardNames].
+#'
 #' Selecting from [lists] with `[` takes exact names or regular expressions.
 #'
 #' @name name-matching

@@ -41,6 +41,9 @@ Metrics may also be written as people type them: \code{Dmax}, \verb{Mean dose}, 
 a number that more likely means something else, as in \code{V95} or \code{D0.03}, gives a warning. Without
 a unit for the result, a dose is in Gy, and the volume that receives a dose is in per cent.
 
+\code{EQD2Gy} and \code{BEDGy} may stand for \code{Gy}, as in \code{Mean[EQD2Gy]} and \verb{V20EQD2Gy[\%]}. They need a DVH
+that \code{EQD2()} or \code{BED()} has converted, and are an error on any other.
+
 A dose in \verb{\%} is relative to the prescription, and is an error without one. A volume larger than
 the structure gives \code{NA} with a warning, and an empty structure gives \code{NA}. Curves are
 interpolated linearly.

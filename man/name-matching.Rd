@@ -16,6 +16,9 @@ that finds a match decides:
 point before a digit counts, so \code{PTV+3} is not \code{PTV-3}, and \code{PTV_5.4} is not \code{PTV_54}.
 }
 
+With \code{synonyms}, \code{\link[=structureMetrics]{structureMetrics()}} then also pairs names that have the same
+\link[=standardNames]{standard name}.
+
 Selecting from \link{lists} with \code{[} takes exact names or regular expressions.
 }
 \concept{pairing}

@@ -109,6 +109,10 @@ functions <- list(
   ),
   read.DICOM.RT = trial(read.DICOM.RT, path = folder, DVH = FALSE),
   read.DVH = trial(read.DVH, file = table_file),
+  standardNames = trial(
+    standardNames,
+    names = "cord", accepts = "names = (NA string|no strings)"
+  ),
   read.labelmap = trial(read.labelmap, file = write.labelmap(map, scratch("map.nii"))),
   read.mesh = trial(read.mesh, file = write.mesh(mesh, scratch("mesh.stl"))),
   renderReport = options_of(renderReport, metrics, file = "a.html", title = "A"),
