@@ -2,7 +2,8 @@
 select <- function(x, i, unmatched) {
   check_format_version(x)
   if (is.factor(i)) i <- as.character(i)
-  if (!is.null(i) && !is.numeric(i) && !is.logical(i) && !is.character(i) || anyNA(i)) {
+  is_index <- c(is.null(i), is.numeric(i), is.logical(i), is.character(i))
+  if (!any(is_index) || anyNA(i)) {
     refuse(i, "i", "positions, names or a logical vector, without NA")
   }
   if (!is.character(i)) {
@@ -44,7 +45,7 @@ select_positions <- function(x, i) {
 select_string <- function(string, x, names) {
   found <- which(names == string)
   if (length(found) == 0 && is(x, "structure.list")) {
-    found <- which(paste(names, vapply(x@structures, function(one) one@set[1], "")) == string)
+    found <- select_by_source(string, x@structures, names)
   }
   if (length(found) > 0) {
     found
@@ -53,4 +54,15 @@ select_string <- function(string, x, names) {
   } else if (grepl("[*^$?+[{|]", string)) {
     check_pattern(string, names)
   }
+}
+
+# By a structure's name, a space, and its set or file.
+select_by_source <- function(string, structures, names) {
+  files <- text_field(structures, "file")
+  sources <- cbind(
+    text_field(structures, "set"), set_labels(structures), short_file_names(files),
+    sub(".*[/\\\\]", "", files)
+  )
+  is_known <- nzchar(sources) | col(sources) == 1
+  which(rowSums(is_known & paste(names, sources) == string) > 0)
 }

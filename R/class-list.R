@@ -8,7 +8,7 @@
 #' @section Selecting:
 #' `[` gives a list and `[[` one element, by position, by a logical vector or by strings. A string
 #' * that equals a name selects only the elements of that name (a structure also answers to its
-#'   name, a space and its set's label);
+#'   name, a space and its set's label or its file's name);
 #' * otherwise, if it is all digits, is a position;
 #' * otherwise, if it has any of `* ^ $ ? + [ { |`, is a regular expression, which `(?i)` makes
 #'   blind to case;
@@ -141,7 +141,9 @@ setMethod("[[<-", "planimeter.list", function(x, i, j, ..., value) {
 #' @rdname lists
 #' @export
 setMethod("$", "planimeter.list", function(x, name) {
-  lapply(as.list(x), function(element) slot(element, check_slot(element, name)))
+  lapply(as.list(x), function(element) {
+    attr(element, check_slot(element, name), exact = TRUE) %||% optional_fields(element)[[name]]
+  })
 })
 
 #' @rdname queries

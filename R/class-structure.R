@@ -7,7 +7,8 @@
 #' Unnamed arguments fill the slots from `name` to `DVH` in RadOnc's order: `name`, `volume`,
 #' `volume.units`, `coordinate.units`, `vertices`, `origin`, `triangles`, `closed.polys`, `DVH`.
 #'
-#' Two more fields are read with `$`. `x$marks` holds the contours that enclose nothing, such as
+#' More fields are read with `$`. `x$file` is the file that it was read from, and `x$set.uid` the
+#' UID of its structure set. `x$marks` holds the contours that enclose nothing, such as
 #' seeds and catheters: a list of n x 3 matrices, named by their DICOM types (`"POINT"`,
 #' `"OPEN_PLANAR"` or `"OPEN_NONPLANAR"`). `x$slices` records the slices that it was drawn on, with
 #' their `normal`, their `offsets` along it in mm, and their `source`; do not edit it.
@@ -57,7 +58,9 @@ setMethod("initialize", "structure3D", function(.Object, ...) {
 })
 
 #' @export
-optional_fields.structure3D <- function(x) list(slices = list(), marks = list())
+optional_fields.structure3D <- function(x) {
+  list(slices = list(), marks = list(), file = "", set.uid = "")
+}
 
 #' @export
 revise.structure3D <- function(x, values) {

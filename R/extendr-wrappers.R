@@ -69,6 +69,8 @@ core_check_limit <- function(name, count, hint, control) .Call(wrap__core_check_
 
 core_metrics <- function(specs, pairs, columns, dose, tolerance, control) .Call(wrap__core_metrics, specs, pairs, columns, dose, tolerance, control)
 
+core_scan_dicom <- function(files, control) .Call(wrap__core_scan_dicom, files, control)
+
 core_write_dicom <- function(rois, set, xor, file, control) .Call(wrap__core_write_dicom, rois, set, xor, file, control)
 
 core_split_text <- function(bytes, control) .Call(wrap__core_split_text, bytes, control)

@@ -78,7 +78,7 @@ from every element. On DVHs, \code{$} also takes \link{queries}, and they have
 \code{[} gives a list and \code{[[} one element, by position, by a logical vector or by strings. A string
 \itemize{
 \item that equals a name selects only the elements of that name (a structure also answers to its
-name, a space and its set's label);
+name, a space and its set's label or its file's name);
 \item otherwise, if it is all digits, is a position;
 \item otherwise, if it has any of \verb{* ^ $ ? + [ \{ |}, is a regular expression, which \code{(?i)} makes
 blind to case;

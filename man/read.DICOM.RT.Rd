@@ -21,7 +21,7 @@ read.DICOM.RT(
 )
 }
 \arguments{
-\item{path}{A folder, or any number of files and folders.}
+\item{path}{A folder, any number of files and folders, or one case from \code{\link[=findCases]{findCases()}}.}
 
 \item{exclude}{Regular expressions. Files whose path below \code{path} matches one are left out.}
 
@@ -32,7 +32,8 @@ read.DICOM.RT(
 \item{limit}{If given, a structure of more points than this is left empty, with a warning.}
 
 \item{DVH}{Whether to calculate each structure's \code{DVH} slot, as \code{\link[=calculate.DVH]{calculate.DVH()}} would.
-\code{"stored"} takes the planning system's own from the dose file.}
+\code{"stored"} takes the planning system's own from the chosen plan's dose file. Relative ones
+become Gy if the file states the dose that they are relative to.}
 
 \item{zDVH}{Whether those calculated are split by slice, as a \linkS4class{zDVH}.}
 
@@ -42,34 +43,68 @@ the one that the structures were drawn on is read.}
 \item{...}{Ignored, with a warning.}
 
 \item{plan}{Where the files hold several plans' doses, the label, UID or position of one. Without
-it they are an error, which lists them.}
+it they are an error, which lists them. The plan's own structure set then comes first, and
+those of other plans are left out. A dose's UID chooses that dose, even if it would give way.}
 }
 \value{
 An \linkS4class{RTdata}.
 }
 \description{
-Reads structure sets, doses, plans and one image series. Files are recognised by their content,
-and any of them may be absent.
+Reads one patient's structure sets, dose, plan and one image series. Files are recognised by
+their content, and any of them may be absent. For a folder of many patients, use \code{\link[=findCases]{findCases()}}.
 }
+\section{Damaged and unused files}{
+
+A part that cannot be read is left out, with a warning that names it: a structure with a damaged
+contour, a file that is cut short, or the images. It is an error only if nothing is left. With
+\code{verbose}, a message counts all other files that were not used.
+}
+
 \section{Structures}{
 
-They keep the order and bare names of the structure set, empty ones too. Several sets are joined,
-and each structure remembers its own. Where the file states the planes that a structure was drawn
-on (its Source Pixel Planes), they give its thickness, and each one without a contour is a gap.
+They keep the order and bare names of the structure set, empty ones too. Several sets are joined
+in the order of \code{path}, and within a folder in that of their file names. Each structure knows its
+\code{set} and \code{file}; see \code{\link[=as.data.frame.structure.list]{as.data.frame.structure.list()}}. Where the file states the planes that a
+structure was drawn on (its Source Pixel Planes), they give its thickness, and each one without a
+contour is a gap.
 }
 
-\section{Dose}{
+\section{Which dose is read}{
 
-A plan's dose wins over those of its beams. Beams alone are summed, each once, on the finest of
-their grids; a node that one of them misses is \code{NA}. A one-fraction dose is not scaled up. A
-relative dose keeps its stored values, with \code{dose.units} \code{"\%"}.
+Of the doses of one plan, the first of these kinds that is present:
+\enumerate{
+\item the dose of the whole plan;
+\item those of its fraction groups, beams or brachytherapy set-ups, added up;
+\item one of an unknown summation type, with a warning;
+\item that of one session (fraction), with a warning. It is not scaled up.
+}
+
+A dose with a file for each plane is put together, and a copy of a dose counts once. Parts are
+added on the finest of their grids; a node that one of them misses is \code{NA}. If the plan's file is
+there, a warning names each beam, set-up or segment that has no dose.
+
+\code{attr(rt$dose, "quantity")} is \code{"physical"} or \code{"effective"} (weighted by RBE). The two are never
+added, and a warning says if one gave way to the other. A relative dose keeps its stored values,
+with \code{dose.units} \code{"\%"}.
 
 Flipped and swapped axes are put right exactly, and uneven spacing is kept. An oblique grid is
 resampled, with a message. A dose without pixels gives no grid, with a warning. A dose of one
 plane can be read and sampled, but gives no DVH.
+}
 
-Files in different frames of reference are an error. Different patient IDs in one frame, which
-re-exported plans often have, are a warning.
+\section{The prescription}{
+
+\code{rt$plan$prescription} is the highest dose that the plan prescribes to a target. Dose points
+count only if they are targets and all have the same dose. Failing those, brachytherapy has its
+set-up dose times the number of fractions. Otherwise it is \code{NA}.
+}
+
+\section{Frames of reference}{
+
+Each structure keeps its own frame of reference, and gets a DVH only if that is the dose's.
+Images or a whole structure set in another frame are left out, with a warning. It is an error if
+no set lies in the dose's frame or, without a dose, if the sets share none. Different patient IDs
+in one frame, which re-exported plans often have, are a warning.
 }
 
 \section{Encodings}{
@@ -83,3 +118,7 @@ rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 rt
 rt$structures
 }
+\concept{RTDOSE}
+\concept{RTPLAN}
+\concept{RTSTRUCT}
+\concept{import}

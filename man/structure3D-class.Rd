@@ -34,7 +34,8 @@ contours become a volume.
 Unnamed arguments fill the slots from \code{name} to \code{DVH} in RadOnc's order: \code{name}, \code{volume},
 \code{volume.units}, \code{coordinate.units}, \code{vertices}, \code{origin}, \code{triangles}, \code{closed.polys}, \code{DVH}.
 
-Two more fields are read with \code{$}. \code{x$marks} holds the contours that enclose nothing, such as
+More fields are read with \code{$}. \code{x$file} is the file that it was read from, and \code{x$set.uid} the
+UID of its structure set. \code{x$marks} holds the contours that enclose nothing, such as
 seeds and catheters: a list of n x 3 matrices, named by their DICOM types (\code{"POINT"},
 \code{"OPEN_PLANAR"} or \code{"OPEN_NONPLANAR"}). \code{x$slices} records the slices that it was drawn on, with
 their \code{normal}, their \code{offsets} along it in mm, and their \code{source}; do not edit it.

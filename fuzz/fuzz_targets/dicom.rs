@@ -1,7 +1,7 @@
-//! A case of one or more DICOM files is read, and its structures are written and read again.
+//! A case of one or more DICOM files is scanned and read, and its structures are written and read again.
 #![no_main]
 
-use planimeter_core::io::dicom::{read_case, write_structure_set, Export, PlanChoice, Request};
+use planimeter_core::io::dicom::{read_case, scan, write_structure_set, Export, PlanChoice, Request};
 use planimeter_core::Monitor;
 use planimeter_fuzz::{prepare, saved};
 use std::path::PathBuf;
@@ -26,8 +26,9 @@ fn check(mut bytes: &[u8]) {
         files.push(saved(&format!("{}.dcm", files.len()), file));
         bytes = rest.get(BETWEEN_FILES.len()..).unwrap_or_default();
     }
+    assert_eq!(scan(&files, &monitor).unwrap().len(), files.len());
     let Ok(case) = read_case(&request(files, plan), &monitor) else { return };
-    for image in case.dose.iter().map(|dose| &dose.0).chain(&case.images) {
+    for image in case.dose.iter().map(|dose| &dose.image).chain(&case.images) {
         let mut values = vec![0.0; image.voxels()];
         image.write(&mut values, &monitor).unwrap();
         assert!(!values.iter().any(|value| value.is_infinite()));

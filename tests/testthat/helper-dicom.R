@@ -59,6 +59,7 @@ dicom_dictionary <- utils::read.table(row.names = 1, colClasses = "character", t
   GridFrameOffsetVector 3004000C DS
   DoseGridScaling 3004000E DS
   DVHType 30040001 CS
+  DVHNormalizationDoseValue 30040042 DS
   DVHSequence 30040050 SQ
   DVHDoseScaling 30040052 DS
   DVHVolumeUnits 30040054 CS
@@ -67,6 +68,9 @@ dicom_dictionary <- utils::read.table(row.names = 1, colClasses = "character", t
   StructureSetLabel 30060002 SH
   StructureSetDate 30060008 DA
   StructureSetTime 30060009 TM
+  ReferencedFrameOfReferenceSequence 30060010 SQ
+  RTReferencedStudySequence 30060012 SQ
+  RTReferencedSeriesSequence 30060014 SQ
   StructureSetROISequence 30060020 SQ
   ROINumber 30060022 IS
   ReferencedFrameOfReferenceUID 30060024 UI
@@ -100,6 +104,13 @@ dicom_dictionary <- utils::read.table(row.names = 1, colClasses = "character", t
   NumberOfFractionsPlanned 300A0078 IS
   NumberOfBeams 300A0080 IS
   BeamMeterset 300A0086 DS
+  BrachyApplicationSetupDose 300A00A4 DS
+  BeamSequence 300A00B0 SQ
+  BeamNumber 300A00C0 IS
+  TreatmentDeliveryType 300A00CE CS
+  ControlPointSequence 300A0111 SQ
+  CumulativeMetersetWeight 300A0134 DS
+  ReferencedDoseReferenceNumber 300C0051 IS
   NumberOfBrachyApplicationSetups 300A00A0 IS
   ReferencedRTPlanSequence 300C0002 SQ
   ReferencedBeamSequence 300C0004 SQ

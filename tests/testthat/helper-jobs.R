@@ -40,6 +40,7 @@ jobs <- alist(
   read.mesh = read.mesh(file("a.stl")),
   replace = planimeter:::replace_file(file("b.stl"), function(to) file.copy(file("a.stl"), to)),
   read.case = read.DICOM.RT(file("case"), verbose = FALSE, DVH = FALSE),
+  scan = scanDICOM(file("case"), verbose = FALSE),
   limits = planimeterLimits(),
   refusal = try(as.labelmap(a, 1e-6), silent = TRUE),
   warning = suppressWarnings(structureVolume(from_rings(a$closed.polys[c(1, 1, 2)])))

@@ -10,18 +10,27 @@ test_that("contours that belong to no ROI, or to several, are not given to one",
   expect_warning(rt <- read_files(rs = unlisted), "unlisted ROI 7", class = "planimeter_warning")
   expect_equal(unname(structureVolume(rt$structures)), c(1, 0))
   twice$StructureSetROISequence[[2]]$ROINumber <- 1
-  expect_error(read_files(rs = twice), "have the number 1", class = "planimeter_error_file")
+  twice$ROIContourSequence[[2]] <- NULL
+  outcome <- with_warnings(read_files(rs = twice))
+  expect_length(outcome$value$structures, 0)
+  expect_identical(outcome$classes, rep("planimeter_warning_file", 2))
 })
 
 test_that("a contour may count its closing point, but not lack others", {
-  volume <- function(...) {
+  volumes <- function(...) {
     data <- set()
     data$ROIContourSequence[[1]]$ContourSequence[[1]][...names()] <- list(...)
-    read_files(rs = data)$structures[[1]]$volume
+    structureVolume(read_files(rs = data)$structures)
   }
-  expect_equal(volume(NumberOfContourPoints = 5), 1)
-  expect_error(volume(NumberOfContourPoints = 6), "Box.*6 points", class = "planimeter_error_file")
-  expect_error(volume(ContourData = 1:13), "13 coordinates", class = "planimeter_error_file")
+  loses_box <- function(fault, ...) {
+    expect_warning(left <- volumes(...), paste0("Box.*", fault), class = "planimeter_warning_file")
+    expect_equal(left, c(Bar = 0.5))
+  }
+  expect_equal(volumes(NumberOfContourPoints = 5), c(Box = 1, Bar = 0.5))
+  loses_box("6 points", NumberOfContourPoints = 6)
+  loses_box("13 coordinates", ContourData = 1:13)
+  loses_box("0 coordinates", ContourData = NULL)
+  loses_box("no usable number", ContourData = c(1:11, "NaN"))
 })
 
 test_that("`limit` empties the larger structures only", {
@@ -71,17 +80,19 @@ test_that("control points and brachytherapy set-ups are summed once each", {
     part("BRACHY", scale, ReferencedBrachyApplicationSetupSequence = setups)
   }
   for (one in list(segment, setup)) {
-    expect_near(read_files(a = one(1, 1), b = one(2, 2), copy = one(2, 2))$dose, 3 * small, 1e-6)
+    files <- list(a = one(1, 1), b = one(2, 2), copy = one(2, 2))
+    rt <- suppressWarnings(do.call(read_files, files), classes = "planimeter_warning_dose")
+    expect_near(rt$dose, 3 * small, 1e-6)
     expect_error(read_files(a = one(1, 1), b = one(1, 2)), class = "planimeter_error_plan")
   }
 })
 
-test_that("images that make no stack are refused, and can be skipped", {
+test_that("images that make no stack are left out", {
   slice <- function(index, ...) dicom_slice(small, index, ...)
   refused <- function(odd, pattern) {
     folder <- case_folder(rs = set(), a = slice(1), b = slice(2), c = odd)
-    expect_error(read_quietly(folder), pattern, class = "planimeter_error_file")
-    expect_length(read_quietly(folder, modality = NULL)$structures, 2)
+    expect_warning(rt <- read_quietly(folder), pattern, class = "planimeter_warning_file")
+    expect_identical(c(length(rt$structures), length(rt$CT)), c(2L, 0L))
   }
   refused(slice(3, ImagePositionPatient = c(0, 0, 8)), "repeat a position")
   refused(slice(3, ImagePositionPatient = c(2, 0, 12)), "differ in size")

@@ -120,27 +120,11 @@ test_that("a dose gets the fractions and prescription of as much of the plan as 
     "P", DoseReferenceSequence = NULL, FractionGroupSequence = list(group(1, 5, 9))
   )
   expect_identical(course("FRACTION", sole), c(fractions = 5, prescription = 9))
-  expect_null(course("CONTROL_POINT", sole, 1))
-  expect_null(course("RECORD", sole))
+  expect_warning(expect_null(course("CONTROL_POINT", sole, 1)), "one session")
+  expect_warning(expect_null(course("RECORD", sole)), "treatment record")
 
   mixed <- case_folder(
     a = dicom_dose(small, beams = 1), b = dicom_dose(2 * small, DoseSummationType = "RECORD")
   )
   expect_error(read_quietly(mixed), "several plans", class = "planimeter_error_plan")
-})
-
-test_that("the stored DVH is the one of the grid's kind, and its type must be known", {
-  dvh <- function(kind, width, type = "CUMULATIVE") {
-    list(
-      DVHType = type, DoseUnits = "GY", DoseType = kind, DVHDoseScaling = 1, DVHVolumeUnits = "CM3",
-      DVHData = c(width, 1), DVHReferencedROISequence = list(list(ReferencedROINumber = 1))
-    )
-  }
-  doses <- function(...) {
-    folder <- case_folder(rs = set(), rd = dicom_dose(small, DVHSequence = list(...)))
-    read_quietly(folder, DVH = "stored")$structures[[1]]$DVH$doses
-  }
-  expect_identical(doses(dvh("PHYSICAL", 2), dvh("EFFECTIVE", 3)), c(0, 2))
-  expect_identical(doses(dvh("EFFECTIVE", 3), dvh("PHYSICAL", 2)), c(0, 2))
-  expect_error(doses(dvh("PHYSICAL", 2, "")), "DVHType", class = "planimeter_error_file")
 })

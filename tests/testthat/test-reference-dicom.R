@@ -5,7 +5,7 @@ test_that("odd-dicom: every case gives its values, warning or error", {
     case <- rows$case[1]
     run <- function() suppressMessages(calculate.DVH(read_quietly(reference("odd-dicom", case))))
     if (rows$signal[1] == "error") {
-      expect_error(run(), class = "planimeter_error", label = case)
+      expect_error(with_warnings(run()), class = "planimeter_error", label = case)
       next
     }
     outcome <- with_warnings(run())

@@ -1,4 +1,4 @@
-//! DICOM-RT files.
+//! A DICOM-RT case, read.
 
 use crate::boundary::{guarded, Session};
 use crate::shape::rings_of;
@@ -6,12 +6,15 @@ use crate::slices::spacing_of;
 use crate::structure_set::marks_of;
 use crate::study::study_of;
 use crate::values::{
-    filled, items, matrix_of, number, number_of, path, text, text_of, with_attributes, with_dim,
+    filled, items, matrix_of, number, number_of, path, text, text_of, texts_of, with_attributes,
+    with_dim,
 };
 use extendr_api::prelude::*;
-use planimeter_core::io::dicom::{read_case, PlanChoice, Request, StoredDvh, Structure};
+use planimeter_core::io::dicom::{
+    left_out, read_case, DoseGrid, PlanChoice, Request, StoredDvh, Structure,
+};
 use planimeter_core::io::Image;
-use planimeter_core::Result;
+use planimeter_core::{Kind, Result};
 
 fn optional_number(value: Option<f64>) -> f64 {
     number_of(value.unwrap_or(f64::NAN))
@@ -20,8 +23,10 @@ fn optional_number(value: Option<f64>) -> f64 {
 fn stored_of(dvh: &StoredDvh) -> List {
     list!(
         cumulative = dvh.cumulative,
-        dose = text_of(&dvh.dose_units),
-        volume = text_of(&dvh.volume_units),
+        dose_units = dvh.dose_units,
+        relative_volumes = dvh.relative_volumes,
+        quantity = dvh.quantity.name(),
+        of_whole_plan = dvh.of_whole_plan,
         edges = dvh.edges.clone(),
         volumes = dvh.volumes.clone()
     )
@@ -38,6 +43,8 @@ fn structure_of(structure: &Structure) -> Result<Robj> {
     let packed = list!(
         name = text_of(&structure.name),
         set = text_of(&structure.set),
+        set_uid = text_of(&structure.set_uid),
+        file = text_of(&structure.file),
         frame = text_of(&structure.frame),
         role = text_of(&structure.role),
         colour = colour.unwrap_or_default(),
@@ -51,6 +58,7 @@ fn structure_of(structure: &Structure) -> Result<Robj> {
     Ok(packed.into())
 }
 
+/// An rtgrid with those attributes.
 pub fn image_of(image: &Image, attributes: &[(&str, &str)], session: &Session) -> Result<Robj> {
     let values = filled(image.voxels(), |out| session.run(|monitor| image.write(out, monitor)))?;
     let array = with_dim(values, &[0, 1, 2].map(|axis| image.axes[axis].count()))?;
@@ -60,6 +68,14 @@ pub fn image_of(image: &Image, attributes: &[(&str, &str)], session: &Session) -
     let texts = attributes.iter().map(|&(name, value)| (name, text_of(value)));
     let class = ("class", vec!["rtgrid", "array"].into());
     with_attributes(array, texts.chain([("dimnames", List::from_values(labels).into()), class]))
+}
+
+fn dose_of(dose: &DoseGrid, case_frame: &str, session: &Session) -> Result<Robj> {
+    let frame = if dose.frame.is_empty() { case_frame } else { &dose.frame };
+    let mut attributes =
+        vec![("dose.units", dose.units), ("frame", frame), ("quantity", dose.quantity.name())];
+    attributes.extend(dose.part_of.as_deref().map(|plan| ("part.of", plan)));
+    image_of(&dose.image, &attributes, session)
 }
 
 #[extendr]
@@ -85,11 +101,19 @@ fn core_read_dicom(
         session.warnings.extend(case.warnings);
         let structures: Vec<Robj> =
             case.structures.iter().map(structure_of).collect::<Result<_>>()?;
-        let frame = ("frame", case.study.frame.as_str());
-        let dose = case
-            .dose
-            .map(|(dose, units)| image_of(&dose, &[("dose.units", units), frame], session));
-        let images = case.images.map(|images| image_of(&images, &[frame], session));
+        let frame = case.study.frame.as_str();
+        let dose = case.dose.as_ref().map(|dose| dose_of(dose, frame, session));
+        let attributes = [("frame", frame), ("quantity", "image")];
+        let images = match case.images.map(|images| image_of(&images, &attributes, session)) {
+            // Images that do not fit into memory must not cost the rest.
+            Some(Err(error))
+                if error.kind != Kind::Interrupt && (dose.is_some() || !structures.is_empty()) =>
+            {
+                session.warnings.push(left_out(&request.modality.unwrap_or_default(), error));
+                None
+            }
+            images => images,
+        };
         let plan = case.plan.map_or_else(
             || List::new(0),
             |plan| {
@@ -108,6 +132,7 @@ fn core_read_dicom(
             dose = dose.transpose()?.unwrap_or_default(),
             images = images.transpose()?.unwrap_or_default(),
             plan = plan,
+            unused = texts_of(&case.unused),
             study = study_of(&case.study)?
         );
         Ok(packed.into())

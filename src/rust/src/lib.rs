@@ -11,6 +11,7 @@ mod dvh;
 mod files;
 mod limits;
 mod metrics;
+mod scan;
 mod shape;
 mod slices;
 mod structure_set;
@@ -32,6 +33,7 @@ extendr_module! {
     use files;
     use limits;
     use metrics;
+    use scan;
     use structure_set;
     use text;
     use transport;

@@ -1,20 +1,29 @@
 //! A patient's files, read together and checked against one another.
+//!
+//! A part that cannot be read is left out, with a warning. Reading fails only if nothing is left,
+//! or if the files are not those of one case.
 
-use super::choice::{choose, PlanChoice};
+use super::choice::{Candidate, Choices, PlanChoice};
+use super::completeness::plan_held;
 use super::dose::Dose;
-use super::file::{File, Identity};
-use super::folder::open_all;
+use super::dose_files::gather;
+use super::dose_sum::{add_up, DoseGrid};
+use super::file::Identity;
+use super::folder::{Folder, Remarks};
 use super::image_planes::image_stacks;
 use super::plan::Plan;
 use super::series::read_series;
+use super::set_choice::{
+    blame_patients, drop_copies, keep_for_plan, keep_in_frame, patient_warning, shared_frame,
+};
+use super::stored_choice::attach_stored;
 use super::structures::{Structure, StructureSet};
 use super::study::Study;
 use crate::io::Image;
-use crate::{Error, Kind, Monitor, Result, Warning};
-use dicom_dictionary_std::tags;
-use rayon::prelude::*;
+use crate::{Kind, Monitor, Result, Warning};
 use std::path::PathBuf;
 
+/// What to read.
 pub struct Request {
     pub files: Vec<PathBuf>,
     /// The images to read, if any: CT, MR or PT.
@@ -24,205 +33,241 @@ pub struct Request {
     pub stored_dvhs: bool,
 }
 
+/// What was read.
 #[derive(Default)]
 pub struct Case {
     pub patient: String,
     pub patient_id: String,
+    /// Its frame of reference is that of the images, if any were read.
     pub study: Study,
+    /// Set by set, in the order of their files.
     pub structures: Vec<Structure>,
-    /// With its units: Gy, cGy or %.
-    pub dose: Option<(Image, &'static str)>,
+    pub dose: Option<DoseGrid>,
     pub images: Option<Image>,
     pub plan: Option<Plan>,
     pub warnings: Vec<Warning>,
+    /// The files that were of no use, as a phrase for each kind.
+    pub unused: Vec<String>,
+}
+
+/// A case in the making.
+#[derive(Default)]
+struct Reading {
+    case: Case,
+    sets: Vec<StructureSet>,
+    /// Those of the files in use.
+    identities: Vec<Identity>,
+    remarks: Remarks,
 }
 
 pub fn read_case(request: &Request, monitor: &Monitor) -> Result<Case> {
-    let mut case = Case::default();
-    let files = open_all(request, &mut case.warnings, monitor)?;
-    let of = |modality: &str| -> Vec<&File> {
-        files.iter().filter(|file| file.modality == modality).collect()
-    };
-
-    let mut sets = each(of("RTSTRUCT"), |file| StructureSet::read(file, monitor))?;
-    let plans = each(of("RTPLAN"), Plan::read)?;
-    let (doses, blank): (Vec<Dose>, Vec<Dose>) =
-        each(of("RTDOSE"), Dose::read)?.into_iter().partition(Dose::has_pixels);
-    let no_grid = |dose: &Dose| {
-        dose.file.blame(Warning::new(Kind::Dose, "it has no pixels, so it gives no dose grid."))
-    };
-    case.warnings.extend(blank.iter().map(no_grid));
-
-    let mut identities: Vec<Identity> = sets.iter().flat_map(identities_of).collect();
-    let mut sources: Vec<&Dose> = blank.iter().collect();
-    if let Some(chosen) = choose(&doses, &plans, &request.plan, &mut case.warnings)? {
-        identities.extend(chosen.doses.iter().map(|dose| dose.identity.clone()));
-        identities.extend(
-            chosen.plan.map(|plan| Identity { frame: String::new(), ..plan.identity.clone() }),
-        );
-        check_frames(&identities)?;
-        if let Some(first) = chosen.doses.first() {
-            sources.retain(|dose| dose.plans == first.plans);
-        }
-        sources.extend(&chosen.doses);
-        case.dose = sum(&chosen.doses, &mut case.warnings, monitor)?;
-        case.plan = chosen.course(&mut case.warnings);
+    let mut reading = Reading::default();
+    let modality = request.modality.as_deref();
+    let folder = Folder::open(&request.files, modality, &mut reading.remarks, monitor)?;
+    reading.read_sets(&folder, monitor)?;
+    reading.read_dose(&folder, request, monitor)?;
+    if let Some(modality) = modality {
+        reading.read_images(&folder, modality, monitor)?;
     }
-    if request.stored_dvhs {
-        attach_stored(&sources, &mut sets)?;
-    }
-    if let Some(modality) = &request.modality {
-        let referenced: Vec<&String> =
-            sets.iter().flat_map(|set| &set.series).map(|series| &series.uid).collect();
-        let frame = identities
-            .iter()
-            .map(|identity| identity.frame.as_str())
-            .find(|frame| !frame.is_empty());
-        if let Some((image, identity, series)) =
-            read_series(&of(modality), &referenced, frame, &mut case.warnings, monitor)?
-        {
-            case.warnings.extend(image.resampled.then(|| resampled("The images")));
-            case.images = Some(image);
-            // A new structure set belongs to the study of its images.
-            (case.study.attributes, case.study.series) = (identity.attributes.clone(), series);
-            identities.push(identity);
-        }
-    }
-    check_frames(&identities)?;
-    case.warnings.extend(patient_warning(&identities));
-    identities.extend(blank.into_iter().map(|dose| dose.identity));
-    let first = |field: fn(&Identity) -> &String| {
-        identities.iter().map(field).find(|text| !text.is_empty()).cloned().unwrap_or_default()
-    };
-    (case.patient, case.patient_id) = (first(|one| &one.patient), first(|one| &one.patient_id));
-    case.study.frame = first(|one| &one.frame);
-    if case.images.is_none() {
-        case.study.attributes =
-            identities.first().map(|one| one.attributes.clone()).unwrap_or_default();
-        case.study.series =
-            sets.iter().flat_map(|set| &set.series).next().cloned().unwrap_or_default();
-    }
-
-    let stacks = image_stacks(&request.files, monitor)?;
-    for set in &mut sets {
-        set.settle(&stacks, monitor)?;
-        case.structures.append(&mut set.structures);
-        case.warnings.append(&mut set.warnings);
-    }
-    case.study.locate_images(stacks);
-    Ok(case)
+    reading.finish(request, monitor)
 }
 
-fn attach_stored(doses: &[&Dose], sets: &mut [StructureSet]) -> Result<()> {
-    let holders: Vec<&&Dose> =
-        doses.iter().filter(|dose| dose.data.element(tags::DVH_SEQUENCE).is_some()).collect();
-    let dose = match holders[..] {
-        [] => return Ok(()),
-        [only] => only,
-        _ => {
-            let error =
-                Error::new(Kind::Plan, "several dose files hold DVHs, and those cannot be summed.");
-            return Err(error.hint("Leave all but one out with `exclude`, or use `DVH = TRUE`."));
+impl Reading {
+    /// Every kind of file that holds structures becomes a `StructureSet` here.
+    fn read_sets(&mut self, folder: &Folder, monitor: &Monitor) -> Result<()> {
+        let remarks = &mut self.remarks;
+        self.sets =
+            folder.read_each("RTSTRUCT", |file| StructureSet::read(file, monitor), remarks)?;
+        remarks.pass_over(drop_copies(&mut self.sets), "identical to another");
+        Ok(())
+    }
+
+    fn read_dose(&mut self, folder: &Folder, request: &Request, monitor: &Monitor) -> Result<()> {
+        let mut plans = folder.read_each("RTPLAN", Plan::read, &mut self.remarks)?;
+        let plan_files = plans.len();
+        let mut seen = std::collections::HashSet::new();
+        plans.retain(|plan| seen.insert((plan.uid.clone(), plan.label.clone())));
+        let files = folder.read_each("RTDOSE", Dose::read, &mut self.remarks)?;
+        let (grids, gridless): (Vec<Dose>, Vec<Dose>) =
+            files.into_iter().partition(Dose::has_pixels);
+        let grid_files = grids.len();
+        let doses = gather(grids);
+        let all = Choices { doses: &doses, gridless: &gridless, plans: &plans };
+
+        let everyone = self.everyone(&all);
+        let chosen =
+            self.choose(&all, &request.plan, monitor).map_err(|error| match request.plan {
+                PlanChoice::Only => blame_patients(error, &everyone),
+                _ => error,
+            })?;
+        if request.stored_dvhs {
+            attach_stored(&mut self.sets, chosen.as_ref(), &all, &mut self.remarks)?;
         }
-    };
-    let referenced = dose.data.items(tags::REFERENCED_STRUCTURE_SET_SEQUENCE)?;
-    let uid = referenced.first().map(|set| set.text(tags::REFERENCED_SOP_INSTANCE_UID));
-    // ROI numbers mean nothing in another set.
-    let alone = sets.len() == 1;
-    if let Some(set) = sets.iter_mut().find(|set| uid.as_ref().map_or(alone, |uid| *uid == set.uid))
-    {
-        for (number, dvh) in
-            super::stored::read(&dose.data).map_err(|error| dose.file.blame(error))?
-        {
-            if let Some(structure) =
-                set.structures.iter_mut().find(|one| one.number == Some(number))
-            {
-                structure.stored = Some(dvh);
+        for dose in &gridless {
+            let message = "it has no pixels, so it gives no dose grid.";
+            let hint = match dose.has_dvhs() {
+                true => "`DVH = \"stored\"` reads the DVHs that it holds.",
+                false => "Export the dose again, with its grid.",
+            };
+            self.remarks
+                .warnings
+                .push(dose.file.blame(Warning::new(Kind::Dose, message).hint(hint)));
+        }
+
+        let summed = || chosen.iter().flat_map(|chosen| &chosen.doses);
+        let plan = chosen.as_ref().and_then(|chosen| chosen.plan);
+        let summed_files: usize = summed().map(|dose| dose.files().count()).sum();
+        self.remarks.pass_over(grid_files - summed_files, "RTDOSE");
+        self.remarks.pass_over(plan_files - usize::from(plan.is_some()), "RTPLAN");
+        self.identities.extend(self.sets.iter().map(|set| set.identity.clone()));
+        self.identities.extend(summed().map(|dose| dose.identity.clone()));
+        self.identities.extend(plan.map(|plan| plan.identity.clone()));
+        if let Some(dose) = gridless.first().filter(|_| self.identities.is_empty()) {
+            self.case.study.frame = dose.scope.frame.clone();
+            self.identities.push(dose.identity.clone());
+        }
+        Ok(())
+    }
+
+    /// The identities of all sets, doses and plans.
+    fn everyone(&self, all: &Choices) -> Vec<Identity> {
+        let of_set = |set: &StructureSet| {
+            let frame = set.frames().first().copied().unwrap_or_default().to_owned();
+            Identity { frame, ..set.identity.clone() }
+        };
+        let doses = all.doses.iter().chain(all.gridless).map(|dose| dose.identity.clone());
+        let plans = all.plans.iter().map(|plan| plan.identity.clone());
+        self.sets.iter().map(of_set).chain(doses).chain(plans).collect()
+    }
+
+    /// Settles the plan, its dose, the sets that go with them and the frame of reference.
+    fn choose<'a>(
+        &mut self,
+        all: &Choices<'a>,
+        choice: &PlanChoice,
+        monitor: &Monitor,
+    ) -> Result<Option<Candidate<'a>>> {
+        let is_named = *choice != PlanChoice::Only;
+        let mut chosen = all.choose(choice)?;
+        if let Some(chosen) = &mut chosen {
+            let warnings = &mut self.remarks.warnings;
+            if is_named {
+                keep_for_plan(&mut self.sets, chosen, all, warnings);
+            }
+            if let Some(dose) = chosen.doses.first() {
+                let kind = if is_named { Kind::Info } else { Kind::Frame };
+                keep_in_frame(&mut self.sets, &dose.identity, kind, warnings)?;
+                self.case.study.frame = dose.scope.frame.clone();
+            } else if is_named && !all.doses.is_empty() {
+                let message = "the chosen plan has no dose grid among the files.";
+                warnings.push(Warning::new(Kind::Plan, message).hint("Export its dose too."));
+            }
+            self.case.dose = add_up(chosen, &mut self.remarks, monitor)?;
+            self.case.plan = plan_held(chosen, &mut self.remarks.warnings);
+            let is_of_parts = chosen.doses.iter().any(|dose| dose.scope.summation.is_part());
+            if is_of_parts && chosen.plan.is_none() {
+                self.remarks.warnings.extend(unchecked_sum(chosen, &self.remarks));
             }
         }
+        if self.case.dose.as_ref().is_some_and(|dose| dose.image.resampled) {
+            self.remarks.warnings.push(resampled("The dose"));
+        }
+        if self.case.study.frame.is_empty() {
+            self.case.study.frame = shared_frame(&self.sets)?;
+        }
+        Ok(chosen)
     }
-    Ok(())
-}
 
-/// Reads files side by side, and reports the first fault in their order.
-fn each<'a, T: Send>(
-    files: Vec<&'a File>,
-    read: impl Fn(&'a File) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
-    let read: Vec<Result<T>> =
-        files.par_iter().map(|file| read(file).map_err(|error| file.blame(error))).collect();
-    read.into_iter().collect()
-}
+    fn read_images(&mut self, folder: &Folder, modality: &str, monitor: &Monitor) -> Result<()> {
+        let files = folder.files_of(modality);
+        let drawn_on: Vec<&String> =
+            self.sets.iter().flat_map(|set| &set.series).map(|series| &series.uid).collect();
+        let frame = Some(self.case.study.frame.as_str()).filter(|frame| !frame.is_empty());
+        let mut warnings = Vec::new();
+        let read = match read_series(&files, &drawn_on, frame, &mut warnings, monitor) {
+            Ok(read) => read,
+            Err(error) => return self.remarks.lost(modality, error),
+        };
+        let used = read.as_ref().map_or(0, |(_, _, series)| series.slices.len());
+        self.remarks.pass_over(files.len().saturating_sub(used), modality);
+        let Some((image, identity, series)) = read else { return Ok(()) };
 
-/// A set's frames are those of its drawn structures.
-fn identities_of(set: &StructureSet) -> Vec<Identity> {
-    let drawn = set.structures.iter().filter(|one| !one.rings.is_empty() && !one.frame.is_empty());
-    let mut frames: Vec<&String> = drawn.map(|structure| &structure.frame).collect();
-    frames.dedup();
-    if frames.is_empty() {
-        frames.push(&set.identity.frame);
+        // A set may have structures in several frames, each drawn on its own images.
+        let has_structures = self.sets.iter().any(|set| set.frames().contains(&&*identity.frame));
+        if !identity.frame.is_empty()
+            && frame.is_some_and(|frame| frame != identity.frame)
+            && !has_structures
+        {
+            let message = "it is in another frame of reference than the structures and the dose.";
+            let error = Warning::new(Kind::Frame, message).hint("Read the images on their own.");
+            return self.remarks.lost(modality, error.about("file", &identity.file));
+        }
+        if drawn_on.iter().any(|uid| !uid.is_empty()) && !drawn_on.contains(&&series.uid) {
+            let message = "its series is not the one that the structures were drawn on.";
+            let hint = "It may be another phase or scan. Check that the structures fit it.";
+            warnings
+                .push(Warning::new(Kind::File, message).about("file", &identity.file).hint(hint));
+        }
+        warnings.extend(image.resampled.then(|| resampled("The images")));
+        self.remarks.warnings.append(&mut warnings);
+        self.case.images = Some(image);
+        // A new structure set belongs to the study of its images.
+        let study = &mut self.case.study;
+        (study.attributes, study.series) = (identity.attributes.clone(), series);
+        if !identity.frame.is_empty() {
+            study.frame = identity.frame.clone();
+        }
+        self.identities.push(identity);
+        Ok(())
     }
-    frames
-        .into_iter()
-        .map(|frame| Identity { frame: frame.clone(), ..set.identity.clone() })
-        .collect()
+
+    fn finish(self, request: &Request, monitor: &Monitor) -> Result<Case> {
+        let Self { mut case, mut sets, identities, mut remarks } = self;
+        let is_empty = sets.is_empty() && case.dose.is_none() && case.images.is_none();
+        if let Some(fault) = remarks.first_fault().filter(|_| is_empty) {
+            return Err(fault);
+        }
+        remarks.warnings.extend(patient_warning(&identities));
+        let first = |field: fn(&Identity) -> &String| {
+            identities.iter().map(field).find(|text| !text.is_empty()).cloned().unwrap_or_default()
+        };
+        case.patient = first(|identity| &identity.patient);
+        case.patient_id = first(|identity| &identity.patient_id);
+        if case.images.is_none() {
+            let study = &mut case.study;
+            study.attributes =
+                identities.first().map(|one| one.attributes.clone()).unwrap_or_default();
+            let series = sets.iter().find_map(|set| set.series_in(&study.frame));
+            study.series = series.cloned().unwrap_or_default();
+        }
+
+        let stacks = image_stacks(&request.files, monitor)?;
+        for set in &mut sets {
+            set.settle(&stacks, monitor)?;
+            for structure in &mut set.structures {
+                structure.file.clone_from(&set.identity.file);
+                structure.set_uid.clone_from(&set.uid);
+            }
+            case.structures.append(&mut set.structures);
+            remarks.warnings.append(&mut set.warnings);
+        }
+        case.study.locate_images(stacks);
+        case.unused = remarks.unused();
+        case.warnings = remarks.into_warnings();
+        Ok(case)
+    }
 }
 
-/// The first two files that both state a field, and state it differently.
-fn disagreement(
-    all: &[Identity],
-    field: fn(&Identity) -> &String,
-) -> Option<(&Identity, &Identity)> {
-    let mut stated = all.iter().filter(|one| !field(one).is_empty());
-    let first = stated.next()?;
-    stated.find(|other| field(other) != field(first)).map(|other| (first, other))
-}
-
-fn check_frames(all: &[Identity]) -> Result<()> {
-    let Some((a, b)) = disagreement(all, |one| &one.frame) else { return Ok(()) };
+/// Without its plan, nothing shows whether a sum has all its parts.
+fn unchecked_sum(sum: &Candidate, remarks: &Remarks) -> Option<Warning> {
     let message = format!(
-        "\"{}\" and \"{}\" are in different frames of reference ({} and {}), so their coordinates do not match.",
-        a.file, b.file, a.frame, b.frame
+        "the dose adds up {} beams or fraction groups, and a file that was left out may hold another.",
+        sum.doses.len()
     );
-    Err(Error::new(Kind::Frame, message)
-        .hint("Read them separately, or leave one out with `exclude`."))
-}
-
-fn patient_warning(all: &[Identity]) -> Option<Warning> {
-    let (a, b) = disagreement(all, |one| &one.patient_id)?;
-    // The IDs stay out of the message, which may end up in a report.
-    let message = format!("\"{}\" and \"{}\" have different patient IDs.", a.file, b.file);
-    Some(Warning::new(Kind::Patient, message).hint("Check that the files belong to one patient."))
+    let hint = "Add the RTPLAN file, which shows whether the sum is complete.";
+    remarks.may_lack("RTDOSE").then(|| Warning::new(Kind::Plan, message).hint(hint))
 }
 
 fn resampled(what: &str) -> Warning {
     Warning::new(Kind::Info, format!("{what} had to be resampled onto one axis-aligned grid."))
-}
-
-fn sum(
-    doses: &[&Dose],
-    warnings: &mut Vec<Warning>,
-    monitor: &Monitor,
-) -> Result<Option<(Image, &'static str)>> {
-    let (mut images, mut units) = (Vec::new(), None);
-    for dose in doses {
-        let blame = |error: Error| dose.file.blame(error);
-        let own = dose.units().map_err(blame)?;
-        if *units.get_or_insert(own) != own {
-            return Err(blame(Error::new(
-                Kind::Dose,
-                "its units differ from the other beams', so they cannot be summed.",
-            )));
-        }
-        if dose.quantity == "ERROR" {
-            warnings.push(blame(Warning::new(
-                Kind::Dose,
-                "it holds dose errors or differences, not a dose.",
-            )));
-        }
-        images.push(dose.image(warnings, monitor).map_err(blame)?);
-    }
-    let image = Image::sum(images, monitor)?;
-    warnings.extend(image.as_ref().filter(|image| image.resampled).map(|_| resampled("The dose")));
-    Ok(image.zip(units))
 }

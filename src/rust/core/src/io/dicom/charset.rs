@@ -22,6 +22,7 @@ const ESCAPES: [(&[u8], &str); 14] = [
     (b"$)C", "149"),
 ];
 
+/// `declared` is the value of the Specific Character Set, as stored.
 pub fn decode(bytes: &[u8], declared: &[u8]) -> String {
     if bytes.is_ascii() && !bytes.contains(&ESCAPE) {
         return String::from_utf8_lossy(bytes).into_owned();

@@ -13,6 +13,7 @@ use dicom_encoding::decode::explicit_be::ExplicitVRBigEndianDecoder;
 use dicom_encoding::decode::explicit_le::ExplicitVRLittleEndianDecoder;
 use dicom_encoding::decode::implicit_le::StandardImplicitVRLittleEndianDecoder;
 use dicom_encoding::Decode;
+use std::io::Read;
 
 const ITEM: Tag = Tag(0xFFFE, 0xE000);
 const ITEM_END: Tag = Tag(0xFFFE, 0xE00D);
@@ -23,6 +24,7 @@ const TEXT_BYTES: usize = 4096;
 /// No quantity comes near this, and products of larger numbers could be infinite.
 const LARGEST: f64 = 1e50;
 
+/// How elements are written: little-endian with or without their VR, or big-endian (PS3.5 7).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Encoding {
     Implicit,
@@ -30,6 +32,7 @@ pub enum Encoding {
     BigEndian,
 }
 
+/// An attribute, or an item of a sequence.
 #[derive(Clone, Copy)]
 pub struct Element<'a> {
     pub tag: Tag,
@@ -46,54 +49,71 @@ pub struct Elements<'a> {
     pub encoding: Encoding,
 }
 
-fn cut_short() -> Error {
+/// The fault of a file that is not whole.
+pub fn cut_short() -> Error {
     fault("it ends in the middle of its data, so it is truncated or damaged.")
         .hint("Copy or export the file again, or leave it out with `exclude`.")
 }
 
-impl<'a> Elements<'a> {
-    fn header(&mut self) -> Result<DataElementHeader> {
-        let source = &mut self.rest;
-        let header = match self.encoding {
+/// What comes before an element's value.
+#[derive(Clone, Copy)]
+pub struct Header {
+    pub tag: Tag,
+    /// `None` if the value runs to a delimiter.
+    pub length: Option<u32>,
+    /// How the items in the value are encoded.
+    pub inner: Encoding,
+}
+
+impl Header {
+    pub fn read(source: &mut impl Read, encoding: Encoding) -> Result<Self> {
+        let decoded = match encoding {
             Encoding::Implicit => {
                 StandardImplicitVRLittleEndianDecoder::default().decode_header(source)
             }
             Encoding::Explicit => ExplicitVRLittleEndianDecoder::default().decode_header(source),
             Encoding::BigEndian => ExplicitVRBigEndianDecoder::default().decode_header(source),
         };
-        header.map(|(header, _)| header).map_err(|_| cut_short())
+        let (DataElementHeader { tag, vr, len }, _) = decoded.map_err(|_| cut_short())?;
+        // PS3.5 6.2.2: what an element of unknown type holds is in implicit VR.
+        let is_unknown = vr == VR::UN && tag.group() != ITEM.group();
+        Ok(Self {
+            tag,
+            length: if tag == ITEM_END || tag == SEQUENCE_END { Some(0) } else { len.get() },
+            inner: if is_unknown { Encoding::Implicit } else { encoding },
+        })
     }
 
+    /// Whether it is the delimiter of that item or sequence.
+    pub fn ends(&self, holder: &Self) -> bool {
+        self.tag == if holder.tag == ITEM { ITEM_END } else { SEQUENCE_END }
+    }
+}
+
+impl<'a> Elements<'a> {
     /// The next header. A value of stated length is passed over, and given.
-    fn step(&mut self) -> Result<(Tag, Encoding, Option<&'a [u8]>)> {
-        let DataElementHeader { tag, vr, len } = self.header()?;
-        // PS3.5 6.2.2: what an element of unknown type holds is in implicit VR.
-        let unknown = vr == VR::UN && tag.group() != ITEM.group();
-        let inner = if unknown { Encoding::Implicit } else { self.encoding };
-        let is_end = tag == ITEM_END || tag == SEQUENCE_END;
-        let Some(length) = (if is_end { Some(0) } else { len.get() }) else {
-            return Ok((tag, inner, None));
-        };
+    fn step(&mut self) -> Result<(Header, Option<&'a [u8]>)> {
+        let header = Header::read(&mut self.rest, self.encoding)?;
+        let Some(length) = header.length else { return Ok((header, None)) };
         let bytes;
         (bytes, self.rest) = self.rest.split_at_checked(length as usize).ok_or_else(cut_short)?;
-        Ok((tag, inner, Some(bytes)))
+        Ok((header, Some(bytes)))
     }
 
     fn element(&mut self) -> Result<Element<'a>> {
-        let (tag, inner, value) = self.step()?;
+        let (header, value) = self.step()?;
+        let Header { tag, inner, .. } = header;
         if let Some(bytes) = value {
             return Ok(Element { tag, bytes, delimited: false, inner });
         }
         // What has been opened and awaits its delimiter. Recursion could overflow the stack.
-        let (mut open, mut rest) = (vec![(tag, inner)], self.rest);
-        while let Some(&(holder, encoding)) = open.last() {
+        let (mut open, mut rest) = (vec![header], self.rest);
+        while let Some(&holder) = open.last() {
             limits::SEQUENCE_DEPTH.check(open.len().div_ceil(2) as f64)?;
-            let mut content = Self { rest, encoding };
+            let mut content = Self { rest, encoding: holder.inner };
             match content.step()? {
-                (found, inner, None) => open.push((found, inner)),
-                (found, ..) if found == if holder == ITEM { ITEM_END } else { SEQUENCE_END } => {
-                    open.pop();
-                }
+                (nested, None) => open.push(nested),
+                (delimiter, _) if delimiter.ends(&holder) => drop(open.pop()),
                 _ => {}
             }
             rest = content.rest;
@@ -131,6 +151,7 @@ impl<'a> Iterator for Elements<'a> {
 }
 
 impl<'a> Element<'a> {
+    /// The items of a sequence, or the fragments of compressed pixels.
     pub fn items(&self) -> Result<Vec<Element<'a>>> {
         let mut all = Elements { rest: self.bytes, encoding: self.inner }.all_of()?;
         if all.iter().any(|item| ![ITEM, ITEM_END, SEQUENCE_END].contains(&item.tag)) {
@@ -141,16 +162,19 @@ impl<'a> Element<'a> {
     }
 }
 
+/// An attribute's keyword and tag, for a message.
 pub fn name(tag: Tag) -> String {
     let entry = StandardDataDictionary.by_tag(tag);
     entry.map_or_else(|| tag.to_string(), |entry| format!("{} {tag}", entry.alias()))
 }
 
+/// The fault of an attribute that is absent or makes no sense.
 pub fn missing(tag: Tag) -> Error {
     fault(format!("it lacks a valid {}.", name(tag)))
         .hint("Export the file again, or leave it out with `exclude`.")
 }
 
+/// The attributes of a file, or of one item.
 #[derive(Clone)]
 pub struct Dataset<'a> {
     elements: Vec<Element<'a>>,
@@ -165,8 +189,8 @@ impl<'a> Dataset<'a> {
     }
 
     fn with_own_charset(self) -> Self {
-        let own = self.element(tags::SPECIFIC_CHARACTER_SET).map(|element| element.bytes);
-        Self { charset: own.unwrap_or(self.charset), ..self }
+        let stated = self.element(tags::SPECIFIC_CHARACTER_SET).map(|element| element.bytes);
+        Self { charset: stated.unwrap_or(self.charset), ..self }
     }
 
     pub fn element(&self, tag: Tag) -> Option<&Element<'a>> {
@@ -190,21 +214,33 @@ impl<'a> Dataset<'a> {
     /// The items at the end of a path of nested sequences.
     pub fn nested(&self, path: &[Tag]) -> Result<Vec<Self>> {
         let [first, rest @ ..] = path else { return Ok(vec![self.clone()]) };
-        let found: Result<Vec<_>> =
+        let inner: Result<Vec<_>> =
             self.items(*first)?.iter().map(|item| item.nested(rest)).collect();
-        Ok(found?.concat())
+        Ok(inner?.concat())
+    }
+
+    /// The UIDs of the instances that a sequence refers to.
+    pub fn referenced_uids(&self, sequence: Tag) -> Result<Vec<String>> {
+        let items = self.items(sequence)?;
+        let uids = items.iter().map(|item| item.text(tags::REFERENCED_SOP_INSTANCE_UID));
+        Ok(uids.filter(|uid| !uid.is_empty()).collect())
+    }
+
+    /// A value as it is stored; empty if absent.
+    pub fn bytes(&self, tag: Tag) -> &'a [u8] {
+        self.element(tag).map_or(&[], |element| element.bytes)
     }
 
     /// Trimmed; empty if absent.
     pub fn text(&self, tag: Tag) -> String {
-        let bytes = self.element(tag).map_or(&[][..], |element| element.bytes);
+        let bytes = self.bytes(tag);
         let text = super::charset::decode(&bytes[..bytes.len().min(TEXT_BYTES)], self.charset);
         text.replace('\0', "").trim().to_owned()
     }
 
     /// The values of a decimal or integer string; none if absent.
     pub fn numbers(&self, tag: Tag) -> Result<Vec<f64>> {
-        let mut rest = self.element(tag).map_or(&[][..], |element| element.bytes);
+        let mut rest = self.bytes(tag);
         while let [front @ .., 0 | b' ' | b'\\'] = rest {
             rest = front;
         }
@@ -234,8 +270,19 @@ impl<'a> Dataset<'a> {
         Ok(numbers)
     }
 
+    /// The first value of a decimal or integer string.
     pub fn number(&self, tag: Tag) -> Result<Option<f64>> {
         Ok(self.numbers(tag)?.first().copied())
+    }
+
+    /// The first value, within the range of an integer string.
+    pub fn integer(&self, tag: Tag) -> Result<Option<i64>> {
+        Ok(self.number(tag)?.map(|number| i64::from(number as i32)))
+    }
+
+    /// An optional amount, which is passed over unless it is a number above 0.
+    pub fn positive(&self, tag: Tag) -> Option<f64> {
+        self.number(tag).ok()?.filter(|&number| number > 0.0)
     }
 
     /// Exactly `N` numbers.

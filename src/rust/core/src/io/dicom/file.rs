@@ -1,4 +1,5 @@
-//! What kind of file it is, and how its data set is encoded. Names and extensions play no part.
+//! What kind of file it is, and how its data set is encoded (PS3.10 7, PS3.4 B.5). Names and
+//! extensions play no part.
 
 use super::dataset::{Dataset, Elements, Encoding};
 use crate::io::bytes::{read_rest, unreadable};
@@ -11,17 +12,25 @@ use std::path::Path;
 use std::sync::Arc;
 
 /// Enough of a file to tell what it is, so that other files are never read whole.
-const HEAD_BYTES: u64 = 8192;
+pub const HEAD_BYTES: u64 = 8192;
 /// More than can precede the modality in a sound file.
 const HEAD_ELEMENTS: usize = 1000;
 /// More than the header of any multi-frame image, in bytes.
 const LONGEST_HEADER: u64 = 1 << 24;
+/// Every UID that the standard defines starts with this.
+const STANDARD_ROOT: &str = "1.2.840.10008.";
+/// The modality given to DICOM objects that have none, or only borrow that of a scanner.
+pub const OTHER: &str = "OTHER";
 const BIG_ENDIAN: &str = "1.2.840.10008.1.2.2";
+/// The kinds of image that can be read.
+pub const IMAGE_MODALITIES: [&str; 3] = ["CT", "MR", "PT"];
 
+/// A DICOM file in memory.
 pub struct File {
     pub name: String,
-    /// RTSTRUCT, RTDOSE, RTPLAN, CT, MR, PT, or something that is of no use here.
+    /// RTSTRUCT, RTDOSE, RTPLAN, SEG, CT, MR, PT, or something that is of no use here.
     pub modality: String,
+    /// The transfer syntax's UID.
     pub syntax: String,
     /// Shared with the pixels, which outlive it.
     pub bytes: Arc<Vec<u8>>,
@@ -29,13 +38,65 @@ pub struct File {
     encoding: Encoding,
 }
 
+/// What a file turned out to be.
 pub enum Opened {
     Wanted(File),
-    Unwanted,
+    /// With its modality.
+    Unwanted(String),
     NotDicom,
 }
 
+/// What the start of a file shows.
+pub struct Layout {
+    pub has_preamble: bool,
+    /// Empty if it is not stated so early.
+    pub modality: String,
+    syntax: String,
+    /// Where the data set starts, after the file meta information.
+    pub start: usize,
+    pub encoding: Encoding,
+}
+
+impl Layout {
+    /// `None` for a file that is not DICOM.
+    pub fn of(head: &[u8]) -> Option<Self> {
+        let has_preamble = head.get(128..132) == Some(b"DICM");
+        // Without the preamble, a file starts with group 2 or group 8, in either byte order.
+        let is_dicom = has_preamble || matches!(head, [2 | 8, 0, ..] | [0, 8, ..]);
+        is_dicom.then(|| Self::read(head, has_preamble))
+    }
+
+    fn read(head: &[u8], has_preamble: bool) -> Self {
+        let rest = &head[if has_preamble { 132 } else { 0 }..];
+        let mut elements = Elements { rest, encoding: sniff(rest, "") };
+        let mut meta = Vec::new();
+        while elements.rest.starts_with(&[2, 0]) && meta.len() < HEAD_ELEMENTS {
+            meta.extend(elements.next().and_then(Result::ok));
+        }
+        let meta = Dataset::new(meta, Encoding::Explicit);
+        let syntax = meta.text(tags::TRANSFER_SYNTAX_UID);
+        let mut layout = Self {
+            has_preamble,
+            modality: modality_of(&meta.text(tags::MEDIA_STORAGE_SOP_CLASS_UID)).to_owned(),
+            start: head.len() - elements.rest.len(),
+            encoding: sniff(elements.rest, &syntax),
+            syntax,
+        };
+        if layout.is_deflated() {
+            layout.encoding = Encoding::Explicit;
+        } else if let Some(modality) = declared_modality(elements.rest, layout.encoding) {
+            layout.modality = modality;
+        }
+        layout
+    }
+
+    pub fn is_deflated(&self) -> bool {
+        self.syntax == uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN
+    }
+}
+
 impl File {
+    /// Reads the whole file only if its modality is wanted.
     pub fn open(path: &Path, wanted: impl Fn(&str) -> bool, monitor: &Monitor) -> Result<Opened> {
         let metadata = path.metadata().map_err(unreadable)?;
         // Opening a pipe would wait for ever.
@@ -45,11 +106,9 @@ impl File {
         let (mut source, size) = (std::fs::File::open(path).map_err(unreadable)?, metadata.len());
         let mut bytes = Vec::with_capacity(HEAD_BYTES as usize);
         source.by_ref().take(HEAD_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
-        let marked = bytes.get(128..132) == Some(b"DICM");
-        // Without the preamble, a file starts with group 2 or group 8, in either byte order.
-        if !marked && !matches!(bytes[..], [2 | 8, 0, ..] | [0, 8, ..]) {
+        let Some(Layout { has_preamble: marked, .. }) = Layout::of(&bytes) else {
             return Ok(Opened::NotDicom);
-        }
+        };
         let name = path.to_string_lossy().into_owned();
         let mut file = Self::from_bytes(name.clone(), bytes, marked);
         if file.modality.is_empty() || wanted(&file.modality) {
@@ -58,14 +117,15 @@ impl File {
             file = Self::from_bytes(name, bytes, marked).inflated(monitor)?;
         }
         match (file.modality.is_empty(), marked) {
+            (false, _) if file.is_private_without_pixels() => Ok(Opened::Unwanted(OTHER.into())),
             (false, _) if wanted(&file.modality) => Ok(Opened::Wanted(file)),
             (true, false) => Ok(Opened::NotDicom),
             // Cut off before it says what it is, it may be the very file that the user wants.
             (true, true) if file.bytes.len() <= file.start => {
                 Err(super::dataset::missing(tags::MODALITY))
             }
-            (true, true) => file.dataset().map(|_| Opened::Unwanted),
-            (false, _) => Ok(Opened::Unwanted),
+            (true, true) => file.dataset().map(|_| Opened::Unwanted(OTHER.into())),
+            (false, _) => Ok(Opened::Unwanted(file.modality)),
         }
     }
 
@@ -75,7 +135,7 @@ impl File {
         is_enough: impl Fn(&Dataset) -> bool,
         monitor: &Monitor,
     ) -> Option<Self> {
-        let is_image = |modality: &str| ["CT", "MR", "PT"].contains(&modality);
+        let is_image = |modality: &str| IMAGE_MODALITIES.contains(&modality);
         let mut source = std::fs::File::open(Some(path).filter(|path| path.is_file())?).ok()?;
         let (mut bytes, mut wanted) = (Vec::new(), HEAD_BYTES);
         loop {
@@ -105,20 +165,20 @@ impl File {
     }
 
     fn from_bytes(name: String, bytes: Vec<u8>, marked: bool) -> Self {
-        let rest = &bytes[if marked { 132 } else { 0 }..];
-        let mut elements = Elements { rest, encoding: sniff(rest, "") };
-        let mut meta = Vec::new();
-        while elements.rest.starts_with(&[2, 0]) && meta.len() < HEAD_ELEMENTS {
-            meta.extend(elements.next().and_then(Result::ok));
-        }
-        let meta = Dataset::new(meta, Encoding::Explicit);
-        let syntax = meta.text(tags::TRANSFER_SYNTAX_UID);
-        let (start, encoding) = (bytes.len() - elements.rest.len(), sniff(elements.rest, &syntax));
-        let mut modality = modality_of(&meta.text(tags::MEDIA_STORAGE_SOP_CLASS_UID)).to_owned();
-        if syntax != uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN {
-            modality = declared_modality(elements.rest, encoding).unwrap_or(modality);
-        }
+        let Layout { modality, syntax, start, encoding, .. } = Layout::read(&bytes, marked);
         Self { name, modality, syntax, bytes: Arc::new(bytes), start, encoding }
+    }
+
+    /// Scanners store data of their own under private classes, with the modality of their images.
+    fn is_private_without_pixels(&self) -> bool {
+        let elements = || Elements { rest: &self.bytes[self.start..], encoding: self.encoding };
+        let mut head = elements().map_while(Result::ok).take_while(|one| one.tag <= tags::MODALITY);
+        let class =
+            head.find(|one| one.tag == tags::SOP_CLASS_UID).map_or(&[][..], |one| one.bytes);
+        IMAGE_MODALITIES.contains(&self.modality.as_str())
+            && !class.is_empty()
+            && !class.starts_with(STANDARD_ROOT.as_bytes())
+            && self.dataset().is_ok_and(|data| data.element(tags::PIXEL_DATA).is_none())
     }
 
     fn inflated(self, monitor: &Monitor) -> Result<Self> {
@@ -132,6 +192,7 @@ impl File {
         Ok(Self { bytes: Arc::new(bytes), start: 0, encoding, modality, ..self })
     }
 
+    /// Its top-level attributes.
     pub fn dataset(&self) -> Result<Dataset<'_>> {
         let elements = Elements { rest: &self.bytes[self.start..], encoding: self.encoding };
         Ok(Dataset::new(elements.all_of()?, self.encoding))
@@ -143,6 +204,12 @@ impl File {
         start..start + part.len()
     }
 
+    /// Its name without its folder.
+    pub fn base_name(&self) -> String {
+        Path::new(&self.name).file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// Names this file in an error or a warning.
     pub fn blame(&self, error: Error) -> Error {
         error.about("file", &self.name)
     }
@@ -160,10 +227,21 @@ fn sniff(bytes: &[u8], syntax: &str) -> Encoding {
 
 fn declared_modality(rest: &[u8], encoding: Encoding) -> Option<String> {
     let elements = Elements { rest, encoding }.map_while(Result::ok).take(HEAD_ELEMENTS);
-    let head = Dataset::new(elements.take_while(|e| e.tag <= tags::MODALITY).collect(), encoding);
-    let class = head.text(tags::SOP_CLASS_UID);
-    let by_class = modality_of(&class).to_owned();
-    [by_class, head.text(tags::MODALITY).to_uppercase()].into_iter().find(|found| !found.is_empty())
+    let head = elements.take_while(|element| element.tag <= tags::MODALITY).collect();
+    modality_in(&Dataset::new(head, encoding))
+}
+
+/// By the SOP class if that is known, since the attribute Modality is sometimes wrong.
+pub fn modality_in(data: &Dataset) -> Option<String> {
+    let (class, stated) =
+        (data.text(tags::SOP_CLASS_UID), data.text(tags::MODALITY).to_uppercase());
+    let modality = match modality_of(&class) {
+        // A scanner's raw data, spectra and reports carry its modality, but are not slices.
+        "" if class.starts_with(STANDARD_ROOT) && IMAGE_MODALITIES.contains(&&*stated) => OTHER,
+        "" => &stated,
+        known => known,
+    };
+    (!modality.is_empty()).then(|| modality.to_owned())
 }
 
 fn modality_of(class: &str) -> &'static str {
@@ -171,11 +249,19 @@ fn modality_of(class: &str) -> &'static str {
         uids::RT_STRUCTURE_SET_STORAGE => "RTSTRUCT",
         uids::RT_DOSE_STORAGE => "RTDOSE",
         uids::RT_PLAN_STORAGE | uids::RT_ION_PLAN_STORAGE => "RTPLAN",
-        uids::CT_IMAGE_STORAGE => "CT",
-        uids::MR_IMAGE_STORAGE => "MR",
-        uids::POSITRON_EMISSION_TOMOGRAPHY_IMAGE_STORAGE => "PT",
-        // A scanner's reports and screen captures carry its modality, but are not slices.
-        _ if class.starts_with(uids::SECONDARY_CAPTURE_IMAGE_STORAGE) => "other",
+        uids::SEGMENTATION_STORAGE | uids::LABEL_MAP_SEGMENTATION_STORAGE => "SEG",
+        uids::CT_IMAGE_STORAGE
+        | uids::ENHANCED_CT_IMAGE_STORAGE
+        | uids::LEGACY_CONVERTED_ENHANCED_CT_IMAGE_STORAGE => "CT",
+        uids::MR_IMAGE_STORAGE
+        | uids::ENHANCED_MR_IMAGE_STORAGE
+        | uids::LEGACY_CONVERTED_ENHANCED_MR_IMAGE_STORAGE => "MR",
+        uids::POSITRON_EMISSION_TOMOGRAPHY_IMAGE_STORAGE
+        | uids::ENHANCED_PET_IMAGE_STORAGE
+        | uids::LEGACY_CONVERTED_ENHANCED_PET_IMAGE_STORAGE => "PT",
+        uids::MEDIA_STORAGE_DIRECTORY_STORAGE => "DICOMDIR",
+        uids::RAW_DATA_STORAGE => OTHER,
+        _ if class.starts_with(uids::SECONDARY_CAPTURE_IMAGE_STORAGE) => OTHER,
         _ => "",
     }
 }
@@ -187,6 +273,7 @@ pub struct Identity {
     pub patient: String,
     pub patient_id: String,
     pub frame: String,
+    /// Those that all files of its study share, by keyword.
     pub attributes: Vec<(String, String)>,
 }
 
@@ -200,7 +287,7 @@ impl Identity {
             patient: parts.join(", "),
             patient_id: data.text(tags::PATIENT_ID),
             frame: data.text(tags::FRAME_OF_REFERENCE_UID),
-            attributes: super::study::shared_attributes(data),
+            attributes: super::study_attributes::shared_attributes(data),
         }
     }
 }

@@ -1,11 +1,12 @@
-//! RT Structure Set (PS3.3 C.8.8.5, C.8.8.6, C.8.8.8).
+//! RT Structure Set (PS3.3 C.8.8.5, C.8.8.6, C.8.8.8). A damaged ROI is left out, with a warning.
 
 use super::dataset::{missing, Dataset};
 use super::fault;
 use super::file::{File, Identity};
+use super::stored::StoredDvh;
 use super::study::Series;
 use crate::solid::{Ring, Spacing};
-use crate::{limits, Monitor, Point, Result, Warning};
+use crate::{limits, Kind, Monitor, Point, Result, Warning};
 use dicom_core::Tag;
 use dicom_dictionary_std::tags;
 use rayon::prelude::*;
@@ -49,11 +50,15 @@ impl Mark {
     }
 }
 
+/// A region of interest (ROI).
 #[derive(Default)]
 pub struct Structure {
     pub name: String,
     /// The label of its structure set.
     pub set: String,
+    pub set_uid: String,
+    pub file: String,
+    /// The UID of its frame of reference.
     pub frame: String,
     /// RT ROI Interpreted Type, such as PTV or ORGAN.
     pub role: String,
@@ -65,20 +70,73 @@ pub struct Structure {
     pub source_step: Option<f64>,
     /// Under the slab model with half caps; `None` if its contours make no solid.
     pub volume: Option<f64>,
+    /// Its ROI Number, by which stored DVHs refer to it.
     pub number: Option<f64>,
-    pub stored: Option<super::StoredDvh>,
+    pub stored: Option<StoredDvh>,
 }
 
+/// The structures of one file.
 pub(super) struct StructureSet {
     pub identity: Identity,
     pub uid: String,
     pub structures: Vec<Structure>,
     /// The image series that it was drawn on.
     pub series: Vec<Series>,
+    /// The frame of reference of each of those; empty if it is not stated.
+    pub series_frames: Vec<String>,
     pub warnings: Vec<Warning>,
 }
 
+/// The frame of reference of each image series that a set refers to, and those series.
+fn referenced_series(data: &Dataset) -> Result<(Vec<String>, Vec<Series>)> {
+    let (mut frames, mut series) = (Vec::new(), Vec::new());
+    for frame in data.items(tags::REFERENCED_FRAME_OF_REFERENCE_SEQUENCE)? {
+        let path = [tags::RT_REFERENCED_STUDY_SEQUENCE, tags::RT_REFERENCED_SERIES_SEQUENCE];
+        for item in frame.nested(&path)? {
+            frames.push(frame.text(tags::FRAME_OF_REFERENCE_UID));
+            series.push(Series::referenced(&item)?);
+        }
+    }
+    Ok((frames, series))
+}
+
 impl StructureSet {
+    /// Those of its drawn structures, each once, or else the one that the file states.
+    pub fn frames(&self) -> Vec<&str> {
+        let drawn = self.structures.iter().filter(|structure| !structure.rings.is_empty());
+        let mut frames = Vec::new();
+        for frame in drawn.map(|structure| structure.frame.as_str()) {
+            if !frame.is_empty() && !frames.contains(&frame) {
+                frames.push(frame);
+            }
+        }
+        if frames.is_empty() && !self.identity.frame.is_empty() {
+            frames.push(&self.identity.frame);
+        }
+        frames
+    }
+
+    /// True also where either side states no frame of reference.
+    pub fn may_lie_in(&self, frame: &str) -> bool {
+        let frames = self.frames();
+        frame.is_empty() || frames.is_empty() || frames.contains(&frame)
+    }
+
+    /// The first image series that it refers to, by choice one in that frame of reference.
+    pub fn series_in(&self, frame: &str) -> Option<&Series> {
+        self.series.get(self.series_frames.iter().position(|stated| stated == frame).unwrap_or(0))
+    }
+
+    /// Whether another file holds the same set, by its UID and its content.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let is_same = |(a, b): (&Structure, &Structure)| {
+            (&a.name, &a.set, &a.frame, &a.rings) == (&b.name, &b.set, &b.frame, &b.rings)
+        };
+        (&self.uid, &self.identity.patient_id) == (&other.uid, &other.identity.patient_id)
+            && self.structures.len() == other.structures.len()
+            && self.structures.iter().zip(&other.structures).all(is_same)
+    }
+
     pub fn read(file: &File, monitor: &Monitor) -> Result<Self> {
         let data = file.dataset()?;
         // Observations come last, so a file that has them was not cut off before its contours.
@@ -89,30 +147,33 @@ impl StructureSet {
             return Err(missing(tags::ROI_CONTOUR_SEQUENCE));
         }
         let by_number = |sequence: Tag, number: Tag| -> Result<Numbered> {
-            let mut found = Numbered::new();
+            let mut items = Numbered::new();
             for item in data.items(sequence)? {
-                found.entry(key(item.number(number)?)).or_default().push(item);
+                items.entry(key(item.number(number).ok().flatten())).or_default().push(item);
             }
-            Ok(found)
+            Ok(items)
         };
         let owners = by_number(tags::STRUCTURE_SET_ROI_SEQUENCE, tags::ROI_NUMBER)?;
         let drawings = by_number(tags::ROI_CONTOUR_SEQUENCE, tags::REFERENCED_ROI_NUMBER)?;
-        let observations =
-            by_number(tags::RTROI_OBSERVATIONS_SEQUENCE, tags::REFERENCED_ROI_NUMBER)?;
         let mut warnings = Vec::new();
-        for number in drawings.keys() {
+        let mut leave_out = |what: &str, error: Warning| {
+            let message = format!("{what} left out: {}", error.message);
+            warnings.push(file.blame(Warning { message, ..error }));
+        };
+        let observations =
+            by_number(tags::RTROI_OBSERVATIONS_SEQUENCE, tags::REFERENCED_ROI_NUMBER)
+                .unwrap_or_else(|error| {
+                    leave_out("the structures' types are", error);
+                    Numbered::new()
+                });
+        let (series_frames, series) = referenced_series(&data).unwrap_or_else(|error| {
+            leave_out("the references to images are", error);
+            Default::default()
+        });
+        for number in drawings.keys().filter(|number| !owners.contains_key(number)) {
             let shown = number.map_or(f64::NAN, f64::from_bits);
-            match owners.get(number).map_or(0, Vec::len) {
-                0 => warnings.push(
-                    file.blame(fault(format!("contours of an unlisted ROI {shown} are left out."))),
-                ),
-                1 => {}
-                _ => {
-                    return Err(fault(format!(
-                    "several ROIs have the number {shown}, so their contours cannot be told apart."
-                )))
-                }
-            }
+            let what = format!("contours of an unlisted ROI {shown} are");
+            leave_out(&what, fault("no structure has that number."));
         }
 
         let rois = data.items(tags::STRUCTURE_SET_ROI_SEQUENCE)?;
@@ -120,8 +181,16 @@ impl StructureSet {
         let (label, points) = (data.text(tags::STRUCTURE_SET_LABEL), AtomicUsize::new(0));
         let read = |roi: &Dataset| {
             let number = roi.number(tags::ROI_NUMBER)?;
+            let is_shared = owners.get(&key(number)).is_some_and(|rois| rois.len() > 1);
+            if is_shared && drawings.contains_key(&key(number)) {
+                return Err(fault(format!(
+                    "several ROIs have the number {}, so their contours cannot be told apart.",
+                    number.unwrap_or(f64::NAN)
+                )));
+            }
             let observed = observations.get(&key(number)).into_iter().flatten();
-            let mut roles = observed.map(|found| found.text(tags::RTROI_INTERPRETED_TYPE));
+            let mut roles =
+                observed.map(|observation| observation.text(tags::RTROI_INTERPRETED_TYPE));
             let mut structure = Structure {
                 number,
                 name: roi.text(tags::ROI_NAME),
@@ -131,23 +200,29 @@ impl StructureSet {
                 ..Default::default()
             };
             for drawing in drawings.get(&key(number)).into_iter().flatten() {
-                structure
-                    .add(drawing, &points, monitor)
-                    .map_err(|error| error.about("structure", &structure.name))?;
+                structure.add(drawing, &points, monitor)?;
             }
             Ok(structure)
         };
-        let read: Vec<Result<Structure>> = rois.par_iter().with_max_len(1).map(read).collect();
-        let series = data.nested(&[
-            tags::REFERENCED_FRAME_OF_REFERENCE_SEQUENCE,
-            tags::RT_REFERENCED_STUDY_SEQUENCE,
-            tags::RT_REFERENCED_SERIES_SEQUENCE,
-        ])?;
+        let outcomes: Vec<Result<Structure>> = rois.par_iter().with_max_len(1).map(read).collect();
+        let mut structures = Vec::new();
+        for (roi, outcome) in rois.iter().zip(outcomes) {
+            match outcome {
+                Ok(structure) => structures.push(structure),
+                Err(error) if error.kind == Kind::File => leave_out(
+                    &format!("structure \"{}\" is", roi.text(tags::ROI_NAME)),
+                    error
+                        .hint("The other structures are read. For this one, export the set again."),
+                ),
+                Err(error) => return Err(error.about("structure", &roi.text(tags::ROI_NAME))),
+            }
+        }
         Ok(Self {
             identity: Identity::of(file, &data),
             uid: data.text(tags::SOP_INSTANCE_UID),
-            structures: read.into_iter().collect::<Result<_>>()?,
-            series: series.iter().map(Series::referenced).collect::<Result<_>>()?,
+            structures,
+            series,
+            series_frames,
             warnings,
         })
     }
@@ -172,9 +247,9 @@ impl Structure {
             let declared = contour.number(tags::NUMBER_OF_CONTOUR_POINTS)?.unwrap_or(0.0);
             // Writers disagree on whether a closing point counts, but more missing is data lost.
             if numbers.len() % 3 != 0 || declared > (numbers.len() / 3 + 1) as f64 {
-                let found = numbers.len();
+                let held = numbers.len();
                 return Err(fault(format!(
-                    "a contour declares {declared} points but holds {found} coordinates."
+                    "a contour declares {declared} points but holds {held} coordinates."
                 )));
             }
             let slab = length(&contour, CONTOUR_SLAB_THICKNESS);

@@ -2,22 +2,7 @@
 
 use super::dataset::Dataset;
 use super::image_planes::ImageStack;
-use dicom_core::Tag;
 use dicom_dictionary_std::tags;
-
-/// The attributes that every file of a study repeats, by their keywords.
-pub(super) const SHARED: [(&str, Tag); 10] = [
-    ("StudyDate", tags::STUDY_DATE),
-    ("StudyTime", tags::STUDY_TIME),
-    ("AccessionNumber", tags::ACCESSION_NUMBER),
-    ("ReferringPhysicianName", tags::REFERRING_PHYSICIAN_NAME),
-    ("PatientName", tags::PATIENT_NAME),
-    ("PatientID", tags::PATIENT_ID),
-    ("PatientBirthDate", tags::PATIENT_BIRTH_DATE),
-    ("PatientSex", tags::PATIENT_SEX),
-    ("StudyInstanceUID", tags::STUDY_INSTANCE_UID),
-    ("StudyID", tags::STUDY_ID),
-];
 
 #[derive(Clone, Default)]
 pub struct Study {
@@ -75,8 +60,4 @@ pub struct Slice {
     pub uid: String,
     /// Of its first pixel; NaN if the slice was only referred to.
     pub z: f64,
-}
-
-pub(super) fn shared_attributes(data: &Dataset) -> Vec<(String, String)> {
-    SHARED.iter().map(|&(keyword, tag)| (keyword.to_owned(), data.text(tag))).collect()
 }

@@ -1,6 +1,7 @@
 //! DICOM files, written (PS3.5 7, PS3.10 7). Implicit VR, since only that holds a contour over 64 KB.
 
-use super::study::{Study, SHARED};
+use super::study::Study;
+use super::study_attributes::SHARED;
 use crate::io::replace::replace;
 use crate::{Monitor, Result};
 use dicom_core::Tag;
