@@ -51,6 +51,7 @@ reference:
       - frameOfReference
       - structure3D-class
       - labelmap-class
+      - dicom-seg
       - DVH-class
       - zDVH-class
       - lists

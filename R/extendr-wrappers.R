@@ -63,6 +63,8 @@ core_write_masks <- function(specs, labels, colours, file, control) .Call(wrap__
 
 core_write_mesh <- function(specs, file, control) .Call(wrap__core_write_mesh, specs, file, control)
 
+core_image_histograms <- function(specs, images, options, control) .Call(wrap__core_image_histograms, specs, images, options, control)
+
 core_limits <- function(control) .Call(wrap__core_limits, control)
 
 core_check_limit <- function(name, count, hint, control) .Call(wrap__core_check_limit, name, count, hint, control)
@@ -70,6 +72,10 @@ core_check_limit <- function(name, count, hint, control) .Call(wrap__core_check_
 core_metrics <- function(specs, pairs, columns, dose, tolerance, control) .Call(wrap__core_metrics, specs, pairs, columns, dose, tolerance, control)
 
 core_scan_dicom <- function(files, control) .Call(wrap__core_scan_dicom, files, control)
+
+core_read_segmentation <- function(file, threshold, control) .Call(wrap__core_read_segmentation, file, threshold, control)
+
+core_write_segmentation <- function(specs, options, file, control) .Call(wrap__core_write_segmentation, specs, options, file, control)
 
 core_write_dicom <- function(rois, set, xor, file, control) .Call(wrap__core_write_dicom, rois, set, xor, file, control)
 

@@ -1,8 +1,9 @@
-#' Write masks to NIfTI, NRRD and MetaImage files
+#' Write masks to NIfTI, NRRD, MetaImage and DICOM SEG files
 #'
 #' The format follows the file's name: NIfTI-1 (`.nii`, `.nii.gz`), NRRD (`.nrrd`, and Slicer's
 #' `.seg.nrrd`) or MetaImage (`.mha`). The whole grid is written, and an existing file is replaced
-#' only once the new one is complete.
+#' only once the new one is complete. A `.dcm` file is a DICOM segmentation, for which
+#' [its own page][dicom-seg] gives the rules.
 #'
 #' A single binary map is written as bytes of 0 and 1, and a fractional map as floats from 0 to 1.
 #'
@@ -25,6 +26,7 @@
 #' @param reference The image whose grid the file gets: a NIfTI, NRRD or MetaImage file, the files
 #'   or folder of a DICOM series, a case that was read with its images, a labelmap or an array. The
 #'   slices of a DICOM series go in the order of their normal, as ITK reads them.
+#' @param type For a DICOM segmentation: `"binary"`, `"fractional"` or `"labelmap"`.
 #' @return `file`, invisibly.
 #' @seealso [read.labelmap()]
 #' @concept mask
@@ -38,11 +40,18 @@
 #'
 #' write.labelmap(as.labelmap(rt$structures[["Cochlea"]]), tempfile(fileext = ".nii.gz"))
 #' @export
-write.labelmap <- function(x, file, reference = NULL) {
+write.labelmap <- function(x, file, reference = NULL, type = NULL) {
   check_given(x, file)
   check_string(file)
   solids <- as_solids(x)
   if (length(solids) == 0) abort("argument", "`x` holds no structures.")
+  if (!is.null(type)) type <- check_choice(type, segmentation_types)
+  if (is_named_as_dicom(file)) {
+    options <- list(type = type, labels = label_values(solids), colours = segment_colours(solids))
+    write_segmentation(solids, file, reference %||% if (is(x, "RTdata")) x, options)
+    return(invisible(file))
+  }
+  if (!is.null(type)) abort("argument", "`type` is only for a DICOM segmentation, named \".dcm\".")
   maps <- if (is.null(reference)) on_own_grid(solids) else on_grid(solids, image_grid(reference))
   if (!is_solid(x)) maps <- Map(as_one_label, maps, names(maps))
   labels <- if (is_solid(x)) 1 else label_values(solids)

@@ -1,9 +1,9 @@
-#' Read masks and segmentations from NIfTI, NRRD and MetaImage files
+#' Read masks and segmentations from NIfTI, NRRD, MetaImage and DICOM SEG files
 #'
 #' The format follows the file's name: NIfTI-1 or NIfTI-2 (`.nii`, `.nii.gz`), NRRD (`.nrrd`, and
 #' Slicer's `.seg.nrrd`) or MetaImage (`.mha`). Headers with separate data files (`.nhdr`, `.mhd`)
 #' are read too: one file, a list or a numbered series. Voxels may be raw, text or compressed,
-#' except by bzip2.
+#' except by bzip2. A [DICOM segmentation][dicom-seg] may have any name.
 #'
 #' Coordinates become DICOM's, in mm, whichever convention the file has. In NIfTI the sform wins
 #' over the qform, unless it leads to an atlas and the qform to the scanner. A file that states no
@@ -65,6 +65,9 @@ read.labelmap <- function(file, label = NULL, outside = FALSE, threshold = NULL)
 # A file's `masks`, each with a `name`, a `label` and its `slots`; their `checksum`; and the
 # `frame` of reference, if the format has one.
 read_masks <- function(file, outside, threshold) {
+  if (is_dicom_file(file)) {
+    return(read_segmentation(file, threshold))
+  }
   call_core(core_read_masks, file_bytes(file), outside, threshold, progress = "Reading")
 }
 

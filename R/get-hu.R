@@ -1,7 +1,17 @@
-#' The image values within structures
+#' Histogram of the CT numbers or other image values in structures
 #'
-#' Counts the images' voxels whose centres lie in each structure, by their value: for CT, in
-#' Hounsfield units.
+#' Counts the image voxels whose centres lie in each structure, by their value. For CT, the values
+#' are Hounsfield units.
+#'
+#' By default the images' own values are counted, each voxel once, also where the slices are
+#' unevenly spaced. In two cases the values are interpolated, which narrows the histogram, and a
+#' message says so: where `resolution.xyz` asks for other samples, and where oblique or tilted
+#' images were resampled when they were read.
+#'
+#' Padding is left out, with a warning. It is the value that a scanner gives to the pixels outside
+#' its field of view. [read.DICOM.RT()] keeps its lowest and highest value as
+#' `attr(CT, "padding")`, if the files state it. Set that attribute yourself if they do not, or set
+#' it to `NULL` to count every voxel. Voxels that are `NA` are left out too.
 #'
 #' @param x A structure, labelmap or mesh, a list of them, or an [RTdata-class].
 #' @param CT An image array; by default that of `x`.
@@ -12,6 +22,9 @@
 #' @return A `histogram`, as from [graphics::hist()], or a named list of them. A structure that
 #'   reaches outside the images gives a warning.
 #' @inherit fromRadOnc source
+#' @concept Hounsfield units
+#' @concept CT number
+#' @concept intensity histogram
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' plot(get.HU(rt$structures[["PTV_B"]], rt$CT, resolution.HU = 5))
@@ -21,38 +34,58 @@ get.HU <- function(x, CT, resolution.xyz = NA, resolution.HU = 1, method = NULL)
   check_choice(method, "axial")
   width <- check_positive(resolution.HU)
   if (missing(CT)) CT <- if (is(x, "RTdata")) x@CT
+  if (is(CT, "RTdata")) CT <- CT@CT
   if (length(CT) == 0) {
     abort("argument", "there are no images.", hint = "Pass `CT = rt$CT`, from a case with images.")
   }
-  grid <- sampling_grid(CT, check_cell(resolution.xyz))
-  count <- function(map) {
-    index <- which(map@values > as.raw(0), arr.ind = TRUE)
-    values <- approx3D(CT, t(grid@origin + grid@spacing * (t(index) + map@offset - 1)))
-    # Rounding must not move a value on a bin's edge into the bin below.
-    bins <- floor(values[!is.na(values)] / width + 1e-6)
-    span <- if (length(bins) > 0) range(bins) else c(0, 0)
-    check_limit("bins", diff(span) + 1, "Raise `resolution.HU`.")
-    counts <- tabulate(bins - span[1] + 1, diff(span) + 1)
-    breaks <- seq(span[1], span[2] + 1) * width
-    parts <- list(
-      breaks = breaks, counts = counts, density = counts / sum(counts) / width,
-      mids = breaks[-1] - width / 2, xname = map@name, equidist = TRUE
-    )
-    structure(parts, class = "histogram")
+  images <- grid_spec(CT)
+  nodes <- images[c("x", "y", "z")]
+  samples <- Map(sample_positions, nodes, check_cell(resolution.xyz))
+  solids <- as_solids(x)
+  check_frames(solids, CT)
+  bins <- call_core(
+    core_image_histograms, solid_specs(solids), images,
+    c(samples, list(padding = padding_range(CT), width = as.double(width))),
+    progress = "Counting"
+  )
+  if (isTRUE(attr(CT, "resampled"))) {
+    inform("The images were resampled when they were read, so these values are interpolated.")
+  } else if (!identical(samples, nodes)) {
+    inform("`resolution.xyz` is not the images' own spacing, so these values are interpolated.")
   }
-  found <- lapply(as.labelmap(as_solids(x), grid, fractional = FALSE), count)
-  if (is_solid(x)) found[[1]] else found
+  histograms <- Map(as_histogram, bins, names(solids), width)
+  if (is_solid(x)) histograms[[1]] else structure(histograms, names = names(solids))
 }
 
-# Even voxels that fill the images' box. An NA in `spacing` is the images' own.
-sampling_grid <- function(CT, spacing) {
-  axes <- unname(grid_spec(CT)[c("x", "y", "z")])
-  own <- vapply(axes, function(nodes) c(diff(nodes), 1)[ceiling(length(nodes) / 2)], 0)
-  spacing <- ifelse(is.na(spacing), own, spacing)
-  ends <- vapply(axes, range, c(0, 0))
-  new("labelmap",
-    origin = ends[1, ] + (spacing - own) / 2, spacing = spacing,
-    size = pmax(round((ends[2, ] - ends[1, ] + own) / spacing), 1),
-    frame = attr(CT, "frame") %||% ""
+padding_range <- function(CT) {
+  padding <- attr(CT, "padding", exact = TRUE)
+  if (is.null(padding)) {
+    return(numeric())
+  }
+  is_range <- function(x) length(x) %in% 1:2 & !is.na(x)
+  as.double(range(check_numbers(padding, "one or two values", is_range, "attr(CT, \"padding\")")))
+}
+
+# The centres of even cells that fill the images along one axis, or the images' own nodes.
+sample_positions <- function(nodes, spacing) {
+  steps <- diff(nodes)
+  # Files round their positions, often to 0.01 mm.
+  if (is.na(spacing) || all(abs(steps - spacing) <= min(0.011, 0.02 * spacing))) {
+    return(nodes)
+  }
+  low <- nodes[1] - steps[1] / 2
+  high <- nodes[length(nodes)] + steps[length(steps)] / 2
+  count <- max(round((high - low) / spacing), 1)
+  check_limit("axis.cells", count, "Raise `resolution.xyz`.")
+  low + min(spacing, high - low) * (seq_len(count) - 0.5)
+}
+
+as_histogram <- function(bins, name, width) {
+  counts <- if (length(bins$counts) > 0) as.integer(bins$counts) else 0L
+  breaks <- (bins$first + seq(0, length(counts))) * width
+  parts <- list(
+    breaks = breaks, counts = counts, density = counts / sum(counts) / width,
+    mids = breaks[-1] - width / 2, xname = name, equidist = TRUE
   )
+  structure(parts, class = "histogram")
 }

@@ -15,6 +15,18 @@
 #' structure was drawn on (its Source Pixel Planes), they give its thickness, and each one without a
 #' contour is a gap.
 #'
+#' The segments of a [DICOM segmentation (SEG)][dicom-seg] become structures too, after those of the
+#' structure sets.
+#'
+#' @section Images:
+#' A series may have a file for each slice, or be enhanced (multi-frame). If it holds several phases,
+#' times or echoes of the same slices, one is read, with a warning: the one that the structures were
+#' drawn on, or else the first. Oblique and tilted images are resampled, with a message.
+#'
+#' The pixels outside a scanner's field of view keep their padding value, whose range is
+#' `attr(rt$CT, "padding")`. They are `NA` if the images are resampled, or if that value differs
+#' between slices. [get.HU()] leaves them out.
+#'
 #' @section Which dose is read:
 #' Of the doses of one plan, the first of these kinds that is present:
 #' 1. the dose of the whole plan;
@@ -46,8 +58,10 @@
 #' in one frame, which re-exported plans often have, are a warning.
 #'
 #' @section Encodings:
-#' Implicit and explicit VR, big-endian, deflated and run-length coded files are read, with or
-#' without a preamble. JPEG and its relatives are an error that names the one in use.
+#' Implicit and explicit VR, big-endian and deflated files are read, with or without a preamble.
+#' Pixels may be compressed by run-length coding, JPEG (lossless, baseline or 12-bit), JPEG-LS or
+#' JPEG 2000. Any other compression, such as High-Throughput JPEG 2000 or JPEG XL, is refused by
+#' name.
 #'
 #' @param path A folder, any number of files and folders, or one case from [findCases()].
 #' @param exclude Regular expressions. Files whose path below `path` matches one are left out.
@@ -68,6 +82,8 @@
 #' @concept RTSTRUCT
 #' @concept RTDOSE
 #' @concept RTPLAN
+#' @concept DICOM SEG
+#' @concept compressed CT
 #' @concept import
 #' @source The DICOM standard (NEMA PS3), parts 3 and 5.
 #' @examples

@@ -18,6 +18,8 @@ figures <- list(
 )
 
 seeds <- list(
+  segmentation = segmentation_samples(),
+  codecs = lapply(codec_samples(), function(stream) c(as.raw(c(19, 13, 0)), stream)),
   dicom = lapply(dicom_samples(), joined), labelmap_files = labelmap_samples(),
   mesh_files = mesh_samples(), overlap = figures, surface = figures,
   text = lapply(dvh_exports(), function(lines) charToRaw(paste0(lines, "\r\n", collapse = "")))

@@ -122,6 +122,8 @@ need_peers() {
   export PLANIMETER_PEERS="${PLANIMETER_PEERS:-$BUILD/peers}"
   need plastimatch plastimatch
   need dciodvfy dicom3tools
+  need dcmcjpeg dcmtk
+  need opj_compress libopenjp2-tools
   if [ ! -x "$PLANIMETER_PEERS/bin/pip" ]; then
     python3 -c 'import ensurepip' 2>/dev/null || apt_install "Python 3 with venv" python3-venv
     python3 -m venv "$PLANIMETER_PEERS"

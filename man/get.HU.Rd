@@ -2,7 +2,7 @@
 % Please edit documentation in R/get-hu.R
 \name{get.HU}
 \alias{get.HU}
-\title{The image values within structures}
+\title{Histogram of the CT numbers or other image values in structures}
 \source{
 The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 }
@@ -26,10 +26,24 @@ A \code{histogram}, as from \code{\link[graphics:hist]{graphics::hist()}}, or a 
 reaches outside the images gives a warning.
 }
 \description{
-Counts the images' voxels whose centres lie in each structure, by their value: for CT, in
-Hounsfield units.
+Counts the image voxels whose centres lie in each structure, by their value. For CT, the values
+are Hounsfield units.
+}
+\details{
+By default the images' own values are counted, each voxel once, also where the slices are
+unevenly spaced. In two cases the values are interpolated, which narrows the histogram, and a
+message says so: where \code{resolution.xyz} asks for other samples, and where oblique or tilted
+images were resampled when they were read.
+
+Padding is left out, with a warning. It is the value that a scanner gives to the pixels outside
+its field of view. \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} keeps its lowest and highest value as
+\code{attr(CT, "padding")}, if the files state it. Set that attribute yourself if they do not, or set
+it to \code{NULL} to count every voxel. Voxels that are \code{NA} are left out too.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 plot(get.HU(rt$structures[["PTV_B"]], rt$CT, resolution.HU = 5))
 }
+\concept{CT number}
+\concept{Hounsfield units}
+\concept{intensity histogram}

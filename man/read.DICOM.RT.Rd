@@ -67,6 +67,20 @@ in the order of \code{path}, and within a folder in that of their file names. Ea
 \code{set} and \code{file}; see \code{\link[=as.data.frame.structure.list]{as.data.frame.structure.list()}}. Where the file states the planes that a
 structure was drawn on (its Source Pixel Planes), they give its thickness, and each one without a
 contour is a gap.
+
+The segments of a \link[=dicom-seg]{DICOM segmentation (SEG)} become structures too, after those of the
+structure sets.
+}
+
+\section{Images}{
+
+A series may have a file for each slice, or be enhanced (multi-frame). If it holds several phases,
+times or echoes of the same slices, one is read, with a warning: the one that the structures were
+drawn on, or else the first. Oblique and tilted images are resampled, with a message.
+
+The pixels outside a scanner's field of view keep their padding value, whose range is
+\code{attr(rt$CT, "padding")}. They are \code{NA} if the images are resampled, or if that value differs
+between slices. \code{\link[=get.HU]{get.HU()}} leaves them out.
 }
 
 \section{Which dose is read}{
@@ -109,8 +123,10 @@ in one frame, which re-exported plans often have, are a warning.
 
 \section{Encodings}{
 
-Implicit and explicit VR, big-endian, deflated and run-length coded files are read, with or
-without a preamble. JPEG and its relatives are an error that names the one in use.
+Implicit and explicit VR, big-endian and deflated files are read, with or without a preamble.
+Pixels may be compressed by run-length coding, JPEG (lossless, baseline or 12-bit), JPEG-LS or
+JPEG 2000. Any other compression, such as High-Throughput JPEG 2000 or JPEG XL, is refused by
+name.
 }
 
 \examples{
@@ -118,7 +134,9 @@ rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 rt
 rt$structures
 }
+\concept{DICOM SEG}
 \concept{RTDOSE}
 \concept{RTPLAN}
 \concept{RTSTRUCT}
+\concept{compressed CT}
 \concept{import}

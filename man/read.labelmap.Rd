@@ -2,7 +2,7 @@
 % Please edit documentation in R/file-labelmap.R
 \name{read.labelmap}
 \alias{read.labelmap}
-\title{Read masks and segmentations from NIfTI, NRRD and MetaImage files}
+\title{Read masks and segmentations from NIfTI, NRRD, MetaImage and DICOM SEG files}
 \usage{
 read.labelmap(file, label = NULL, outside = FALSE, threshold = NULL)
 }
@@ -28,7 +28,7 @@ them, named by segment or by value.
 The format follows the file's name: NIfTI-1 or NIfTI-2 (\code{.nii}, \code{.nii.gz}), NRRD (\code{.nrrd}, and
 Slicer's \code{.seg.nrrd}) or MetaImage (\code{.mha}). Headers with separate data files (\code{.nhdr}, \code{.mhd})
 are read too: one file, a list or a numbered series. Voxels may be raw, text or compressed,
-except by bzip2.
+except by bzip2. A \link[=dicom-seg]{DICOM segmentation} may have any name.
 }
 \details{
 Coordinates become DICOM's, in mm, whichever convention the file has. In NIfTI the sform wins

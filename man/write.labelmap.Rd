@@ -2,9 +2,9 @@
 % Please edit documentation in R/file-labelmap-write.R
 \name{write.labelmap}
 \alias{write.labelmap}
-\title{Write masks to NIfTI, NRRD and MetaImage files}
+\title{Write masks to NIfTI, NRRD, MetaImage and DICOM SEG files}
 \usage{
-write.labelmap(x, file, reference = NULL)
+write.labelmap(x, file, reference = NULL, type = NULL)
 }
 \arguments{
 \item{x}{A \linkS4class{labelmap}, or a list of them whose voxels line up. With \code{reference}, also
@@ -15,6 +15,8 @@ structures, meshes or a case.}
 \item{reference}{The image whose grid the file gets: a NIfTI, NRRD or MetaImage file, the files
 or folder of a DICOM series, a case that was read with its images, a labelmap or an array. The
 slices of a DICOM series go in the order of their normal, as ITK reads them.}
+
+\item{type}{For a DICOM segmentation: \code{"binary"}, \code{"fractional"} or \code{"labelmap"}.}
 }
 \value{
 \code{file}, invisibly.
@@ -22,7 +24,8 @@ slices of a DICOM series go in the order of their normal, as ITK reads them.}
 \description{
 The format follows the file's name: NIfTI-1 (\code{.nii}, \code{.nii.gz}), NRRD (\code{.nrrd}, and Slicer's
 \code{.seg.nrrd}) or MetaImage (\code{.mha}). The whole grid is written, and an existing file is replaced
-only once the new one is complete.
+only once the new one is complete. A \code{.dcm} file is a DICOM segmentation, for which
+\link[=dicom-seg]{its own page} gives the rules.
 }
 \details{
 A single binary map is written as bytes of 0 and 1, and a fractional map as floats from 0 to 1.

@@ -56,8 +56,8 @@ report_growth <- function(job, more, usual, larger, needs = 10) {
 topics <- arguments[-(1:2)]
 if (length(topics) == 0) {
   topics <- c(
-    "reading", "overlap", "radonc", "strongest", "dvh", "transport", "labelmaps", "surfaces",
-    "threads", "growth", "cohort"
+    "reading", "images", "overlap", "radonc", "strongest", "dvh", "transport", "labelmaps",
+    "surfaces", "threads", "growth", "cohort"
   )
 }
 for (topic in topics) source(file.path("dev/bench", paste0(topic, ".R")))

@@ -198,6 +198,37 @@ def write_dose(folder: str, out: str, repeats: str) -> list[float]:
     return [0, 0]
 
 
+def repeat_slice(file: str, out: str, count: str) -> list[float]:
+    """A series of copies of one slice, 1 mm apart."""
+    import pydicom
+
+    image = pydicom.dcmread(file)
+    for index in range(int(count)):
+        image.SOPInstanceUID = pydicom.uid.generate_uid()
+        image.ImagePositionPatient = [0, 0, index]
+        image.save_as(Path(out, f"{index}.dcm"))
+    return [0, 0]
+
+
+def read_images(folder: str) -> list[float]:
+    """pydicom 3, with a series as one array in HU. Gives its sum."""
+    import pydicom
+    from pydicom.pixels import pixel_array
+
+    def decode() -> list[float]:
+        images = [pydicom.dcmread(file) for file in Path(folder).iterdir()]
+        images.sort(key=lambda image: image.ImagePositionPatient[2])
+        is_jpeg_ls = images[0].file_meta.TransferSyntaxUID in pydicom.uid.JPEGLSTransferSyntaxes
+        volume = np.empty((len(images), images[0].Rows, images[0].Columns))
+        for plane, image in zip(volume, images):
+            stored = pixel_array(image, decoding_plugin="pyjpegls" if is_jpeg_ls else "pylibjpeg")
+            np.multiply(stored, float(image.RescaleSlope), out=plane)
+            plane += float(image.RescaleIntercept)
+        return [volume.sum()]
+
+    return best_of(2, decode)
+
+
 def write_ct(folder: str, out: str, count: str) -> list[float]:
     """A series of 256 x 256 slices of noise, in the case's study."""
     import pydicom

@@ -27,6 +27,7 @@ jobs <- alist(
   conformity = conformityIndex(list(a, b, mesh)),
   isodose = isodoseStructure(dose, 40),
   samples = approx3D(dose, a$vertices),
+  histogram = suppressMessages(get.HU(a, dose, step / 2)),
   gradient = doseGradient(dose),
   dvh = calculate.DVH(a, dose, method = "axial"),
   agreement = compareDVH(cord(), cord()),
@@ -36,6 +37,8 @@ jobs <- alist(
   write.labelmap = write.labelmap(map, file("a.nii.gz")),
   read.labelmap = read.labelmap(file("a.nii.gz")),
   write.labels = write.labelmap(pair, file("a.seg.nrrd"), file("a.nii.gz")),
+  write.segmentation = write.labelmap(map, file("seg.dcm"), case_without_images),
+  read.segmentation = read.labelmap(file("seg.dcm")),
   write.mesh = write.mesh(mesh, file("a.stl")),
   read.mesh = read.mesh(file("a.stl")),
   replace = planimeter:::replace_file(file("b.stl"), function(to) file.copy(file("a.stl"), to)),
@@ -70,6 +73,7 @@ job_inputs <- function(planes, folder) {
   c(pair, list(
     pair = pair, planes = planes, step = step, file = file, mesh = as.mesh(pair$b),
     map = as.labelmap(pair$a, step), case = read_quietly(file("case")),
+    case_without_images = read_quietly(file("case/set")),
     dose = structure(dose, dimnames = list(nodes, nodes, nodes), dose.units = "Gy")
   ))
 }

@@ -36,9 +36,8 @@ test_that("get.HU() counts the voxels inside", {
   expect_identical(
     found[c("breaks", "counts")], list(breaks = c(-120, -90, -60, -30), counts = rep(6L, 3))
   )
-  expect_identical(
-    sum(get.HU(box(c(0, 9), c(0, 5), c(0, 8)), images, c(1, 1.25, 2))$counts), 9L * 4L * 4L
-  )
+  expect_message(finer <- get.HU(box(c(0, 9), c(0, 5), c(0, 8)), images, c(1, 1.25, 2)), "interp")
+  expect_identical(sum(finer$counts), 9L * 4L * 4L)
 })
 
 test_that("an object from RadOnc is converted, and refused until then", {

@@ -95,7 +95,10 @@ test_that("files that claim or hold too much are refused within 2 GB", {
       "declares 20000 x 20000 x 2 pixels" = dicom(dose(Rows = 20000, Columns = 20000)),
       "declares 729000000 bytes" = mask(c(3, 900, 900, 900)),
       "frame of its pixels is damaged" = dicom(
-        c(dose(Rows = 20000, Columns = 20000, PixelData = NULL), dicom_fragments(list(raw(64)))),
+        c(
+          dose(Rows = 7000, Columns = 7000, PixelData = NULL),
+          dicom_fragments(list(raw(64), raw(64)))
+        ),
         ".5"
       ),
       "truncated" = dicom(c(

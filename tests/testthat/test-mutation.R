@@ -61,6 +61,16 @@ test_that("damaged DICOM files are read or refused", {
   expect_sturdy(dicom_samples(), read, 40)
 })
 
+test_that("damaged compressed frames are read or refused", {
+  read <- function(file) read_quietly(compressed_ct(bytes_of(file), ".4.90"))
+  expect_sturdy(codec_samples(), read, 40)
+})
+
+test_that("damaged segmentations are read or refused", {
+  read <- function(file) list(read_quietly(file), structureVolume(read.labelmap(file)))
+  expect_sturdy(segmentation_samples(), read, 40)
+})
+
 test_that("damaged labelmap files are read or refused", {
   folder <- dirname(from_bytes("data1.raw", as.raw(rep(1, 24))))
   expect_sturdy(labelmap_samples(), function(file) structureVolume(read.labelmap(file)), 40, folder)

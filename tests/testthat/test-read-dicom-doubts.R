@@ -97,7 +97,7 @@ test_that("images that make no stack are left out", {
   refused(slice(3, ImagePositionPatient = c(0, 0, 8)), "repeat a position")
   refused(slice(3, ImagePositionPatient = c(2, 0, 12)), "differ in size")
   refused(slice(3, PixelSpacing = c(3, 3.5)), "differ in size")
-  refused(slice(3, NumberOfFrames = 2, PixelData = raw(48)), "multi-frame")
+  refused(slice(3, NumberOfFrames = 2, PixelData = raw(48)), "PerFrameFunctionalGroupsSequence")
 })
 
 test_that("of several series the longest is read, with a warning", {
@@ -107,14 +107,4 @@ test_that("of several series the longest is read, with a warning", {
     "2 image series", class = "planimeter_warning_file"
   )
   expect_near(rt$CT, round(small[, , 1:2] + 1024) - 1024)
-})
-
-test_that("compressed pixels are refused by the name of their compression", {
-  data <- dicom_dose(small, PixelData = NULL)
-  bytes <- c(dicom_bytes(data), dicom_fragments(list(raw(8))))
-  names <- c("50" = "as JPEG ", "70" = "lossless JPEG", "80" = "JPEG-LS", "90" = "JPEG 2000")
-  for (number in names(names)) {
-    file <- dicom_file(bytes, paste0(".4.", number))
-    expect_error(read_quietly(file), names[[number]], class = "planimeter_error_file")
-  }
 })

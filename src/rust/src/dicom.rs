@@ -67,6 +67,10 @@ pub fn image_of(image: &Image, attributes: &[(&str, &str)], session: &Session) -
     let labels = image.axes.iter().map(|axis| axis.nodes().iter().map(label).collect::<Vec<_>>());
     let texts = attributes.iter().map(|&(name, value)| (name, text_of(value)));
     let class = ("class", vec!["rtgrid", "array"].into());
+    let is_image = attributes.iter().all(|attribute| attribute.0 != "dose.units");
+    let resampled = (is_image && image.resampled).then(|| ("resampled", true.into()));
+    let padding = image.padding.map(|range| ("padding", range.to_vec().into()));
+    let texts = texts.chain(resampled).chain(padding);
     with_attributes(array, texts.chain([("dimnames", List::from_values(labels).into()), class]))
 }
 

@@ -1,4 +1,6 @@
-//! A stack of frames in any orientation, as a grid on the patient's ascending axes.
+//! A stack of slices in any orientation, as a grid on the patient's ascending axes.
+//!
+//! Flipped and swapped axes are undone by strides alone. An oblique stack is resampled trilinearly.
 
 use crate::axis::Axis;
 use crate::field::{self, Field, Grid};
@@ -30,7 +32,10 @@ pub struct Image {
     /// For each stored axis, the patient axis that it runs along, and whether it runs backward.
     turns: [(usize, bool); 3],
     frames: Frames,
+    /// Whether its values are interpolated, and so are not those of the file.
     pub resampled: bool,
+    /// The lowest and highest value that mark a pixel as no part of the image.
+    pub padding: Option<[f64; 2]>,
 }
 
 fn zeros(count: usize) -> Result<Vec<f64>> {
@@ -38,6 +43,11 @@ fn zeros(count: usize) -> Result<Vec<f64>> {
 }
 
 impl Lattice {
+    /// Whether its axes run along the patient's, so that it needs no resampling.
+    pub fn is_upright(&self) -> bool {
+        self.turns().is_some()
+    }
+
     fn turns(&self) -> Option<[(usize, bool); 3]> {
         let turns = self
             .directions
@@ -78,11 +88,17 @@ impl Image {
             nodes.sort_by(f64::total_cmp);
             axes[patient] = Axis::new(nodes)?;
         }
-        Ok(Self { axes, turns, frames, resampled: false })
+        Ok(Self { axes, turns, frames, resampled: false, padding: None })
     }
 
     fn unturned(axes: [Axis; 3], frames: Frames) -> Self {
-        Self { axes, turns: [(0, false), (1, false), (2, false)], frames, resampled: false }
+        Self {
+            axes,
+            turns: [(0, false), (1, false), (2, false)],
+            frames,
+            resampled: false,
+            padding: None,
+        }
     }
 
     /// An image of values that are already decoded.
@@ -123,6 +139,7 @@ impl Image {
         Ok(Self { resampled: true, ..Self::from_grid(Grid::owning(axes, values)?) })
     }
 
+    /// The number of values.
     pub fn voxels(&self) -> usize {
         self.axes.iter().map(Axis::count).product()
     }

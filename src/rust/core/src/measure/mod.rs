@@ -3,6 +3,7 @@
 //! The modules are listed from the foundations up: each imports only from those above it.
 
 mod integral; // the exact integral of a field over layers
+mod image_histogram; // the image values within a solid
 mod dvh; // dose-volume histograms
 mod emd; // the earth mover's distance
 mod surface_distance; // Hausdorff distance and its kin
@@ -13,6 +14,7 @@ mod metrics; // every measure of chosen pairs
 
 pub use dvh::{agreement, dvh, Dvh, DvhOptions, Sampling};
 pub use emd::{Difference, Distance, EmdOptions};
+pub use image_histogram::{ImageHistogram, ImageSampling};
 pub use metrics::{metrics_with, Comparison, Input, Metric, Subject};
 pub use overlap::dice_matrix;
 pub use pairs::{emd_matrix, Named};

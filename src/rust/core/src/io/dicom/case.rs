@@ -12,6 +12,7 @@ use super::file::Identity;
 use super::folder::{Folder, Remarks};
 use super::image_planes::image_stacks;
 use super::plan::Plan;
+use super::segmentation::{keep_beside, read_as_set};
 use super::series::read_series;
 use super::set_choice::{
     blame_patients, drop_copies, keep_for_plan, keep_in_frame, patient_warning, shared_frame,
@@ -78,6 +79,10 @@ impl Reading {
         let remarks = &mut self.remarks;
         self.sets =
             folder.read_each("RTSTRUCT", |file| StructureSet::read(file, monitor), remarks)?;
+        let mut segmentations =
+            folder.read_each("SEG", |file| read_as_set(file, monitor), remarks)?;
+        keep_beside(&mut segmentations, &self.sets, &mut remarks.warnings);
+        self.sets.append(&mut segmentations);
         remarks.pass_over(drop_copies(&mut self.sets), "identical to another");
         Ok(())
     }
@@ -182,9 +187,12 @@ impl Reading {
         let files = folder.files_of(modality);
         let drawn_on: Vec<&String> =
             self.sets.iter().flat_map(|set| &set.series).map(|series| &series.uid).collect();
+        let images = self.sets.iter().flat_map(|set| &set.series).flat_map(|series| &series.slices);
+        let referenced: Vec<&String> =
+            images.map(|image| &image.uid).chain(drawn_on.iter().copied()).collect();
         let frame = Some(self.case.study.frame.as_str()).filter(|frame| !frame.is_empty());
         let mut warnings = Vec::new();
-        let read = match read_series(&files, &drawn_on, frame, &mut warnings, monitor) {
+        let read = match read_series(&files, &referenced, frame, &mut warnings, monitor) {
             Ok(read) => read,
             Err(error) => return self.remarks.lost(modality, error),
         };

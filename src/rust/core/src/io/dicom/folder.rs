@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// What is read whichever images are asked for.
-const CASE_MODALITIES: [&str; 3] = ["RTSTRUCT", "RTDOSE", "RTPLAN"];
+const CASE_MODALITIES: [&str; 4] = ["RTSTRUCT", "SEG", "RTDOSE", "RTPLAN"];
 const ARCHIVE_ENDINGS: [&str; 7] = [".zip", ".7z", ".rar", ".tar", ".tar.gz", ".tgz", ".dcm.gz"];
 const ARCHIVE: &str = "packed in an archive";
 /// No more files than this get a warning of their own.
@@ -78,6 +78,7 @@ impl Remarks {
 pub fn left_out(modality: &str, error: Error) -> Warning {
     let part = match modality {
         "RTSTRUCT" => "a structure set is",
+        "SEG" => "a segmentation is",
         "RTDOSE" => "a dose is",
         "RTPLAN" => "a plan is",
         _ if IMAGE_MODALITIES.contains(&modality) => "the images are",

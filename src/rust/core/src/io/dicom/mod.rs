@@ -1,8 +1,10 @@
 //! DICOM-RT: structure sets, doses, plans and their images.
 
+mod big_endian; // pixels in the retired byte order
 mod case; // which files belong together
 mod charset; // text in any character set
 mod choice; // which doses make up the plan that the user wants
+pub mod codec; // compressed pixels
 mod completeness; // how much of its plan a dose holds
 mod dataset; // elements, borrowed from a file's bytes
 mod dose; // RT Dose
@@ -11,15 +13,16 @@ mod dose_sum; // the chosen doses as one grid
 mod export; // a structure set, written
 mod file; // what kind of file it is, and how it is encoded
 mod folder; // the files that are of use, each once
+mod functional_groups; // what a multi-frame image says of each frame
 mod image_planes; // where the images lie, from their headers
 mod pixels; // pixel data to numbers
 mod placement; // where a frame lies
 mod plan; // RT Plan
 mod prescription; // a plan's prescription, from its dose references
-mod recode; // pixel data that are not stored plainly
-mod run_length; // the one compression that is decoded
 mod scan; // a table of files, from their headers
+mod segmentation; // DICOM SEG, read and written
 mod series; // CT, MR and PET slices
+mod series_choice; // one volume from a series that holds several
 mod set_choice; // which structure sets go with the plan
 mod settle; // each structure's slices, gaps and volume
 mod skim; // a few attributes of a file, without the rest
@@ -38,6 +41,9 @@ pub use export::{write_structure_set, Export, Roi};
 pub use folder::left_out;
 pub use image_planes::{ImagePlane, ImageStack};
 pub use scan::{scan, Entry};
+pub use segmentation::{
+    read_segmentation, write_segmentation, SegmentationExport, SegmentationType,
+};
 pub use stored::StoredDvh;
 pub use structures::{Mark, Structure};
 pub use study::{Series, Slice, Study};

@@ -40,6 +40,11 @@ impl Item {
         self
     }
 
+    /// Unsigned shorts, or the two halves of a tag.
+    pub(super) fn shorts<const N: usize>(self, tag: Tag, values: [u16; N]) -> Self {
+        self.binary(tag, values.into_iter().flat_map(u16::to_le_bytes).collect())
+    }
+
     /// An empty sequence is left out.
     pub(super) fn sequence(mut self, tag: Tag, items: impl IntoIterator<Item = Self>) -> Self {
         let mut bytes = Vec::new();

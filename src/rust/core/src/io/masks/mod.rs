@@ -8,5 +8,6 @@ mod read;
 mod write;
 
 pub use super::volumes::Place;
+pub(super) use doubts::about_floor;
 pub use read::{checksum, read_masks, Mask};
 pub use write::{write_labels, write_mask, Labelled};
