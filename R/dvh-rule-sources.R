@@ -59,7 +59,7 @@ rules_from_table <- function(table) {
 }
 
 rules_from_text <- function(file) {
-  text <- read_text(file)
+  text <- with_cells_unbroken(read_text(file))
   labels_in <- function(line) {
     labels <- strsplit(line, separator_of(line) %||% "\n", fixed = TRUE)[[1]]
     trimws(labels, whitespace = "[\\s\"]")
@@ -75,6 +75,22 @@ rules_from_text <- function(file) {
     place = function(row) text_place(text, if (!is.null(row)) rows[row])
   )
   sheet_rules(sheet) %||% text_fault(text, header, "its header ", needed_columns)
+}
+
+# A quoted cell may run over several lines, which may each hold a rule.
+with_cells_unbroken <- function(text) {
+  is_open <- cumsum(count_in(text$lines, "\"")) %% 2 == 1
+  opens_cell <- grepl("(^|[,;\t])\"[^\"]*$", text$lines)
+  starts <- which(is_open & !c(FALSE, utils::head(is_open, -1)))
+  if (length(starts) == 0 || is_open[length(is_open)] || !all(opens_cell[starts])) {
+    return(text)
+  }
+  for (row in rev(which(is_open))) {
+    around <- c(sub(".*\"", "", text$lines[row]), sub("\".*", "", text$lines[row + 1]))
+    joint <- if (all(has_comparison(around))) " and " else " "
+    text$lines[row] <- paste0(text$lines[row], joint, text$lines[row + 1])
+  }
+  some_lines(text, -(which(is_open) + 1))
 }
 
 # A file without a header has a structure and a rule on each line.

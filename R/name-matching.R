@@ -35,8 +35,33 @@ blank_as_na <- function(x) replace(x, !nzchar(x), NA)
 # Letters and digits of any script, in lower case. A plus or a decimal point before a digit stays,
 # since "PTV+3" is not "PTV-3", nor "PTV_5.4" "PTV_54".
 plain_name <- function(name) {
-  name <- gsub("(?<=\\d)[.,](?=\\d)", "point", tolower(as_text(name)), perl = TRUE)
+  name <- gsub("(?<=\\d)[.,](?=\\d)", "point", tolower(one_encoding(name)), perl = TRUE)
   gsub("[^\\p{L}\\p{M}\\p{N}]", "", gsub("\\+ *(?=\\d)", "plus", name, perl = TRUE), perl = TRUE)
+}
+
+# Unicode has two ways to write a letter with an accent (macOS uses the second in files' names),
+# and wide forms of the ASCII characters.
+one_encoding <- function(name) {
+  name <- as_text(name)
+  if (!any(nchar(name, "bytes") > nchar(name))) {
+    return(name)
+  }
+  name <- tolower(chartr("\uff01-\uff5e", "!-~", name))
+  accents <- list(
+    c("\u0300", "aeiou", "\u00e0\u00e8\u00ec\u00f2\u00f9"),
+    c("\u0301", "aeiou", "\u00e1\u00e9\u00ed\u00f3\u00fa"),
+    c("\u0302", "aeiou", "\u00e2\u00ea\u00ee\u00f4\u00fb"),
+    c("\u0308", "aeiou", "\u00e4\u00eb\u00ef\u00f6\u00fc"),
+    c("\u0303", "ano", "\u00e3\u00f1\u00f5"),
+    c("\u030a", "a", "\u00e5"), c("\u0327", "c", "\u00e7")
+  )
+  for (accent in accents) {
+    for (letter in strsplit(accent[2], "")[[1]]) {
+      joined <- chartr(accent[2], accent[3], letter)
+      name <- gsub(paste0(letter, accent[1]), joined, name, fixed = TRUE)
+    }
+  }
+  name
 }
 
 # The positions in `names` of all that match one name, by the first step that finds any.

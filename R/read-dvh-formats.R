@@ -47,7 +47,8 @@ dvh_format_of <- function(text, type = NA) {
 }
 
 text_dvhs <- function(file, type, settings) {
-  text <- read_text(file, settings$encoding)
+  text <- with_units_in_labels(read_text(file, settings$encoding))
+  if (length(text$lines) == 0) text_fault(text, NULL, "it is empty.")
   format <- dvh_format_of(text, type)
   if (is.null(format) && is.na(type)) {
     text_fault(

@@ -135,5 +135,5 @@ has_eclipse_layout <- function(text) {
   is_row <- is_table_row(text)
   start <- fields$row[structure_field(fields, text, is_row)]
   title <- text$lines[match(TRUE, is_row & seq_along(is_row) > start) - 1]
-  grepl("^[^,;]*\\[[^,;]+\\][^,;]*\\[[^,;]+\\]\"?$", title)
+  grepl("^[^,;]*\\[[^,;]+\\][^,;]*\\[[^,;]+\\][^,;]*$", title)
 }

@@ -3,7 +3,7 @@
 # The curves that `read` finds in each table. A header matches `pattern` and stands above numbers;
 # `above` lines before it are part of it.
 curves_of_tables <- function(text, pattern, read, above = 0) {
-  number <- "(^|[,;\t|])[\\s\"]*[-+]?\\.?[0-9][-+0-9.,eE]*[\\s\"]*($|[,;\t|])"
+  number <- "(^|[,;\t|])[\\s\"]*[-+]?\\.?[0-9][-+0-9.,eE]*%?[\\s\"]*($|[,;\t|])"
   has_number <- replace(text$is_numeric, rows_matching(text, number), TRUE)
   matching <- rows_matching(text, pattern)
   headers <- matching[matching > above & has_number[matching + 1] %in% TRUE]
@@ -12,6 +12,10 @@ curves_of_tables <- function(text, pattern, read, above = 0) {
   headers <- if (all(numbered)) utils::head(headers, 1) else headers[!numbered]
   if (length(headers) == 0) {
     text_fault(text, NULL, "it has no header with units above rows of numbers.")
+  }
+  above_all <- rle(has_number[seq_len(headers[1] - above - 1)])
+  if (any(above_all$values & above_all$lengths > 2)) {
+    text_warning(text, headers[1], "the rows of numbers above this header are not read.")
   }
   # The lines after a table's last number are a footer, or the next table's title.
   last_number <- cummax(seq_along(has_number) * has_number)
@@ -28,6 +32,26 @@ curves_of_tables <- function(text, pattern, read, above = 0) {
   unlist(Map(one, firsts, headers, lasts), recursive = FALSE)
 }
 
+# The text with each unit in plain brackets after its label. A sheet may have a row of units under
+# its header, and an East Asian keyboard types wide brackets.
+with_units_in_labels <- function(text) {
+  unit <- "\\s*(c?gy|%|cc|ml|cm[^\\s,;\t])\\s*"
+  wide <- paste0("[\uff08\uff3b]", unit, "[\uff09\uff3d]")
+  rows <- rows_matching(text, wide)
+  text$lines[rows] <- gsub(wide, "(\\1)", text$lines[rows], ignore.case = TRUE, perl = TRUE)
+
+  rows <- rows_matching(text, paste0("^(?:[\\s\",;]*+[[(]?", unit, "[])]?)++\"?$"))
+  rows <- Filter(function(row) row > 1 && !is.null(separator_of(text$lines[row - 1])), rows)
+  for (row in rows) {
+    separator <- separator_of(text$lines[row - 1])
+    cells <- split_cells(text, row - 1:0, separator)
+    units <- sub("^[[(]?(.+?)[])]?$", " (\\1)", cells[2, ], perl = TRUE)
+    labels <- paste0("\"", gsub("\"", "\"\"", cells[1, ]), units, "\"")
+    text$lines[row - 1] <- paste(labels, collapse = separator)
+  }
+  if (length(rows) > 0) some_lines(text, -rows) else text
+}
+
 # One curve for each pair of a dose column and a volume column.
 column_curves <- function(text, table, names, doses, volumes, stated = list(list())) {
   if (length(volumes) == 0 || length(doses) == 0 || max(volumes) > ncol(table$cells)) {
@@ -35,6 +59,10 @@ column_curves <- function(text, table, names, doses, volumes, stated = list(list
   }
   units <- table$units %||% unit_in(table$header[nrow(table$header), ])
   table$cells[, -c(doses, volumes)] <- ""
+  for (column in which(units == "%")) {
+    signed <- endsWith(table$cells[, column], "%")
+    table$cells[signed, column] <- sub(" ?%$", "", table$cells[signed, column])
+  }
   numbers <- as_numbers(without_missing_marks(table$cells), text, table$rows)
   one <- function(name, dose, volume, stated) {
     new_curve(

@@ -123,7 +123,7 @@ folder_exports <- function(folder, type, settings) {
     return(if (all(dicom)) files else files[!dicom])
   }
   is_export <- function(file) {
-    format <- function() dvh_format_of(read_text(file, settings$encoding))
+    format <- function() dvh_format_of(with_units_in_labels(read_text(file, settings$encoding)))
     !is.null(tryCatch(format(), planimeter_error = function(error) NULL))
   }
   # DICOM files may lack their mark, so it takes an export to make a folder of exports.

@@ -7,6 +7,7 @@ name_tokens <- function(name) {
     0xe0:0xe4, 0xe7:0xef, 0xf1:0xf6, 0xf9:0xfc, 0xc4, 0xc9, 0xd6, 0xdc
   ))
   name <- chartr(accented, "aaaaaceeeeiiiinooooouuuuAEOU", gsub("\u0153", "oe", name))
+  name <- gsub("\\p{M}", "", name, perl = TRUE)
   boundaries <- c(
     "([a-z])([A-Z])", "([A-Z])([A-Z][a-z]{2})", "([A-Za-z])([0-9])", "([0-9])([A-Za-z])"
   )

@@ -66,6 +66,7 @@ test_that("sheets are read as people keep them", {
     c("Protocol 7", "OAR\tDmax (Gy)\tDmean\tV20Gy (%)", "Cord\t<45\t-\t<35", "Source: a book"),
     c("Structure,Metric,Upper limit (Gy)", "Cord,Dmax,45", "Cord,V20,35%", "Note: a, b, c, d"),
     c("Structure,Constraint", "Cord,Dmax<45Gy", "Organ,Rule", "Cord,V20<35%"),
+    c("Structure,\"Dose", "constraint\"", "Cord,\"Dmax < 45 Gy", "V20 < 35%\""),
     c("# Protocol 7", "Cord: Dmax < 45 Gy", "Cord,V20 < 35%")
   )
   for (lines in sheets) expect_equal(checked(saved_as(lines))$margin, c(15, -15), label = lines[1])

@@ -17,6 +17,7 @@ test_that("the strictest step that finds a name decides", {
   expect_identical(find_name("Ptv_1", names), 2:3)
   expect_identical(find_name("PTV1", names), 1:3)
   for (other in c("PTV+3", "PTV_5.4", "?", "")) expect_identical(find_name(other, names), integer())
+  expect_identical(find_name("RU\u0308CKEN \uff21", c("rucken a", "r\u00fccken a")), 2L)
   expect_error(match_names("PTV1", names, "x"), "all match", class = "planimeter_error_argument")
 })
 
