@@ -14,7 +14,8 @@ metric_kinds <- function() {
 
 # The words for each kind, without spaces.
 kind_spellings <- c(
-  volume = "(total|structure)?vol(ume)?", mean = "(d|dose)?(mean|average|avg|ave)(dose)?|mld|mhd",
+  volume = "(total|structure)?vol(ume)?",
+  mean = "(d|dose)?(mean|average|avg|ave)(dose)?|mld|mhd|dmoy",
   min = "(d|dose)?min(imum)?(point)?(dose)?", median = "(d|dose)?median(dose)?|dmed",
   max = "(d|dose|point)?max(imum)?(point)?(dose)?|pointdose", d = "d|dose(at|to)?(volume)?",
   dc = "dc", v = "v|vol(ume)?(at|receiving)(dose)?", cv = "cv|mvs"
@@ -27,7 +28,7 @@ plain_notation <- function(text) {
   text <- tolower(chartr(typeset, "0123456789<>%   ", as_text(text)))
   changes <- list(
     c("\u2264|\u2266|\u2a7d|=<|< =", "<="), c("\u2265|\u2267|\u2a7e|=>|> =", ">="),
-    c("\u2013|\u2014", "-"), c("per ?cent", "%"),
+    c("\u2013|\u2014", "-"), c("per ?cent|vol\\.?[ -]?%", "%"), c("(gy|cc|%)\\.$", "\\1"),
     c("cm(\u00b3|\\^?3)|(?<![a-z])(ml|ccm)(?![a-z])", "cc"),
     c("gy ?\\(rbe\\)|gy[ _]?rbe|gye(?![a-z])|grays?|(?<![a-z])cge", "gy"),
     c("[*\u2020\u2021\u00a7\u00b9\u00b2\u00b3]+(?=\\s*($|[<>(]))", ""),

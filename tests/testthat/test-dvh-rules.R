@@ -17,6 +17,7 @@ test_that("rules are understood as people type them", {
     "D95%[%] >= 95" = c("D95% \u2265 95%", "D95 >= 95% of Rx", "D95 (%) => 95"),
     "D0.03cc[Gy] < 45" = c("D0,03cc < 45 Gy", "Dmax(0.03cc) < 45 Gy", "D0.03 cm3 < 45Gy"),
     "CV15Gy[cc] > 700" = c("CV15Gy > 700cc", "MVS15Gy > 700 cc"),
+    "V50Gy[%] <= 0" = c("V50Gy = 0%", "V50 <= 0", "V50 <= 0 Vol.-%."),
     "Min[cGy] > 900" = "Dmin > 900 cGy", "Volume[cc] > 5" = "Volume > 5"
   )
   for (meaning in names(meanings)) {
