@@ -66,7 +66,7 @@ dvhs_to_measure <- function(x) {
   held <- lapply(structures, function(one) one@DVH)
   has_curves <- any(vapply(held, function(dvh) length(dvh@doses) > 0, NA))
   dvhs <- if (length(x@dose) == 0 && has_curves) held else calculate.DVH(x)
-  structure(as_dvhs(dvhs, "x"), sets = vapply(structures, function(one) one@set[1], ""))
+  structure(as_dvhs(dvhs, "x"), sets = set_labels(structures))
 }
 
 # Adds the columns that tell DVHs of one name apart. `positions` gives each row's DVH, or NA.
