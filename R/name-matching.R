@@ -56,10 +56,9 @@ one_encoding <- function(name) {
     c("\u030a", "a", "\u00e5"), c("\u0327", "c", "\u00e7")
   )
   for (accent in accents) {
-    for (letter in strsplit(accent[2], "")[[1]]) {
-      joined <- chartr(accent[2], accent[3], letter)
-      name <- gsub(paste0(letter, accent[1]), joined, name, fixed = TRUE)
-    }
+    apart <- paste0(strsplit(accent[2], "")[[1]], accent[1])
+    joined <- strsplit(accent[3], "")[[1]]
+    for (index in seq_along(apart)) name <- gsub(apart[index], joined[index], name, fixed = TRUE)
   }
   name
 }

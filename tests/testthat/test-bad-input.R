@@ -234,6 +234,7 @@ s3_methods <- list(
   rev.planimeter.list = trial(rev, x = pair),
   subset.DVH.list = trial(subset, x = dvhs, structure = "Cord", constraint = "Dmean > 17(Gy)"),
   t.test.DVH.list = trial(t.test, x = dvhs, y = dvhs[2:3], conf.level = 0.9),
+  "[.metric.table" = trial(via(function(x) x[-1]), x = dvhMetrics(dvh, "Dmax")),
   wilcox.test.DVH.list = trial(wilcox.test, x = dvhs, y = dvhs[2:3], conf.int = FALSE)
 )
 
