@@ -61,3 +61,12 @@ test_that("synonyms come first, from a vector, a table or a file", {
   expect_error(standardNames("a", c(a = "A", a = "B")), "more than one")
   expect_error(standardNames("a", c("A", "B")), class = "planimeter_error_argument")
 })
+
+test_that("synonyms pair names only where they are asked for", {
+  reference <- c("Parotid_L", "Cord", "Target", "Liver")
+  test <- c("myelon", "Liver_opt", "boost", "parotid_gland_left")
+  partners <- function(synonyms) pair_names(reference, test, synonym_keys(synonyms))
+  expect_identical(partners(NULL), rep(NA_integer_, 4))
+  expect_identical(partners(TRUE), c(4L, 1L, NA, NA))
+  expect_identical(partners(c(Boost = "target", myelon = NA)), c(4L, NA, 3L, NA))
+})
