@@ -38,8 +38,10 @@ reference:
       - approx3D
       - doseGradient
       - get.HU
+      - sumDoses
+      - resampleGrid
   - title: Radiobiology
-    contents: [gEUD, LQE]
+    contents: [EQD2, gEUD, LQE]
   - title: Figures
     contents: [plotSlice, plotFlow, plotMetrics, plot.DVH, plot.structure3D, autoplot.DVH]
   - title: Cohorts and reports

@@ -41,6 +41,7 @@ as.labelmap <- function(x, grid = 1, fractional = TRUE, model = "slab", caps = "
     progress = "Making labelmaps"
   )
   maps <- Map(with_label_of, converted(solids, solids, slots, new_labelmap), solids)
+  maps <- lapply(maps, function(map) with_frame(map, shared_frame(map, grid)))
   if (is_solid(x)) maps[[1]] else maps
 }
 

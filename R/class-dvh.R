@@ -5,7 +5,11 @@ setClassUnion("planimeter.volumes", c("numeric", "matrix"))
 #'
 #' One structure's curve and summary doses, as [calculate.DVH()] returns them. [dvhMetrics()] and
 #' [as.data.frame()][as.data.frame.DVH] work on any combination of the three types below.
-#' `new("DVH", ...)` builds one from slots given by name.
+#' `new("DVH", ...)` builds one from the slots below, by name or in RadOnc's order. A choice may be
+#' shortened, as in `type = "cum"`.
+#'
+#' `x$frame` is its [frame of reference][frameOfReference], `x$quantity` that of its [grid][rtgrid]
+#' (such as `"EQD2"`, with the alpha/beta in `x$aB`), and `x$colour` the colour of its structure.
 #'
 #' @slot patient,ID The patient's name and identifier.
 #' @slot structure.name The structure's name.
@@ -14,7 +18,8 @@ setClassUnion("planimeter.volumes", c("numeric", "matrix"))
 #'   `"cumulative"`: `volumes` receive at least `doses`.
 #' @slot doses,volumes The curve.
 #' @slot dose.type `"absolute"`, or `"relative"` for per cent.
-#' @slot dose.units `"Gy"` or `"cGy"`; `"%"` for a relative grid whose reference is unknown.
+#' @slot dose.units `"Gy"` or `"cGy"`; `"%"` for a relative grid whose reference is unknown. The DVH
+#'   of a grid that is not a dose has that grid's units.
 #' @slot volume.type `"absolute"` for cc, or `"relative"` for per cent.
 #' @slot dose.min,dose.max,dose.mean,dose.median,dose.mode,dose.STD Summaries of the dose, on the
 #'   scale of `doses`; `NA` if unknown.
@@ -75,20 +80,36 @@ setClass("zDVH", contains = "DVH")
 
 setAs("zDVH", "DVH", function(from) flat_dvh(from))
 
-flat_dvh <- function(x) {
-  if (!inherits(x, "zDVH") && !is.matrix(x@volumes)) {
-    return(x)
-  }
-  slots <- attributes(x)[slotNames("DVH")]
-  assemble("DVH", replace(slots, "volumes", list(rowSums(as.matrix(x@volumes)))))
-}
+#' @export
+optional_fields.DVH <- function(x) list(frame = "", quantity = "", aB = NA_real_, colour = "")
 
-setMethod("initialize", "DVH", function(.Object, ...) check_object(set_slots(.Object, list(...))))
+setMethod("initialize", "DVH", function(.Object, ...) {
+  check_object(revise(.Object, by_position(list(...), positional_dvh_slots)))
+})
 
-dvh_choices <- list(
-  type = c("cumulative", "differential"), dose.type = c("absolute", "relative"),
-  volume.type = c("absolute", "relative"), dose.units = c("Gy", "cGy", "%")
+positional_dvh_slots <- c(
+  "patient", "ID", "structure.name", "structure.volume", "type", "dose.max", "dose.min",
+  "dose.mean", "dose.median", "dose.mode", "dose.STD", "conf.index", "equiv.sphere", "gradient",
+  "plan.sum", "dose.rx", "dose.fx", "rx.isodose", "doses", "dose.type", "dose.units", "volumes",
+  "volume.type"
 )
+
+# RadOnc's scripts shorten the choices, and give identifiers as numbers.
+#' @export
+revise.DVH <- function(x, values) {
+  for (name in intersect(names(values), names(dvh_choices))) {
+    choices <- dvh_choices[[name]]
+    position <- if (is_string(values[[name]])) pmatch(values[[name]], choices) else NA
+    if (!is.na(position)) values[[name]] <- choices[position]
+  }
+  for (name in intersect(names(values), c("patient", "ID"))) {
+    value <- values[[name]]
+    if (is.factor(value) || is_number(value)) {
+      values[[name]] <- format(value, scientific = FALSE, digits = 15, trim = TRUE)
+    }
+  }
+  set_slots(x, values)
+}
 
 #' @export
 format.DVH <- function(x, ...) {

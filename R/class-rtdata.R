@@ -3,6 +3,9 @@
 #' What [read.DICOM.RT()] returns. It is plain R data, so `saveRDS()`, knitr's cache and parallel
 #' workers all work with it.
 #'
+#' The DVHs stored with its structures follow the case. `x$dose <- value` calculates them again, or
+#' drops those that the new dose does not cover. `x$plan <- value` updates their prescription.
+#'
 #' @slot name,ID The patient's name and identifier.
 #' @slot structures A [structure.list-class].
 #' @slot dose An [rtgrid], in `"Gy"`, `"cGy"` or `"%"`. It has length 0 if there is no dose.
@@ -29,7 +32,15 @@ setClass(
 )
 
 setMethod("initialize", "RTdata", function(.Object, ...) {
-  check_object(set_slots(.Object, list(...)))
+  # RadOnc's constructor takes these by position, and the dose's units as an argument.
+  values <- by_position(list(...), c("name", "CT", "dose", "dose.units", "structures"))
+  units <- values[["dose.units"]]
+  values[["dose.units"]] <- NULL
+  case <- check_object(set_slots(.Object, values))
+  if (!is.null(units) && length(case@dose) > 0) {
+    attr(case@dose, "dose.units") <- check_choice(units, c("cGy", "Gy", "%"), "dose.units")
+  }
+  without_foreign_dvhs(case)
 })
 
 # The patient is left out, since printed objects end up in reports.

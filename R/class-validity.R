@@ -115,9 +115,17 @@ check_optional_fields <- function(x) {
   }
 }
 
+dvh_choices <- list(
+  type = c("cumulative", "differential"), dose.type = c("absolute", "relative"),
+  volume.type = c("absolute", "relative"), dose.units = c("Gy", "cGy", "%")
+)
+
 check_curve <- function(x) {
   slots <- attributes(x)
-  for (name in names(dvh_choices)) {
+  # The DVH of a gradient or an image has the units of that grid.
+  any_units <- is_string(slots$dose.units) && is_string(slots$quantity) &&
+    !slots$quantity %in% c("", "physical", "effective", "EQD2", "BED")
+  for (name in setdiff(names(dvh_choices), if (any_units) "dose.units")) {
     choices <- dvh_choices[[name]]
     if (!slots[[name]] %in% choices) slot_fault(x, name, paste("one of", quoted(choices)))
   }

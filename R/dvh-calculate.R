@@ -12,8 +12,11 @@
 #' Dose keeps its edge value for half a voxel past the outer nodes. Beyond that, and around `NA`
 #' nodes, it counts as 0, with a warning that gives the share of the structure that is covered.
 #'
+#' Any grid has a DVH: a difference with negative values, a gradient or an image. A grid's own
+#' `prescription` and `fractions` are used in place of those of the case's plan.
+#'
 #' @param x A structure, labelmap or mesh, a list of them, or an [RTdata-class].
-#' @param dose A dose array, as in [RTdata-class]; by default that of `x`.
+#' @param dose An [rtgrid], or a case for its dose; by default that of `x`.
 #' @param resolution.xyz The longest cell along x, y and z, in mm. `NULL`, or `NA` for one axis,
 #'   lets the size of the structure decide.
 #' @param resolution.dose The width of a bin in Gy, or in per cent for a relative dose. The default
@@ -46,24 +49,34 @@ calculate.DVH <- function(x, dose, resolution.xyz = NULL, resolution.dose = NULL
   if (own_dose && !is(x, "RTdata")) {
     abort("dose", "a DVH needs a dose grid.", hint = "Pass `dose = rt$dose`.")
   }
-  grid <- grid_spec(if (own_dose) x@dose else dose, "dose")
+  if (own_dose) dose <- x
+  grid <- grid_spec(dose, "dose")
   units <- grid_units(grid$values, dose.units)
   method <- check_choice(method, c("fractional", "ATC", "binary", "surface", "axial"))
   if (method == "surface") model <- "mesh"
   per_gray <- if (units$grid == "cGy") 100 else 1
   bin <- if (!is.null(resolution.dose)) check_positive(resolution.dose) * per_gray
+  usual_bin <- if (units$grid %in% dose_units) 0.01 * per_gray else 1
   check_frames(solids, grid$values)
 
-  found <- call_core(
-    core_dvhs, solid_specs(solids, model, caps), grid, method == "binary", bin, 0.01 * per_gray,
-    check_cell(resolution.xyz),
+  specs <- solid_specs(solids, model, caps)
+  histograms <- call_core(
+    core_dvhs, specs, grid, method == "binary", bin, usual_bin, check_cell(resolution.xyz),
     progress = "Calculating DVHs"
   )
-  about <- if (is(x, "RTdata")) case_slots(x, units$result, own_dose)
-  dvhs <- unname(Map(new_dvh, found, names(solids), list(units), list(about)))
+  patient <- if (is(x, "RTdata")) list(patient = x@name, ID = x@ID)
+  about <- c(patient, plan_slots(dose, units$result), quantity_fields(grid$values, units$grid))
+  dvh_of <- function(histogram, solid, name, covered) {
+    histogram$covered <- min(histogram$covered, covered)
+    fields <- list(frame = shared_frame(solid, grid$values), colour = attr(solid, "colour"))
+    fields <- Filter(function(field) is_string(field) && nzchar(field), fields)
+    new_dvh(histogram, units, c(list(structure.name = name), about, fields))
+  }
+  covered <- covered_by_parts(specs, grid$values)
+  dvhs <- unname(Map(dvh_of, histograms, solids, names(solids), covered))
   if (method == "axial") {
-    layers <- call_core(core_layer_dvhs, solid_specs(solids, model, caps), grid, found[[1]]$bin)
-    dvhs <- Map(new_zdvh, dvhs, layers)
+    layers <- call_core(core_layer_dvhs, specs, grid, histograms[[1]]$bin)
+    dvhs <- Map(new_zdvh, dvhs, layers, lapply(histograms, `[[`, "negative_bins"))
   }
   if (is_solid(x)) dvhs[[1]] else assemble("DVH.list", list(structures = dvhs))
 }
@@ -74,54 +87,81 @@ check_cell <- function(x, arg = arg_name(substitute(x))) {
   rep_len(as.double(check_numbers(cell, "three positive lengths in mm, or NA", fits, arg)), 3)
 }
 
+# The units of the grid and of the result, and the factor from one to the other.
 grid_units <- function(dose, dose.units) {
   wanted <- if (!is.null(dose.units)) check_choice(dose.units, dose_units)
-  own <- attr(dose, "dose.units") %||% wanted
-  if (!is_string(own) || !toupper(own) %in% toupper(dose_units)) {
-    abort(
-      "dose", "the dose's units must be one of ", quoted(dose_units), ", not ", describe(own), ".",
-      hint = "Subsetting an array drops them. Set `attr(dose, \"dose.units\") <- \"Gy\"`."
-    )
+  stated <- stated_units(dose) %||% grid_trait(dose, "dose.units") %||% wanted
+  if (!isTRUE(stated %in% dose_units)) {
+    stated <- other_units(dose, stated, wanted)
+    return(list(grid = stated, result = stated, scale = 1))
   }
-  own <- dose_units[toupper(dose_units) == toupper(own)]
-  wanted <- wanted %||% own
-  if ((own == "%") != (wanted == "%")) {
+  wanted <- wanted %||% stated
+  if ((stated == "%") != (wanted == "%")) {
     abort(
-      "dose", "a dose in ", own, " cannot be turned into ", wanted, " without a prescription.",
+      "dose", "a dose in ", stated, " cannot be turned into ", wanted, " without a prescription.",
       hint = "Leave `dose.units` out, and give `prescription` to dvhMetrics()."
     )
   }
-  list(grid = own, result = wanted, scale = if (own == wanted) 1 else gray[[own]] / gray[[wanted]])
+  list(grid = stated, result = wanted, scale = unit_factor(stated, wanted))
 }
 
-# The plan describes the case's own dose only.
-case_slots <- function(case, units, own_dose) {
-  plan <- if (own_dose) case@plan
+# Those of a grid that is not a dose; "" if it has none.
+other_units <- function(grid, stated, wanted) {
+  is_gradient <- is_string(stated) && endsWith(stated, "/mm")
+  is_other <- is_gradient || inherits(grid, "rtgrid") && is.na(dose_quantity(grid))
+  if (!is_other || !is.null(wanted) || !is_string(stated %||% "")) {
+    abort(
+      "dose", "the dose's units must be one of ", quoted(dose_units), ", not ", describe(stated),
+      ".",
+      hint = "State them with `as.rtgrid(dose, dose.units = \"Gy\")`."
+    )
+  }
+  stated %||% ""
+}
+
+# A case's relative dose need not be relative to its plan's prescription.
+plan_slots <- function(dose, units) {
+  if (!units %in% dose_units) {
+    return(list(dose.units = units))
+  }
+  plan <- planned(if (units == "%" && is(dose, "RTdata")) dose@dose else dose)
+  if (units == "%" && !is.na(plan$prescription)) units <- "Gy"
   list(
-    patient = case@name, ID = case@ID, dose.fx = plan$fractions %||% NA_real_,
-    dose.rx = if (units == "%") NA_real_ else (plan$prescription %||% NA_real_) / gray[[units]]
+    dose.units = units, dose.fx = planned(dose)$fractions,
+    dose.rx = unname(plan$prescription / gray[units])
   )
 }
 
-new_dvh <- function(found, name, units, about) {
-  doses <- (seq_along(found$volumes) - 0.5) * (found$bin * units$scale)
+quantity_fields <- function(grid, units) {
+  quantity <- Find(is_string, list(grid_trait(grid, "quantity"), if (!units %in% dose_units) "other"))
+  c(list(quantity = quantity), Filter(is_number, list(aB = grid_trait(grid, "aB"))))
+}
+
+new_dvh <- function(histogram, units, about) {
+  bins <- seq_along(histogram$volumes) - histogram$negative_bins
+  summaries <- c(
+    dose.min = "lowest", dose.max = "highest", dose.mean = "mean", dose.STD = "deviation",
+    dose.median = "median", dose.mode = "mode"
+  )
   slots <- list(
-    structure.name = name, structure.volume = found$volume, covered = found$covered,
-    type = "differential", volume.type = "absolute", doses = doses, volumes = found$volumes,
-    dose.type = if (units$result == "%") "relative" else "absolute", dose.units = units$result,
-    dose.min = found$lowest * units$scale, dose.max = found$highest * units$scale,
-    dose.mean = found$mean * units$scale, dose.STD = found$deviation * units$scale,
-    dose.median = found$median * units$scale, dose.mode = found$mode * units$scale,
-    equiv.sphere = (6 * found$volume / pi)^(1 / 3)
+    structure.volume = histogram$volume, covered = histogram$covered, type = "differential",
+    volume.type = "absolute", doses = (bins - 0.5) * (histogram$bin * units$scale),
+    volumes = histogram$volumes, dose.type = if (units$result == "%") "relative" else "absolute",
+    equiv.sphere = (6 * histogram$volume / pi)^(1 / 3)
   )
-  assemble("DVH", c(slots, about))
+  summaries <- lapply(summaries, function(name) histogram[[name]] * units$scale)
+  assemble("DVH", c(slots, summaries, about[lengths(about) > 0]))
 }
 
-new_zdvh <- function(dvh, layers) {
+new_zdvh <- function(dvh, layers, negative_bins) {
   count <- length(dvh@doses)
-  padded <- lapply(layers$volumes, function(bins) c(bins, numeric(count))[seq_len(count)])
-  volumes <- matrix(as.double(unlist(padded)), count, dimnames = list(NULL, round(layers$z, 6)))
+  aligned <- function(volumes, layer_negative_bins) {
+    bins <- seq_along(volumes) + negative_bins - layer_negative_bins
+    within <- bins >= 1 & bins <= count
+    replace(numeric(count), bins[within], volumes[within])
+  }
+  columns <- Map(aligned, layers$volumes, layers$negative_bins)
+  volumes <- matrix(as.double(unlist(columns)), count, dimnames = list(NULL, round(layers$z, 6)))
   # Sections of a solid that is not axial only stand for it, and sum to nearly its volume.
-  volumes <- volumes * dvh@structure.volume / sum(volumes)
-  assemble("zDVH", replace(attributes(dvh)[slotNames("DVH")], "volumes", list(volumes)))
+  recast_dvh(dvh, "zDVH", volumes * dvh@structure.volume / sum(volumes))
 }

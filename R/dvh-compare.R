@@ -27,7 +27,7 @@ compareDVH <- function(reference, test, dose.tolerance = 1, volume.tolerance = 1
   test <- as_dvhs(test)
   unit <- dose_unit(reference[[1]])
   curves <- lapply(reference, curve_in, unit)
-  highest <- max(unlist(lapply(curves, `[[`, "dose")), 0)
+  highest <- max(abs(as.double(unlist(lapply(curves, `[[`, "dose")))), 0)
   dose.max <- if (is.null(dose.max)) highest else check_positive(dose.max)
   dose_reach <- max(check_positive(dose.tolerance) / 100 * dose.max, 1e-100)
   volume_reach <- check_positive(volume.tolerance)
@@ -40,8 +40,9 @@ compareDVH <- function(reference, test, dose.tolerance = 1, volume.tolerance = 1
     }
     # The test's polyline starts at no dose, and runs on at no volume past both curves' ends.
     end <- max(test_curve$dose)
+    start <- min(0, reference_curve$dose, test_curve$dose)
     polyline <- scaled(
-      c(0, test_curve$dose, end, max(end, reference_curve$dose)),
+      c(start, test_curve$dose, end, max(end, reference_curve$dose)),
       c(test_curve$percent[1], test_curve$percent, 0, 0)
     )
     points <- scaled(reference_curve$dose, reference_curve$percent)

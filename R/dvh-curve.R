@@ -13,6 +13,20 @@ as_dvhs <- function(x, arg = arg_name(substitute(x))) {
   lapply(lapply(dvhs, check_object), flat_dvh)
 }
 
+# A zDVH as the sum of its slices.
+flat_dvh <- function(x) {
+  if (!inherits(x, "zDVH") && !is.matrix(x@volumes)) {
+    return(x)
+  }
+  recast_dvh(x, "DVH", rowSums(as.matrix(x@volumes)))
+}
+
+recast_dvh <- function(x, class, volumes) {
+  fields <- attributes(x)
+  fields$volumes <- volumes
+  assemble(class, fields[names(fields) != "class"])
+}
+
 # The volume that receives at least each dose, in the DVH's own units.
 cumulative_curve <- function(x) {
   if (x@type == "cumulative" || length(x@doses) == 0) {
@@ -42,17 +56,19 @@ cumulative_curve <- function(x) {
 bin_edges <- function(centres) {
   count <- length(centres)
   if (count == 1) {
-    return(c(0, 2 * centres))
+    return(sort(c(0, 2 * centres)))
   }
   inner <- (centres[-1] + centres[-count]) / 2
   first <- 2 * centres[1] - inner[1]
-  c(if (first > 1e-9 * inner[1]) first else 0, inner, 2 * centres[count] - inner[count - 1])
+  if (centres[1] >= 0 && first <= 1e-9 * inner[1]) first <- 0
+  c(first, inner, 2 * centres[count] - inner[count - 1])
 }
 
-volume_at <- function(curve, dose) {
-  # Rounding must not put a plateau of exactly this dose just under it.
-  dose <- dose * (1 - 1e-12)
-  below <- findInterval(dose, curve$dose, left.open = TRUE)
+# The volume that receives at least each dose, or with `above`, more than it.
+volume_at <- function(curve, dose, above = FALSE) {
+  # Rounding must not put a plateau of exactly this dose on the wrong side of it.
+  dose <- dose * (1 + sign(dose) * if (above) 1e-12 else -1e-12)
+  below <- findInterval(dose, curve$dose, left.open = !above)
   from <- pmax(below, 1)
   to <- pmin(below + 1, length(curve$dose))
   share <- ifelse(from == to, 0, (dose - curve$dose[from]) / (curve$dose[to] - curve$dose[from]))
@@ -78,6 +94,7 @@ dose_at <- function(curve, volume) {
 
 # The volume between each two points of the curve within some limits, at their mean dose.
 curve_bins <- function(curve, limits = c(0, Inf)) {
+  limits[1] <- max(limits[1], min(curve$dose, 0))
   within <- curve$dose >= limits[1] & curve$dose < limits[2]
   ends <- pmin(limits, max(curve$dose))
   dose <- c(ends[1], curve$dose[within], ends[2])

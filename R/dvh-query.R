@@ -123,7 +123,8 @@ volume_query <- function(query, unit, x, curve) {
 }
 
 integral_dose <- function(query, unit, x, curve) {
-  range <- if (nzchar(query)) dose_range(query) else list(limits = c(0, Inf), unit = dose_unit(x))
+  all_doses <- list(limits = c(-Inf, Inf), unit = dose_unit(x))
+  range <- if (nzchar(query)) dose_range(query) else all_doses
   unit <- Find(function(one) one %in% names(gray), c(unit, range$unit, x@dose.units)) %||% "%"
   if (is.null(range)) {
     return(NULL)

@@ -1,8 +1,12 @@
-#' Statistics of DVHs
+#' Mean, median, sum and tests of DVHs
 #'
 #' `min()`, `max()` and `range()` give doses, absolute where the prescription allows, and
 #' `mean()` of one DVH its mean dose. `sum()` joins structures that do not overlap into one DVH.
-#' The others work dose by dose, on curves interpolated to one grid.
+#' The others work dose by dose, on curves interpolated to the same doses.
+#'
+#' The DVH from `mean()` or `median()` is the mean or median of the cumulative curves. Its minimum,
+#' mean and maximum are those of that curve. Pooling DVHs of different quantities, such as EQD2 and
+#' physical dose, gives a warning.
 #'
 #' @param x,y A [DVH.list-class], or a [DVH-class].
 #' @param type,dose,volume,dose.units The scale to work on, as in [convert.DVH()]. By default
@@ -22,71 +26,34 @@
 #' sum(dvhs[c("Trachea", "Artery")])
 #' mean(dvhs["^PTV"])
 #' with(t.test(dvhs["^PTV"], dvhs[4:7]), approx(dose, p, 2000))
+#' @concept population DVH
+#' @concept average DVH
 #' @name dvh-statistics
 #' @include class-list.R
 #' @importFrom stats mad median quantile sd t.test var wilcox.test
 NULL
 
-# The curves as the columns of a matrix, over one even grid of doses.
-dvh_matrix <- function(x, type = NULL, dose = NULL, volume = NULL, dose.units = NULL,
-                       most = 20001) {
-  dvhs <- as_dvhs(x)
-  for (dvh in Filter(function(dvh) length(dvh@doses) == 0, dvhs)) {
-    abort("argument", "DVH ", quoted(dvh@structure.name), " is empty.", hint = "Leave it out.")
-  }
-  dose <- dose %||% if (all(vapply(dvhs, is_only_relative, NA))) "relative" else "absolute"
-  volume <- check_choice(volume %||% "relative", dvh_choices$volume.type, "volume")
-  dvhs <- lapply(dvhs, function(dvh) {
-    dvh <- with_volume_scale(with_dose_scale(dvh, dose, dose.units %||% "cGy"), volume)
-    set_slots(dvh, list(volume.type = volume))
-  })
-  curves <- lapply(dvhs, cumulative_curve)
-  top <- max(unlist(lapply(curves, `[[`, "dose")), 1e-9)
-  steps <- vapply(curves, function(curve) median(diff(unique(curve$dose))), 0)
-  step <- max(min(steps, top, na.rm = TRUE), top / (most - 1))
-  doses <- seq(0, ceiling(top / step - 1e-9)) * step
-  volumes <- vapply(curves, volume_at, doses, doses)
-  type <- check_choice(type, dvh_choices$type)
-  if (type == "differential") {
-    doses <- doses + step / 2
-    volumes <- -diff(rbind(volumes, 0))
-  }
-  list(dose = doses, volumes = volumes, dvhs = dvhs, type = type)
-}
-
 scale_arguments <- c("type", "dose", "volume", "dose.units")
 
-# dvh_matrix() with those of the arguments that are its own, and the rest as `rest`.
-matrix_and_rest <- function(x, ..., most = 20001) {
+# The arguments for dvh_matrix() as `scale`, and the others as `rest`.
+split_arguments <- function(...) {
   given <- list(...)
-  own <- (names(given) %||% character(length(given))) %in% scale_arguments
-  c(do.call(dvh_matrix, c(list(x, most = most), given[own])), list(rest = given[!own]))
+  is_scale <- (names(given) %||% character(length(given))) %in% scale_arguments
+  list(scale = given[is_scale], rest = given[!is_scale])
 }
 
-pooled_dvh <- function(table, label, volumes, pool) {
-  dvhs <- table$dvhs
-  each <- function(name) unlist(lapply(dvhs, slot, name))
-  shared <- function(name) if (length(unique(each(name))) == 1) each(name)[1] else NA
-  doses <- vapply(dvhs, dose_summary, c(min = 0, mean = 0, max = 0, median = 0))
-  sizes <- each("structure.volume")
-  means <- doses["mean", ]
-  new("DVH",
-    structure.name = paste0(label, "(", toString(each("structure.name")), ")"),
-    structure.volume = pool(sizes), type = table$type, doses = table$dose, volumes = volumes,
-    dose.type = dvhs[[1]]@dose.type, dose.units = dvhs[[1]]@dose.units,
-    volume.type = dvhs[[1]]@volume.type,
-    dose.min = min(doses["min", ]), dose.max = max(doses["max", ]),
-    dose.mean = if (label == "sum") stats::weighted.mean(means, sizes) else pool(means),
-    dose.rx = shared("dose.rx"), dose.fx = shared("dose.fx"), rx.isodose = shared("rx.isodose")
-  )
+matrix_and_rest <- function(x, ..., most = 20001) {
+  given <- split_arguments(...)
+  table <- do.call(dvh_matrix, c(list(x, most = most, even = FALSE), given$scale))
+  c(table, list(rest = given$rest))
 }
 
 summarise_dvhs <- function(x, ..., na.rm = FALSE) {
   dvhs <- as_dvhs(list(x, ...))
   generic <- get(".Generic")
   if (generic == "sum") {
-    table <- dvh_matrix(dvhs, volume = "absolute")
-    return(convert.DVH(pooled_dvh(table, "sum", rowSums(table$volumes), sum), volume = "relative"))
+    check_frames(dvhs)
+    return(convert.DVH(pooled_dvh(dvhs, "sum", volume = "absolute"), volume = "relative"))
   }
   if (!generic %in% c("min", "max", "range")) {
     abort("argument", generic, "() has no meaning for DVHs.")
@@ -111,15 +78,13 @@ mean.DVH <- function(x, ...) dose_summary(as_dvhs(x)[[1]])[["mean"]]
 #' @rdname dvh-statistics
 #' @export
 mean.DVH.list <- function(x, type = NULL, dose = NULL, volume = NULL, dose.units = NULL, ...) {
-  table <- dvh_matrix(x, type, dose, volume, dose.units)
-  pooled_dvh(table, "mean", rowMeans(table$volumes), mean)
+  pooled_dvh(x, "mean", type, dose, volume, dose.units)
 }
 
 #' @rdname dvh-statistics
 #' @export
 median.DVH.list <- function(x, na.rm = FALSE, ...) {
-  table <- matrix_and_rest(x, ...)
-  pooled_dvh(table, "median", apply(table$volumes, 1, median), median)
+  do.call(pooled_dvh, c(list(x, "median"), split_arguments(...)$scale))
 }
 
 # For code that passes the user's arguments on to a function of stats.
@@ -169,14 +134,14 @@ test_by_dose <- function(x, y, test, centre, ...) {
   # A fault in the arguments must show, where a dose without variation must not.
   try_arguments(run(sqrt(seq_len(ncol(table$volumes)))))
   one <- function(volumes) {
-    found <- if (diff(range(volumes)) > 1e-9) tryCatch(run(volumes), error = function(error) NULL)
-    as.double(c(found$p.value, found$conf.int, found$estimate[1], NA, NA, NA, NA)[1:4])
+    result <- if (diff(range(volumes)) > 1e-9) tryCatch(run(volumes), error = function(error) NULL)
+    as.double(c(result$p.value, result$conf.int, result$estimate[1], NA, NA, NA, NA)[1:4])
   }
-  found <- apply(table$volumes, 1, one)
+  results <- apply(table$volumes, 1, one)
   middle <- function(columns) apply(table$volumes[, columns, drop = FALSE], 1, centre)
   list(
-    dose = table$dose, middle(first), middle(-first), p = found[1, ], conf.int1 = found[2, ],
-    conf.int2 = found[3, ], estimate = found[4, ]
+    dose = table$dose, middle(first), middle(-first), p = results[1, ], conf.int1 = results[2, ],
+    conf.int2 = results[3, ], estimate = results[4, ]
   )
 }
 
@@ -184,9 +149,9 @@ test_by_dose <- function(x, y, test, centre, ...) {
 #' @method t.test DVH.list
 #' @export
 t.test.DVH.list <- function(x, y, ...) {
-  found <- test_by_dose(x, y, t.test, mean, ...)
-  names(found)[2:3] <- c("x.mean", "y.mean")
-  found[1:6]
+  results <- test_by_dose(x, y, t.test, mean, ...)
+  names(results)[2:3] <- c("x.mean", "y.mean")
+  results[1:6]
 }
 
 #' @rdname dvh-statistics
@@ -199,7 +164,7 @@ wilcox.test.DVH.list <- function(x, y, ...) {
     without_interval <- function(error) wilcox.test(x, y, ...)
     tryCatch(wilcox.test(x, y, ..., conf.int = conf.int), error = without_interval)
   }
-  found <- test_by_dose(x, y, test, median, ...)
-  names(found)[2:3] <- c("x.med", "y.med")
-  found
+  results <- test_by_dose(x, y, test, median, ...)
+  names(results)[2:3] <- c("x.med", "y.med")
+  results
 }

@@ -24,8 +24,8 @@ subset.DVH.list <- function(x, structure = NULL, patient = NULL, ID = NULL, cons
   each <- function(name) vapply(lapply(elements_of(x), check_object), slot, "", name)
   like <- function(patterns, texts, arg) {
     if (!identical(patterns, character())) check_strings(patterns, arg = arg)
-    found <- unlist(lapply(patterns, check_pattern, texts, ignore.case = ignore.case))
-    texts %in% patterns | seq_along(texts) %in% found
+    matches <- unlist(lapply(patterns, check_pattern, texts, ignore.case = ignore.case))
+    texts %in% patterns | seq_along(texts) %in% matches
   }
   meets <- function(text) {
     rule <- parse_comparison(text)

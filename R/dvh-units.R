@@ -42,6 +42,13 @@ dose_factor <- function(x, from, to, prescription = NULL) {
   if (from == to) {
     return(1)
   }
+  if (!x@dose.units %in% dose_units) {
+    abort(
+      "dose", "DVH ", quoted(x@structure.name), " is not of a dose: its units are ",
+      quoted(x@dose.units), ".",
+      hint = "Read it with mean(), range() or `x[\"D95%\"]`, or state its grid's units."
+    )
+  }
   prescription <- prescription %||% unname(x@dose.rx * gray[x@dose.units] * 100 / x@rx.isodose)
   in_gray <- c(gray, "%" = if (isTRUE(prescription > 0)) prescription / 100 else NA)
   if (is.na(in_gray[[from]] + in_gray[[to]])) {

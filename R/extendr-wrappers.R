@@ -43,6 +43,10 @@ core_sample <- function(dose, at, control) .Call(wrap__core_sample, dose, at, co
 
 core_gradient <- function(dose, attributes, control) .Call(wrap__core_gradient, dose, attributes, control)
 
+core_sum_grids <- function(grids, weights, onto, outside, attributes, control) .Call(wrap__core_sum_grids, grids, weights, onto, outside, attributes, control)
+
+core_linear_quadratic <- function(dose, factors, attributes, control) .Call(wrap__core_linear_quadratic, dose, factors, attributes, control)
+
 core_forget_gradients <- function() .Call(wrap__core_forget_gradients)
 
 core_dvhs <- function(specs, dose, binary, bin, usual_bin, cell, control) .Call(wrap__core_dvhs, specs, dose, binary, bin, usual_bin, cell, control)

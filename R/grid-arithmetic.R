@@ -38,11 +38,12 @@ Ops.rtgrid <- function(e1, e2) {
 # Files round coordinates in different ways, so nodes this close, in mm, are the same node.
 node_tolerance <- 1e-3
 
+same_nodes <- function(a, b) length(a) == length(b) && all(abs(a - b) <= node_tolerance)
+
 check_aligned <- function(a, b) {
   first <- grid_coordinates(a)
   second <- grid_coordinates(b)
-  same <- function(a, b) length(a) == length(b) && all(abs(a - b) <= node_tolerance)
-  for (axis in names(first)[!mapply(same, first, second)]) {
+  for (axis in names(first)[!mapply(same_nodes, first, second)]) {
     abort(
       "geometry", "the grids have different coordinates along ", axis, ": ",
       axis_summary(first[[axis]]), ", and ", axis_summary(second[[axis]]), ".",
@@ -53,19 +54,6 @@ check_aligned <- function(a, b) {
     )
   }
   check_frames(a, b)
-}
-
-# A grid's units in their usual spelling; NULL if it has none.
-stated_units <- function(x) {
-  units <- grid_trait(x, "dose.units")
-  if (is_string(units) && nzchar(units) && !is.logical(x)) usual_spelling(units, dose_units)
-}
-
-# What turns values in one unit into another; NA if nothing does. Gradients convert like doses.
-unit_factor <- function(from, to) {
-  units <- c(from, to)
-  if (all(endsWith(units, "/mm"))) units <- sub("/mm$", "", units)
-  if (from == to) 1 else unname(c(Gy = 1, cGy = 0.01)[units[1]] / c(Gy = 1, cGy = 0.01)[units[2]])
 }
 
 in_units_of <- function(x, model, operator) {
@@ -98,25 +86,16 @@ pair_traits <- function(a, b, operator) {
   if (is.logical(a) || is.logical(b)) {
     return(traits)
   }
-  traits$complete <- common_box(list(grid_trait(a, "complete"), grid_trait(b, "complete")))
+  traits$parts <- joined_parts(list(a, b))
   if (operator == "+") {
     return(utils::modifyList(traits, added_traits(list(a, b))))
   }
   if (operator %in% c("-", "==", "!=", "<", "<=", ">", ">=")) warn_of_mixed_doses(list(a, b))
   if (operator == "-") traits$quantity <- "difference"
   if (operator == "/" && !is.null(stated_units(b)) && identical(stated_units(a), stated_units(b))) {
-    traits <- c(traits[intersect(c("frame", "complete"), names(traits))], quantity = "ratio")
+    traits <- c(traits[intersect(c("frame", "parts"), names(traits))], quantity = "ratio")
   }
   traits
-}
-
-# A grid in units of dose that does not say otherwise is a physical dose. NA for other grids.
-dose_quantity <- function(x) {
-  quantity <- grid_trait(x, "quantity")
-  if (is_string(quantity)) {
-    return(if (quantity %in% dose_quantities) quantity else NA_character_)
-  }
-  if (isTRUE(stated_units(x) %in% dose_units)) "physical" else NA_character_
 }
 
 dose_kinds <- function(grids) setdiff(vapply(grids, dose_quantity, ""), NA)
@@ -133,7 +112,7 @@ warn_of_mixed_doses <- function(grids) {
 # The traits of a sum that differ from those of its first grid. NULL removes one.
 added_traits <- function(grids, weights = rep(1, length(grids))) {
   kinds <- dose_kinds(grids)
-  if (length(kinds) > 1 && any(kinds %in% converted_quantities)) {
+  if (length(kinds) > 1 && any(is_converted(kinds))) {
     abort(
       "dose", "doses of different quantities cannot be added: ", quoted(kinds), ".",
       hint = "Convert each of them with EQD2() first, or state its quantity with as.rtgrid()."
@@ -150,13 +129,10 @@ added_traits <- function(grids, weights = rep(1, length(grids))) {
   traits <- list(
     prescription = if (any(lengths(prescriptions) > 0)) total,
     fractions = if (any(lengths(numbers("fractions")) > 0)) NA_real_,
-    aB = if (length(ratios) == 1) ratios
+    aB = if (length(ratios) == 1) ratios, part.of = NULL
   )
   c(traits, if (length(kinds) > 0) list(quantity = if (length(kinds) > 1) "effective" else kinds))
 }
 
-# The box that lies in all of these 2 x 3 matrices of lower and upper ends. NULL has no ends.
-common_box <- function(boxes) {
-  overlap <- function(a, b) rbind(pmax(a[1, ], b[1, ]), pmin(a[2, ], b[2, ]))
-  Reduce(overlap, Filter(is.matrix, boxes))
-}
+# The supports of the doses that any of these grids is a sum of: see grid-sum.R.
+joined_parts <- function(grids) unique(do.call(c, lapply(grids, grid_trait, "parts")))

@@ -11,7 +11,7 @@
 #' @section Arithmetic and comparisons:
 #' Two grids must have the same coordinates; [sumDoses()] and [resampleGrid()] take any grids. Gy
 #' and cGy are converted to the units of the left grid. Different frames of reference give a
-#' warning, and so do different quantities. An EQD2 or a BED cannot be added to another kind of dose.
+#' warning, and so do different quantities. An EQD2 or a BED can only be added to its own kind.
 #'
 #' | Operation | Result |
 #' |---|---|
@@ -51,7 +51,7 @@ as.rtgrid <- function(x, dose.units = NULL, frame = NULL, quantity = NULL, presc
                       fractions = NULL) {
   check_given(x)
   if (inherits(x, "labelmap")) x <- as.array(x)
-  if (inherits(x, "RTdata")) x <- grid_spec(x)$values
+  if (inherits(x, "RTdata")) x <- grid_spec(planned_grid(x), "x")$values
   if (!is.numeric(x) && !is.logical(x) || length(dim(x)) != 3) {
     refuse(x, "x", "a numeric or logical array [x, y, z]")
   }
@@ -73,8 +73,8 @@ setOldClass(grid_class)
 
 dose_quantities <- c("physical", "effective", "EQD2", "BED")
 
-# Those that the linear-quadratic model has made.
-converted_quantities <- c("EQD2", "BED")
+# Whether the linear-quadratic model has made it. LQE() also makes EQD3 and the like.
+is_converted <- function(quantity) grepl("^(EQD[0-9]|BED$)", quantity)
 
 usual_spelling <- function(x, spellings) c(spellings[tolower(spellings) == tolower(x)], x)[1]
 
@@ -89,6 +89,49 @@ grid_traits <- function(x) {
 }
 
 grid_trait <- function(x, name) attr(x, name, exact = TRUE)
+
+# A grid's units in their usual spelling; NULL if it has none.
+stated_units <- function(x) {
+  units <- grid_trait(x, "dose.units")
+  if (is_string(units) && nzchar(units) && !is.logical(x)) usual_spelling(units, dose_units)
+}
+
+# What turns values in one unit into another; NA if nothing does. Gradients convert like doses.
+unit_factor <- function(from, to) {
+  units <- c(from, to)
+  if (all(endsWith(units, "/mm"))) units <- sub("/mm$", "", units)
+  if (from == to) 1 else unname(gray[units[1]] / gray[units[2]])
+}
+
+# A grid in units of dose that does not say otherwise is a physical dose. NA for other grids.
+dose_quantity <- function(x) {
+  quantity <- grid_trait(x, "quantity")
+  if (is_string(quantity)) {
+    return(if (quantity %in% dose_quantities || is_converted(quantity)) quantity else NA_character_)
+  }
+  if (isTRUE(stated_units(x) %in% dose_units)) "physical" else NA_character_
+}
+
+# The prescription (Gy) and fractions of a grid or a case's dose. The grid's win, even if NA.
+planned <- function(x) {
+  is_case <- inherits(x, "RTdata")
+  value <- function(name) {
+    stated <- grid_trait(if (is_case) x@dose else x, name) %||% if (is_case) x@plan[[name]]
+    if (is_number(stated) && stated >= 0) as.double(stated) else NA_real_
+  }
+  list(prescription = value("prescription"), fractions = value("fractions"))
+}
+
+# A case's dose, carrying what its plan says. A relative dose need not be relative to that plan's
+# prescription.
+planned_grid <- function(case) {
+  plan <- Filter(Negate(is.na), planned(check_object(case)))
+  if (identical(stated_units(case@dose), "%")) plan$prescription <- NULL
+  if (length(plan) == 0 || length(case@dose) == 0) {
+    return(case@dose)
+  }
+  new_grid(case@dose, utils::modifyList(grid_traits(case@dose), plan))
+}
 
 # The values with these traits and no others.
 new_grid <- function(values, traits = list()) {
@@ -197,4 +240,33 @@ all.equal.rtgrid <- function(target, current, ...) {
     attr(target, "quantity") <- NULL
   }
   all.equal(unclass(target), if (inherits(current, "rtgrid")) unclass(current) else current, ...)
+}
+
+# What turns the values of a grid, or of a case's dose, into Gy.
+gray_factor <- function(x, arg) {
+  grid <- if (inherits(x, "RTdata")) x@dose else x
+  units <- stated_units(grid)
+  if (!isTRUE(units %in% dose_units)) {
+    abort(
+      "dose", "the units of `", arg, "` must be one of ", quoted(dose_units), ", not ",
+      describe(units), ".",
+      hint = "State them with `as.rtgrid(x, dose.units = \"Gy\")`."
+    )
+  }
+  if (units != "%") {
+    return(gray[[units]])
+  }
+  prescription <- planned(x)$prescription
+  hint <- "Give the dose of 100% in Gy with `as.rtgrid(x, prescription = )`."
+  if (!isTRUE(prescription > 0)) {
+    abort("dose", "`", arg, "` is a relative dose without a prescription.", hint = hint)
+  }
+  if (is.na(planned(grid)$prescription)) {
+    warn(
+      "dose", "`", arg, "` is a relative dose, and is taken as per cent of its plan's ",
+      figure(prescription), " Gy.",
+      hint = hint
+    )
+  }
+  prescription / 100
 }

@@ -10,15 +10,25 @@
 #' the method `"voxel"`, every dose is converted to fractions of that size, which for 2 Gy is the
 #' usual EQD2 of each voxel.
 #'
-#' @param x Doses, a [DVH-class] or a [DVH.list-class].
+#' The result of the method `"voxel"` cannot be converted again. [EQD2()] is a simpler way to it.
+#'
+#' Plain doses, and a grid, take the old and the new value. With two sizes, each dose is taken as
+#' given in fractions of the old size, so all change by one factor. For the method `"voxel"`, a grid
+#' needs its number of fractions: its own, its plan's, or `N` together with the new size.
+#'
+#' @param x Doses, an [rtgrid], a case for its dose, a [DVH-class] or a [DVH.list-class].
 #' @param aB The ratio alpha/beta, always in Gy.
 #' @param fractions The size of a fraction, in `dose.units`. For doses, two: the old and the
-#'   new. For DVHs, the new one. Like `aB` and `N`, it may have one value for each DVH.
+#'   new. For DVHs, the new one. Like `aB` and `N`, it may have one value for each DVH. A size under
+#'   30 cGy gives a warning, since it is probably meant in Gy.
 #' @param N The number of fractions, likewise; used if `fractions` is not given.
-#' @param dose.units The unit of `fractions`, of the result, and of `x` if that is numeric.
+#' @param dose.units The unit of `fractions`, of the result, and of `x` if that is numeric. A grid
+#'   that states its units keeps them, and they are then the default.
 #' @param method `"schedule"` or `"voxel"`. A DVH without a prescription gets `"voxel"`, with a
 #'   warning.
-#' @return The same class as `x`.
+#' @return The same class as `x`; for a case, a grid.
+#' @concept isoeffective dose
+#' @concept linear-quadratic model
 #' @references Fowler JF (1989). The linear-quadratic formula and progress in fractionated
 #'   radiotherapy. British Journal of Radiology 62, 679-694.
 #' @examples
@@ -31,23 +41,102 @@ LQE <- function(x, aB, fractions = NULL, N = NULL, dose.units = c("cGy", "Gy"),
   check_given(x, aB)
   method <- check_choice(method, c("schedule", "voxel"))
   if (is.null(fractions) && is.null(N)) abort("argument", "give the new `fractions` or `N`.")
-  by_size <- !is.null(fractions)
-  arg <- if (by_size) "fractions" else "N"
-  units <- if (missing(dose.units) || is.null(dose.units)) "cGy" else check_strings(dose.units)
-  units <- vapply(units, check_choice, "", c("cGy", "Gy"), "dose.units")
+  units <- if (!missing(dose.units) && !is.null(dose.units)) {
+    vapply(check_strings(dose.units), check_choice, "", c("cGy", "Gy"), "dose.units")
+  }
+  request <- list(sizes = fractions, counts = N, units = units, method = method)
+  if (is(x, "RTdata") || is.numeric(x) && !is.null(stated_units(x))) {
+    return(refractionated_grid(x, aB, request))
+  }
+  request$units <- units %||% "cGy"
   if (is.numeric(x)) {
-    if (any(x < 0 | x == Inf, na.rm = TRUE)) refuse(x, "x", "finite doses that are not negative")
-    both <- check_parameter(fractions %||% N, 1:2, arg = arg)
-    if (length(both) != 2) refuse(both, arg, "two numbers, the old and the new")
-    ratio <- check_parameter(aB, x) / gray[[units[1]]]
-    resized <- x * (both[1] + ratio) / (both[2] + ratio)
-    return(if (by_size) resized else refractionated(x, ratio, both[1], both[2]))
+    return(refractionated_doses(x, aB, request, gray[[request$units[1]]]))
   }
   dvhs <- as_dvhs(x)
-  wanted <- check_parameter(fractions %||% N, dvhs, arg = arg)
+  by_size <- !is.null(fractions)
+  wanted <- check_parameter(fractions %||% N, dvhs, arg = if (by_size) "fractions" else "N")
   ratios <- check_parameter(aB, dvhs)
-  converted <- Map(dvh_refractionated, dvhs, ratios, wanted, units, by_size, method)
+  if (by_size) warn_of_tiny_fractions(wanted * gray[request$units])
+  converted <- Map(refractionated_dvh, dvhs, ratios, wanted, request$units, by_size, method)
   if (is(x, "DVH")) converted[[1]] else new("DVH.list", converted)
+}
+
+warn_of_tiny_fractions <- function(gray_sizes) {
+  if (any(gray_sizes < 0.3)) {
+    warn(
+      "dose", "`fractions` is taken as ", figure(100 * min(gray_sizes)), " cGy a fraction.",
+      hint = "For Gy, pass `dose.units = \"Gy\"`."
+    )
+  }
+}
+
+old_and_new <- function(request) {
+  arg <- if (is.null(request$sizes)) "N" else "fractions"
+  both <- check_parameter(request$sizes %||% request$counts, 1:2, arg = arg)
+  if (length(both) != 2) refuse(both, arg, "two numbers, the old and the new")
+  both
+}
+
+# `in_gray` turns the doses into Gy.
+refractionated_doses <- function(x, aB, request, in_gray) {
+  if (any(x < 0 | x == Inf, na.rm = TRUE)) refuse(x, "x", "finite doses that are not negative")
+  both <- old_and_new(request)
+  aB <- check_parameter(aB, x)
+  if (is.null(request$sizes)) {
+    return(refractionated(x, aB / in_gray, both[1], both[2]))
+  }
+  sizes <- both * gray[[request$units[1]]]
+  warn_of_tiny_fractions(sizes)
+  x * (sizes[1] + aB) / (sizes[2] + aB)
+}
+
+# Sizes are in the grid's units, but no fraction is 50 Gy both before and after.
+size_units <- function(grid, sizes) {
+  is_centigray <- stated_units(grid) != "Gy" || is.numeric(sizes) && isTRUE(all(sizes >= 50))
+  if (is_centigray) "cGy" else "Gy"
+}
+
+refractionated_grid <- function(x, aB, request) {
+  grid <- if (is(x, "RTdata")) grid_spec(x)$values else x
+  check_convertible_grid(grid)
+  # A factor between two sizes does not depend on the units of the doses.
+  in_gray <- if (is.null(request$sizes) || request$method == "voxel") gray_factor(x, "x") else 1
+  request$units <- request$units %||% size_units(grid, request$sizes)
+  if (request$method == "voxel" && !is.null(request$sizes) && has_coordinates(grid)) {
+    return(voxel_by_voxel(x, check_positive(aB), request))
+  }
+  plan <- planned(x)
+  converted <- refractionated_doses(unclass(grid), aB, request, in_gray)
+  if (!inherits(grid, "rtgrid")) {
+    return(converted)
+  }
+  traits <- grid_traits(grid)
+  traits$fractions <- if (is.null(request$sizes)) old_and_new(request)[2] else NA_real_
+  # A relative dose stays a percentage of the dose that it was one of.
+  if (!is.na(plan$prescription) && stated_units(grid) != "%") {
+    scaled <- suppressWarnings(refractionated_doses(plan$prescription, aB[1], request, 1))
+    traits$prescription <- scaled
+  }
+  new_grid(converted, traits)
+}
+
+voxel_by_voxel <- function(x, aB, request) {
+  sizes <- check_parameter(request$sizes, 1:2, arg = "fractions") * gray[[request$units[1]]]
+  warn_of_tiny_fractions(sizes)
+  plan <- planned(x)
+  counts <- c(
+    if (!is.null(request$counts)) check_parameter(request$counts, 1:2, arg = "N")[1],
+    plan$fractions, if (length(sizes) == 2) plan$prescription / sizes[1]
+  )
+  if (all(is.na(counts))) {
+    abort(
+      "dose", "the method \"voxel\" needs the number of fractions of `x`, which is unknown.",
+      hint = "Give it as `N`, or pass the whole case."
+    )
+  }
+  converted <- converted_grid(x, aB, counts[!is.na(counts)][1], sizes[length(sizes)])
+  in_centigray <- stated_units(if (is(x, "RTdata")) x@dose else x) == "cGy"
+  if (in_centigray) structure(converted * 100, dose.units = "cGy") else converted
 }
 
 # The root of the quadratic, in the form that does not cancel at low doses.
@@ -56,31 +145,24 @@ refractionated <- function(dose, ratio, old, new) {
   2 * effect / (1 + sqrt(1 + 4 * effect / (new * ratio)))
 }
 
-dvh_refractionated <- function(x, aB, new, units, by_size, method) {
+# `new` is the size of the new fractions in `units`, or else their number.
+refractionated_dvh <- function(x, aB, new, units, by_size, method) {
   if (length(x@doses) == 0) {
     return(x)
   }
-  if (!isTRUE(x@dose.fx > 0)) {
-    abort(
-      "argument", "DVH ", quoted(x@structure.name), " does not state its number of fractions.",
-      hint = "Set its `dose.fx`."
-    )
-  }
-  x <- convert.DVH(x, "cumulative", "absolute", dose.units = units)
+  subject <- paste("DVH", quoted(x@structure.name))
+  check_convertible(x$quantity, subject)
+  old <- stated_fractions(x)
+  x <- convert.DVH(x, dose = "absolute", dose.units = units)
   ratio <- aB / gray[[units]]
-  old <- x@dose.fx
-  at_size <- function(dose) dose * (dose / old + ratio) / (new + ratio)
-  count <- if (by_size) at_size(x@dose.rx) / new else new
+  count <- if (by_size) equivalent_dose(x@dose.rx, ratio, old, new) / new else new
   if (is.na(count) && method == "schedule") {
-    name <- quoted(x@structure.name)
-    warn("dose", "DVH ", name, " has no prescription, so the method \"voxel\" is used.")
+    warn("dose", subject, " has no prescription, so the method \"voxel\" is used.")
   }
-  each_voxel <- by_size && (method == "voxel" || is.na(count))
-  convert <- if (each_voxel) at_size else function(dose) refractionated(dose, ratio, old, count)
-  for (name in c("doses", "dose.min", "dose.max", "dose.median", "dose.rx")) {
-    slot(x, name) <- convert(slot(x, name))
+  converted <- if (by_size && (method == "voxel" || is.na(count))) {
+    converted_dvh(x, aB, NULL, new * gray[[units]], units)
+  } else {
+    mapped_dvh(x, units, function(dose) refractionated(dose, ratio, old, count))
   }
-  # The mean of the converted doses is not the converted mean.
-  x <- set_slots(x, list(dose.fx = count, dose.mean = NA, dose.mode = NA, dose.STD = NA))
-  set_slots(x, list(dose.mean = dose_summary(x)[["mean"]]))
+  set_slots(converted, list(dose.fx = count))
 }

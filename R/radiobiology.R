@@ -6,7 +6,9 @@
 #' gEUD for \eqn{a = 1/n}. `TCP()` is
 #' \eqn{1 / (1 + (TCD_{50} / E)^{4 \gamma_{50}})}{1 / (1 + (TCD50 / E)^(4 gamma50))} (logistic) or
 #' \eqn{2^{-\exp(2 \gamma_{50} (1 - E / TCD_{50}) / \ln 2)}}{2^-exp(2 gamma50 (1 - E / TCD50) /
-#' log(2))} (Poisson). None corrects for fraction size: see [LQE()].
+#' log(2))} (Poisson). None corrects for fraction size: see [EQD2()].
+#'
+#' If any part of the structure receives 0 Gy, the gEUD is 0 for every `a` of 0 or less.
 #'
 #' @param x A [DVH-class] or a [DVH.list-class].
 #' @param a The exponent: 1 gives the mean, `Inf` the maximum and `-Inf` the minimum. Like the other
@@ -17,6 +19,9 @@
 #' @param n The volume effect, from near 0 for a serial organ to 1 for a parallel one.
 #' @param model `"logistic"` or `"Poisson"`.
 #' @return A number for each DVH, named by structure for a list; `NA` for an empty one.
+#' @concept EUD
+#' @concept normal tissue complication probability
+#' @concept tumour control probability
 #' @references Niemierko A (1999). A generalized concept of equivalent uniform dose. Medical Physics
 #'   26, 1100.
 #'
@@ -43,6 +48,7 @@ gEUD <- function(x, a, dose.units = c("cGy", "Gy")) {
     if (length(curve$dose) == 0) {
       return(NA_real_)
     }
+    check_not_negative(dvh)
     power_mean(dvh, curve, a) * dose_factor(dvh, dose_unit(dvh), unit)
   }
   dvhs <- as_dvhs(x)
@@ -54,7 +60,7 @@ power_mean <- function(x, curve, a) {
   if (a %in% c(-Inf, 1, Inf)) {
     return(dose_summary(x, curve)[[c("min", "mean", "max")[match(a, c(-Inf, 1, Inf))]]])
   }
-  bins <- curve_bins(curve)
+  bins <- if (a < 1) bins_from_zero(x, curve, a) else curve_bins(curve)
   share <- bins$volume[bins$volume > 0] / sum(bins$volume[bins$volume > 0])
   dose <- bins$dose[bins$volume > 0]
   if (a == 0) {
@@ -63,6 +69,45 @@ power_mean <- function(x, curve, a) {
   # Scaled to the dose that dominates, so that no power overflows.
   scale <- if (a > 0) max(dose, 0) else min(dose, Inf)
   if (scale == 0) 0 else scale * sum(share * (dose / scale)^a)^(1 / a)
+}
+
+# Below an exponent of 1 the lowest doses count most, and the middle of the first bin cannot stand
+# for them. Where the dose falls to 0, what that bin holds beyond the density of the next one lies
+# at exactly 0, and the rest has the power mean of an even spread.
+bins_from_zero <- function(x, curve, a) {
+  bins <- curve_bins(curve)
+  edges <- unique(curve$dose[curve$dose > 0])[1:2]
+  if (is.na(edges[1]) || !falls_to_zero(x, curve, edges[1])) {
+    return(bins)
+  }
+  volumes <- -diff(c(volume_at(curve, 0, above = TRUE), volume_at(curve, edges)))
+  even <- volumes[2] * edges[1] / diff(edges)
+  spread <- if (isTRUE(volumes[1] > 1.5 * even)) even else volumes[1]
+  if (x@type == "differential" && x@doses[1] == 0) spread <- 0
+  first <- bins$dose < edges[1]
+  at_zero <- sum(bins$volume[first]) - spread
+  if (at_zero < 1e-9 * curve$volume[1]) at_zero <- 0
+  typical <- edges[1] * if (a == 0) exp(-1) else if (a > -1) (1 + a)^(-1 / a) else 0
+  list(dose = c(0, typical, bins$dose[!first]), volume = c(at_zero, spread, bins$volume[!first]))
+}
+
+# A coarse curve that states no minimum does not show whether the dose reaches 0.
+falls_to_zero <- function(x, curve, first_step) {
+  if (!is.na(x@dose.min)) {
+    return(x@dose.min == 0)
+  }
+  is_fine <- first_step <= 0.002 * max(curve$dose)
+  curve$dose[1] == 0 && (is_fine || x@type == "differential" && x@doses[1] == 0)
+}
+
+check_not_negative <- function(x) {
+  if (x@doses[1] < 0) {
+    abort(
+      "dose", "DVH ", quoted(x@structure.name), " has negative doses, to which the model does ",
+      "not apply.",
+      hint = "Use the DVH of each dose, not of their difference."
+    )
+  }
 }
 
 # One value, or one for each DVH; a single DVH takes any number.

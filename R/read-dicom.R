@@ -125,7 +125,7 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
     )
   }
   if (verbose) report_reading(case, modality, contents$unused)
-  case
+  stamped(case)
 }
 
 one_case <- function(path) {

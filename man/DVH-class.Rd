@@ -10,7 +10,12 @@ The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 \description{
 One structure's curve and summary doses, as \code{\link[=calculate.DVH]{calculate.DVH()}} returns them. \code{\link[=dvhMetrics]{dvhMetrics()}} and
 \link[=as.data.frame.DVH]{as.data.frame()} work on any combination of the three types below.
-\code{new("DVH", ...)} builds one from slots given by name.
+\code{new("DVH", ...)} builds one from the slots below, by name or in RadOnc's order. A choice may be
+shortened, as in \code{type = "cum"}.
+}
+\details{
+\code{x$frame} is its \link[=frameOfReference]{frame of reference}, \code{x$quantity} that of its \link[=rtgrid]{grid}
+(such as \code{"EQD2"}, with the alpha/beta in \code{x$aB}), and \code{x$colour} the colour of its structure.
 }
 \section{Slots}{
 
@@ -28,7 +33,8 @@ One structure's curve and summary doses, as \code{\link[=calculate.DVH]{calculat
 
 \item{\code{dose.type}}{\code{"absolute"}, or \code{"relative"} for per cent.}
 
-\item{\code{dose.units}}{\code{"Gy"} or \code{"cGy"}; \code{"\%"} for a relative grid whose reference is unknown.}
+\item{\code{dose.units}}{\code{"Gy"} or \code{"cGy"}; \code{"\%"} for a relative grid whose reference is unknown. The DVH
+of a grid that is not a dose has that grid's units.}
 
 \item{\code{volume.type}}{\code{"absolute"} for cc, or \code{"relative"} for per cent.}
 

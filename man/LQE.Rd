@@ -14,22 +14,24 @@ LQE(
 )
 }
 \arguments{
-\item{x}{Doses, a \linkS4class{DVH} or a \linkS4class{DVH.list}.}
+\item{x}{Doses, an \link{rtgrid}, a case for its dose, a \linkS4class{DVH} or a \linkS4class{DVH.list}.}
 
 \item{aB}{The ratio alpha/beta, always in Gy.}
 
 \item{fractions}{The size of a fraction, in \code{dose.units}. For doses, two: the old and the
-new. For DVHs, the new one. Like \code{aB} and \code{N}, it may have one value for each DVH.}
+new. For DVHs, the new one. Like \code{aB} and \code{N}, it may have one value for each DVH. A size under
+30 cGy gives a warning, since it is probably meant in Gy.}
 
 \item{N}{The number of fractions, likewise; used if \code{fractions} is not given.}
 
-\item{dose.units}{The unit of \code{fractions}, of the result, and of \code{x} if that is numeric.}
+\item{dose.units}{The unit of \code{fractions}, of the result, and of \code{x} if that is numeric. A grid
+that states its units keeps them, and they are then the default.}
 
 \item{method}{\code{"schedule"} or \code{"voxel"}. A DVH without a prescription gets \code{"voxel"}, with a
 warning.}
 }
 \value{
-The same class as \code{x}.
+The same class as \code{x}; for a case, a grid.
 }
 \description{
 Gives the doses that have the same effect under the linear-quadratic model, in which a dose
@@ -42,6 +44,12 @@ A DVH must state its own number of fractions in \code{dose.fx}. With \code{fract
 the number of fractions that this makes; so a plan that already has that size is unchanged. With
 the method \code{"voxel"}, every dose is converted to fractions of that size, which for 2 Gy is the
 usual EQD2 of each voxel.
+
+The result of the method \code{"voxel"} cannot be converted again. \code{\link[=EQD2]{EQD2()}} is a simpler way to it.
+
+Plain doses, and a grid, take the old and the new value. With two sizes, each dose is taken as
+given in fractions of the old size, so all change by one factor. For the method \code{"voxel"}, a grid
+needs its number of fractions: its own, its plan's, or \code{N} together with the new size.
 }
 \examples{
 LQE(15, aB = 3, fractions = c(3, 2), dose.units = "Gy")
@@ -52,3 +60,5 @@ LQE(calculate.DVH(rt)[["Trachea"]], aB = 3, fractions = 2, dose.units = "Gy", me
 Fowler JF (1989). The linear-quadratic formula and progress in fractionated
 radiotherapy. British Journal of Radiology 62, 679-694.
 }
+\concept{isoeffective dose}
+\concept{linear-quadratic model}

@@ -11,6 +11,10 @@ The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 What \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} returns. It is plain R data, so \code{saveRDS()}, knitr's cache and parallel
 workers all work with it.
 }
+\details{
+The DVHs stored with its structures follow the case. \code{x$dose <- value} calculates them again, or
+drops those that the new dose does not cover. \code{x$plan <- value} updates their prescription.
+}
 \section{Slots}{
 
 \describe{

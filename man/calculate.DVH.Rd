@@ -18,7 +18,7 @@ calculate.DVH(
 \arguments{
 \item{x}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}.}
 
-\item{dose}{A dose array, as in \linkS4class{RTdata}; by default that of \code{x}.}
+\item{dose}{An \link{rtgrid}, or a case for its dose; by default that of \code{x}.}
 
 \item{resolution.xyz}{The longest cell along x, y and z, in mm. \code{NULL}, or \code{NA} for one axis,
 lets the size of the structure decide.}
@@ -52,6 +52,9 @@ mean and variance.
 
 Dose keeps its edge value for half a voxel past the outer nodes. Beyond that, and around \code{NA}
 nodes, it counts as 0, with a warning that gives the share of the structure that is covered.
+
+Any grid has a DVH: a difference with negative values, a gradient or an image. A grid's own
+\code{prescription} and \code{fractions} are used in place of those of the case's plan.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

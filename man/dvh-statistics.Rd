@@ -13,7 +13,7 @@
 \alias{mad,DVH.list-method}
 \alias{t.test.DVH.list}
 \alias{wilcox.test.DVH.list}
-\title{Statistics of DVHs}
+\title{Mean, median, sum and tests of DVHs}
 \source{
 The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 }
@@ -68,7 +68,12 @@ A p-value is \code{NA} where the curves do not vary, and none is corrected for m
 \description{
 \code{min()}, \code{max()} and \code{range()} give doses, absolute where the prescription allows, and
 \code{mean()} of one DVH its mean dose. \code{sum()} joins structures that do not overlap into one DVH.
-The others work dose by dose, on curves interpolated to one grid.
+The others work dose by dose, on curves interpolated to the same doses.
+}
+\details{
+The DVH from \code{mean()} or \code{median()} is the mean or median of the cumulative curves. Its minimum,
+mean and maximum are those of that curve. Pooling DVHs of different quantities, such as EQD2 and
+physical dose, gives a warning.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -77,3 +82,5 @@ sum(dvhs[c("Trachea", "Artery")])
 mean(dvhs["^PTV"])
 with(t.test(dvhs["^PTV"], dvhs[4:7]), approx(dose, p, 2000))
 }
+\concept{average DVH}
+\concept{population DVH}

@@ -38,7 +38,10 @@ dose. \code{NTCP()} is the Lyman-Kutcher-Burman model,
 gEUD for \eqn{a = 1/n}. \code{TCP()} is
 \eqn{1 / (1 + (TCD_{50} / E)^{4 \gamma_{50}})}{1 / (1 + (TCD50 / E)^(4 gamma50))} (logistic) or
 \eqn{2^{-\exp(2 \gamma_{50} (1 - E / TCD_{50}) / \ln 2)}}{2^-exp(2 gamma50 (1 - E / TCD50) /
-log(2))} (Poisson). None corrects for fraction size: see \code{\link[=LQE]{LQE()}}.
+log(2))} (Poisson). None corrects for fraction size: see \code{\link[=EQD2]{EQD2()}}.
+}
+\details{
+If any part of the structure receives 0 Gy, the gEUD is 0 for every \code{a} of 0 or less.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -60,3 +63,6 @@ normal tissue irradiation. Int J Radiat Oncol Biol Phys 16, 1623-1630.
 Gay HA, Niemierko A (2007). A free program for calculating EUD-based NTCP and TCP in external
 beam radiotherapy. Physica Medica 23, 115-125.
 }
+\concept{EUD}
+\concept{normal tissue complication probability}
+\concept{tumour control probability}

@@ -52,7 +52,7 @@ The arguments below are kept as attributes of the same names. Read one with, for
 
 Two grids must have the same coordinates; \code{\link[=sumDoses]{sumDoses()}} and \code{\link[=resampleGrid]{resampleGrid()}} take any grids. Gy
 and cGy are converted to the units of the left grid. Different frames of reference give a
-warning, and so do different quantities. An EQD2 or a BED cannot be added to another kind of dose.\tabular{ll}{
+warning, and so do different quantities. An EQD2 or a BED can only be added to its own kind.\tabular{ll}{
    Operation \tab Result \cr
    \code{a + b} \tab the sum of the prescriptions, if both grids have one; the fractions are unknown \cr
    \code{a - b} \tab the quantity \code{"difference"} \cr

@@ -29,6 +29,8 @@ jobs <- alist(
   samples = approx3D(dose, a$vertices),
   histogram = suppressMessages(get.HU(a, dose, step / 2)),
   gradient = doseGradient(dose),
+  dose.sum = sumDoses(list(dose, dose), onto = step / 2),
+  eqd2 = EQD2(dose, 3, 5),
   dvh = calculate.DVH(a, dose, method = "axial"),
   agreement = compareDVH(cord(), cord()),
   read.dvh = read.DVH(file("dvh.txt"), verbose = FALSE),

@@ -107,7 +107,6 @@ test_that("doses and arguments that cannot serve are refused", {
   refused("needs a dose", box())
   refused("no structures", list(), dose)
   refused("single plane", box(), dose_of(linear, z = 0))
-  refused("negative", box(), dose - 45)
   refused("resolution.dose", box(), dose, resolution.dose = 1e-12)
   refused("resolution.xyz", box(), dose, resolution.xyz = c(1e-9, 1, 1))
   refused("`method`", box(), dose, method = "exact")

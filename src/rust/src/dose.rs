@@ -1,11 +1,11 @@
 //! Dose grids.
 
 use crate::boundary::guarded;
-use crate::values::{field, filled, numbers, numbers_of, points, with_attributes, with_dim};
+use crate::values::{field, filled, items, numbers, numbers_of, points, with_attributes, with_dim};
 use extendr_api::prelude::*;
 use planimeter_core::axis::Axis;
-use planimeter_core::field::{Field, GradientCache, Grid};
-use planimeter_core::Result;
+use planimeter_core::field::{write_linear_quadratic, write_sum, Field, GradientCache, Grid, Term};
+use planimeter_core::{limits, Result};
 
 /// Room for about fifteen ordinary dose grids.
 pub static GRADIENTS: GradientCache = GradientCache::new(256 << 20);
@@ -16,10 +16,15 @@ pub struct GridSpec {
     axes: [Axis; 3],
 }
 
+/// From a list with the coordinates `x`, `y` and `z`.
+fn axes(spec: &Robj) -> Result<[Axis; 3]> {
+    let axis = |name: &str| Axis::new(numbers(&field(spec, name)?)?.to_vec());
+    Ok([axis("x")?, axis("y")?, axis("z")?])
+}
+
 impl GridSpec {
     pub fn read(spec: &Robj) -> Result<Self> {
-        let axis = |name: &str| Axis::new(numbers(&field(spec, name)?)?.to_vec());
-        Ok(Self { values: field(spec, "values")?, axes: [axis("x")?, axis("y")?, axis("z")?] })
+        Ok(Self { values: field(spec, "values")?, axes: axes(spec)? })
     }
 
     pub fn read_optional(spec: &Robj) -> Result<Option<Self>> {
@@ -57,6 +62,46 @@ fn core_gradient(dose: Robj, attributes: List, control: Robj) -> Robj {
     })
 }
 
+// `outside` is what a grid adds where it has no value: 0, or NA.
+#[extendr]
+fn core_sum_grids(
+    grids: Robj,
+    weights: Robj,
+    onto: Robj,
+    outside: Robj,
+    attributes: List,
+    control: Robj,
+) -> Robj {
+    guarded(&control, |session| {
+        let specs = items(&grids)?.iter().map(GridSpec::read).collect::<Result<Vec<_>>>()?;
+        let grids = specs.iter().map(GridSpec::grid).collect::<Result<Vec<_>>>()?;
+        let (weights, onto, outside) = (numbers(&weights)?, axes(&onto)?, numbers(&outside)?[0]);
+        let shape = onto.each_ref().map(Axis::count);
+        limits::VOXELS.check(shape.iter().map(|&count| count as f64).product())?;
+        let values = filled(shape.iter().product(), |out| {
+            session.run(|monitor| {
+                let fields = grids.into_iter().map(Field::new).collect::<Result<Vec<_>>>()?;
+                let term = |(field, &weight)| Term::new(field, weight, &onto, outside);
+                let terms: Vec<Term> = fields.iter().zip(weights).map(term).collect();
+                write_sum(&terms, out, shape[0] * shape[1], monitor)
+            })
+        });
+        with_attributes(values?, attributes.iter())
+    })
+}
+
+#[extendr]
+fn core_linear_quadratic(dose: Robj, factors: Robj, attributes: List, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let (dose, factors) = (GridSpec::read(&dose)?, numbers(&factors)?);
+        let (grid, factors) = (dose.grid()?, [factors[0], factors[1]]);
+        let values = filled(grid.view().len(), |out| {
+            session.run(|monitor| write_linear_quadratic(&grid, factors, out, monitor))
+        });
+        with_attributes(values?, attributes.iter())
+    })
+}
+
 #[extendr]
 fn core_forget_gradients() {
     GRADIENTS.clear();
@@ -66,5 +111,7 @@ extendr_module! {
     mod dose;
     fn core_sample;
     fn core_gradient;
+    fn core_sum_grids;
+    fn core_linear_quadratic;
     fn core_forget_gradients;
 }

@@ -27,9 +27,10 @@ fn core_dvhs(
         let (grid, cell) = (dose.grid()?, numbers(&cell)?);
         let (bin, found) = with_solids(&specs, session, |solids, warnings, monitor| {
             let dose = BoundedField::new(Field::new(grid)?)?;
+            let largest = dose.field.range.1.max(-dose.field.range.0);
             let options = DvhOptions {
                 sampling: if binary { Sampling::Binary } else { Sampling::Fractional },
-                bin: bin.unwrap_or_else(|| DvhOptions::default_bin(usual_bin, dose.field.range.1)),
+                bin: bin.unwrap_or_else(|| DvhOptions::default_bin(usual_bin, largest)),
                 cell: [0, 1, 2].map(|axis| cell.get(axis).copied().filter(|size| !size.is_nan())),
             };
             monitor.plan(solids.len());
@@ -55,6 +56,7 @@ fn core_dvhs(
                 median = number_of(dvh.median(bin)),
                 mode = number_of(dvh.mode(bin)),
                 bin = bin,
+                negative_bins = dvh.negative_bins as f64,
                 volumes = numbers_of(dvh.bins.iter().map(|volume| volume / 1000.0))
             )
         });
@@ -73,7 +75,7 @@ fn core_layer_dvhs(specs: Robj, dose: Robj, bin: f64, control: Robj) -> Robj {
         let found = for_each(&specs, session, |_, shape, _, monitor| {
             let one = |layer: &Layer| {
                 let alone = Prisms::axial(Layers::new(vec![layer.clone()]));
-                Ok(((layer.low + layer.high) / 2.0, dvh(&alone, &dose, &options, monitor)?.bins))
+                Ok(((layer.low + layer.high) / 2.0, dvh(&alone, &dose, &options, monitor)?))
             };
             shape
                 .into_solid(&mut Vec::new(), monitor)?
@@ -82,10 +84,12 @@ fn core_layer_dvhs(specs: Robj, dose: Robj, bin: f64, control: Robj) -> Robj {
                 .map(one)
                 .collect()
         })?;
-        list_of(found.into_iter().map(|(z, bins): (Vec<f64>, Vec<Vec<f64>>)| {
+        list_of(found.into_iter().map(|(z, dvhs): (Vec<f64>, Vec<Dvh>)| {
             let volumes =
-                bins.iter().map(|bins| numbers_of(bins.iter().map(|volume| volume / 1000.0)));
-            Ok(list!(z = z, volumes = List::from_values(volumes)).into())
+                dvhs.iter().map(|dvh| numbers_of(dvh.bins.iter().map(|volume| volume / 1000.0)));
+            let negative_bins = numbers_of(dvhs.iter().map(|dvh| dvh.negative_bins as f64));
+            let volumes = List::from_values(volumes);
+            Ok(list!(z = z, volumes = volumes, negative_bins = negative_bins).into())
         }))
     })
 }

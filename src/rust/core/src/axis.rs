@@ -2,6 +2,7 @@
 
 use crate::{lerp, limits, Error, Kind, Result};
 
+/// The coordinates of a grid's nodes along one axis, in mm.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Axis {
     nodes: Vec<f64>,
@@ -9,6 +10,7 @@ pub struct Axis {
 }
 
 impl Axis {
+    /// Fails unless the nodes are finite and strictly ascending.
     pub fn new(nodes: Vec<f64>) -> Result<Self> {
         let sane = nodes.iter().all(|node| node.abs() <= limits::COORDINATE_MM);
         if nodes.is_empty() || !sane || nodes.windows(2).any(|pair| pair[0] >= pair[1]) {
@@ -29,20 +31,24 @@ impl Axis {
         Self { nodes, cells_per_mm }
     }
 
+    /// The coordinates.
     #[inline]
     pub fn nodes(&self) -> &[f64] {
         &self.nodes
     }
 
+    /// The number of nodes.
     #[inline]
     pub fn count(&self) -> usize {
         self.nodes.len()
     }
 
+    /// The lowest coordinate.
     pub fn first(&self) -> f64 {
         self.nodes[0]
     }
 
+    /// The highest coordinate.
     pub fn last(&self) -> f64 {
         self.nodes[self.count() - 1]
     }
@@ -50,6 +56,15 @@ impl Axis {
     /// The mean step; infinite for a single node.
     pub fn step(&self) -> f64 {
         self.cells_per_mm.recip()
+    }
+
+    /// The mean step, or `lone` for a single node.
+    pub fn step_or(&self, lone: f64) -> f64 {
+        if self.count() > 1 {
+            self.step()
+        } else {
+            lone
+        }
     }
 
     /// The cell between two nodes that holds `x`, or the nearest one.
@@ -110,15 +125,15 @@ impl Axis {
 
     /// The nodes with the two ends of the extent added.
     pub fn padded(&self) -> Self {
-        self.framed(self.nodes.iter().copied())
+        self.with_ends(self.nodes.iter().copied())
     }
 
     /// The faces of the voxels that have these nodes as centres.
     pub fn faces(&self) -> Self {
-        self.framed(self.nodes.windows(2).map(|pair| lerp(pair[0], pair[1], 0.5)))
+        self.with_ends(self.nodes.windows(2).map(|pair| lerp(pair[0], pair[1], 0.5)))
     }
 
-    fn framed(&self, inner: impl Iterator<Item = f64>) -> Self {
+    fn with_ends(&self, inner: impl Iterator<Item = f64>) -> Self {
         let (low, high) = self.extent();
         Self::ascending([low].into_iter().chain(inner).chain([high]).collect())
     }
@@ -142,13 +157,13 @@ pub fn parts(length: f64, longest: f64) -> usize {
 
 /// `low..high` cut at every node of `axis`, and further into parts no longer than `longest`.
 pub fn pieces(axis: &Axis, low: f64, high: f64, longest: f64) -> Vec<(f64, f64)> {
-    let mut found = Vec::new();
+    let mut stretches = Vec::new();
     let mut start = low;
     for &end in axis.nodes[axis.between(low + 1e-9, high - 1e-9)].iter().chain([&high]) {
         let count = parts(end - start, longest);
         let at = |part: usize| lerp(start, end, part as f64 / count as f64);
-        found.extend((0..count).map(|part| (at(part), at(part + 1))));
+        stretches.extend((0..count).map(|part| (at(part), at(part + 1))));
         start = end;
     }
-    found
+    stretches
 }

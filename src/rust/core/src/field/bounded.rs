@@ -13,6 +13,7 @@ pub struct BoundedField<'a> {
 }
 
 impl<'a> BoundedField<'a> {
+    /// Fails if the field has a single plane, and so no volume.
     pub fn new(field: Field<'a>) -> Result<Self> {
         if let Some(axis) = field.axes().iter().position(|axis| axis.count() < 2) {
             let name = ["x", "y", "z"][axis];
@@ -56,8 +57,10 @@ impl<'a> BoundedField<'a> {
     }
 }
 
+/// The part of a solid that lies where a field has values.
 pub(crate) struct Covered {
     pub layers: Layers,
+    /// That part's fraction of the solid's volume.
     pub share: f64,
     /// The solid's own volume over that of its layers: 1, unless sections only stand for it.
     pub scale: f64,

@@ -3,7 +3,7 @@
 //! The key is a 128-bit hash of every value and coordinate, taken on each call. An address or a
 //! sample would be quicker, but could answer for a dose that has since been changed in place.
 
-use super::Grid;
+use super::grid::Grid;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use xxhash_rust::xxh3::{xxh3_128, Xxh3};
 
@@ -16,6 +16,7 @@ struct Entry {
     planes: Planes,
 }
 
+/// A least-recently-used cache of gradients.
 pub struct GradientCache {
     /// The most recently used comes first.
     entries: Mutex<Vec<Entry>>,
@@ -28,6 +29,7 @@ impl GradientCache {
         Self { entries: Mutex::new(Vec::new()), capacity }
     }
 
+    /// Forgets every gradient.
     pub fn clear(&self) {
         self.entries.lock().unwrap_or_else(PoisonError::into_inner).clear();
     }

@@ -2,20 +2,21 @@
 //! outer ones, and absent beyond that and in the voxels of uncovered nodes.
 
 use super::cache::{hash_plane, GradientCache, Planes};
-use super::grid::{trilinear, within, Grid};
+use super::grid::Grid;
 use super::{gradient, unknown};
 use crate::axis::Axis;
-use crate::{Monitor, Point, Result};
+use crate::{lerp, Monitor, Point, Result};
 use rayon::prelude::*;
 
 enum Values {
-    /// The grid's own.
+    /// Those of the grid.
     Plain,
     /// With uncovered nodes filled in.
     Filled(Vec<f64>),
     Gradient(Planes),
 }
 
+/// The trilinear interpolant of a grid, or of the magnitude of its gradient.
 pub struct Field<'a> {
     grid: Grid<'a>,
     values: Values,
@@ -24,6 +25,7 @@ pub struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
+    /// Fails if the grid holds infinite values.
     pub fn new(grid: Grid<'a>) -> Result<Self> {
         let (survey, _) = grid.survey(|_| ())?;
         let values = if survey.has_unknown {
@@ -62,6 +64,7 @@ impl<'a> Field<'a> {
         })
     }
 
+    /// The coordinates of the nodes.
     #[inline]
     pub fn axes(&self) -> &[Axis; 3] {
         &self.grid.axes
@@ -82,6 +85,7 @@ impl<'a> Field<'a> {
         }
     }
 
+    /// Whether any node is NaN.
     pub fn has_unknown(&self) -> bool {
         matches!(self.values, Values::Filled(_))
     }
@@ -102,6 +106,7 @@ impl<'a> Field<'a> {
         trilinear(self.axes(), |z| self.plane(z), point)
     }
 
+    /// The value at a point; `None` where the grid does not cover it.
     #[inline]
     pub fn at(&self, point: &Point) -> Option<f64> {
         let nearest = |axis: usize| {
@@ -116,4 +121,41 @@ impl<'a> Field<'a> {
             && (!self.has_unknown() || self.is_known([0, 1, 2].map(nearest)));
         covered.then(|| self.inside_at(point))
     }
+}
+
+impl Grid<'_> {
+    /// The value at each point; NaN outside the grid.
+    pub fn sample(&self, points: &[Point]) -> Result<Vec<f64>> {
+        let direct = |point: &Point| {
+            within(&self.axes, point).then(|| trilinear(&self.axes, |z| self.plane(z), point))
+        };
+        let values: Vec<Option<f64>> = points.par_iter().with_min_len(4096).map(direct).collect();
+        // Only a point beside an uncovered node needs the whole grid looked at.
+        if values.iter().flatten().all(|value| value.is_finite()) {
+            return Ok(values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect());
+        }
+        let field = Field::new(self.borrowed())?;
+        Ok(points.par_iter().map(|point| field.at(point).unwrap_or(f64::NAN)).collect())
+    }
+}
+
+/// Whether a point lies within half a voxel of the outer nodes.
+#[inline]
+fn within(axes: &[Axis; 3], point: &Point) -> bool {
+    axes.iter().zip(point.iter()).all(|(axis, &value)| {
+        let (low, high) = axis.extent();
+        low - 1e-9 <= value && value <= high + 1e-9
+    })
+}
+
+/// Trilinear between nodes, and held at the edge value beyond them.
+#[inline]
+fn trilinear<'a>(axes: &[Axis; 3], plane: impl Fn(usize) -> &'a [f64], point: &Point) -> f64 {
+    let [(x0, x1, u), (y0, y1, v), (z0, z1, w)] = [0, 1, 2].map(|k| axes[k].locate(point[k]));
+    let width = axes[0].count();
+    let bilinear = |values: &[f64]| {
+        let along = |y: usize| lerp(values[y * width + x0], values[y * width + x1], u);
+        lerp(along(y0), along(y1), v)
+    };
+    lerp(bilinear(plane(z0)), bilinear(plane(z1)), w)
 }

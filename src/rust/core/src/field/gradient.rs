@@ -5,7 +5,7 @@
 //! the sum exact on a linear dose. At the border, and beside an uncovered node, the dose is
 //! continued linearly: the difference becomes one-sided and the smoothing drops out.
 
-use super::Grid;
+use super::grid::Grid;
 use crate::axis::Axis;
 use multiversion::multiversion;
 use std::array::from_fn;
@@ -19,13 +19,13 @@ fn per_steps(axis: &Axis) -> Vec<f64> {
 }
 
 #[inline(always)]
-fn slope([before, own, after]: [f64; 3], per_step: [f64; 2]) -> f64 {
-    ((own - before) * per_step[0] + (after - own) * per_step[1]) * 0.5
+fn slope([before, centre, after]: [f64; 3], per_step: [f64; 2]) -> f64 {
+    ((centre - before) * per_step[0] + (after - centre) * per_step[1]) * 0.5
 }
 
 #[inline(always)]
-fn smooth([before, own, after]: [f64; 3]) -> f64 {
-    (before + after) * 0.25 + own * 0.5
+fn smooth([before, centre, after]: [f64; 3]) -> f64 {
+    (before + after) * 0.25 + centre * 0.5
 }
 
 #[inline(always)]
@@ -35,13 +35,14 @@ fn magnitude([x, y, z]: [f64; 3]) -> f64 {
 
 /// The runs of values at an index and on either side of it, continued linearly past the ends.
 fn around<'a>(index: usize, count: usize, run: impl Fn(usize) -> &'a [f64]) -> [Cow<'a, [f64]>; 3] {
-    let [before, own, after] =
+    let [before, centre, after] =
         [index.saturating_sub(1), index, (index + 1).min(count - 1)].map(run);
-    let beyond =
-        |inner: &[f64]| own.iter().zip(inner).map(|(own, inner)| 2.0 * own - inner).collect();
+    let beyond = |inner: &[f64]| {
+        centre.iter().zip(inner).map(|(centre, inner)| 2.0 * centre - inner).collect()
+    };
     [
         if index > 0 { before.into() } else { beyond(after) },
-        own.into(),
+        centre.into(),
         if index + 1 < count { after.into() } else { beyond(before) },
     ]
 }

@@ -1,7 +1,7 @@
-//! Values at the nodes of a rectilinear grid.
+//! Values at the nodes of a rectilinear grid: the one type that holds a dose or an image.
 
 use crate::axis::Axis;
-use crate::{lerp, Error, Kind, Point, Result};
+use crate::{Error, Kind, Result};
 use multiversion::multiversion;
 use ndarray::{ArrayView3, ShapeBuilder};
 use rayon::prelude::*;
@@ -40,35 +40,40 @@ impl<'a> Grid<'a> {
         Ok(Self { axes, values })
     }
 
+    /// The same grid, without a copy of its values.
+    pub fn borrowed(&self) -> Grid<'_> {
+        Grid { axes: self.axes.clone(), values: Cow::Borrowed(&self.values) }
+    }
+
+    /// The number of nodes along x, y and z.
     pub fn shape(&self) -> [usize; 3] {
         [0, 1, 2].map(|axis| self.axes[axis].count())
     }
 
+    /// The values, x fastest.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The least and the greatest value. Fails if either is infinite.
+    pub fn range(&self) -> Result<(f64, f64)> {
+        self.survey(|_| ()).map(|(survey, _)| (survey.lowest, survey.highest))
+    }
+
+    /// The values, indexed by `[x, y, z]`.
     pub fn view(&self) -> ArrayView3<'_, f64> {
         ArrayView3::from_shape(self.shape().f(), &self.values).expect("`new` checked the shape")
     }
 
+    /// The number of nodes in an axial plane.
     pub fn plane_size(&self) -> usize {
         self.axes[0].count() * self.axes[1].count()
     }
 
+    /// One axial plane's values, x fastest.
     #[inline]
     pub fn plane(&self, index: usize) -> &[f64] {
         &self.values[index * self.plane_size()..][..self.plane_size()]
-    }
-
-    /// The value at each point; NaN outside the grid.
-    pub fn sample(&self, points: &[Point]) -> Result<Vec<f64>> {
-        let direct = |point: &Point| {
-            within(&self.axes, point).then(|| trilinear(&self.axes, |z| self.plane(z), point))
-        };
-        let values: Vec<Option<f64>> = points.par_iter().with_min_len(4096).map(direct).collect();
-        // Only a point beside an uncovered node needs the whole grid looked at.
-        if values.iter().flatten().all(|value| value.is_finite()) {
-            return Ok(values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect());
-        }
-        let field = super::Field::new(Grid::new(self.axes.clone(), &self.values)?)?;
-        Ok(points.par_iter().map(|point| field.at(point).unwrap_or(f64::NAN)).collect())
     }
 
     /// Also applies `visit` to each plane, while that is in the processor's cache.
@@ -115,29 +120,4 @@ fn survey_values(values: &[f64]) -> Survey {
         highest: high.into_iter().fold(f64::NEG_INFINITY, f64::max),
         has_unknown: sum.iter().any(|sum| sum.is_nan()),
     }
-}
-
-/// Whether a point lies within half a voxel of the outer nodes.
-#[inline]
-pub(super) fn within(axes: &[Axis; 3], point: &Point) -> bool {
-    axes.iter().zip(point.iter()).all(|(axis, &value)| {
-        let (low, high) = axis.extent();
-        low - 1e-9 <= value && value <= high + 1e-9
-    })
-}
-
-/// Trilinear between nodes, and held at the edge value beyond them.
-#[inline]
-pub(super) fn trilinear<'a>(
-    axes: &[Axis; 3],
-    plane: impl Fn(usize) -> &'a [f64],
-    point: &Point,
-) -> f64 {
-    let [(x0, x1, u), (y0, y1, v), (z0, z1, w)] = [0, 1, 2].map(|k| axes[k].locate(point[k]));
-    let width = axes[0].count();
-    let bilinear = |values: &[f64]| {
-        let along = |y: usize| lerp(values[y * width + x0], values[y * width + x1], u);
-        lerp(along(y0), along(y1), v)
-    };
-    lerp(bilinear(plane(z0)), bilinear(plane(z1)), w)
 }

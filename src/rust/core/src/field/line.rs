@@ -1,6 +1,6 @@
-//! Integrals of a field along straight lines.
+//! Integrals of a field along straight lines, by two-point Gauss-Legendre quadrature in each cell.
 
-use super::Field;
+use super::continuous::Field;
 use crate::axis::Axis;
 use crate::Point;
 

@@ -14,12 +14,13 @@ pub(super) fn filled(values: ArrayView3<f64>) -> Vec<f64> {
         Zip::from(filled.lanes_mut(Axis(axis))).par_for_each(|mut lane| {
             let mut before = f64::NAN;
             for index in 0..lane.len() {
-                let (own, after) = (lane[index], lane.get(index + 1).copied().unwrap_or(f64::NAN));
-                if own.is_nan() {
+                let (value, after) =
+                    (lane[index], lane.get(index + 1).copied().unwrap_or(f64::NAN));
+                if value.is_nan() {
                     // `min` and `max` pass over a NaN, so this is the mean of those that are known.
                     lane[index] = (before.min(after) + before.max(after)) / 2.0;
                 }
-                before = own;
+                before = value;
             }
         });
     }

@@ -10,20 +10,24 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    /// The smallest box that holds the points.
     pub fn around(points: impl IntoIterator<Item = Point>) -> Self {
         let far = Point::repeat(f64::INFINITY);
         let grow = |so_far: Self, point: Point| so_far.join(&Self { low: point, high: point });
         points.into_iter().fold(Self { low: far, high: -far }, grow)
     }
 
+    /// The smallest box that holds both.
     pub fn join(&self, other: &Self) -> Self {
         Self { low: self.low.inf(&other.low), high: self.high.sup(&other.high) }
     }
 
+    /// The lengths of the sides.
     pub fn size(&self) -> Point {
         self.high - self.low
     }
 
+    /// Whether the two share any volume.
     pub fn meets(&self, other: &Self) -> bool {
         self.low < other.high && other.low < self.high
     }
@@ -37,12 +41,13 @@ pub(crate) fn overlapping(
 ) -> Result<()> {
     let mut sorted: Vec<(Bounds, usize)> = boxes.iter().copied().zip(0..).collect();
     sorted.sort_by(|a, b| a.0.low.x.total_cmp(&b.0.low.x));
-    for (place, (own, index)) in sorted.iter().enumerate() {
+    for (place, (current, index)) in sorted.iter().enumerate() {
         monitor.check()?;
         for (other, partner) in
-            sorted[place + 1..].iter().take_while(|(other, _)| other.low.x <= own.high.x)
+            sorted[place + 1..].iter().take_while(|(other, _)| other.low.x <= current.high.x)
         {
-            let meet = |k: usize| (own.low[k] <= other.high[k]) & (other.low[k] <= own.high[k]);
+            let meet =
+                |k: usize| (current.low[k] <= other.high[k]) & (other.low[k] <= current.high[k]);
             if meet(1) & meet(2) {
                 visit(*index, *partner);
             }

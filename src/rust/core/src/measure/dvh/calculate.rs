@@ -5,7 +5,7 @@ use super::histogram::{Batch, Histogram};
 use super::spread::Cells;
 use crate::field::{coverage_warning, BoundedField, Covered, Field};
 use crate::solid::{Layer, Layers, Solid};
-use crate::{lerp, limits, Error, Kind, Monitor, Result, Warning};
+use crate::{lerp, limits, Kind, Monitor, Result, Warning};
 use rayon::prelude::*;
 
 /// A small solid's dose cells are cut up until it has about this many.
@@ -51,16 +51,19 @@ pub struct Dvh {
     pub deviation: f64,
     pub lowest: f64,
     pub highest: f64,
-    /// The volume in each bin, from a dose of 0 up to the highest.
+    /// The volume in each bin, up to the highest dose.
     pub bins: Vec<f64>,
+    /// How many of them lie below a dose of 0. The next one starts at 0.
+    pub negative_bins: usize,
     pub warnings: Vec<Warning>,
 }
 
 impl Dvh {
     /// The doses that a bin spans, less what lies past the extremes.
     fn span(&self, index: usize, bin: f64) -> (f64, f64) {
-        let edge = |index: usize| (index as f64 * bin).clamp(self.lowest, self.highest);
-        (edge(index), edge(index + 1))
+        let place = index as f64 - self.negative_bins as f64;
+        let edge = |place: f64| (place * bin).clamp(self.lowest, self.highest);
+        (edge(place), edge(place + 1.0))
     }
 
     pub fn median(&self, bin: f64) -> f64 {
@@ -117,25 +120,28 @@ pub fn dvh(
             lowest,
             highest,
             bins: vec![],
+            negative_bins: 0,
             warnings,
         });
     }
 
+    let negative_bins = histogram.as_ref().map_or(0, |(histogram, _)| histogram.negative_bins());
     let ((mean, variance), (lowest, highest), mut bins) = match histogram {
         Some((histogram, range)) => (histogram.moments(), range, histogram.shares()),
         None => ((0.0, 0.0), (0.0, 0.0), vec![0.0]),
     };
     bins.iter_mut().for_each(|bin| *bin *= volume - outside);
-    bins[0] += outside;
+    bins[negative_bins] += outside;
     let inside = 1.0 - outside / volume;
     Ok(Dvh {
         volume,
         covered: share,
         mean: mean * inside,
         deviation: (inside * (variance + (1.0 - inside) * mean * mean)).sqrt(),
-        lowest: if share < 1.0 { 0.0 } else { lowest },
-        highest,
+        lowest: if share < 1.0 { lowest.min(0.0) } else { lowest },
+        highest: if share < 1.0 { highest.max(0.0) } else { highest },
         bins,
+        negative_bins,
         warnings,
     })
 }
@@ -143,12 +149,11 @@ pub fn dvh(
 type Filled = (Histogram, (f64, f64));
 
 fn empty_histogram(bin: f64, (lowest, highest): (f64, f64)) -> Result<Filled> {
-    if lowest < -1e-9 * highest.abs() {
-        let message = format!("the dose in it falls to {lowest:.3e}, and a DVH starts at 0.");
-        return Err(Error::new(Kind::Dose, message).hint("Use a dose without negative values."));
-    }
-    limits::BINS.check(highest / bin).map_err(|error| error.hint("Raise `resolution.dose`."))?;
-    let range = (lowest.max(0.0), highest.max(0.0));
+    // Rounding must not give a dose negative bins.
+    let rounding = lowest >= -1e-9 * highest.abs();
+    let range = if rounding { (lowest.max(0.0), highest.max(0.0)) } else { (lowest, highest) };
+    let span = range.1.max(0.0) - range.0.min(0.0);
+    limits::BINS.check(span / bin).map_err(|error| error.hint("Raise `resolution.dose`."))?;
     Ok((Histogram::new(bin, range), range))
 }
 

@@ -29,7 +29,7 @@ impl Batch {
 pub(super) struct Histogram {
     per_dose: f64,
     /// The first bin that can hold anything.
-    first: usize,
+    first: isize,
     /// The doses that there are, in bins past the first.
     range: (f64, f64),
     /// The change of density within each bin, and the part of it that the bin itself misses.
@@ -41,7 +41,7 @@ pub(super) struct Histogram {
 
 impl Histogram {
     pub fn new(bin: f64, (lowest, highest): (f64, f64)) -> Self {
-        let first = (lowest / bin + NUDGE) as usize;
+        let first = (lowest / bin + NUDGE).floor() as isize;
         let place = |dose: f64| (dose / bin + NUDGE - first as f64).max(0.0);
         let range = (place(lowest), place(highest));
         let changes = vec![[0.0; 2]; range.1 as usize + 2];
@@ -106,15 +106,21 @@ impl Histogram {
         (self.lowest + above, (self.sums[2] / self.sums[0] - above * above).max(0.0))
     }
 
-    /// The share of the volume in each bin, from a dose of 0.
+    /// How many bins lie below a dose of 0.
+    pub fn negative_bins(&self) -> usize {
+        self.first.min(0).unsigned_abs()
+    }
+
+    /// The share of the volume in each bin: the negative ones, and then at least the one from 0.
     pub fn shares(&self) -> Vec<f64> {
-        let mut bins = vec![0.0; self.first + self.bin_count()];
-        let (mut density, last) = (0.0, bins.len() - 1);
+        let start = self.first.max(0) as usize;
+        let (mut density, last) = (0.0, start + self.bin_count() - 1);
+        let mut bins = vec![0.0; last.max(self.negative_bins()) + 1];
         for (index, [change, missed]) in self.changes.iter().enumerate() {
             density += change;
             let volume = density - missed;
             if volume > 1e-11 * self.volume() {
-                bins[last.min(self.first + index)] += volume;
+                bins[last.min(start + index)] += volume;
             }
         }
         let total: f64 = bins.iter().sum();
