@@ -78,7 +78,9 @@ check_strings <- function(x, expected = "strings", arg = arg_name(substitute(x))
 }
 
 check_pattern <- function(pattern, x, ...) {
+  # An error in making either of these is no fault of the pattern.
   force(pattern)
+  force(x)
   fail <- function(condition) {
     abort("argument", quoted(pattern), " is not a valid regular expression.")
   }

@@ -24,7 +24,7 @@ earthMover <- function(x, y, wx = NULL, wy = NULL, normalize = TRUE) {
   x <- check_cloud(x)
   y <- check_cloud(y)
   if (ncol(x) != ncol(y)) {
-    refuse(y, "y", paste("a matrix with", counted(ncol(x), "column"), "as `x`"))
+    refuse(y, "y", paste0("a matrix with ", counted(ncol(x), "column"), ", as `x` has"))
   }
   in_space <- function(points) cbind(points, matrix(0, nrow(points), 3 - ncol(points)))
   plan <- call_core(
