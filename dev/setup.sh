@@ -156,6 +156,8 @@ use_current_r() {
     -e 'cat(paste0("r-", tolower(setdiff(a, c(base, Sys.getenv("PLANIMETER_UNAVAILABLE"))))))' \
     codetools $(described_packages Imports Suggests))
   need_conda "$folder" r-base=4.5 'r-ggplot2>=4' 'r-future>=1.76' $packages
+  # This R was built with that flag, and passes it on to every package.
+  export _R_CHECK_COMPILATION_FLAGS_KNOWN_=-march=nocona
   LIBRARY="$BUILD/current-library"
   mkdir -p "$LIBRARY"
   export PATH="$folder/bin:$PATH" PLANIMETER_LIBRARY="$LIBRARY" R_LIBS="$LIBRARY" R_LIBS_USER="$LIBRARY"
