@@ -68,7 +68,7 @@ check_choice <- function(x, choices, arg = arg_name(substitute(x))) {
     return(choices[1])
   }
   position <- if (is_string(x)) pmatch(tolower(as_text(x)), tolower(choices)) else NA
-  if (is.na(position)) refuse(x, arg, paste("one of", quoted(choices)))
+  if (is.na(position)) refuse(x, arg, paste("one of", quoted(choices, most = 30)))
   choices[position]
 }
 

@@ -9,46 +9,46 @@ select <- function(x, i, unmatched) {
   if (!is.character(i)) {
     return(select_positions(x, i))
   }
-  found <- lapply(i, select_string, x = x, names = names(x))
-  if (any(lengths(found) == 0)) {
-    absent <- i[lengths(found) == 0]
+  positions <- lapply(i, select_string, x = x, names = names(x))
+  if (any(lengths(positions) == 0)) {
+    absent <- i[lengths(positions) == 0]
     similar <- unique(names(x)[unlist(lapply(absent, find_name, names(x)))])
     unmatched(
       "argument", "nothing in the list matches ", quoted(absent), ".",
       hint = paste0(
         if (length(similar) > 0) paste0("Did you mean ", quoted(similar), "? "),
-        "It holds ", quoted(names(x), most = 30), "."
+        if (length(x) == 0) "It is empty." else paste0("It holds ", quoted(names(x), 30), ".")
       )
     )
   }
-  as.integer(unlist(found))
+  as.integer(unlist(positions))
 }
 
 select_one <- function(x, i) {
-  found <- select(x, i, unmatched = abort)
-  if (length(found) != 1) {
+  positions <- select(x, i, unmatched = abort)
+  if (length(positions) != 1) {
     abort(
-      "argument", "`[[` selects one element, but ", describe(i), " matches ", length(found), ".",
+      "argument", "`[[` needs exactly one element, but `i` selects ", length(positions), ".",
       hint = "Use `[`, or give a position."
     )
   }
-  found
+  positions
 }
 
 select_positions <- function(x, i) {
   mixed <- is.numeric(i) && any(i < 0) && any(i > 0)
-  found <- if (mixed) NA else seq_along(x)[i]
-  if (anyNA(found)) refuse(i, "i", paste("positions within a list of", length(x)))
-  found
+  positions <- if (mixed) NA else seq_along(x)[i]
+  if (anyNA(positions)) refuse(i, "i", paste("positions within a list of", length(x)))
+  positions
 }
 
 select_string <- function(string, x, names) {
-  found <- which(names == string)
-  if (length(found) == 0 && is(x, "structure.list")) {
-    found <- select_by_source(string, x@structures, names)
+  positions <- which(names == string)
+  if (length(positions) == 0 && is(x, "structure.list")) {
+    positions <- select_by_source(string, x@structures, names)
   }
-  if (length(found) > 0) {
-    found
+  if (length(positions) > 0) {
+    positions
   } else if (grepl("^[0-9]+$", string)) {
     which(seq_along(names) == as.numeric(string))
   } else if (grepl("[*^$?+[{|]", string)) {

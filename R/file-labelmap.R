@@ -154,6 +154,7 @@ lacks_labels <- function(file, labels) {
 }
 
 has_labels <- function(maps) {
-  values <- toString(vapply(maps, label_of, 0), width = 60)
-  paste0("It has ", quoted(names(maps)), ", with values ", values, ".")
+  labels <- vapply(maps, label_of, 0)
+  values <- if (!all(is.na(labels))) paste(", with values", toString(labels, width = 60))
+  paste0("It has ", quoted(names(maps)), values, ".")
 }

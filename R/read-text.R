@@ -17,7 +17,8 @@ read_text <- function(file, encoding = NULL) {
       return(c(text, content, list(offsets = cumsum(content$counts) - content$counts)))
     }
   }
-  text_fault(text, NULL, "it is not text in ", encoding %||% "UTF-8, UTF-16 or Windows-1252", ".")
+  tried <- if (is.null(encoding)) "UTF-8, UTF-16 or Windows-1252" else quoted(encoding)
+  text_fault(text, NULL, "it is not text in the encoding ", tried, ".")
 }
 
 # The encoding that the first bytes show, or NULL.

@@ -1,10 +1,12 @@
 # Whole messages, for the snapshots in _snaps, so that someone reads them. After a change, run the
 # test, read the difference, and accept it with testthat::snapshot_accept().
 
+temporary_folders <- unique(c(normalizePath(tempdir()), tempdir()))
+
 # A condition's class and text, without what differs between machines or versions of R.
 portable_message <- function(condition) {
   text <- conditionMessage(condition)
-  for (folder in c(normalizePath(tempdir()), tempdir())) {
+  for (folder in temporary_folders) {
     text <- gsub(folder, "<temp>", text, fixed = TRUE)
   }
   text <- gsub("<temp>/+[[:alnum:]]+", "<folder>", text)
@@ -24,7 +26,7 @@ complaint <- function(code) {
 wording_of <- function(text) {
   text <- sub(", not [^\n]*", "", text)
   text <- gsub("`[^`]*`|\"([^\"\\\\]|\\\\.)*\"|-?\\b([0-9][0-9.e+]*|NA|NaN|Inf)\\b", "_", text)
-  text <- sub("^\\S+( _)?: _ must", "_ must", text)
+  text <- sub(" \\S+( _)?: _ must", " _ must", text)
   gsub("_(,? ?_)+", "_", text)
 }
 
@@ -32,11 +34,12 @@ wording_of <- function(text) {
 refusals <- list2env(list(seen = character(), lines = character(), trials = character()))
 
 keep_refusal <- function(error) {
-  wording <- wording_of(conditionMessage(error))
+  text <- portable_message(error)
+  wording <- wording_of(text)
   if (!wording %in% refusals$seen) {
     refusals$seen <- c(refusals$seen, wording)
     trial <- refusals$trials[length(refusals$trials)]
-    refusals$lines <- c(refusals$lines, paste0(trial, ": ", portable_message(error)))
+    refusals$lines <- c(refusals$lines, paste0(trial, ": ", text))
   }
 }
 
