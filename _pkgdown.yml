@@ -12,7 +12,7 @@ reference:
   - title: Archives of DICOM files
     contents: [scanDICOM, findCases, as.data.frame.structure.list]
   - title: Comparing structures
-    contents: [structureMetrics, compareStructures, consensusStructure, surfaceDistance, earthMover]
+    contents: [structureMetrics, conventions, compareStructures, consensusStructure, surfaceDistance, earthMover]
   - title: Geometry
     contents:
       - structureVolume

@@ -140,7 +140,7 @@ as.array.labelmap <- function(x, ...) {
       hint = "Put it on an upright grid first, with `as.labelmap(x, grid = 1)`."
     )
   }
-  shares_of(x, whole = TRUE)
+  new_grid(shares_of(x, whole = TRUE), list(frame = x@frame))
 }
 
 is_fractional <- function(x) any(x@values != as.raw(0) & x@values != as.raw(255))

@@ -11,7 +11,7 @@
 #' | `hd` | mm | the largest distance from either surface to the other |
 #' | `hd95` | mm | the larger of the two surfaces' 95th percentiles of that distance |
 #' | `msd` | mm | its mean over both surfaces together |
-#' | `surface.dsc` | | the share of both surfaces that is within `tolerance` of the other |
+#' | `surface.dsc` | | the fraction of both surfaces that is within `tolerance` of the other |
 #' | `apl` | mm | added path length: reference contour farther than `tolerance` from the test's |
 #' | `centroid.distance` | mm | between the centres of mass |
 #' | `mdsc` | | Dice weighted by the dose gradient, as in [compareStructures()] |
@@ -32,77 +32,179 @@
 #' warning.
 #'
 #' @section Other programs:
-#' These all measure between voxels, so they differ from a true surface by up to a voxel's size.
-#' Their 95% Hausdorff distances also differ from one another.
-#'
-#' | Program | Surface | 95th percentile | Mean |
-#' |---|---|---|---|
-#' | DeepMind's surface-distance | patches, by area | the larger of the two, as here | each way |
-#' | MONAI | boundary voxels | the larger of the two | one way, or both pooled |
-#' | MedPy | boundary voxels | of both ways pooled | `asd` one way, `assd` both pooled |
-#' | plastimatch | boundary or all voxels | the mean of the two | the two's mean, and the larger |
-#'
-#' Weighted by the two areas, surface-distance's means give `msd`. The others count voxels
-#' instead of area. A pooled or averaged percentile is never above the larger of the two.
-#'
-#' `hd` is the maximum in all four. `surface.dsc` is surface-distance's surface Dice, and MONAI's
-#' with `use_subvoxels = TRUE`. RadOnc's Hausdorff distance, between the drawn points, is in
-#' [compareStructures()].
+#' Most programs measure between voxels, so they differ from a true surface by up to a voxel's size,
+#' and from one another. `convention` gives their numbers: see [conventions]. RadOnc's Hausdorff
+#' distance, between the drawn points, is in [compareStructures()].
 #'
 #' @section Pairing:
-#' A single reference is compared with every test, and a single test with every reference. Two lists
-#' are paired by name: the exact name if it is there, and otherwise ignoring case, spaces and
-#' punctuation. A warning names what is left unpaired. Names that could pair in several ways are an
-#' error, which `pairs` settles.
+#' Two lists are paired [by name][name-matching]. Names that could pair in several ways are an
+#' error, which `pairs` settles. A single reference is compared with every test, and a single test
+#' with every reference.
+#'
+#' Masks from [read.labelmap()] whose file gave them no name are paired by label value. So if a file
+#' holds only label 2, it is compared with label 2 of a file of several labels, and not with the
+#' others. Likewise a file that holds one named segment goes with the segment of that name. Masks
+#' from separate files of one label each are paired like any structures. Two single masks with
+#' different labels give a warning, unless those are 1 and 255.
+#'
+#' @section Missed organs:
+#' By default a structure without a partner has no row, and a warning names it. A mean over such a
+#' table flatters a model that misses organs. `unpaired = "keep"` gives each of them a row, and adds
+#' a last column `status`:
+#'
+#' | `status` | When | Metrics |
+#' |---|---|---|
+#' | `"ok"` | both have a volume | all |
+#' | `"missing"` | the test is absent or empty | overlaps 0, distances `NA`, `apl` the whole length |
+#' | `"no.reference"` | the reference is absent or empty | `NA`, except the volumes |
+#'
+#' An absent structure has the volume 0, and the name `NA` unless `pairs` named it.
 #'
 #' @param reference,test A structure, labelmap or mesh, a list of them, or an [RTdata-class].
+#'   Without a `test`, each two structures of `reference` are compared once.
 #' @param dose A dose array, as in [RTdata-class].
+#'   If a case has no dose, the columns that need one are `NA`, with a warning.
 #' @param metrics The columns wanted. `"volume"` and `"dose.mean"` each stand for two. `NULL` is all
 #'   but `emd` and `memd`, which take longer, and `"all"` includes those. Without a `dose`, both
 #'   leave out the columns that need one.
 #' @param tolerance For `surface.dsc` and `apl`, in mm.
-#' @param pairs The pairs to compare, as `c("reference name" = "test name")`.
+#' @param pairs The pairs to compare, as `c("reference name" = "test name")`, or as a data frame
+#'   with the columns `reference` and `test`. A name that is absent is a missed organ.
 #' @param model,caps How contours become a solid: see [solids]. Surface distances use the mesh
 #'   whatever the `model`.
+#' @param unpaired Whether to `"drop"` or `"keep"` the structures that have no partner.
+#' @param convention Whose definition of `hd`, `hd95`, `msd` and `surface.dsc` to follow.
 #' @return A data frame with a row for each pair: `reference` and `test` hold the names, and the
-#'   metrics follow. Its attribute `unpaired` lists the names left over on each side.
+#'   metrics follow. Its attribute `unpaired` lists the names on each side that are in no row.
 #' @references Nikolov S et al. (2021). Clinically applicable segmentation of head and neck anatomy
 #'   for radiotherapy. J Med Internet Res 23, e26151 (surface Dice).
 #'
 #'   Vaassen F et al. (2020). Evaluation of measures for assessing time-saving of automatic
 #'   organ-at-risk segmentation in radiotherapy. Phys Imaging Radiat Oncol 13, 1-6 (added path
 #'   length).
+#' @concept Dice
+#' @concept Hausdorff distance
+#' @concept auto-segmentation
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' structureMetrics(rt$structures[["PTV_A"]], rt$structures[c("PTV_B", "PTV_C")], rt$dose)
 #'
 #' moved <- shiftStructure(rt$structures, c(2, 0, 1))
 #' structureMetrics(rt$structures, moved, metrics = c("dsc", "hd95", "surface.dsc"), tolerance = 1)
+#' structureMetrics(rt$structures, moved[1:3], metrics = c("dsc", "hd95"), unpaired = "keep")
 #' @export
-structureMetrics <- function(reference, test, dose = NULL, metrics = NULL, tolerance = 2,
-                             pairs = NULL, model = "slab", caps = "half") {
-  check_given(reference, test)
-  sides <- list(reference = as_solids(reference), test = as_solids(test))
+structureMetrics <- function(reference, test = NULL, dose = NULL, metrics = NULL, tolerance = 2,
+                             pairs = NULL, model = "slab", caps = "half",
+                             unpaired = c("drop", "keep"),
+                             convention = c("mesh", "surface-distance", "medpy", "monai")) {
+  check_given(reference)
+  sides <- list(reference = as_solids(reference))
+  if (!is.null(test)) sides$test <- as_solids(test)
   columns <- metric_columns(metrics, has_dose = !is.null(dose))
   if (!is_number(tolerance) || tolerance < 0) refuse(tolerance, "tolerance", "a length in mm")
-  grid <- if (any(metric_table[columns, "needs_dose"])) grid_spec(dose)
-  paired <- pair_up(lapply(sides, names), pairs, single = is_solid(reference) || is_solid(test))
-  unpaired <- Map(function(side, used) names(side)[!seq_along(side) %in% used], sides, paired)
-  if (is.null(pairs)) report_unpaired(unpaired)
-
-  positions <- rbind(paired$reference, paired$test + length(sides$reference))
-  used <- sort(unique(c(positions)))
-  solids <- c(sides$reference, sides$test)[used]
-  check_frames(solids, grid$values)
-  found <- call_core(
-    core_metrics, solid_specs(solids, model, caps), as.double(match(positions, used)), columns,
-    grid, as.double(tolerance),
-    progress = "Comparing"
-  )
-  structure(
-    list2DF(c(Map(function(side, used) names(side)[used], sides, paired), found[columns])),
+  keep <- check_choice(unpaired, c("drop", "keep")) == "keep"
+  settings <- list(
     tolerance = as.double(tolerance), model = check_model(model), caps = check_caps(caps),
-    dose.units = attr(grid$values, "dose.units"), unpaired = unpaired,
+    convention = check_choice(convention, conventions), keep = keep,
+    grid = dose_for(columns, dose)
+  )
+  paired <- pair_up(sides, c(is_solid(reference), is_solid(test)), pairs, keep)
+
+  rows <- paired_rows(sides, paired)
+  values <- measure_pairs(rows$solids, rows$positions, columns, settings)
+  values <- if (keep) with_status(values, columns) else values[columns]
+  structure(
+    list2DF(c(rows$names, values)),
+    tolerance = settings$tolerance, model = settings$model, caps = settings$caps,
+    convention = if (settings$convention != "mesh") settings$convention,
+    dose.units = attr(settings$grid$values, "dose.units"), unpaired = rows$unused,
     class = c("structure.metrics", "data.frame")
   )
+}
+
+# What the core needs of the dose. NULL if no column needs it, or if the case has none.
+dose_for <- function(columns, dose) {
+  needing <- columns[metric_table[columns, "needs_dose"]]
+  if (length(needing) == 0) {
+    return(NULL)
+  }
+  values <- if (is(dose, "RTdata")) dose@dose else dose
+  if (!is.array(values) || length(values) > 0) {
+    return(grid_spec(dose))
+  }
+  warn(
+    "dose", "`dose` is empty, so ", quoted(needing), if (length(needing) > 1) " are" else " is",
+    " NA.",
+    hint = "Read the case together with its RTDOSE file."
+  )
+  NULL
+}
+
+# The `solids` that are in any row; the `positions` among those of each row's reference and test, as
+# a matrix with a column for each row; their `names`; and the names on each side that are `unused`.
+paired_rows <- function(sides, paired) {
+  solids <- c(sides$reference, sides$test)
+  first_test <- if (is.null(sides$test)) 0 else length(sides$reference)
+  positions <- rbind(paired$reference, paired$test + first_test)
+  row_names <- function(side) {
+    name <- as.character(names(solids))[positions[side, ]]
+    asked <- attr(paired, "asked")[[side]]
+    if (is.null(asked)) name else replace(name, is.na(name), asked[is.na(name)])
+  }
+  names <- list(reference = row_names(1), test = row_names(2))
+  is_unused <- !seq_along(solids) %in% positions
+  is_test <- seq_along(solids) > length(sides$reference)
+  unused <- list(
+    reference = names(solids)[is_unused & !is_test], test = names(solids)[is_unused & is_test]
+  )
+  # An empty structure stands in for each absent one.
+  solids <- c(solids, list(absent = assemble("labelmap", list())))
+  positions[is.na(positions)] <- length(solids)
+  used <- sort(unique(c(positions)))
+  positions[] <- match(positions, used)
+  list(solids = solids[used], positions = positions, names = names, unused = unused)
+}
+
+# The `columns` and the two volumes.
+measure_pairs <- function(solids, positions, columns, settings) {
+  check_frames(solids, settings$grid$values)
+  columns <- union(columns, volume_columns)
+  values <- sapply(columns, function(column) rep(NA_real_, ncol(positions)), simplify = FALSE)
+  if (ncol(positions) == 0) {
+    return(values)
+  }
+  if (is.null(settings$grid)) columns <- columns[!metric_table[columns, "needs_dose"]]
+  on_voxels <- if (settings$convention != "mesh") intersect(columns, convention_columns)
+  if (length(on_voxels) > 0) {
+    values[on_voxels] <- voxel_distances(
+      solids[positions[1, ]], solids[positions[2, ]], settings$convention, settings
+    )[on_voxels]
+  }
+  columns <- setdiff(columns, on_voxels)
+  # The column `status` tells of empty structures.
+  hush_if_empty <- function(warning) {
+    if (settings$keep && grepl("\": it is empty, so", conditionMessage(warning), fixed = TRUE)) {
+      invokeRestart("muffleWarning")
+    }
+  }
+  values[columns] <- withCallingHandlers(
+    call_core(
+      core_metrics, solid_specs(solids, settings$model, settings$caps), as.double(positions),
+      columns, settings$grid, settings$tolerance,
+      progress = "Comparing"
+    ),
+    planimeter_warning_geometry = hush_if_empty
+  )[columns]
+  values
+}
+
+volume_columns <- c("volume.reference", "volume.test")
+
+# The `columns` and then `status`. Without a reference, a test can be neither right nor wrong.
+with_status <- function(values, columns) {
+  status <- rep("ok", length(values$volume.test))
+  status[values$volume.test <= 0] <- "missing"
+  status[values$volume.reference <= 0] <- "no.reference"
+  for (column in setdiff(columns, volume_columns)) values[[column]][status == "no.reference"] <- NA
+  c(values[columns], list(status = status))
 }

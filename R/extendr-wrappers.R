@@ -11,6 +11,8 @@ core_cloud_distances <- function(a, b, control) .Call(wrap__core_cloud_distances
 
 core_point_table <- function(specs, at, lattice, dimnames, control) .Call(wrap__core_point_table, specs, at, lattice, dimnames, control)
 
+core_voxel_distances <- function(pairs, convention, tolerance, control) .Call(wrap__core_voxel_distances, pairs, convention, tolerance, control)
+
 core_volumes <- function(specs, control) .Call(wrap__core_volumes, specs, control)
 
 core_settle <- function(specs, control) .Call(wrap__core_settle, specs, control)

@@ -27,7 +27,7 @@ comparison_sections <- function(sides, dose, settings) {
     settings$model, settings$caps
   )
   solids <- lapply(sides, as_solids)
-  paired <- pair_up(lapply(solids, names), settings$pairs, any(vapply(sides, is_solid, NA)))
+  paired <- suppressWarnings(pair_up(solids, vapply(sides, is_solid, NA), settings$pairs))
   table[c("reference", "test")] <- lapply(table[c("reference", "test")], settings$hide)
   labels <- as.character(row_groups(table))
   worst <- utils::head(order(table$dsc, na.last = NA), settings$slices)

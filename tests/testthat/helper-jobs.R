@@ -11,6 +11,9 @@ jobs <- alist(
   lattice.dice = compareStructures(pair, "mDSC", pixels = planes, dose = dose),
   metrics = structureMetrics(a, b, dose),
   metrics.of.others = structureMetrics(map, mesh),
+  conventions = structureMetrics(
+    mask, shiftStructure(mask, c(0, 0, 2 * step)), metrics = "hd95", convention = "surface-distance"
+  ),
   distances = surfaceDistance(a, b),
   transport = earthMover(a$vertices, b$vertices),
   mesh = as.mesh(a),
@@ -74,6 +77,7 @@ job_inputs <- function(planes, folder) {
   pair <- list(a = lumpy("a", 0), b = lumpy("b", 4))
   c(pair, list(
     pair = pair, planes = planes, step = step, file = file, mesh = as.mesh(pair$b),
+    mask = as.labelmap(pair$a, step, fractional = FALSE),
     map = as.labelmap(pair$a, step), case = read_quietly(file("case")),
     case_without_images = read_quietly(file("case/set")),
     dose = structure(dose, dimnames = list(nodes, nodes, nodes), dose.units = "Gy")

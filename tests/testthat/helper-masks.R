@@ -59,3 +59,16 @@ from_bytes <- function(name, bytes, frame = parent.frame()) {
   writeBin(bytes, file)
   file
 }
+
+# A NIfTI-1 file of floats, whose voxels hold 0.01 cc.
+float_nifti <- function(values, frame = parent.frame()) {
+  floats <- writeBin(as.double(values), raw(), 4, "little")
+  from_bytes("a.nii", nifti_bytes(floats, c(length(dim(values)), dim(values)), datatype = 16), frame)
+}
+
+# The mean of a linear dose is its value at the centre of mass.
+mask_centre <- function(x) {
+  wide <- c(-400, 0, 400)
+  along <- function(k) dose_of(function(...) 500 + list(...)[[k]], wide, wide, wide)
+  vapply(1:3, function(k) calculate.DVH(x, along(k))$dose.mean - 500, 0)
+}

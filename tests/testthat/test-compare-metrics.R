@@ -178,7 +178,7 @@ test_that("lists are paired by name, and what is left is reported", {
   expect_identical(paired(box(name = "A"), boxes("C", "D")), c("A=C", "A=D"))
   expect_error(paired(boxes("A_1", "B"), boxes("a1", "a 1")), "several ways")
   expect_error(paired(boxes("A", "B"), boxes("C", "D")), class = "planimeter_error_argument")
-  expect_error(paired(boxes("A", "B"), boxes("C"), pairs = c(A = "E")), "\"E\"")
+  expect_error(paired(boxes("A", "B"), boxes("C", "C"), pairs = c(A = "C")), "2 structures")
 })
 
 test_that("the flow carries the first structure's mass to the second", {

@@ -3,6 +3,7 @@
 
 mod boundary; // errors and panics as values; threads, progress and interrupts
 mod compare;
+mod conventions;
 mod convert;
 mod derive;
 mod dicom;
@@ -27,6 +28,7 @@ use extendr_api::prelude::*;
 extendr_module! {
     mod planimeter;
     use compare;
+    use conventions;
     use convert;
     use derive;
     use dicom;

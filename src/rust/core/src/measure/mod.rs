@@ -7,11 +7,13 @@ mod image_histogram; // the image values within a solid
 mod dvh; // dose-volume histograms
 mod emd; // the earth mover's distance
 mod surface_distance; // Hausdorff distance and its kin
+mod conventions; // the same on voxels, as other programs define them
 mod vertices; // RadOnc's measures on the drawn points
 mod pairs; // a measure over every pair of a list
 mod overlap; // Dice coefficients
 mod metrics; // every measure of chosen pairs
 
+pub use conventions::{Convention, VoxelDistances};
 pub use dvh::{agreement, dvh, Dvh, DvhOptions, Sampling};
 pub use emd::{Difference, Distance, EmdOptions};
 pub use image_histogram::{ImageHistogram, ImageSampling};

@@ -1,7 +1,8 @@
 //! Meshes in STL, PLY and OBJ files.
 //!
-//! None of these formats states its axes. Slicer warnings `SPACE=RAS` or `SPACE=LPS` in a comment;
-//! the first is converted, and anything else is taken as LPS.
+//! None of these formats states its axes. Slicer writes `SPACE=RAS` or `SPACE=LPS` in a comment;
+//! the first is converted, and anything else is taken as LPS. If Slicer has multiplied the
+//! coordinates by a size scale, it adds that as in `;SCALE=0.1`, and it is undone.
 
 mod obj;
 mod ply;
@@ -26,22 +27,37 @@ const FORMATS: [(&str, (Reader, Writer)); 3] = [
 
 const COMMENT: &str = "planimeter output. SPACE=LPS";
 
+/// Reads the format that the file's name ends with. A mesh that is not closed gives a warning.
 pub fn read_mesh(path: &Path, warnings: &mut Vec<Warning>, monitor: &Monitor) -> Result<Mesh> {
     let ((read, _), content) = (bytes::format_of(path, &FORMATS)?, bytes::read(path, monitor)?);
     let mut mesh = read(&content, monitor)?;
+    let factors = to_patient(&content)?;
+    mesh.vertices.iter_mut().for_each(|vertex| vertex.component_mul_assign(&factors));
     mesh.check_vertices()?;
     if mesh.triangles.is_empty() {
         warnings.push(Warning::new(Kind::Geometry, "it holds no faces."));
-    }
-    if content[..content.len().min(1024)].windows(9).any(|text| text == b"SPACE=RAS") {
-        mesh.vertices
-            .iter_mut()
-            .for_each(|vertex| *vertex = Point::new(-vertex.x, -vertex.y, vertex.z));
     }
     warnings.extend(mesh.check_closed().err());
     Ok(mesh)
 }
 
+/// The factors that take a file's coordinates to LPS in mm, by the comment near its start.
+fn to_patient(content: &[u8]) -> Result<Point> {
+    let start = String::from_utf8_lossy(&content[..content.len().min(1024)]);
+    let Some((_, stated)) = start.split_once("SPACE=") else { return Ok(Point::repeat(1.0)) };
+    let sign = if stated.starts_with("RAS") { -1.0 } else { 1.0 };
+    let scale = match stated.get(3..).and_then(|rest| rest.strip_prefix(";SCALE=")) {
+        Some(rest) => {
+            let word = rest.split([' ', '\t', '\r', '\n', '\0', ';']).next().unwrap_or_default();
+            let scale = word.parse().ok().filter(|scale: &f64| scale.is_normal() && *scale > 0.0);
+            scale.ok_or_else(|| super::fault("its header states a SCALE that is not above 0."))?
+        }
+        None => 1.0,
+    };
+    Ok(Point::new(sign, sign, 1.0) / scale)
+}
+
+/// Writes the format that the file's name ends with.
 pub fn write_mesh(mesh: &Mesh, path: &Path, monitor: &Monitor) -> Result<()> {
     let (_, write) = bytes::format_of(path, &FORMATS)?;
     replace(path, monitor, |out| write(mesh, out))

@@ -8,13 +8,20 @@ use crate::{limits, Monitor, Point, Result};
 use std::io::Write;
 
 pub fn read(content: &[u8], monitor: &Monitor) -> Result<Mesh> {
-    // Binary files may start with "solid" too, so it is the length that tells.
+    // Binary files may start with "solid" too, so it is the length that tells. Some programs add
+    // padding or a line end. In a text file, the bytes of the count give over 150 million facets.
     let declared =
         content.get(80..84).map(|count| 84.0 + 50.0 * Sample::Unsigned(4).value(count, false));
-    if declared == Some(content.len() as f64) {
+    let spare = |length: f64| content.len() as f64 - length;
+    if let Some(length) = declared.filter(|&length| spare(length) >= 0.0) {
+        // A count that is too low would silently lose facets.
+        let rest = &content[length as usize..];
+        if rest.len() >= 50 && rest.iter().any(|&byte| byte != 0 && !byte.is_ascii_whitespace()) {
+            return Err(fault("it holds more facets than it declares, so it is damaged."));
+        }
         let corner =
             |bytes: &[u8]| Point::from_fn(|k, _| Sample::Float(4).value(&bytes[4 * k..], false));
-        let facets = content[84..].chunks(50);
+        let facets = content[84..length as usize].chunks(50);
         return welded(facets.map(|facet| [12, 24, 36].map(|at| corner(&facet[at..]))), monitor);
     }
     let broken = || fault("it is not a whole STL file, so it is truncated or damaged.");
