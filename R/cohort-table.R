@@ -40,7 +40,7 @@ blank_row <- function(tables) {
 
 # A cohort of structureMetrics() tables is such a table too.
 with_metric_facts <- function(table, tables) {
-  for (name in c("tolerance", "model", "caps", "dose.units")) {
+  for (name in c("tolerance", "model", "caps", "dose.units", "convention")) {
     values <- unique(unlist(lapply(tables, attr, name)))
     if (length(values) == 1) attr(table, name) <- values
     if (length(values) > 1 && name == "dose.units") {

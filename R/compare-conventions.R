@@ -136,7 +136,7 @@ convention_method <- function(convention) {
   )
 }
 
-# The metric table's `sentence` for each of its rows `metrics`, as a convention defines them.
+# The `sentence` of each of the metric table's rows `metrics`, as a convention defines them.
 convention_sentences <- function(metrics, convention) {
   pooled <- paste(
     "is the 95% Hausdorff distance: the 95th percentile of the distances in both directions,",

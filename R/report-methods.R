@@ -26,6 +26,8 @@ methods_section <- function(columns, facts, topics) {
     )
   )
   metrics <- metric_table[metric_table$name %in% columns, ]
+  metrics$sentence <- convention_sentences(metrics, facts$convention)
+  texts[["surfaces"]] <- convention_method(facts$convention) %||% texts[["surfaces"]]
   if (any(metrics$on_surface)) topics <- c("surfaces", topics)
   section(
     "Methods", solid_method(facts), md_list(metric_sentences(metrics, facts$tolerance)),

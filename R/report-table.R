@@ -10,7 +10,7 @@ table_sections <- function(x, settings) {
     refuse(setdiff(columns, known), "metrics", paste("among", quoted(known, 20)))
   }
   by <- naming_columns(x, settings$by)
-  facts <- attributes(x)[c("model", "caps", "tolerance")]
+  facts <- attributes(x)[c("model", "caps", "tolerance", "convention")]
   if ("case" %in% names(x)) x$error <- x[["error"]] %||% rep(NA_character_, nrow(x))
   if (!settings$identify) {
     hidden <- without_patients(x)

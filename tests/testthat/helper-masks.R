@@ -72,3 +72,17 @@ mask_centre <- function(x) {
   along <- function(k) dose_of(function(...) 500 + list(...)[[k]], wide, wide, wide)
   vapply(1:3, function(k) calculate.DVH(x, along(k))$dose.mean - 500, 0)
 }
+
+# A folder with the CT of a prone patient: x and y descend. Slice `k` starts at `corner(k)`.
+prone_series <- function(corner = function(k) c(70, -170, 60 + 3 * k), frame = parent.frame()) {
+  folder <- withr::local_tempdir(.local_envir = frame)
+  images <- dose_of(function(x, y, z) 0 * x, 0:29 * 2, 0:39 * 1.5, 1:10)
+  for (k in 1:10) {
+    slice <- dicom_slice(
+      images, 11 - k,
+      ImageOrientationPatient = c(-1, 0, 0, 0, -1, 0), ImagePositionPatient = corner(k)
+    )
+    write_dicom(slice, file.path(folder, paste0(11 - k, ".dcm")))
+  }
+  folder
+}

@@ -59,3 +59,12 @@ test_that("a missed organ has no distances, and the table knows its convention",
   expect_identical(c(table$hd95, table$surface.dsc), c(0, NA, 1, 0))
   expect_identical(attr(table, "convention"), "surface-distance")
 })
+
+test_that("a report states the convention", {
+  masks <- convention_masks(convention_cases()$thick)
+  table <- structureMetrics(masks[[1]], masks[[2]], metrics = "hd95", convention = "medpy")
+  methods <- unlist(planimeter:::methods_section("hd95", attributes(table), NULL))
+  expect_match(methods, "convention of MedPy", all = FALSE)
+  expect_match(methods, "pooled", all = FALSE)
+  expect_false(any(grepl("point to triangle", methods)))
+})

@@ -42,3 +42,19 @@ test_that("with a reference, the file has that image's voxel order", {
   expect_error(written(box(), "a.nii"), "`reference`", class = "planimeter_error_argument")
   expect_error(written(box(), "a.nii", new("RTdata")), "no images", class = "planimeter_error")
 })
+
+test_that("a case or a DICOM series gives its images' own order, and their tilt", {
+  cube <- shiftStructure(box(), c(41, -200, 70))
+  folder <- prone_series()
+  for (reference in list(folder, read_quietly(folder))) {
+    map <- written(cube, "a.nrrd", reference)
+    expect_equal(c(map$size, map$origin, map$spacing), c(30, 40, 10, 70, -170, 63, 2, 1.5, 3))
+    expect_equal(map$direction, diag(c(-1, -1, 1)))
+    expect_near(mask_centre(map), mask_centre(cube), 1.5)
+  }
+  tilted <- written(cube, "a.nrrd", prone_series(function(k) c(70, -170 + k, 60 + 3 * k)))
+  expect_equal(tilted$direction[, 3] * tilted$spacing[3], c(0, 1, 3))
+  expect_near(mask_centre(tilted), mask_centre(cube), 1.5)
+  uneven <- prone_series(function(k) c(70, -170, 60 + k^2))
+  expect_error(written(cube, "a.nrrd", uneven), "evenly", class = "planimeter_error_geometry")
+})

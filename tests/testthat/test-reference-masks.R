@@ -50,3 +50,14 @@ test_that("nibabel's NIfTI-2, rescaled labels and sheared grids are read, and wr
   again <- write.labelmap(maps, scratch("again.nii"))
   expect_near(mask_peer("same_nifti", file.path(folder, "two.nii.gz"), again), 0, 1e-6)
 })
+
+test_that("SimpleITK takes our mask beside a prone CT", {
+  folder <- prone_series()
+  map <- as.labelmap(shiftStructure(box(), c(41, -200, 70)), read_quietly(folder)$CT, FALSE)
+  files <- c(
+    write.labelmap(map, scratch("a.nii.gz"), read_quietly(folder)),
+    write.labelmap(map, scratch("a.nrrd"), folder)
+  )
+  expected <- c(1, structureVolume(map), mask_centre(map))
+  expect_near(mask_peer("labels_on_image", folder, files), rep(expected, 2), 1e-4)
+})

@@ -21,7 +21,7 @@ pub fn study_of(Study { attributes, frame, series, stack }: &Study) -> Result<Li
     ))
 }
 
-fn stack_of(ImageStack { series, normal, planes, .. }: &ImageStack) -> Result<List> {
+fn stack_of(ImageStack { series, normal, planes, steps, size, .. }: &ImageStack) -> Result<List> {
     let frame_number = |plane: &ImagePlane| plane.frame_number.map_or(f64::NAN, |n| n as f64);
     Ok(list!(
         series = text_of(series),
@@ -29,6 +29,8 @@ fn stack_of(ImageStack { series, normal, planes, .. }: &ImageStack) -> Result<Li
         classes = texts_of(planes.iter().map(|plane| &plane.class)),
         uids = texts_of(planes.iter().map(|plane| &plane.uid)),
         numbers = numbers_of(planes.iter().map(frame_number)),
+        steps = matrix_of(steps.iter())?,
+        size = numbers_of(size.map(|count| count as f64)),
         centres = matrix_of(planes.iter().map(|plane| &plane.centre))?
     ))
 }
@@ -67,5 +69,8 @@ fn stack(list: &Robj, frame: &str) -> Result<ImageStack> {
         frame: frame.to_owned(),
         normal: point(&field(list, "normal")?)?,
         planes: instances(list)?.zip(places).map(plane).collect(),
+        // Only R uses these two.
+        steps: Default::default(),
+        size: [0; 2],
     })
 }

@@ -30,6 +30,10 @@ pub struct ImageStack {
     pub frame: String,
     pub normal: Point,
     pub planes: Vec<ImagePlane>,
+    /// The step from pixel to pixel along a row, and then down a column, in its first image.
+    pub steps: [Point; 2],
+    /// How many of each step that image has.
+    pub size: [usize; 2],
 }
 
 pub(super) fn image_stacks(paths: &[PathBuf], monitor: &Monitor) -> Result<Vec<ImageStack>> {
@@ -62,13 +66,19 @@ fn planes_of(header: &Dataset) -> Vec<ImageStack> {
         return Vec::new();
     }
     let plane = |groups: &[&Dataset], frame_number: Option<usize>| {
-        let (normal, centre) = geometry(header, groups)?;
+        let (corner, steps) = geometry(header, groups)?;
+        let size = [tags::COLUMNS, tags::ROWS].map(|tag| header.short(tag).unwrap_or(0) as usize);
+        let centre = corner + (steps[0] * size[0] as f64 + steps[1] * size[1] as f64) / 2.0;
+        let normal = steps[0].normalize().cross(&steps[1].normalize());
+        let normal = normal.try_normalize(0.5).filter(|normal| normal.sum().is_finite())?;
         let (class, uid) = (header.text(tags::SOP_CLASS_UID), header.text(tags::SOP_INSTANCE_UID));
         Some(ImageStack {
             series: header.text(tags::SERIES_INSTANCE_UID),
             frame: header.text(tags::FRAME_OF_REFERENCE_UID),
             normal,
             planes: vec![ImagePlane { class, uid, frame_number, centre }],
+            steps,
+            size,
         })
     };
     let per_frame = header.items(tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE).unwrap_or_default();
@@ -83,8 +93,8 @@ fn planes_of(header: &Dataset) -> Vec<ImageStack> {
     (1..).zip(&per_frame).filter_map(of_frame).collect()
 }
 
-/// An image's normal and its centre. A multi-frame image keeps them in functional `groups`.
-fn geometry(header: &Dataset, groups: &[&Dataset]) -> Option<(Point, Point)> {
+/// An image's first pixel and its steps. A multi-frame image keeps them in functional `groups`.
+fn geometry(header: &Dataset, groups: &[&Dataset]) -> Option<(Point, [Point; 2])> {
     let numbers = |sequence: Tag, tag: Tag| {
         let items = groups.iter().flat_map(|group| group.items(sequence).unwrap_or_default());
         let mut stated = items.chain([header.clone()]).filter_map(|item| item.numbers(tag).ok());
@@ -97,9 +107,5 @@ fn geometry(header: &Dataset, groups: &[&Dataset]) -> Option<(Point, Point)> {
     let corner = triple(&numbers(tags::PLANE_POSITION_SEQUENCE, tags::IMAGE_POSITION_PATIENT)?, 0)?;
     // The spacing between rows comes first.
     let spacing = numbers(tags::PIXEL_MEASURES_SEQUENCE, tags::PIXEL_SPACING)?;
-    let half = |tag: Tag| header.short(tag).map_or(0.0, |count| count as f64 / 2.0);
-    let centre = corner
-        + across * (spacing.get(1)? * half(tags::COLUMNS))
-        + down * (spacing[0] * half(tags::ROWS));
-    Some((across.cross(&down).try_normalize(0.5)?, centre))
+    Some((corner, [across * *spacing.get(1)?, down * spacing[0]]))
 }
