@@ -59,7 +59,8 @@ convention_columns <- c("hd", "hd95", "msd", "surface.dsc")
 voxel_distances <- function(references, tests, convention, settings) {
   masks <- Map(mask_pair, references, tests, names(references), names(tests), list(settings))
   notes <- list(
-    converted = " was put on the grid of its partner", fractional = " is fractional, and was cut at 0.5"
+    converted = " was put on the grid of its partner",
+    fractional = " is fractional, and was cut at 0.5"
   )
   for (note in names(notes)) {
     names <- unique(unlist(lapply(masks, `[[`, note)))

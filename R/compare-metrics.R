@@ -55,7 +55,7 @@
 #' | `status` | When | Metrics |
 #' |---|---|---|
 #' | `"ok"` | both have a volume | all |
-#' | `"missing"` | the test is absent or empty | overlaps 0, distances `NA`, `apl` the whole length |
+#' | `"missing"` | the test is absent or empty | overlaps 0, distances `NA`, `apl` in full |
 #' | `"no.reference"` | the reference is absent or empty | `NA`, except the volumes |
 #'
 #' An absent structure has the volume 0, and the name `NA` unless `pairs` named it.
@@ -74,6 +74,8 @@
 #'   whatever the `model`.
 #' @param unpaired Whether to `"drop"` or `"keep"` the structures that have no partner.
 #' @param convention Whose definition of `hd`, `hd95`, `msd` and `surface.dsc` to follow.
+#' @param synonyms `TRUE` also pairs names that have the same [standard name][standardNames]. Or
+#'   give your own synonyms, as there.
 #' @return A data frame with a row for each pair: `reference` and `test` hold the names, and the
 #'   metrics follow. Its attribute `unpaired` lists the names on each side that are in no row.
 #' @references Nikolov S et al. (2021). Clinically applicable segmentation of head and neck anatomy
@@ -96,7 +98,8 @@
 structureMetrics <- function(reference, test = NULL, dose = NULL, metrics = NULL, tolerance = 2,
                              pairs = NULL, model = "slab", caps = "half",
                              unpaired = c("drop", "keep"),
-                             convention = c("mesh", "surface-distance", "medpy", "monai")) {
+                             convention = c("mesh", "surface-distance", "medpy", "monai"),
+                             synonyms = NULL) {
   check_given(reference)
   sides <- list(reference = as_solids(reference))
   if (!is.null(test)) sides$test <- as_solids(test)
@@ -108,7 +111,8 @@ structureMetrics <- function(reference, test = NULL, dose = NULL, metrics = NULL
     convention = check_choice(convention, conventions), keep = keep,
     grid = dose_for(columns, dose)
   )
-  paired <- pair_up(sides, c(is_solid(reference), is_solid(test)), pairs, keep)
+  lone <- c(is_solid(reference), is_solid(test))
+  paired <- pair_up(sides, lone, pairs, keep, synonym_keys(synonyms))
 
   rows <- paired_rows(sides, paired)
   values <- measure_pairs(rows$solids, rows$positions, columns, settings)

@@ -40,7 +40,8 @@ all_pairs <- function(count) {
       hint = "Give a `test`, or a list of structures to compare with one another."
     )
   }
-  list(reference = rep(seq_len(count), count - seq_len(count)), test = sequence((count - 1):1, 2:count))
+  firsts <- seq_len(count - 1)
+  list(reference = rep(firsts, count - firsts), test = sequence(count - firsts, from = firsts + 1))
 }
 
 # A single structure goes with each of the others, and lists without names go in their order.
@@ -120,7 +121,8 @@ given_pairs <- function(sides, asked, keep, keys) {
     }
     positions[1]
   }
-  paired <- Map(function(names, side) vapply(names, position, 0L, side, USE.NAMES = FALSE), asked, names(asked))
+  positions <- function(names, side) vapply(names, position, 0L, side, USE.NAMES = FALSE)
+  paired <- Map(positions, asked, names(asked))
   absent <- lapply(paired, is.na)
   # A kept row tells of one absent organ. Two are more likely a slip in the names.
   unsaid <- if (keep) absent$reference & absent$test else absent$reference | absent$test

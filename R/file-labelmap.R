@@ -74,7 +74,8 @@ read_masks <- function(file, outside, threshold) {
 labelmaps_of <- function(content, file) {
   alone <- length(content$masks) == 1
   build <- function(mask) {
-    stand_in <- if (nzchar(mask$name)) "" else if (alone) file_stem(file) else label_text(mask$label)
+    stand_in <- if (alone) file_stem(file) else label_text(mask$label)
+    if (nzchar(mask$name)) stand_in <- ""
     map <- new_labelmap(mask$slots, paste0(mask$name, stand_in), content$frame %||% "")
     source <- list(file = paste(file_stem(file), content$checksum), alone = alone, name = stand_in)
     with_label(map, mask$label, source)

@@ -3,10 +3,10 @@
 #' The format follows the file's name: STL (binary or text), PLY (binary or text) or OBJ. STL keeps
 #' coordinates in single precision, and the other two exactly.
 #'
-#' Coordinates are DICOM's, in mm. A file that Slicer has marked `SPACE=RAS` is converted, and a size
-#' scale that Slicer has marked, as in `SCALE=0.1`, is undone. Files are written marked `SPACE=LPS`.
-#' A mesh that is not closed is read with a warning: it can be
-#' drawn, but has no volume. An existing file is replaced only once the new one is complete.
+#' Coordinates are DICOM's, in mm. A file that Slicer has marked `SPACE=RAS` is converted, and a
+#' size scale that Slicer has marked, as in `SCALE=0.1`, is undone. Files are written marked
+#' `SPACE=LPS`. A mesh that is not closed is read with a warning: it can be drawn, but has no
+#' volume. An existing file is replaced only once the new one is complete.
 #'
 #' @param file The file's name.
 #' @param x A mesh, or a structure or labelmap, which goes through [as.mesh()].

@@ -16,7 +16,8 @@ aligned_window <- function(x, grid) {
   values <- x@values
   if (any(turn != diag(3))) {
     values <- aperm(values, max.col(abs(turn), "first"))
-    at <- Map(function(n, sign) if (sign < 0) rev(seq_len(n)) else seq_len(n), dim(values), rowSums(turn))
+    in_order <- function(count, sign) if (sign < 0) rev(seq_len(count)) else seq_len(count)
+    at <- Map(in_order, dim(values), rowSums(turn))
     values <- values[at[[1]], at[[2]], at[[3]], drop = FALSE]
   }
   ends <- function(offset, shape) whole %*% cbind(c(offset, 1), c(offset + shape - 1, 1))
@@ -48,7 +49,8 @@ on_shared_grid <- function(maps) {
   first <- Reduce(pmin, lapply(windows, `[[`, "first"))
   grid@size <- Reduce(pmax, lapply(windows, `[[`, "last")) - first + 1
   grid@origin <- grid@origin + c(voxel_steps(grid) %*% first)
-  Map(function(map, window) placed_on(map, grid, window$values, window$offset - first), maps, windows)
+  place <- function(map, window) placed_on(map, grid, window$values, window$offset - first)
+  Map(place, maps, windows)
 }
 
 # Any solids on the grid of a labelmap. Only those that were fractional maps are fractional there.

@@ -7,7 +7,8 @@ image_grid <- function(reference) {
     if (length(reference) == 1 && grepl(volume_file, as_text(reference), ignore.case = TRUE)) {
       return(new_labelmap(call_core(core_read_voxel_grid, file_bytes(reference)), ""))
     }
-    reference <- read.DICOM.RT(reference, verbose = FALSE, DVH = FALSE)
+    # Only the headers matter, so it is of no interest how the pixels were resampled.
+    reference <- suppressMessages(read.DICOM.RT(reference, verbose = FALSE, DVH = FALSE))
   }
   if (is(reference, "RTdata")) {
     case_image_grid(check_object(reference))

@@ -59,5 +59,5 @@ combine_labelmaps <- function(a, b, operation, name) {
     difference = function(own, other) pmax(own - other, 0L)
   )
   values <- array(as.raw(rule(placed(a), placed(b))), shape)
-  set_slots(a, list(name = name, offset = low, values = values))
+  set_slots(with_label(a, NULL, NULL), list(name = name, offset = low, values = values))
 }

@@ -3,7 +3,7 @@
 \name{read.mesh}
 \alias{read.mesh}
 \alias{write.mesh}
-\title{Read and write meshes}
+\title{Read and write meshes in STL, PLY and OBJ files}
 \usage{
 read.mesh(file)
 
@@ -23,9 +23,10 @@ The format follows the file's name: STL (binary or text), PLY (binary or text) o
 coordinates in single precision, and the other two exactly.
 }
 \details{
-Coordinates are DICOM's, in mm. A file that Slicer has marked \code{SPACE=RAS} is converted, and files
-are written marked \code{SPACE=LPS}. A mesh that is not closed is read with a warning: it can be
-drawn, but has no volume. An existing file is replaced only once the new one is complete.
+Coordinates are DICOM's, in mm. A file that Slicer has marked \code{SPACE=RAS} is converted, and a
+size scale that Slicer has marked, as in \code{SCALE=0.1}, is undone. Files are written marked
+\code{SPACE=LPS}. A mesh that is not closed is read with a warning: it can be drawn, but has no
+volume. An existing file is replaced only once the new one is complete.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -33,3 +34,5 @@ file <- tempfile(fileext = ".stl")
 write.mesh(rt$structures[["Brainstem"]], file)
 read.mesh(file)
 }
+\concept{3D printing}
+\concept{STL}

@@ -40,7 +40,8 @@ another case, or a \link[=lists]{selection} from this case's own.}
 \item{reference}{What \code{test} is compared with, in the same forms. By default the case's other
 structures, paired by name.}
 
-\item{pairs}{The pairs to compare, as \code{c("reference name" = "test name")}.}
+\item{pairs}{The pairs to compare, as \code{c("reference name" = "test name")}, or as a data frame
+with the columns \code{reference} and \code{test}. A name that is absent is a missed organ.}
 
 \item{metrics}{For a case, as in \code{\link[=structureMetrics]{structureMetrics()}}. For a table, the numeric columns to show;
 by default all.}

@@ -6,19 +6,24 @@
 \usage{
 structureMetrics(
   reference,
-  test,
+  test = NULL,
   dose = NULL,
   metrics = NULL,
   tolerance = 2,
   pairs = NULL,
   model = "slab",
-  caps = "half"
+  caps = "half",
+  unpaired = c("drop", "keep"),
+  convention = c("mesh", "surface-distance", "medpy", "monai"),
+  synonyms = NULL
 )
 }
 \arguments{
-\item{reference, test}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}.}
+\item{reference, test}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}.
+Without a \code{test}, each two structures of \code{reference} are compared once.}
 
-\item{dose}{A dose array, as in \linkS4class{RTdata}.}
+\item{dose}{A dose array, as in \linkS4class{RTdata}.
+If a case has no dose, the columns that need one are \code{NA}, with a warning.}
 
 \item{metrics}{The columns wanted. \code{"volume"} and \code{"dose.mean"} each stand for two. \code{NULL} is all
 but \code{emd} and \code{memd}, which take longer, and \code{"all"} includes those. Without a \code{dose}, both
@@ -26,14 +31,22 @@ leave out the columns that need one.}
 
 \item{tolerance}{For \code{surface.dsc} and \code{apl}, in mm.}
 
-\item{pairs}{The pairs to compare, as \code{c("reference name" = "test name")}.}
+\item{pairs}{The pairs to compare, as \code{c("reference name" = "test name")}, or as a data frame
+with the columns \code{reference} and \code{test}. A name that is absent is a missed organ.}
 
 \item{model, caps}{How contours become a solid: see \link{solids}. Surface distances use the mesh
 whatever the \code{model}.}
+
+\item{unpaired}{Whether to \code{"drop"} or \code{"keep"} the structures that have no partner.}
+
+\item{convention}{Whose definition of \code{hd}, \code{hd95}, \code{msd} and \code{surface.dsc} to follow.}
+
+\item{synonyms}{\code{TRUE} also pairs names that have the same \link[=standardNames]{standard name}. Or
+give your own synonyms, as there.}
 }
 \value{
 A data frame with a row for each pair: \code{reference} and \code{test} hold the names, and the
-metrics follow. Its attribute \code{unpaired} lists the names left over on each side.
+metrics follow. Its attribute \code{unpaired} lists the names on each side that are in no row.
 }
 \description{
 Compares each test structure with its reference. Contours, labelmaps and meshes may be mixed.
@@ -47,7 +60,7 @@ Only the metrics asked for are computed, and each structure's mesh and search tr
    \code{hd} \tab mm \tab the largest distance from either surface to the other \cr
    \code{hd95} \tab mm \tab the larger of the two surfaces' 95th percentiles of that distance \cr
    \code{msd} \tab mm \tab its mean over both surfaces together \cr
-   \code{surface.dsc} \tab  \tab the share of both surfaces that is within \code{tolerance} of the other \cr
+   \code{surface.dsc} \tab  \tab the fraction of both surfaces that is within \code{tolerance} of the other \cr
    \code{apl} \tab mm \tab added path length: reference contour farther than \code{tolerance} from the test's \cr
    \code{centroid.distance} \tab mm \tab between the centres of mass \cr
    \code{mdsc} \tab  \tab Dice weighted by the dose gradient, as in \code{\link[=compareStructures]{compareStructures()}} \cr
@@ -72,30 +85,37 @@ warning.
 
 \section{Other programs}{
 
-These all measure between voxels, so they differ from a true surface by up to a voxel's size.
-Their 95\% Hausdorff distances also differ from one another.\tabular{llll}{
-   Program \tab Surface \tab 95th percentile \tab Mean \cr
-   DeepMind's surface-distance \tab patches, by area \tab the larger of the two, as here \tab each way \cr
-   MONAI \tab boundary voxels \tab the larger of the two \tab one way, or both pooled \cr
-   MedPy \tab boundary voxels \tab of both ways pooled \tab \code{asd} one way, \code{assd} both pooled \cr
-   plastimatch \tab boundary or all voxels \tab the mean of the two \tab the two's mean, and the larger \cr
-}
-
-
-Weighted by the two areas, surface-distance's means give \code{msd}. The others count voxels
-instead of area. A pooled or averaged percentile is never above the larger of the two.
-
-\code{hd} is the maximum in all four. \code{surface.dsc} is surface-distance's surface Dice, and MONAI's
-with \code{use_subvoxels = TRUE}. RadOnc's Hausdorff distance, between the drawn points, is in
-\code{\link[=compareStructures]{compareStructures()}}.
+Most programs measure between voxels, so they differ from a true surface by up to a voxel's size,
+and from one another. \code{convention} gives their numbers: see \link{conventions}. RadOnc's Hausdorff
+distance, between the drawn points, is in \code{\link[=compareStructures]{compareStructures()}}.
 }
 
 \section{Pairing}{
 
-A single reference is compared with every test, and a single test with every reference. Two lists
-are paired by name: the exact name if it is there, and otherwise ignoring case, spaces and
-punctuation. A warning names what is left unpaired. Names that could pair in several ways are an
-error, which \code{pairs} settles.
+Two lists are paired \link[=name-matching]{by name}. Names that could pair in several ways are an
+error, which \code{pairs} settles. A single reference is compared with every test, and a single test
+with every reference.
+
+Masks from \code{\link[=read.labelmap]{read.labelmap()}} whose file gave them no name are paired by label value. So if a file
+holds only label 2, it is compared with label 2 of a file of several labels, and not with the
+others. Likewise a file that holds one named segment goes with the segment of that name. Masks
+from separate files of one label each are paired like any structures. Two single masks with
+different labels give a warning, unless those are 1 and 255.
+}
+
+\section{Missed organs}{
+
+By default a structure without a partner has no row, and a warning names it. A mean over such a
+table flatters a model that misses organs. \code{unpaired = "keep"} gives each of them a row, and adds
+a last column \code{status}:\tabular{lll}{
+   \code{status} \tab When \tab Metrics \cr
+   \code{"ok"} \tab both have a volume \tab all \cr
+   \code{"missing"} \tab the test is absent or empty \tab overlaps 0, distances \code{NA}, \code{apl} in full \cr
+   \code{"no.reference"} \tab the reference is absent or empty \tab \code{NA}, except the volumes \cr
+}
+
+
+An absent structure has the volume 0, and the name \code{NA} unless \code{pairs} named it.
 }
 
 \examples{
@@ -104,6 +124,7 @@ structureMetrics(rt$structures[["PTV_A"]], rt$structures[c("PTV_B", "PTV_C")], r
 
 moved <- shiftStructure(rt$structures, c(2, 0, 1))
 structureMetrics(rt$structures, moved, metrics = c("dsc", "hd95", "surface.dsc"), tolerance = 1)
+structureMetrics(rt$structures, moved[1:3], metrics = c("dsc", "hd95"), unpaired = "keep")
 }
 \references{
 Nikolov S et al. (2021). Clinically applicable segmentation of head and neck anatomy
@@ -113,3 +134,6 @@ Vaassen F et al. (2020). Evaluation of measures for assessing time-saving of aut
 organ-at-risk segmentation in radiotherapy. Phys Imaging Radiat Oncol 13, 1-6 (added path
 length).
 }
+\concept{Dice}
+\concept{Hausdorff distance}
+\concept{auto-segmentation}

@@ -16,7 +16,9 @@ convention_cases <- function() {
       lumpy(size, c(3, 4, 2), c(12, 9, 20), 1), lumpy(size, c(6, 1, 9), c(30, 9, 6), 2),
       spacing = c(2.5, 0.5, 1)
     ),
-    island = list(organ, organ | lumpy(size, c(33, 28, 15), c(4, 4, 3), 2), spacing = c(1, 2, 0.625)),
+    island = list(
+      organ, organ | lumpy(size, c(33, 28, 15), c(4, 4, 3), 2), spacing = c(1, 2, 0.625)
+    ),
     speckled = list(speckled(9:11, 7), speckled(9:11, 13), spacing = c(3, 2.25, 0.875)),
     one.slice = list(organ[, , 8, drop = FALSE], organ[, , 5, drop = FALSE], spacing = c(1, 1.5, 2))
   )

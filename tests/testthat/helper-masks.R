@@ -63,7 +63,8 @@ from_bytes <- function(name, bytes, frame = parent.frame()) {
 # A NIfTI-1 file of floats, whose voxels hold 0.01 cc.
 float_nifti <- function(values, frame = parent.frame()) {
   floats <- writeBin(as.double(values), raw(), 4, "little")
-  from_bytes("a.nii", nifti_bytes(floats, c(length(dim(values)), dim(values)), datatype = 16), frame)
+  bytes <- nifti_bytes(floats, c(length(dim(values)), dim(values)), datatype = 16)
+  from_bytes("a.nii", bytes, frame)
 }
 
 # The mean of a linear dose is its value at the centre of mass.

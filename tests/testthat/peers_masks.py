@@ -93,7 +93,8 @@ def same_nifti(a: str, b: str) -> None:
     import nibabel
 
     first, second = nibabel.load(a), nibabel.load(b)
-    print(abs(first.affine - second.affine).max(), abs(first.get_fdata() - second.get_fdata()).max())
+    print(abs(first.affine - second.affine).max())
+    print(abs(first.get_fdata() - second.get_fdata()).max())
 
 
 if __name__ == "__main__":

@@ -30,7 +30,10 @@ test_that("a convention depends on neither the voxel order, the grid's extent no
     origin = c(40 + 0.75 * 44, -210 - 1.25 * 3, 75 + 3 * 20)
   )
   reordered <- list(masks[[1]], as.labelmap(masks[[2]], grid, fractional = FALSE))
-  tilted <- lapply(masks, function(mask) `slot<-`(mask, "direction", value = rotation_about(1, 17)))
+  tilted <- lapply(masks, function(mask) {
+    mask@direction <- rotation_about(1, 17)
+    mask
+  })
   for (convention in c("surface-distance", "monai")) {
     expected <- by_convention(masks, convention, tolerance = 3)
     expect_equal(by_convention(reordered, convention, tolerance = 3), expected)

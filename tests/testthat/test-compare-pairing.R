@@ -56,6 +56,8 @@ test_that("one-label files, and the labels of one file, are compared like any st
   organs <- labelled("a.nii", 1:3)
   expect_identical(rows_of(organs[[1]], organs[2:3]), c("1=2:0", "1=3:0"))
   expect_silent(rows_of(organs[[1]], organs[[2]]))
+  both <- combineStructures(organs[[1]], organs[[2]], "union")
+  expect_length(rows_of(both, labelled("b.nii", 1:2)), 2)
   by_name <- list(labelled("1.nii", 1, 1), labelled("2.nii", 2, 1), labelled("3.nii", 3, 1))
   expect_identical(rows_of(organs, by_name), c("1=1:1", "2=2:1", "3=3:1"))
 })
@@ -99,8 +101,10 @@ test_that("a partner that `pairs` names but the case lacks is a missed organ", {
   expect_identical(rows_of(reference, test, pairs = pairs, unpaired = "keep"), kept)
   table <- data.frame(note = "", test = factor(pairs), reference = names(pairs))
   expect_identical(rows_of(reference, test, pairs = table, unpaired = "keep"), kept)
-  expect_identical(rows_of(reference, test, pairs = data.frame("B", c("Z", "X"))), c("B=Z:1", "B=X:1"))
-  expect_identical(rows_with_warning(reference, test, pairs = c(P = "Q"), unpaired = "keep"), "P=Q:NA")
+  table <- data.frame("B", c("Z", "X"))
+  expect_identical(rows_of(reference, test, pairs = table), c("B=Z:1", "B=X:1"))
+  neither <- rows_with_warning(reference, test, pairs = c(P = "Q"), unpaired = "keep")
+  expect_identical(neither, "P=Q:NA")
 })
 
 test_that("without a test, each two structures are compared once", {
@@ -110,10 +114,17 @@ test_that("without a test, each two structures are compared once", {
   expect_error(rows_of(box()), "`test` is missing", class = "planimeter_error_argument")
 })
 
+test_that("synonyms pair names that differ", {
+  reference <- named_boxes("Parotid_L", "Parotid_R")
+  test <- named_boxes("rt parotid", "Left Parotid")
+  expected <- c("Parotid_L=Left Parotid:1", "Parotid_R=rt parotid:1")
+  expect_identical(rows_of(reference, test, synonyms = TRUE), expected)
+})
+
 test_that("a case without a dose has NA in the columns that need one", {
   case <- new("RTdata")
   for (dose in list(case, case$dose)) {
     expect_warning(table <- structureMetrics(box(), box(), dose), class = "planimeter_warning_dose")
-    expect_equal(unlist(table[c("dsc", "mdsc", "dose.mean.test")]), c(1, NA, NA), ignore_attr = TRUE)
+    expect_equal(c(table$dsc, table$mdsc, table$dose.mean.test), c(1, NA, NA))
   }
 })

@@ -52,7 +52,8 @@ test_that("a case or a DICOM series gives its images' own order, and their tilt"
     expect_equal(map$direction, diag(c(-1, -1, 1)))
     expect_near(mask_centre(map), mask_centre(cube), 1.5)
   }
-  tilted <- written(cube, "a.nrrd", prone_series(function(k) c(70, -170 + k, 60 + 3 * k)))
+  folder <- prone_series(function(k) c(70, -170 + k, 60 + 3 * k))
+  tilted <- written(cube, "a.nrrd", folder)
   expect_equal(tilted$direction[, 3] * tilted$spacing[3], c(0, 1, 3))
   expect_near(mask_centre(tilted), mask_centre(cube), 1.5)
   uneven <- prone_series(function(k) c(70, -170, 60 + k^2))

@@ -19,7 +19,7 @@ test_that("several or named labels give a list, with empty maps for absent ones"
   expect_identical(read_floats(block_of(2), list(Eye = 2, 5))[[1]]$name, "Eye")
   expect_equal(volume_of(block_of(0), 1:2), c(0, 0))
   expect_equal(volume_of(block_of(0.6), c(Eye = 1)), 0.72)
-  expect_warning(read_floats(block_of(255), 1:2), "no label 1, 2", class = "planimeter_warning_file")
+  expect_warning(read_floats(block_of(255), 1:2), "label 1, 2", class = "planimeter_warning_file")
   expect_error(read_floats(block_of(2), 1), "no label 1", class = "planimeter_error_file")
   case_one <- from_bytes("1.nii", nifti_bytes(block_of(2)))
   expect_error(read.labelmap(case_one, 1), "no label 1", class = "planimeter_error_file")
@@ -61,7 +61,9 @@ test_that("a stack is numbered by position, and says if it starts with the backg
 
 test_that("NRRD in a space of four dimensions is a stack, or early Slicer's segments", {
   values <- array(c(block_of(255), block_of(c(255, 0))), c(20, 18, 16, 2))
-  fields <- c("space directions: (1,0,0,0) (0,2,0,0) (0,0,5,0) (0,0,0,1)", "space origin: (1,2,3,0)")
+  fields <- c(
+    "space directions: (1,0,0,0) (0,2,0,0) (0,0,5,0) (0,0,0,1)", "space origin: (1,2,3,0)"
+  )
   read <- function(...) read.labelmap(nrrd(scratch("a.nrrd"), values, fields, ...))
   expect_warning(maps <- read("space dimension: 4"), class = "planimeter_warning_frame")
   expect_equal(c(structureVolume(maps), maps[[1]]$origin), c("1" = 1.2, "2" = 0.6, 1:3))

@@ -45,7 +45,8 @@ test_that("nibabel's NIfTI-2, rescaled labels and sheared grids are read, and wr
     maps <- read.labelmap(file.path(folder, name))
     expect_named(maps, c("1", "2", "7"))
     expect_near(structureVolume(maps), theirs[1, ], relative = 1e-6)
-    expect_near(vapply(maps, mask_centre, numeric(3)), theirs[2:4, ], 0.05)
+    # The help page promises an eighth of a voxel along the axis that the shear slides.
+    expect_near(vapply(maps, mask_centre, numeric(3)), theirs[2:4, ], 1.2 / 8)
   }
   again <- write.labelmap(maps, scratch("again.nii"))
   expect_near(mask_peer("same_nifti", file.path(folder, "two.nii.gz"), again), 0, 1e-6)

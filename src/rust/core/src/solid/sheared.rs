@@ -25,6 +25,11 @@ pub struct Unsheared {
     lowest: Point,
 }
 
+/// Rounds, but not at exactly a half, where the precision of a file's header would decide.
+fn nearest_part(position: f64) -> f64 {
+    (position + 0.501).floor()
+}
+
 fn as_point(index: [usize; 3]) -> Point {
     Point::from(index.map(|count| count as f64))
 }
@@ -39,7 +44,7 @@ fn indices(offset: [usize; 3], shape: [usize; 3]) -> impl Iterator<Item = [usize
 fn range(map: &Matrix3<f64>, offset: [usize; 3], shape: [usize; 3]) -> (Point, Point) {
     let corner = |ends: [usize; 3]| [0, 1, 2].map(|k| offset[k] + ends[k] * (shape[k].max(1) - 1));
     let corners =
-        indices([0; 3], [2; 3]).map(|ends| (map * as_point(corner(ends))).map(f64::round));
+        indices([0; 3], [2; 3]).map(|ends| (map * as_point(corner(ends))).map(nearest_part));
     let far = Point::repeat(f64::INFINITY);
     corners.fold((far, -far), |(low, high), at| (low.inf(&at), high.sup(&at)))
 }
@@ -72,8 +77,8 @@ impl Unsheared {
 
     /// The first part of the first voxel in a sheared row. The others follow it without gaps.
     fn row_start(&self, j: usize, k: usize) -> [usize; 3] {
-        let start = (self.to_parts * as_point([0, 0, k])).map(f64::round) - self.lowest;
-        let across = (self.to_parts * as_point([0, j, k])).x.round() - self.lowest.x;
+        let start = (self.to_parts * as_point([0, 0, k])).map(nearest_part) - self.lowest;
+        let across = nearest_part((self.to_parts * as_point([0, j, k])).x) - self.lowest.x;
         [across as usize, (start.y + (j * self.parts[1]) as f64) as usize, k]
     }
 

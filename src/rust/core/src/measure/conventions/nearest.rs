@@ -132,7 +132,10 @@ mod tests {
             let [queries, target] = [0, 1].map(|_| {
                 let (count, reach) = (random.usize(1..150), random.i32(1..25));
                 let mut points: Vec<SurfacePoint> = (0..count)
-                    .map(|_| SurfacePoint { index: [0; 3].map(|_| random.i32(0..reach)), weight: 1.0 })
+                    .map(|_| SurfacePoint {
+                        index: [0; 3].map(|_| random.i32(0..reach)),
+                        weight: 1.0,
+                    })
                     .collect();
                 points.sort_by_key(|point| [2, 1, 0].map(|axis| point.index[axis]));
                 points.dedup_by_key(|point| point.index);
@@ -141,7 +144,9 @@ mod tests {
             let distances = nearest_distances(&queries, &target, &spacing, &Monitor::default());
             for (query, distance) in queries.iter().zip(distances.unwrap()) {
                 let to = |point: &SurfacePoint| {
-                    (0..3).map(|k| squared(point.index[k] - query.index[k], spacing[k])).sum::<f64>()
+                    (0..3)
+                        .map(|k| squared(point.index[k] - query.index[k], spacing[k]))
+                        .sum::<f64>()
                 };
                 let least = target.iter().map(to).fold(f64::INFINITY, f64::min);
                 assert!((distance - least.sqrt()).abs() < 1e-9);

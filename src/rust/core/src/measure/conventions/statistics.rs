@@ -47,7 +47,12 @@ impl Convention {
         if a.is_empty() || b.is_empty() {
             let has_dice = self != Self::MedPy && a.len() + b.len() > 0;
             let (none, surface_dice) = (f64::NAN, if has_dice { 0.0 } else { f64::NAN });
-            return Ok(VoxelDistances { hausdorff: none, hausdorff_95: none, mean: none, surface_dice });
+            return Ok(VoxelDistances {
+                hausdorff: none,
+                hausdorff_95: none,
+                mean: none,
+                surface_dice,
+            });
         }
         let samples = |from: &[SurfacePoint], to: &[SurfacePoint]| -> Result<Vec<Sample>> {
             let distances = nearest_distances(from, to, spacing, monitor)?.into_iter();
@@ -106,7 +111,8 @@ fn weighted_percentile(mut samples: &mut [Sample]) -> f64 {
         samples.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0));
         let (nearer, farther) = samples.split_at_mut(middle);
         let passed = weight(nearer);
-        (samples, wanted) = if passed >= wanted { (nearer, wanted) } else { (farther, wanted - passed) };
+        (samples, wanted) =
+            if passed >= wanted { (nearer, wanted) } else { (farther, wanted - passed) };
     }
     samples[0].0
 }

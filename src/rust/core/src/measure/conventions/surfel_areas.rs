@@ -72,7 +72,10 @@ fn triangulate(points: &[Point]) -> Vec<Triangle> {
         [triangulate(&points[..=apex]), triangulate(&points[apex..]), base].concat()
     };
     let unit_area = |triangles: &[Triangle]| area(triangles, &Point::repeat(1.0));
-    (1..last).map(with_apex).max_by(|a, b| unit_area(a).total_cmp(&unit_area(b))).unwrap_or_default()
+    (1..last)
+        .map(with_apex)
+        .max_by(|a, b| unit_area(a).total_cmp(&unit_area(b)))
+        .unwrap_or_default()
 }
 
 #[cfg(test)]
@@ -83,7 +86,8 @@ mod tests {
     fn areas_of_plane_cuts_are_exact() {
         let areas = surfel_areas(&Point::new(1.0, 2.0, 5.0));
         let corner = (4.0f64 + 25.0 + 100.0).sqrt() / 8.0;
-        let cuts = [(0, 0.0), (0x0f, 2.0), (0x33, 5.0), (0x55, 10.0), (1, corner), (0x17, 6.0 * corner)];
+        let cuts =
+            [(0, 0.0), (0x0f, 2.0), (0x33, 5.0), (0x55, 10.0), (1, corner), (0x17, 6.0 * corner)];
         for (pattern, expected) in cuts {
             assert!((areas[pattern] - expected).abs() < 1e-12, "{pattern}");
         }
