@@ -47,6 +47,17 @@ def read(folder: str) -> list[float]:
     return usage + [np.abs(np.concatenate(decoded["contours"])).sum(), decoded["dose"].sum()]
 
 
+def scan(folder: str) -> list[float]:
+    """pydicom, stopping before the pixels. Gives the number of distinct objects."""
+    import pydicom
+
+    def identify(file: Path) -> tuple[str, str, str]:
+        header = pydicom.dcmread(file, stop_before_pixels=True)
+        return header.PatientID, header.Modality, header.SOPInstanceUID
+
+    return best_of(3, lambda: [len(set(map(identify, Path(folder).iterdir())))])
+
+
 def dvh_volumes(folder: str) -> list[float]:
     """dicompyler-core at its defaults, on files that are already parsed."""
     import pydicom

@@ -138,7 +138,7 @@ impl Stream {
             match header.length {
                 None => open.push(header),
                 Some(_) if open.last().is_some_and(|holder| header.ends(holder)) => {
-                    drop(open.pop())
+                    open.pop();
                 }
                 Some(length) => self.pass(length.into(), monitor)?,
             }
