@@ -156,7 +156,7 @@ report_reading <- function(case, modality, unused) {
 }
 
 read_structure <- function(slots, limit, case) {
-  if (length(slots$stored) > 0) slots$DVH <- stored_dvh(slots$stored, slots$name, case)
+  if (length(slots$stored) > 0) slots$DVH <- stored_dvh(slots, case)
   slots <- c(slots[!names(slots) %in% c("stored", "spacing")], spacing_fields(slots$spacing))
   names(slots)[match(c("rings", "set_uid"), names(slots))] <- c("closed.polys", "set.uid")
   if (nrow(slots$vertices) > limit) {
@@ -169,12 +169,14 @@ read_structure <- function(slots, limit, case) {
   assemble("structure3D", c(slots, list(origin = centre_of(slots$vertices))))
 }
 
-stored_dvh <- function(stored, name, case) {
+stored_dvh <- function(roi, case) {
+  stored <- roi$stored
   units <- stored$dose_units
   plan <- if (stored$of_whole_plan) case$plan
   volumes <- if (stored$cumulative) stored$volumes else rev(cumsum(rev(stored$volumes)))
   assemble("DVH", list(
-    patient = case$patient, ID = case$ID, structure.name = name, type = "cumulative",
+    patient = case$patient, ID = case$ID, structure.name = roi$name, type = "cumulative",
+    frame = roi$frame, colour = roi$colour, quantity = stored$quantity,
     volume.type = if (stored$relative_volumes) "relative" else "absolute",
     structure.volume = if (stored$relative_volumes) NA_real_ else volumes[1],
     doses = stored$edges, volumes = c(volumes, 0),

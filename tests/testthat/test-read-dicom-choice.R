@@ -56,6 +56,17 @@ test_that("a copy under another UID counts once", {
   expect_dose(named(twice(30, "BEAM", beams = 1), twice(30, "BEAM", beams = 2)), 60, "counted once")
 })
 
+test_that("a copy in fewer bits or another byte order counts once, but a near miss does not", {
+  dose <- dose_of(peaked, seq(-9, 9, by = 0.5), 0:9, 0:1)
+  beam <- function(dose, ...) dicom_dose(dose, DoseSummationType = "BEAM", plan = "", ...)
+  folder <- case_folder(a = beam(dose), b = beam(dose, bytes = 2))
+  dicom_file(dicom_big_endian(beam(dose)), ".2", file.path(folder, "c"))
+  expect_warning(rt <- read_quietly(folder), "counted once")
+  expect_near(rt$dose, dose, 1e-6)
+  two <- reading_of(list(a = beam(dose), b = beam(1.001 * dose)))
+  expect_near(two$case$dose, 2.001 * dose, 1e-6)
+})
+
 test_that("missing beams, set-ups and segments are named", {
   typed <- function(...) {
     beams <- unname(Map(list, BeamNumber = seq_along(c(...)), TreatmentDeliveryType = c(...)))

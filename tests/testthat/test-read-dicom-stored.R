@@ -24,7 +24,9 @@ test_that("the stored DVH is the one of the grid's kind, and the other is mentio
     expect_identical(read$dvh$doses, c(0, 2))
     expect_match(read$warnings, "effective dose left out")
   }
-  expect_match(read_stored(list(rd = holding(both[2])))$warnings, "effective dose are among")
+  read <- read_stored(list(rd = holding(both[2])))
+  expect_match(read$warnings, "effective dose are among")
+  expect_identical(attr(read$dvh, "quantity"), "effective")
 })
 
 test_that("a faulty stored DVH costs only itself", {

@@ -96,7 +96,7 @@ impl Reading {
         let (grids, gridless): (Vec<Dose>, Vec<Dose>) =
             files.into_iter().partition(Dose::has_pixels);
         let grid_files = grids.len();
-        let doses = gather(grids);
+        let doses = gather(grids, monitor);
         let all = Choices { doses: &doses, gridless: &gridless, plans: &plans };
 
         let everyone = self.everyone(&all);

@@ -3,8 +3,9 @@
 //! Of a plan's doses, the most complete kind is used: the plan's own, else those of its fraction
 //! groups and beams, and one session's only if there is nothing else (PS3.3 C.8.8.3).
 
-use super::dose::{Dose, Quantity, Summation};
+use super::dose::Dose;
 use super::dose_files::group_by;
+use super::dose_scope::{Quantity, Summation};
 use super::plan::Plan;
 use crate::{Error, Kind, Result};
 use std::collections::BTreeSet;

@@ -1,7 +1,8 @@
 //! How much of its plan a sum of doses holds, and the warnings where that is less than it seems.
 
 use super::choice::Candidate;
-use super::dose::{Dose, Part, Quantity, Summation};
+use super::dose::Dose;
+use super::dose_scope::{Part, Quantity, Summation};
 use super::plan::{Group, Plan};
 use crate::{Kind, Warning};
 use dicom_dictionary_std::tags;

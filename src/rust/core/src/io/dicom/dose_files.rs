@@ -4,14 +4,17 @@
 //! and some anonymisers give many files the same one.
 
 use super::dose::Dose;
-use crate::Point;
+use crate::{limits, Monitor, Point};
 use dicom_core::Tag;
 use dicom_dictionary_std::tags;
+use ndarray::{Array2, ShapeBuilder, Zip};
 use std::collections::HashMap;
 use std::hash::Hash;
 
 /// Planes further apart than this, in mm, are separate planar doses, as for quality assurance.
 const WIDEST_STEP: f64 = 12.5;
+/// A copy differs by no more than this fraction of the highest dose, a few steps of 16 bits.
+const COPY_TOLERANCE: f64 = 1e-4;
 /// Positions are compared in steps of this many mm.
 const ROUNDING: f64 = 0.01;
 
@@ -32,7 +35,7 @@ pub fn group_by<T, K: Eq + Hash>(
 }
 
 /// One dose for each grid, in the order of their first files.
-pub fn gather(mut files: Vec<Dose>) -> Vec<Dose> {
+pub fn gather<'a>(mut files: Vec<Dose<'a>>, monitor: &Monitor) -> Vec<Dose<'a>> {
     for (position, dose) in files.iter_mut().enumerate() {
         dose.position = position;
     }
@@ -41,7 +44,8 @@ pub fn gather(mut files: Vec<Dose>) -> Vec<Dose> {
         let layout = exact(dose, &[tags::PIXEL_SPACING, tags::IMAGE_ORIENTATION_PATIENT]);
         (dose.scope.clone(), dose.units().ok(), size, layout)
     });
-    let mut doses: Vec<Dose> = alike.into_iter().map(without_copies).flat_map(stacked).collect();
+    let distinct = alike.into_iter().map(|alike| without_copies(alike, monitor));
+    let mut doses: Vec<Dose> = distinct.flat_map(stacked).collect();
     doses.sort_by_key(|dose| dose.position);
     doses
 }
@@ -52,15 +56,14 @@ fn exact(dose: &Dose, attributes: &[Tag]) -> Vec<u64> {
     numbers.map(|number| (number + 0.0).to_bits()).collect()
 }
 
-fn without_copies(alike: Vec<Dose>) -> Vec<Dose> {
-    let deciding =
-        [tags::IMAGE_POSITION_PATIENT, tags::GRID_FRAME_OFFSET_VECTOR, tags::DOSE_GRID_SCALING];
+fn without_copies<'a>(alike: Vec<Dose<'a>>, monitor: &Monitor) -> Vec<Dose<'a>> {
+    let place = [tags::IMAGE_POSITION_PATIENT, tags::GRID_FRAME_OFFSET_VECTOR];
     let mut distinct: Vec<Dose> = Vec::new();
-    for same_place in group_by(alike, |dose| exact(dose, &deciding)) {
+    for same_place in group_by(alike, |dose| exact(dose, &place)) {
         let start = distinct.len();
         for mut dose in same_place {
             let mut earlier = distinct[start..].iter_mut();
-            let Some(original) = earlier.find(|other| other.pixel_bytes() == dose.pixel_bytes())
+            let Some(original) = earlier.find(|other| has_same_values(other, &dose, monitor))
             else {
                 distinct.push(dose);
                 continue;
@@ -79,6 +82,35 @@ fn without_copies(alike: Vec<Dose>) -> Vec<Dose> {
         }
     }
     distinct
+}
+
+/// For grids of one shape. A copy may have another encoding, or be rounded to fewer bits.
+fn has_same_values(a: &Dose, b: &Dose, monitor: &Monitor) -> bool {
+    let scaling = |dose: &Dose| exact(dose, &[tags::DOSE_GRID_SCALING]);
+    let is_scaled_alike = scaling(a) == scaling(b);
+    if is_scaled_alike && a.pixel_bytes() == b.pixel_bytes() {
+        return true;
+    }
+    let decode = |dose: &Dose| dose.pixels(&mut Vec::new(), monitor).map(|(_, pixels)| pixels);
+    let (Ok(a), Ok(b)) = (decode(a), decode(b)) else { return false };
+    let rounding = if is_scaled_alike { 0.0 } else { a.slope + b.slope };
+    if a.frames != b.frames || limits::SLICE_PIXELS.check((a.columns * a.rows) as f64).is_err() {
+        return false;
+    }
+    let mut planes = [(); 2].map(|()| Array2::zeros((a.columns, a.rows).f()));
+    let (mut largest_difference, mut highest) = (0.0_f64, 0.0_f64);
+    for frame in 0..a.frames {
+        a.write(frame, planes[0].view_mut());
+        b.write(frame, planes[1].view_mut());
+        Zip::from(&planes[0]).and(&planes[1]).for_each(|first, second| {
+            largest_difference = largest_difference.max((first - second).abs());
+            highest = highest.max(first.abs());
+        });
+        if largest_difference > rounding || monitor.check().is_err() {
+            return false;
+        }
+    }
+    largest_difference <= COPY_TOLERANCE * highest
 }
 
 fn is_unnumbered(dose: &Dose) -> bool {

@@ -2,7 +2,8 @@
 
 use super::choice::Candidate;
 use super::completeness::may_lack_beams;
-use super::dose::{Dose, Part, Quantity};
+use super::dose::Dose;
+use super::dose_scope::{Part, Quantity};
 use super::folder::Remarks;
 use crate::io::Image;
 use crate::{Error, Kind, Monitor, Result};

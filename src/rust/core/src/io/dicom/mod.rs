@@ -9,6 +9,7 @@ mod completeness; // how much of its plan a dose holds
 mod dataset; // elements, borrowed from a file's bytes
 mod dose; // RT Dose
 mod dose_files; // copies of a dose, and doses with a file for each plane
+mod dose_scope; // what a dose file holds the dose of
 mod dose_sum; // the chosen doses as one grid
 mod export; // a structure set, written
 mod file; // what kind of file it is, and how it is encoded
@@ -35,7 +36,7 @@ mod writer; // elements and files, written
 
 pub use case::{read_case, Case, Request};
 pub use choice::PlanChoice;
-pub use dose::Quantity;
+pub use dose_scope::Quantity;
 pub use dose_sum::DoseGrid;
 pub use export::{write_structure_set, Export, Roi};
 pub use folder::left_out;

@@ -4,7 +4,8 @@
 //! the units of the curve.
 
 use super::dataset::{missing, Dataset};
-use super::dose::{dose_units, Dose, Quantity};
+use super::dose::{dose_units, Dose};
+use super::dose_scope::Quantity;
 use crate::{Kind, Result, Warning};
 use dicom_dictionary_std::tags;
 

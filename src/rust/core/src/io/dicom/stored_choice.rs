@@ -1,7 +1,8 @@
 //! Which file's stored DVHs belong to the chosen plan, and to which structures.
 
 use super::choice::{Candidate, Choices};
-use super::dose::{Dose, Summation};
+use super::dose::Dose;
+use super::dose_scope::Summation;
 use super::folder::Remarks;
 use super::stored;
 use super::structures::StructureSet;
