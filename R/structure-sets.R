@@ -7,7 +7,8 @@
 #' name, as in `x[["GTV anna.dcm"]]`.
 #'
 #' @param x A [structure.list-class].
-#' @param row.names,optional,... As in [as.data.frame()].
+#' @param row.names Names for the rows, if any.
+#' @param optional,... Not used.
 #' @return A data frame with a row for each structure: its name (`structure`), `volume` in cc, the
 #'   numbers of `contours` and `points`, its `role` and `colour`, the label of its `set`, and its
 #'   `file`. Where several sets have one label, the later ones are numbered, as in `"CT_1 (2)"`.
@@ -20,6 +21,10 @@
 #' @export
 as.data.frame.structure.list <- function(x, row.names = NULL, optional = FALSE, ...) {
   structures <- lapply(elements_of(x), check_object)
+  is_labels <- is.character(row.names) && !anyNA(row.names) && !anyDuplicated(row.names)
+  if (!is.null(row.names) && (!is_labels || length(row.names) != length(x))) {
+    refuse(row.names, "row.names", counted(length(x), "distinct name"))
+  }
   sizes <- vapply(structures, dim, integer(2))
   known <- function(text) replace(text, !nzchar(text), NA)
   columns <- list(

@@ -9,7 +9,9 @@
 \arguments{
 \item{x}{A \linkS4class{structure.list}.}
 
-\item{row.names, optional, ...}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
+\item{row.names}{Names for the rows, if any.}
+
+\item{optional, ...}{Not used.}
 }
 \value{
 A data frame with a row for each structure: its name (\code{structure}), \code{volume} in cc, the

@@ -57,7 +57,10 @@ expect_sturdy <- function(samples, read, turns, folder = withr::local_tempdir())
 }
 
 test_that("damaged DICOM files are read or refused", {
-  read <- function(files) list(read.DICOM.RT(files, DVH = "stored"), read.DICOM.RT(files))
+  read <- function(files) {
+    # Among sound files a damaged one is left out, so each is also read alone, to be refused.
+    list(read.DICOM.RT(files, DVH = "stored"), read.DICOM.RT(files), lapply(files, read.DICOM.RT))
+  }
   expect_sturdy(dicom_samples(), read, 40)
 })
 
