@@ -89,7 +89,6 @@ test_that("what cannot be decoded is named", {
   refused(raw(8), ".4.110", "JPEG XL")
   refused(raw(8), ".4.201", "High-Throughput JPEG 2000")
   refused(c(from_hex("ffd8"), jpeg_segment(0xC2, 8)), ".4.55", "progressive")
-  # The decoder of JPEG-LS would ignore the point transform.
   scan <- grepRaw(from_hex("ffda"), streams$jpeg.ls, fixed = TRUE)
   refused(replace(streams$jpeg.ls, scan + 9, as.raw(1)), ".4.80", "point transform")
 })

@@ -85,5 +85,7 @@ test_that("DCMTK's JPEG and JPEG-LS are decoded as DCMTK does", {
   compare(jpeg, "+ee +bt", 1)
   # One step of 8 bits is 16 of 12.
   compare(jpeg, "+eb", 16.1)
-  for (option in c("+el", "+en +md 3")) compare(c("dcmcjpls", "dcmdjpls"), option, 0)
+  for (option in c("+el", "+el +pc", "+en +md 3", "+el +t1 2 +t2 9 +t3 40 +rs 5")) {
+    compare(c("dcmcjpls", "dcmdjpls"), option, 0)
+  }
 })

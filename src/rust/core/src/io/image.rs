@@ -23,15 +23,15 @@ pub struct Lattice {
     pub axes: [Axis; 3],
 }
 
-/// Writes frame `k` into a view indexed by `(i, j)`.
-pub type Frames = Box<dyn Fn(usize, ArrayViewMut2<f64>) + Send + Sync>;
+/// Writes slice `k` into a view indexed by `(i, j)`.
+pub type SliceWriter = Box<dyn Fn(usize, ArrayViewMut2<f64>) + Send + Sync>;
 
 /// A grid whose values are written on demand, straight into the caller's memory.
 pub struct Image {
     pub axes: [Axis; 3],
     /// For each stored axis, the patient axis that it runs along, and whether it runs backward.
     turns: [(usize, bool); 3],
-    frames: Frames,
+    write_slice: SliceWriter,
     /// Whether its values are interpolated, and so are not those of the file.
     pub resampled: bool,
     /// The lowest and highest value that mark a pixel as no part of the image.
@@ -78,9 +78,11 @@ impl Lattice {
 
 impl Image {
     /// Flipped and swapped axes are put right exactly. An oblique lattice is resampled.
-    pub fn new(lattice: Lattice, frames: Frames, monitor: &Monitor) -> Result<Self> {
+    pub fn new(lattice: Lattice, write_slice: SliceWriter, monitor: &Monitor) -> Result<Self> {
         limits::VOXELS.check(lattice.axes.iter().map(|axis| axis.count() as f64).product())?;
-        let Some(turns) = lattice.turns() else { return Self::oblique(lattice, frames, monitor) };
+        let Some(turns) = lattice.turns() else {
+            return Self::oblique(lattice, write_slice, monitor);
+        };
         let mut axes = lattice.axes.clone();
         for (stored, (patient, backward)) in lattice.axes.iter().zip(turns) {
             let place = |node: &f64| lattice.origin[patient] + if backward { -node } else { *node };
@@ -88,14 +90,14 @@ impl Image {
             nodes.sort_by(f64::total_cmp);
             axes[patient] = Axis::new(nodes)?;
         }
-        Ok(Self { axes, turns, frames, resampled: false, padding: None })
+        Ok(Self { axes, turns, write_slice, resampled: false, padding: None })
     }
 
-    fn unturned(axes: [Axis; 3], frames: Frames) -> Self {
+    fn unturned(axes: [Axis; 3], write_slice: SliceWriter) -> Self {
         Self {
             axes,
             turns: [(0, false), (1, false), (2, false)],
-            frames,
+            write_slice,
             resampled: false,
             padding: None,
         }
@@ -104,13 +106,13 @@ impl Image {
     /// An image of values that are already decoded.
     pub fn from_grid(grid: Grid<'static>) -> Self {
         let axes = grid.axes.clone();
-        let frames = move |k: usize, mut out: ArrayViewMut2<f64>| {
+        let write_slice = move |k: usize, mut out: ArrayViewMut2<f64>| {
             out.assign(&grid.view().index_axis(ndarray::Axis(2), k));
         };
-        Self::unturned(axes, Box::new(frames))
+        Self::unturned(axes, Box::new(write_slice))
     }
 
-    fn oblique(lattice: Lattice, frames: Frames, monitor: &Monitor) -> Result<Self> {
+    fn oblique(lattice: Lattice, write_slice: SliceWriter, monitor: &Monitor) -> Result<Self> {
         let skewed = || Error::new(Kind::File, "its orientation does not span three dimensions.");
         let to_stored =
             Matrix3::from_columns(&lattice.directions).try_inverse().ok_or_else(skewed)?;
@@ -132,7 +134,7 @@ impl Image {
         limits::AXIS_CELLS.check(counts(&steps).max())?;
         let axes =
             [0, 1, 2].map(|k| Axis::regular(bounds.low[k], steps[k], counts(&steps)[k] as usize));
-        let stored = Field::new(Self::unturned(lattice.axes, frames).grid(monitor)?)?;
+        let stored = Field::new(Self::unturned(lattice.axes, write_slice).grid(monitor)?)?;
         let mut values = zeros(axes.iter().map(Axis::count).product())?;
         let to_source = |point| to_stored * (point - lattice.origin);
         field::write_pulled_back(&stored, &axes, to_source, &mut values, monitor)?;
@@ -152,8 +154,8 @@ impl Image {
         for (axis, _) in self.turns.iter().enumerate().filter(|(_, turn)| turn.1) {
             stored.invert_axis(ndarray::Axis(axis));
         }
-        let frames = stored.axis_iter_mut(ndarray::Axis(2)).into_par_iter().enumerate();
-        frames.try_for_each(|(k, frame)| monitor.check().map(|()| (self.frames)(k, frame)))
+        let slices = stored.axis_iter_mut(ndarray::Axis(2)).into_par_iter().enumerate();
+        slices.try_for_each(|(k, slice)| monitor.check().map(|()| (self.write_slice)(k, slice)))
     }
 
     /// Decodes every value.

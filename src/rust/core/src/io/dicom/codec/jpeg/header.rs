@@ -8,6 +8,7 @@ const HUFFMAN_TABLES: u8 = 0xC4;
 const START_OF_SCAN: u8 = 0xDA;
 const QUANTISATION_TABLES: u8 = 0xDB;
 const RESTART_INTERVAL: u8 = 0xDD;
+const JPEG_LS_PRESETS: u8 = 0xF8;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Process {
@@ -24,7 +25,10 @@ pub struct Header<'a> {
     pub precision: usize,
     /// Samples or blocks between restart markers; 0 if there are none.
     pub restart_interval: usize,
+    /// In JPEG-LS, the largest error (NEAR).
     pub predictor: u8,
+    /// MAXVAL, T1, T2, T3 and RESET of JPEG-LS; 0 for the default.
+    pub presets: [i32; 5],
     /// How many low bits were dropped before coding.
     pub point_transform: usize,
     pub table_selectors: u8,
@@ -56,6 +60,11 @@ impl<'a> Header<'a> {
                 }
                 QUANTISATION_TABLES => header.read_quantisation_tables(segment)?,
                 RESTART_INTERVAL => header.restart_interval = take_number(&mut segment, 2)?,
+                JPEG_LS_PRESETS if take(&mut segment, 1)? == [1] => {
+                    for preset in &mut header.presets {
+                        *preset = take_number(&mut segment, 2)? as i32;
+                    }
+                }
                 START_OF_SCAN => return header.with_scan(segment, rest),
                 _ => {}
             }
