@@ -2,23 +2,27 @@
 #' @include autoplot.R
 #' @exportS3Method ggplot2::autoplot
 autoplot.RTdata <- function(object, ...) {
-  scene <- slice_scene(object, ...)
-  # Axial slices have the front, where y is least, at the top.
-  flip <- scene$axis == 3
+  options <- slice_options(...)
+  scene <- slice_scene(object, options)
+  view <- scene$view
   ggplot2::ggplot() +
-    lapply(scene_images(scene), gg_image, flip) +
-    gg_isodoses(scene$planes$isodose) +
+    lapply(scene$images, gg_image) +
+    gg_lines(scene$isodoses$ends, scene$ink, 0.5) +
+    gg_lines(scene$casing$ends, "black", scene$casing$lwd) +
     gg_outlines(scene) +
-    gg_key(scene$planes$dose) +
-    (if (flip) ggplot2::scale_y_reverse()) +
-    ggplot2::coord_fixed(
-      xlim = scene$limits[, 1], ylim = scene$limits[if (flip) 2:1 else 1:2, 2], expand = FALSE
-    ) +
-    ggplot2::labs(x = scene$labels$xlab, y = scene$labels$ylab, title = scene$labels$main) +
+    gg_isodose_labels(scene) +
+    (if (options$orientation) gg_orientation(scene)) +
+    gg_key(scene) +
+    (if (view$reversed[1]) ggplot2::scale_x_reverse()) +
+    (if (view$reversed[2]) ggplot2::scale_y_reverse()) +
+    ggplot2::coord_fixed(xlim = page_limits(view, 1), ylim = page_limits(view, 2), expand = FALSE) +
+    gg_titles(view$labels, view$axes) +
     gg_theme() +
+    gg_legend_theme(if (options$legend) "beside" else "none", length(scene$labels)) +
     ggplot2::theme(
       panel.grid.major = ggplot2::element_blank(),
-      panel.background = ggplot2::element_rect(if (is.null(scene$planes$CT)) "white" else "black")
+      panel.background = ggplot2::element_rect(scene$paper),
+      legend.key = ggplot2::element_rect("white", NA)
     )
 }
 
@@ -38,12 +42,25 @@ autoplot.labelmap <- autoplot.RTdata
 #' @exportS3Method ggplot2::autoplot
 autoplot.planimeter_mesh <- autoplot.RTdata
 
-# Annotations are placed after the scale has been reversed, and list their rows from the top.
-gg_image <- function(image, flip) {
-  edges <- lapply(image[c("x", "y")], function(at) range(at) + c(-1, 1) * (at[2] - at[1]) / 2)
-  rows <- t(plane_colours(image))
-  if (flip) edges$y <- -rev(edges$y) else rows <- rows[rev(seq_len(nrow(rows))), ]
-  ggplot2::annotation_raster(rows, edges$x[1], edges$x[2], edges$y[1], edges$y[2])
+# The image's corners are the layer's data, so the scales place and mirror it as they do the
+# outlines. annotation_raster() obeys a reversed scale in only some versions of ggplot2.
+gg_image <- function(image) {
+  draw_panel <- function(data, panel_params, coord) {
+    corners <- coord$transform(data, panel_params)
+    size <- c(diff(corners$x), diff(corners$y))
+    grid::rasterGrob(
+      image_raster(image, reversed = size < 0), mean(corners$x), mean(corners$y),
+      width = abs(size[1]), height = abs(size[2]), default.units = "npc", interpolate = FALSE
+    )
+  }
+  geom <- ggplot2::ggproto(
+    "GeomSliceImage", ggplot2::Geom,
+    required_aes = c("x", "y"), draw_panel = draw_panel
+  )
+  ggplot2::layer(
+    geom, "identity", as.data.frame(image_edges(image)), gg_columns(x = "x", y = "y"), "identity",
+    inherit.aes = FALSE, show.legend = FALSE
+  )
 }
 
 segment_table <- function(ends) {
@@ -52,44 +69,59 @@ segment_table <- function(ends) {
 
 segment_columns <- function(...) gg_columns(x = "x", y = "y", xend = "xend", yend = "yend", ...)
 
-gg_isodoses <- function(plane) {
-  levels <- if (!is.null(plane)) isodose_levels(plane)
-  if (length(levels) > 0) {
-    ends <- do.call(rbind, lapply(levels, level_segments, plane = plane))
-    list(
-      ggplot2::geom_segment(
-        segment_columns(), segment_table(ends),
-        colour = "grey85", linewidth = 0.2, lineend = "round"
-      ),
-      ggplot2::labs(caption = paste("Isodoses at", toString(levels), plane$units))
+gg_lines <- function(ends, colour, lwd) {
+  if (length(ends) > 0) {
+    ggplot2::geom_segment(
+      segment_columns(), segment_table(ends),
+      colour = colour, linewidth = gg_width(lwd), lineend = "round"
     )
   }
 }
 
+gg_isodose_labels <- function(scene) {
+  if (!is.null(scene$isodoses)) {
+    ggplot2::geom_label(
+      gg_columns(x = "x", y = "y", label = "text"), scene$isodoses$labels,
+      colour = scene$ink, fill = scene$paper, size = 2.6,
+      label.padding = ggplot2::unit(0.12, "lines"), label.r = ggplot2::unit(0, "lines")
+    )
+  }
+}
+
+gg_orientation <- function(scene) {
+  ggplot2::geom_text(
+    gg_columns(x = "x", y = "y", label = "text"), orientation_marks(scene$view),
+    colour = scene$ink, fontface = "bold", size = 3.6
+  )
+}
+
 gg_outlines <- function(scene) {
-  labels <- scene_legend(scene)
-  outline <- function(cut, label, width) {
+  labels <- scene$labels
+  outline <- function(cut, label, lwd) {
     data <- segment_table(cut$ends)
     data$structure <- rep(label, nrow(data))
     ggplot2::geom_segment(
       segment_columns(colour = "structure"), data,
-      linewidth = 0.35 * width, lineend = "round"
+      linewidth = gg_width(lwd), lineend = "round", show.legend = c(colour = TRUE, fill = FALSE)
     )
   }
-  colours <- ggplot2::scale_colour_manual(
-    NULL,
-    values = scene$style$col, limits = labels, guide = ggplot2::guide_legend(order = 1)
-  )
-  if (length(labels) > 0) c(unname(Map(outline, scene$cuts, labels, scene$style$lwd)), colours)
+  if (length(labels) > 0) {
+    colours <- ggplot2::scale_colour_manual(
+      NULL,
+      values = translucent(scene$style$col, 1), limits = labels, guide = gg_guide(length(labels))
+    )
+    c(unname(Map(outline, scene$cuts, labels, scene$style$lwd)), colours)
+  }
 }
 
 # An image has no legend of its own, so a layer that draws nothing carries its scale.
-gg_key <- function(plane) {
-  if (!is.null(plane)) {
-    data <- data.frame(x = plane$x[1], y = plane$y[1], value = plane$limits)
+gg_key <- function(scene) {
+  if (!is.null(scene$key)) {
+    corner <- scene$view$limits[1, ]
+    data <- data.frame(x = corner[1], y = corner[2], value = scene$key$limits)
     list(
       ggplot2::geom_point(gg_columns(x = "x", y = "y", fill = "value"), data, alpha = 0),
-      ggplot2::scale_fill_gradientn(plane$units, colours = plane$colours)
+      gg_fill_scale(scene$key)
     )
   }
 }

@@ -28,19 +28,36 @@ naming_columns <- function(x, by = NULL) {
   }
   text <- setdiff(names(x)[vapply(x, is_text, NA)], c("case", "error"))
   usual <- intersect(c("structure", "reference", "test", "constraint"), text)
-  case <- x[["case"]] %||% rep(1, nrow(x))
+  case <- x[["case"]] %||% (if (length(usual) > 0) x[["patient"]]) %||% rep(1, nrow(x))
   varies <- function(name) anyDuplicated(unique(data.frame(case, x[[name]]))$case) > 0
-  if (length(usual) > 0) usual else Filter(varies, text)
+  if (length(usual) > 0) text <- intersect(c("plan", "set"), text)
+  c(usual, Filter(varies, text))
 }
 
 # A factor, in the table's order.
 row_groups <- function(x, by = NULL) {
   parts <- lapply(x[naming_columns(x, by)], function(column) as_text(as.character(column)))
   if (all(c("reference", "test") %in% names(parts))) {
+    # A structure that has no partner goes by its own name.
+    parts$test[is.na(x$test)] <- parts$reference[is.na(x$test)]
+    parts$reference[is.na(x$reference)] <- parts$test[is.na(x$reference)]
     same <- plain_name(parts$reference) == plain_name(parts$test)
     parts$reference <- ifelse(same, parts$reference, paste(parts$test, "vs", parts$reference))
     parts$test <- NULL
   }
   labels <- if (length(parts) > 0) do.call(paste, c(unname(parts), sep = ": ")) else "All"
   factor(rep_len(labels, nrow(x)), unique(labels))
+}
+
+# Which rows have nothing to show in `columns` but a volume, as for points and empty structures.
+# A constraint that could not be checked is never blank.
+is_blank_row <- function(x, columns) {
+  is_volume <- grepl("^volume", columns, ignore.case = TRUE)
+  if (all(is_volume) || "constraint" %in% names(x)) {
+    return(rep(FALSE, nrow(x)))
+  }
+  values <- as.matrix(as.data.frame(x)[columns])
+  # Zero volume and zero added path say nothing. A DSC of zero does: the other structure is missing.
+  says_nothing <- is.na(values) | values == 0 & (is_volume | columns == "apl")[col(values)]
+  rowSums(!says_nothing) == 0 & rowSums(is.na(values)) > 0
 }

@@ -1,7 +1,8 @@
-# Groups of DVHs: their bands, and the tests between them.
+# Figures of groups of DVHs: their bands, and the tests between them. See dvh_figure() for the form.
 
-# A group's middle curve and the two edges of its band.
+# A group's middle curve, and the `low` and `high` edges of its band.
 group_band <- function(dvhs, setup, width) {
+  if (any(vapply(dvhs, has_curve, NA))) dvhs <- Filter(has_curve, dvhs)
   table <- do.call(dvh_matrix, c(list(dvhs, most = 1001), setup$scale))
   across <- function(statistic, ...) apply(table$volumes, 1, statistic, ...)
   middle <- across(if (width %in% c("mad", "IQR", "quantile")) stats::median else mean)
@@ -10,128 +11,108 @@ group_band <- function(dvhs, setup, width) {
   edges <- switch(width,
     range = across(range),
     IQR = across(stats::quantile, c(0.25, 0.75)),
-    quantile = across(stats::quantile, range(setup$quantile)),
+    quantile = across(stats::quantile, band_quantiles(setup)),
     confidence = around(
       across(stats::sd) / sqrt(count) * stats::qt(1 - setup$alpha / 2, max(count - 1, 1))
     ),
-    around(across(getExportedValue("stats", width)) * setup$multiplier)
+    sd = around(across(stats::sd) * setup$multiplier),
+    var = around(across(stats::var) * setup$multiplier),
+    mad = around(across(stats::mad) * setup$multiplier)
   )
-  list(dose = table$dose, middle = middle, low = edges[1, ], high = edges[2, ])
+  data.frame(dose = table$dose, volume = middle, low = edges[1, ], high = edges[2, ])
 }
 
-draw_bands <- function(setup, bands, labels) {
-  style <- curve_styles(setup, length(bands))
-  open_dvh_frame(setup, unlist(lapply(bands, `[[`, "dose")), unlist(lapply(bands, `[`, -1)), labels)
-  for (k in seq_along(bands)) {
-    own <- function(values) if (length(values) > 0) rep_len(values, length(bands))[[k]]
-    band <- bands[[k]]
-    known <- is.finite(band$low + band$high)
-    if (isTRUE(setup$fill)) {
-      graphics::polygon(
-        c(band$dose[known], rev(band$dose[known])), c(band$low[known], rev(band$high[known])),
-        col = grDevices::adjustcolor(style$solid[k], own(setup$fill.transparency)), border = NA,
-        density = own(setup$density), angle = own(setup$angle), lty = own(setup$fill.lty)
-      )
-    }
-    graphics::lines(
-      band$dose, band$middle,
-      col = style$col[k], lty = style$lty[k], lwd = style$lwd[k]
-    )
-  }
-  dvh_legend(setup, labels, style)
+band_quantiles <- function(setup) range(setup$quantile %||% c(0.25, 0.75))
+
+# What each `width` of band shows.
+band_captions <- function(setup) {
+  times <- if (setup$multiplier != 1) paste(" times", setup$multiplier)
+  c(
+    range = "Mean and range", sd = paste0("Mean and standard deviation", times),
+    var = paste0("Mean and variance", times),
+    mad = paste0("Median and median absolute deviation", times), IQR = "Median and quartiles",
+    quantile = paste("Median and percentiles", toString(100 * band_quantiles(setup))),
+    confidence = paste0("Mean and its ", 100 * (1 - setup$alpha), "% confidence interval")
+  )
 }
 
-plot_grouped <- function(setup, usual = "range") {
-  widths <- c("range", "sd", "var", "mad", "IQR", "quantile")
-  width <- if (is.null(setup$width)) usual else check_choice(setup$width, widths, "width")
-  labels <- legend_labels(setup, paste("Group", seq_along(setup$groups)))
-  draw_bands(setup, lapply(setup$groups, group_band, setup, width), labels)
+grouped_figure <- function(setup, usual_width = if (is.null(setup[["group"]])) "range" else "IQR") {
+  captions <- band_captions(setup)
+  width <- check_choice(setup$width %||% usual_width, names(captions), "width")
+  c(setup$labels, list(
+    kind = "curves", curves = lapply(setup$groups, group_band, setup, width),
+    labels = legend_labels(setup, setup$group_labels %||% paste("Group", seq_along(setup$groups))),
+    style = curve_styles(setup, lapply(setup$groups, `[[`, 1)), caption = captions[[width]]
+  ))
 }
 
 test_options <- function(setup, names) {
   c(Filter(length, setup[names]), conf.level = 1 - setup$alpha)
 }
 
-two_group_test <- function(setup, test, names) {
+two_group_test <- function(setup, test, option_names) {
   if (length(setup$groups) != 2) {
     abort("argument", "this plot compares two groups, but ", length(setup$groups), " were given.")
   }
-  do.call(test, c(unname(setup$groups), setup$scale, test_options(setup, names)))
+  do.call(test, c(setup$groups, setup$scale, test_options(setup, option_names)))
 }
 
-# A panel of p-values over whatever `lower` draws, on the same doses.
-under_p_values <- function(setup, found, lower) {
-  old <- graphics::par(c("mfrow", "mar"))
-  on.exit(graphics::par(old))
-  graphics::layout(matrix(2:1), heights = c(1, 2))
-  graphics::par(mar = c(4.1, 5.1, 0.5, 1))
-  main <- setup$frame$main
-  setup$frame$main <- NULL
-  lower(setup)
-  limits <- graphics::par("usr")[1:2]
-  graphics::par(mar = c(0.5, 5.1, 2.5, 1))
-  p <- pmax(found$p, 1e-16)
-  graphics::plot.default(
-    limits, range(p, setup$alpha, 1, na.rm = TRUE),
-    type = "n", log = "y", xaxs = "i", xaxt = "n", las = 1, bty = "l", xlab = "", ylab = "",
-    main = main
+# A test's estimate at each dose, with its confidence band.
+estimate_figure <- function(setup, test, ylab) {
+  band <- data.frame(
+    dose = test$dose, volume = test$estimate, low = test$conf.int1, high = test$conf.int2
   )
-  graphics::title(ylab = "p-value", line = 4)
-  marked <- found$dose[which(p < setup$alpha)]
-  half <- diff(found$dose[1:2]) / 2
-  heights <- 10^graphics::par("usr")[3:4]
-  if (length(marked) > 0) {
-    graphics::rect(
-      marked - half, heights[1], marked + half, heights[2],
-      col = setup$highlight, border = setup$highlight
-    )
-  }
-  graphics::abline(h = setup$alpha, col = "grey50", lty = 2)
-  graphics::lines(found$dose, p)
-}
-
-plot_estimate <- function(setup, found, label) {
-  setup$labels$ylab <- label
-  band <- list(
-    dose = found$dose, middle = found$estimate, low = found$conf.int1, high = found$conf.int2
+  list(
+    kind = "curves", curves = list(band), style = curve_styles(setup, setup$groups[[1]][1]),
+    xlab = setup$labels$xlab, ylab = ylab, zero_line = TRUE
   )
-  draw_bands(setup, list(band), NULL)
-  graphics::abline(h = 0, col = "grey50")
 }
 
-plot_ttest <- function(setup) {
-  found <- two_group_test(setup, t.test.DVH.list, c("alternative", "mu", "paired"))
-  under_p_values(setup, found, function(setup) plot_grouped(setup, "confidence"))
+with_p_values <- function(figure, test, setup) {
+  half_step <- diff(test$dose[1:2]) / 2
+  significant <- test$dose[which(test$p < setup$alpha)]
+  c(figure, list(
+    p_values = data.frame(dose = test$dose, p = pmax(test$p, 1e-16)),
+    significant = data.frame(from = significant - half_step, to = significant + half_step)
+  ))
 }
 
-plot_wilcox <- function(setup) {
-  found <- two_group_test(setup, wilcox.test.DVH.list, c("alternative", "mu", "paired", "exact"))
+ttest_figure <- function(setup) {
+  test <- two_group_test(setup, t.test.DVH.list, c("alternative", "mu", "paired"))
+  with_p_values(grouped_figure(setup, "confidence"), test, setup)
+}
+
+wilcox_figure <- function(setup) {
   panel <- check_choice(setup$panel.lower, c("wilcox", "difference", "grouped"), "panel.lower")
-  difference <- function(setup) {
-    plot_estimate(setup, found, sub("Volume", "Difference in volume", setup$labels$ylab))
+  # The interval takes most of the time.
+  setup$conf.int <- panel != "grouped"
+  option_names <- c("alternative", "mu", "paired", "exact", "conf.int")
+  test <- two_group_test(setup, wilcox.test.DVH.list, option_names)
+  figure <- if (panel == "grouped") {
+    grouped_figure(setup)
+  } else {
+    estimate_figure(setup, test, sub("Volume", "Difference in volume", setup$labels$ylab))
   }
-  under_p_values(setup, found, if (panel == "grouped") plot_grouped else difference)
+  with_p_values(figure, test, setup)
 }
 
-plot_correlation <- function(setup) {
+correlation_figure <- function(setup) {
+  if (!is.null(setup[["group"]])) abort("argument", "a correlation plot takes no `group`.")
   table <- do.call(dvh_matrix, c(list(unlist(setup$groups), most = 501), setup$scale))
   if (length(setup$outcome) != ncol(table$volumes) || sum(is.finite(setup$outcome)) < 3) {
     refuse(setup$outcome, "...", "an outcome for each of three or more DVHs")
   }
   setup$method <- check_choice(setup$method, c("pearson", "kendall", "spearman"), "method")
   options <- test_options(setup, c("alternative", "method", "exact"))
-  one <- function(volumes) {
+  test_at_dose <- function(volumes) {
     test <- if (diff(range(volumes)) > 1e-9) {
       arguments <- c(list(quote(volumes), setup$outcome), options)
       try_arguments(suppressWarnings(do.call(stats::cor.test, arguments)))
     }
-    as.double(c(test$p.value, test$estimate, test$conf.int, NA, NA, NA, NA)[1:4])
+    as.double(c(test$p.value %||% NA, test$estimate %||% NA, test$conf.int %||% c(NA, NA)))
   }
-  found <- apply(table$volumes, 1, one)
-  found <- list(
-    dose = table$dose, p = found[1, ], estimate = found[2, ], conf.int1 = found[3, ],
-    conf.int2 = found[4, ]
-  )
-  label <- paste0("Correlation (", setup$method, ")")
-  under_p_values(setup, found, function(setup) plot_estimate(setup, found, label))
+  test <- data.frame(table$dose, t(apply(table$volumes, 1, test_at_dose)))
+  names(test) <- c("dose", "p", "estimate", "conf.int1", "conf.int2")
+  figure <- estimate_figure(setup, test, paste0("Correlation (", setup$method, ")"))
+  with_p_values(figure, test, setup)
 }

@@ -13,13 +13,16 @@
 #' @param view `"axial"`, `"coronal"` or `"sagittal"`; by default the one that shows most movement.
 #' @param weight How each structure's mass is spread: `"uniform"` (the default), `"gradient"`,
 #'   `"dose"` or an array, as in [compareStructures()].
-#' @param cells About how many cells the mass of each side is gathered into.
-#' @param col,lwd The two outlines' colours and line widths.
+#' @param cells The approximate number of cells for each structure. More is slower and finer.
+#' @param col,lwd The two outlines' colours and line widths, as in [plotSlice()].
 #' @param legend Whether to name the structures, and show the scale of lengths.
 #' @inheritParams compareStructures
 #' @return Invisibly, a data frame with a row for each move: its start `x0`, `y0`, `z0` and end
-#'   `x1`, `y1`, `z1` in mm, and its `mass` as a share of the whole.
+#'   `x1`, `y1`, `z1` in mm, and its `mass` as a fraction of the whole.
 #' @inherit earthMover references
+#' @concept EMD
+#' @concept optimal transport
+#' @family figures
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' plotFlow(rt$structures[["PTV_A"]], rt$structures[["PTV_C"]])
@@ -38,20 +41,25 @@ plotFlow <- function(a, b, ..., view = NULL, dose = NULL, weight = NULL, cells =
   along <- colSums(abs(flow[4:6] - flow[1:3]) * flow$mass)
   axis <- if (is.null(view)) max(which(along <= min(along) * 1.1)) else view_axis(view)
   shadows <- lapply(solids, shadow_of, axis, model, caps)
-  limits <- slice_limits(shadows, list(), FALSE, axis, NA)
-  arrows <- flow_arrows(flow, axis, max(diff(limits)) / 14)
+  view <- slice_view(axis, padded(cuts_extent(shadows)), check_axes(list(...)))
+  view$labels$main <- paste0("EMD ", format(signif(distance, 3)), " mm")
+  arrows <- flow_arrows(flow, axis, max(diff(view$limits)) / 14)
+  key <- list(
+    colours = grDevices::hcl.colors(80, "Purples", rev = TRUE)[-(1:24)],
+    limits = c(0, max(arrows$length, 1e-9)), units = "Move (mm)"
+  )
+  style <- line_styles(2, chosen_colours(col, solids), 1, lwd)
 
-  labels <- distinct_labels(names(solids))
-  style <- line_styles(2, col, 1, lwd)
-  old <- graphics::par("mar")
-  on.exit(graphics::par(mar = old))
+  margins <- graphics::par("mar")
+  on.exit(graphics::par(mar = margins))
   next_panel()
-  if (check_flag(legend)) make_legend_room(c(labels, "Move"))
-  title <- paste0("EMD ", format(signif(distance, 3)), " mm")
-  open_view(limits, axis, c(view_labels(axis), main = title), ...)
-  for (k in 1:2) draw_outline(shadows[[k]]$ends, lapply(style, `[`, k))
-  if (legend) side_legend(labels, style)
-  if (nrow(arrows) > 0) draw_arrows(arrows, legend)
+  layout <- if (check_flag(legend)) make_legend_room(distinct_labels(names(solids)), key)
+  open_view(view)
+  draw_outlines(shadows, style)
+  draw_arrows(arrows, key)
+  draw_orientation(view, "black")
+  side_legend(layout, style)
+  if (legend && nrow(arrows) > 0) draw_key(key)
   invisible(flow)
 }
 
@@ -73,22 +81,22 @@ shadow_of <- function(x, axis, model, caps) {
 flow_arrows <- function(flow, axis, step) {
   from <- as.matrix(flow[1:3])
   move <- as.matrix(flow[4:6]) - from
-  values <- cbind(from[, -axis, drop = FALSE], (from + move)[, -axis, drop = FALSE])
-  heading <- atan2(values[, 4] - values[, 2], values[, 3] - values[, 1])
-  turn <- round(heading / (pi / 2)) %% 4
-  group <- paste(values[, 1] %/% step, values[, 2] %/% step, turn, recycle0 = TRUE)
-  sums <- rowsum(cbind(values, sqrt(rowSums(move^2)), rep(1, nrow(flow))) * flow$mass, group)
-  arrows <- data.frame(sums[, 1:5, drop = FALSE] / sums[, 6], sums[, 6], row.names = NULL)
-  names(arrows) <- c("x0", "y0", "x1", "y1", "length", "mass")
+  moves <- cbind(from[, -axis, drop = FALSE], (from + move)[, -axis, drop = FALSE])
+  moves <- as.data.frame(unname(moves))
+  names(moves) <- c("x0", "y0", "x1", "y1")
+  moves$length <- sqrt(rowSums(move^2))
+  quadrant <- round(atan2(moves$y1 - moves$y0, moves$x1 - moves$x0) / (pi / 2)) %% 4
+  group <- paste(moves$x0 %/% step, moves$y0 %/% step, quadrant, recycle0 = TRUE)
+  mass <- c(rowsum(flow$mass, group))
+  arrows <- data.frame(rowsum(data.matrix(moves) * flow$mass, group) / mass, mass, row.names = NULL)
   arrows[order(arrows$mass), ]
 }
 
-draw_arrows <- function(arrows, legend) {
-  key <- list(
-    colours = grDevices::hcl.colors(80, "Purples", rev = TRUE)[-(1:24)],
-    limits = c(0, max(arrows$length, 1e-9)), units = "Move (mm)"
-  )
-  colour <- c(plane_colours(c(key, list(z = cbind(arrows$length)))))
+draw_arrows <- function(arrows, key) {
+  if (nrow(arrows) == 0) {
+    return(invisible())
+  }
+  colour <- key$colours[colour_index(arrows$length, key)]
   width <- 3 * sqrt(arrows$mass / max(arrows$mass))
   seen <- sqrt((arrows$x1 - arrows$x0)^2 + (arrows$y1 - arrows$y0)^2) / abs(graphics::xinch())
   long <- seen > 0.03
@@ -97,5 +105,4 @@ draw_arrows <- function(arrows, legend) {
     arrows$x0[long], arrows$y0[long], arrows$x1[long], arrows$y1[long],
     length = 0.05, angle = 22, col = colour[long], lwd = width[long]
   )
-  if (legend) draw_key(key)
 }

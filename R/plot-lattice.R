@@ -14,7 +14,8 @@ plot_lattice <- function(table, solids) {
       ylim = rev(range(axes$y)), type = "n", asp = 1, axes = FALSE,
       main = paste("z =", planes[plane]), font.main = 1
     )
-    draw_image(c(axes, list(z = t(counts[plane, , ]))), shades, c(0, length(solids)))
+    colours <- matrix(shades[counts[plane, , ] + 1], length(axes$x), byrow = TRUE)
+    draw_image(c(axes, list(colours = colours)), reversed = c(FALSE, TRUE))
     for (index in seq_along(solids)) {
       on_plane <- function(ring) isTRUE(abs(ring[, 3][1] - planes[plane]) <= 0.025)
       rings <- Filter(on_plane, solids[[index]]@closed.polys)

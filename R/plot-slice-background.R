@@ -1,4 +1,4 @@
-# What lies behind a slice's structures: `CT` in grey, `dose` in colour, and `isodose` as lines.
+# What lies behind a slice's structures: the images, the dose over them or alone, or its gradient.
 
 slice_background <- function(x, background, disagreement) {
   is_case <- is(x, "RTdata")
@@ -14,77 +14,101 @@ slice_background <- function(x, background, disagreement) {
   background
 }
 
-slice_layers <- function(x, background) {
-  dose <- if (is(x, "RTdata")) x@dose else if (background != "CT") x
-  switch(background,
-    CT = c(
-      list(CT = grid_spec(if (is.array(x)) x else x@CT)),
-      if (length(dose) > 0) list(isodose = grid_spec(dose))
-    ),
-    dose = list(dose = grid_spec(dose)),
-    gradient = list(dose = grid_spec(doseGradient(dose))),
-    none = list()
+# The grids to draw: the `background` itself, and the `dose` for a wash and isodose lines.
+slice_grids <- function(x, background) {
+  is_case <- is(x, "RTdata")
+  dose <- if (is_case) x@dose else if (background != "CT") x
+  grids <- list()
+  if (background != "none" && length(dose) > 0) grids$dose <- grid_spec(dose)
+  grids$background <- switch(background,
+    CT = grid_spec(if (is_case) x@CT else x),
+    dose = grid_spec(dose),
+    gradient = grid_spec(doseGradient(dose))
   )
+  grids
 }
 
-# Each layer as an image with its `colours`, `limits` and `units`.
-slice_planes <- function(layers, axis, z, limits, window) {
-  ascending <- is.numeric(window) && length(window) == 2 && isTRUE(diff(window) > 0)
-  if (!is.null(window) && !ascending) refuse(window, "window", "two ascending numbers")
-  planes <- lapply(layers, slice_of, axis, z, limits)
-  planes <- Filter(function(plane) !all(is.na(plane$z)), planes)
-  if (!is.null(planes$CT)) {
-    # Only CT has values far below zero.
-    is_ct <- min(layers$CT$values, na.rm = TRUE) < -500
-    usual <- if (is_ct) c(-250, 450) else range(planes$CT$z, na.rm = TRUE) + c(0, 1e-9)
-    planes$CT[c("colours", "limits")] <- list(grDevices::grey(0:255 / 255), window %||% usual)
-  }
-  if (!is.null(planes$dose)) {
-    planes$dose[c("colours", "limits")] <- list(
-      grDevices::colorRampPalette(c("white", "#ECE7DA", "#B5AE9E", "#6E6A63"))(128),
-      window %||% (range(0, planes$dose$z, na.rm = TRUE) + c(0, 1e-12))
-    )
-  }
-  planes
-}
-
-# Sampled evenly and finely, which smooths a coarse grid and suits any spacing.
-slice_of <- function(grid, axis, z, limits) {
-  across <- lapply(1:2, function(k) seq(limits[1, k], limits[2, k], length.out = 512))
-  at <- as.matrix(expand.grid(append(across, z, axis - 1)))
-  values <- matrix(approx3D(grid$values, at), length(across[[1]]))
+# A grid's values in the view. They are sampled evenly and finely, which smooths a coarse grid and
+# suits any spacing.
+slice_of <- function(grid, view, z) {
+  across <- lapply(1:2, function(k) seq(view$limits[1, k], view$limits[2, k], length.out = 512))
+  at <- append(list(rep(across[[1]], 512), rep(across[[2]], each = 512)), z, view$axis - 1)
+  values <- matrix(do.call(approx3D, c(list(grid$values), at)), 512)
   list(x = across[[1]], y = across[[2]], z = values, units = attr(grid$values, "dose.units"))
 }
 
-isodose_levels <- function(plane) {
-  limits <- range(plane$z, na.rm = TRUE)
-  levels <- pretty(limits, 5)
-  levels[levels > limits[1] & levels < limits[2]]
+check_window <- function(x, arg, expected = "two ascending numbers") {
+  check_numbers(x, expected, function(x) length(x) == 2 && all(is.finite(x)) && x[1] < x[2], arg)
 }
 
-# The colour of each pixel; NA where there is no value.
-plane_colours <- function(plane) {
-  share <- pmin(pmax((plane$z - plane$limits[1]) / diff(plane$limits), 0), 1)
-  matrix(plane$colours[round(share * (length(plane$colours) - 1)) + 1], nrow(plane$z))
+# A plane's values as an image, in the colours of a `key`.
+coloured <- function(plane, key) {
+  colours <- matrix(key$colours[colour_index(plane$z, key)], length(plane$x))
+  list(x = plane$x, y = plane$y, colours = colours)
 }
 
-# Every image of a scene, from the back to the front.
-scene_images <- function(scene) {
-  tinted <- function(plane, colours, limits) c(plane, list(colours = colours, limits = limits))
-  tint <- function(colour, opacity) vapply(opacity, grDevices::adjustcolor, "", col = colour)
-  colours <- scene$style$col
-  front <- if (!is.null(scene$disagreement)) {
-    shades <- c(tint(colours[2], 0.45), "transparent", tint(colours[1], 0.45))
-    list(tinted(scene$disagreement, shades, c(-1, 1)))
-  } else {
-    maps <- which(vapply(scene$cuts, function(cut) !is.null(cut$shares), NA))
-    lapply(maps, function(k) tinted(scene$cuts[[k]]$shares, tint(colours[k], 0:32 / 32 * 0.6), 0:1))
+# Pale, so that outlines in colour stand out.
+dose_key <- function(plane, window) {
+  list(
+    colours = grDevices::colorRampPalette(c("white", "#ECE7DA", "#B5AE9E", "#8A857B"))(128),
+    limits = window %||% (range(0, plane$z, na.rm = TRUE) + c(0, 1e-12)), units = plane$units
+  )
+}
+
+grey_key <- function(plane, grid, window) {
+  # Only CT has values far below zero.
+  is_ct <- min(grid$values, Inf, na.rm = TRUE) < -500
+  usual <- if (is_ct || all(is.na(plane$z))) c(-250, 450) else range(plane$z, na.rm = TRUE)
+  list(colours = grDevices::grey(0:255 / 255), limits = window %||% (usual + c(0, 1e-9)))
+}
+
+# The doses that the wash spans; NULL for none. By default they are the same on every slice.
+wash_limits <- function(wash, dose) {
+  if (isFALSE(wash)) {
+    return(NULL)
   }
-  c(scene$planes[names(scene$planes) != "isodose"], front)
+  if (!isTRUE(wash)) {
+    return(check_window(wash, "wash", "TRUE, FALSE or two ascending doses"))
+  }
+  highest <- max(dose$values, 0, na.rm = TRUE)
+  if (highest > 0 && is.finite(highest)) c(0.1, 1) * highest
 }
 
-scene_legend <- function(scene) {
-  labels <- names(scene$cuts)
-  absent <- vapply(scene$cuts, function(cut) length(cut$extent) == 0, NA)
-  paste0(distinct_labels(labels), ifelse(absent, " (absent)", ""), recycle0 = TRUE)
+# The images in the `greys`, tinted by dose. The two are mixed here, because not every device can
+# draw transparency. Gives the `image` and the `key` of the wash.
+washed_image <- function(images, greys, dose, limits) {
+  tints <- grDevices::col2rgb(grDevices::hcl.colors(64, "Plasma")) / 255
+  tinted <- function(grey) grDevices::rgb(t(0.6 * grey + 0.4 * tints))
+  key <- list(colours = tinted(0.45), limits = limits, units = dose$units)
+  mixtures <- vapply(seq(0, 1, length.out = length(greys$colours)), tinted, key$colours)
+  image <- coloured(images, greys)
+  washed <- which(dose$z >= limits[1])
+  grey <- colour_index(images$z[washed], greys)
+  grey[is.na(grey)] <- 1
+  image$colours[washed] <- mixtures[cbind(colour_index(dose$z[washed], key), grey)]
+  list(image = image, key = key)
+}
+
+# The background's `image`, the `key` to its doses, and the plane of `dose` itself.
+slice_backdrop <- function(grids, view, options) {
+  if (!is.null(options$window)) check_window(options$window, "window")
+  limits <- wash_limits(options$wash, grids$dose)
+  if (options$background == "none") {
+    return(list())
+  }
+  plane <- slice_of(grids$background, view, options$z)
+  dose <- if (options$background == "dose") {
+    plane
+  } else if (!is.null(grids$dose) && (options$background == "CT" || is.numeric(options$isodoses))) {
+    slice_of(grids$dose, view, options$z)
+  }
+  if (options$background != "CT") {
+    key <- dose_key(plane, options$window)
+    return(if (!all(is.na(plane$z))) list(image = coloured(plane, key), key = key, dose = dose))
+  }
+  greys <- grey_key(plane, grids$background, options$window)
+  if (is.null(dose) || is.null(limits)) {
+    return(list(image = coloured(plane, greys), dose = dose))
+  }
+  c(washed_image(plane, greys, dose, limits), list(dose = dose))
 }

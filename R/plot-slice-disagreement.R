@@ -1,4 +1,4 @@
-# Where two structures differ on a slice, and the slice on which they differ most.
+# Where two structures differ on a slice.
 
 # Whether each point of a lattice lies in a cut: an odd number of segments pass to its left.
 inside_cut <- function(cut, x, y) {
@@ -25,41 +25,4 @@ disagreement_of <- function(cuts, pixels) {
   centres <- lapply(1:2, function(k) extent[1, k] + (seq_len(pixels) - 0.5) * step[k])
   inside <- lapply(cuts, inside_cut, centres[[1]], centres[[2]])
   list(x = centres[[1]], y = centres[[2]], z = inside[[1]] - inside[[2]], area = prod(step))
-}
-
-# The area of disagreement counts by the `weight` there, unless that is nowhere above zero.
-worst_slice <- function(solids, axis, weight, model, caps) {
-  score <- function(z) {
-    cuts <- cut_solids(solids, axis, z, model, caps)
-    image <- disagreement_of(cuts, 150)
-    if (is.null(image)) {
-      return(c(0, 0, 0, 0))
-    }
-    at <- which(image$z != 0, arr.ind = TRUE)
-    points <- append(list(image$x[at[, 1]], image$y[at[, 2]]), z, axis - 1)
-    weights <- if (!is.null(weight) && nrow(at) > 0) do.call(approx3D, c(list(weight), points))
-    both <- all(lengths(lapply(cuts, `[[`, "extent")) > 0)
-    c(both && nrow(at) > 0, c(sum(weights, na.rm = TRUE), nrow(at), 1) * image$area)
-  }
-  positions <- sort(unique(unlist(lapply(solids, slice_positions, axis))))
-  if (length(positions) == 0) abort("argument", "there is nothing to plot: both are empty.")
-  # The slice that is drawn gives the same warnings once.
-  scores <- suppressWarnings(vapply(positions, score, numeric(4)), classes = "planimeter_warning")
-  positions[order(-scores[1, ], -scores[2, ], -scores[3, ], -scores[4, ])[1]]
-}
-
-# The planes that a solid was drawn on, or else even ones through it.
-slice_positions <- function(x, axis) {
-  points <- solid_points(x)
-  if (length(points) == 0) {
-    return(NULL)
-  }
-  limits <- range(points[, axis])
-  is_flat <- function(ring) all(abs(ring[, axis] - ring[1, axis]) < 0.05)
-  if (is(x, "structure3D") && all(vapply(x@closed.polys, is_flat, NA))) {
-    return(round(points[, axis], 2))
-  }
-  upright <- is(x, "labelmap") && !is_oblique(x)
-  count <- if (upright) dim(x@values)[which.max(abs(x@direction[axis, ]))] else 40
-  round(limits[1] + (seq_len(count) - 0.5) / count * diff(limits), 2)
 }

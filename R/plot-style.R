@@ -1,3 +1,5 @@
+# Colours and line styles, for base graphics and ggplot2 alike.
+
 # Okabe and Ito's colours, which colour-blind readers can tell apart, without the faint yellow.
 safe_colours <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
@@ -6,27 +8,69 @@ bright_colours <- c(
   "#56B4E9", "#E69F00", "#00C896", "#F0E442", "#E58FC0", "#FF6A2B", "#8C8CFF", "#B0E57C"
 )
 
-# From Paul Tol's muted and light schemes.
-more_colours <- list(
-  safe = c(
-    "#332288", "#999933", "#882255", "#44AA99", "#AA4499", "#117733", "#CC6677", "#DDCC77",
-    "#88CCEE"
-  ),
-  bright = c("#99DDFF", "#EE8866", "#AAAA00", "#FFAABB", "#77AADD", "#EEDD88", "#44BB99", "#DDDDDD")
-)
+# After the usual colours, each next one is the farthest in CIELAB from all before it (Glasbey).
+distinct_colours <- function(count, on_dark = FALSE) {
+  colours <- if (on_dark) bright_colours else safe_colours
+  if (count <= length(colours)) {
+    return(colours[seq_len(count)])
+  }
+  as_lab <- function(rgb) t(grDevices::convertColor(rgb, "sRGB", "Lab"))
+  candidates <- as.matrix(expand.grid(0:7, 0:7, 0:7)) / 7
+  lab <- as_lab(candidates)
+  lightness <- if (on_dark) c(55, 92) else c(25, 72)
+  is_visible <- lab[1, ] > lightness[1] & lab[1, ] < lightness[2] & colSums(lab[2:3, ]^2) > 25^2
+  distance_to <- function(colour) colSums((lab - c(as_lab(t(grDevices::col2rgb(colour)) / 255)))^2)
+  nearest <- do.call(pmin, lapply(colours, distance_to)) * is_visible
+  while (length(colours) < count && max(nearest) > 1) {
+    colours <- c(colours, grDevices::rgb(candidates[which.max(nearest), , drop = FALSE]))
+    nearest <- pmin(nearest, distance_to(colours[length(colours)]))
+  }
+  rep_len(colours, count)
+}
+
+# `col` itself, or for "planning", the colour that each structure or DVH has from its file.
+chosen_colours <- function(col, objects, on_dark = FALSE) {
+  if (!identical(col, "planning")) {
+    return(col)
+  }
+  if (length(objects) == 0) {
+    return(NULL)
+  }
+  colour_of <- function(x) c(as.character(attr(x, "colour", exact = TRUE)), "")[1]
+  colours <- vapply(objects, colour_of, "", USE.NAMES = FALSE)
+  unknown <- colours %in% c("", NA)
+  if (all(unknown)) {
+    warn(
+      "argument", "no colours from a planning system are known, so the usual ones are used.",
+      hint = "Structures read from DICOM have them, and so do their DVHs from calculate.DVH()."
+    )
+  }
+  colours[unknown] <- distinct_colours(sum(unknown), on_dark)
+  # Planning systems draw on black, but white cannot be seen on paper.
+  is_white <- colSums(grDevices::col2rgb(check_colours(colours, "colour")) > 230) == 3
+  replace(colours, is_white & !on_dark, "grey60")
+}
 
 # Past the last colour the line type changes, or if that is fixed, more colours follow.
-line_styles <- function(count, col = NULL, lty = NULL, lwd = 2, on_dark = FALSE) {
-  usual <- if (on_dark) bright_colours else safe_colours
-  if (length(lty) == 1) usual <- c(usual, more_colours[[if (on_dark) "bright" else "safe"]])
+line_styles <- function(count, col = NULL, lty = NULL, lwd = 2) {
   if (!is.null(col)) check_colours(col)
   if (!is.null(lty)) check_line_types(lty)
   check_numbers(lwd, "widths that are not negative", function(x) is.finite(x) & x >= 0)
-  turn <- if (is.null(col)) (seq_len(count) - 1) %/% length(usual) else 0
+  usual <- if (is.null(col) && length(lty) == 1) distinct_colours(count) else safe_colours
+  colours <- rep_len(col %||% usual, count)
   list(
-    col = rep_len(col %||% usual, count), lty = rep_len(lty %||% (turn %% 6 + 1), count),
+    col = colours, lty = rep_len(lty %||% if (is.null(col)) line_types_for(colours) else 1, count),
     lwd = rep_len(lwd, count)
   )
+}
+
+# Each repeat of a colour gets the next line type.
+line_types_for <- function(colours) {
+  (stats::ave(seq_along(colours), colours, FUN = seq_along) - 1) %% 6 + 1
+}
+
+translucent <- function(colours, opacity) {
+  as.character(mapply(grDevices::adjustcolor, colours, opacity))
 }
 
 check_colours <- function(x, arg = arg_name(substitute(x))) {
@@ -39,51 +83,30 @@ check_colours <- function(x, arg = arg_name(substitute(x))) {
 check_line_types <- function(x, arg = arg_name(substitute(x))) {
   named <- "blank|solid|dashed|dotted|dotdash|longdash|twodash|([1-9a-fA-F]{2}){1,4}"
   pattern <- paste0("^(", if (is.numeric(x)) "[0-9]{1,6}" else named, ")$")
-  sound <- (is.numeric(x) || is.character(x)) && length(x) > 0 && all(grepl(pattern, x))
-  if (!sound) refuse(x, arg, "line types")
+  is_valid <- (is.numeric(x) || is.character(x)) && length(x) > 0 && all(grepl(pattern, x))
+  if (!is_valid) refuse(x, arg, "line types")
   x
 }
 
-label_width <- function(labels) max(graphics::strwidth(labels, "inches", cex = 0.8), 0)
-
-# Widens the right margin for a legend, and returns the settings to restore.
-make_legend_room <- function(labels, indent = 0) {
-  width <- label_width(labels) + 0.6
-  margins <- graphics::par("mai")
-  margins[4] <- max(margins[4], min(width, graphics::par("fin")[1] / 3) + indent)
-  graphics::par(mai = margins)
-}
-
-side_legend <- function(labels, style, indent = 0) {
-  corner <- graphics::par("usr")[c(2, 4)]
-  graphics::legend(
-    corner[1] + graphics::xinch(indent), corner[2], labels,
-    col = style$col, lty = style$lty, lwd = style$lwd, bty = "n", cex = 0.8, xpd = NA
-  )
-}
-
-# Calls a drawing function with our defaults, unless the user's arguments say otherwise.
-draw_with <- function(draw, defaults, ...) do.call(draw, utils::modifyList(defaults, list(...)))
-
-# A colour scale beside the plot, from a `key` of `colours`, `limits` and `units`.
-draw_key <- function(key) {
-  across <- function(inches) {
-    graphics::grconvertX(graphics::grconvertX(1, "npc", "inches") + inches, "inches")
+# The arguments for titles and axes, such as `main` and `xlim`.
+check_axes <- function(axes) {
+  axes <- Filter(Negate(is.null), axes)
+  is_range <- function(x) length(x) == 2 && all(is.finite(x)) && x[1] != x[2]
+  for (name in intersect(c("xlim", "ylim"), names(axes))) {
+    check_numbers(axes[[name]], "two different numbers", is_range, name)
   }
-  up <- function(share) graphics::grconvertY(0.3 * share, "npc")
-  edges <- up(seq(0, 1, length.out = length(key$colours) + 1))
-  graphics::rect(
-    across(0.15), edges[-length(edges)], across(0.3), edges[-1],
-    col = key$colours, border = key$colours, xpd = NA
-  )
-  graphics::rect(across(0.15), up(0), across(0.3), up(1), border = "grey50", lwd = 0.5, xpd = NA)
-  ticks <- pretty(key$limits, 3)
-  ticks <- ticks[ticks >= key$limits[1] & ticks <= key$limits[2]]
-  heights <- c((ticks - key$limits[1]) / diff(key$limits), 1.2)
-  graphics::text(
-    across(c(rep(0.35, length(ticks)), 0.15)), up(heights), c(ticks, key$units %||% ""),
-    adj = 0, cex = 0.8, xpd = NA
-  )
+  axes
+}
+
+# Calls a function of base graphics with our `defaults`, unless the user's `axes` say otherwise.
+draw_with <- function(draw, defaults, axes) {
+  do.call(draw, utils::modifyList(defaults, axes), quote = TRUE)
+}
+
+# For each value, its place among the `colours` of a `key` that spans `limits`.
+colour_index <- function(values, key) {
+  fraction <- pmin(pmax((values - key$limits[1]) / diff(key$limits), 0), 1)
+  round(fraction * (length(key$colours) - 1)) + 1
 }
 
 # A name that comes again gets a number, as in "PTV (2)".

@@ -1,24 +1,36 @@
 #' Plot surfaces in 3-D
 #'
-#' Draws meshes, or structures through [as.mesh()], as shaded surfaces.
+#' Draws meshes, or structures through [as.mesh()], as shaded surfaces. With `z`, `view` or another
+#' argument that only a slice has, it calls [plotSlice()] instead, as [autoplot()][autoplot.DVH]
+#' always does.
 #'
 #' @param x A structure, a [structure.list-class] or a mesh.
 #' @param ... Passed to [graphics::persp()] or to `rgl::shade3d()`.
-#' @param col,alpha Each surface's colour and opacity.
+#' @param col,alpha Each surface's colour and opacity. `col = "planning"` uses the planning
+#'   system's colours.
 #' @param theta,phi For base graphics, the direction of view, as in [graphics::persp()].
 #' @param legend Whether to name the surfaces.
 #' @param engine `"rgl"` for a view that can be turned, or `"base"`. By default rgl, if it is
 #'   installed and R is interactive.
 #' @return `x`, invisibly.
+#' @concept 3D rendering
+#' @family figures
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' plot(rt$structures[c("PTV_A", "Brainstem", "Artery")], engine = "base")
 #' @export
 plot.structure3D <- function(x, ..., col = NULL, alpha = 1, theta = 30, phi = 20, legend = TRUE,
                              engine = NULL) {
-  meshes <- Filter(function(mesh) length(mesh$it) > 0, as.mesh(as_solids(x)))
-  if (length(meshes) == 0) abort("argument", "there is nothing to plot: `x` is empty.")
-  style <- line_styles(length(meshes), col, lty = 1, lwd = 8)
+  if (any(...names() %in% c("structures", "z", "view", "zoom", "disagreement", "orientation"))) {
+    plotSlice(x, ..., col = col, legend = legend)
+    return(invisible(x))
+  }
+  solids <- as_solids(x)
+  meshes <- as.mesh(solids)
+  drawn <- vapply(meshes, function(mesh) length(mesh$it) > 0, NA)
+  if (!any(drawn)) abort("argument", "there is nothing to plot: `x` is empty.")
+  meshes <- meshes[drawn]
+  style <- line_styles(length(meshes), chosen_colours(col, solids[drawn]), lty = 1, lwd = 8)
   # Black takes no shading.
   if (is.null(col)) style$col[style$col == "#000000"] <- "grey70"
   check_number(theta)
@@ -52,35 +64,45 @@ surfaces_in_rgl <- function(meshes, style, legend, ...) {
   if (legend) rgl::legend3d("topright", names(meshes), fill = style$col, bty = "n")
 }
 
-# The painter's method: faces are drawn from the back to the front.
+# The painter's algorithm: faces are drawn from the back to the front.
 surfaces_in_base <- function(meshes, style, legend, ...) {
   corner <- function(k) do.call(cbind, lapply(meshes, function(mesh) mesh$vb[, mesh$it[k, ]]))
   corners <- lapply(1:3, corner)
   owner <- rep(seq_along(meshes), vapply(meshes, function(mesh) ncol(mesh$it), 0))
   limits <- apply(do.call(cbind, corners), 1, range) + c(-1, 1)
-  if (legend) {
-    old <- make_legend_room(names(meshes))
-    on.exit(graphics::par(old))
-  }
+  margins <- graphics::par("mar")
+  on.exit(graphics::par(mar = margins))
+  next_panel()
+  layout <- if (legend) make_legend_room(distinct_labels(names(meshes)))
   box <- list(
     x = limits[, 1], y = limits[, 2], z = matrix(NA_real_, 2, 2), zlim = limits[, 3], scale = FALSE,
     d = 4, ticktype = "detailed", nticks = 3, cex.axis = 0.7,
     xlab = "x (mm)", ylab = "y (mm)", zlab = "z (mm)"
   )
-  view <- draw_with(graphics::persp, box, ...)
-  seen <- lapply(corners, crossprod, view)
-  a <- seen[[2]] - seen[[1]]
-  b <- seen[[3]] - seen[[1]]
-  normal <- a[, c(2, 3, 1)] * b[, c(3, 1, 2)] - a[, c(3, 1, 2)] * b[, c(2, 3, 1)]
-  light <- abs(normal %*% c(-0.35, 0.45, 0.82)) / pmax(sqrt(rowSums(normal^2)), 1e-300)
-  back_first <- order(seen[[1]][, 3] + seen[[2]][, 3] + seen[[3]][, 3])
-  tone <- t(grDevices::col2rgb(style$col))[owner, ] / 255 * c(0.4 + 0.6 * light) + c(0.2 * light^12)
-  fill <- grDevices::rgb(pmin(tone, 1), alpha = style$alpha[owner])[back_first]
-  flat <- function(k) {
-    c(do.call(rbind, c(lapply(seen, function(at) at[back_first, k] / at[back_first, 4]), NA)))
+  projection <- draw_with(graphics::persp, box, list(...))
+  # Each face's three corners in the viewer's homogeneous coordinates.
+  projected <- lapply(corners, crossprod, projection)
+  back_first <- order(projected[[1]][, 3] + projected[[2]][, 3] + projected[[3]][, 3])
+  opacity <- style$alpha[owner]
+  fill <- lit_colours(projected, style$col[owner], opacity)[back_first]
+  # NA parts one polygon from the next.
+  on_page <- function(k) {
+    positions <- lapply(projected, function(at) at[back_first, k] / at[back_first, 4])
+    c(do.call(rbind, c(positions, NA)))
   }
   # A border of the same colour hides the seams that anti-aliasing leaves between faces.
-  border <- ifelse(style$alpha[owner][back_first] < 1, NA, fill)
-  graphics::polygon(flat(1), flat(2), col = fill, border = border, lwd = 0.5)
-  if (legend) side_legend(names(meshes), style)
+  border <- ifelse(opacity[back_first] < 1, NA, fill)
+  graphics::polygon(on_page(1), on_page(2), col = fill, border = border, lwd = 0.5)
+  side_legend(layout, style)
+}
+
+# Each face's colour under one lamp: ambient and diffuse light, and a highlight.
+lit_colours <- function(corners, colours, opacity) {
+  a <- corners[[2]] - corners[[1]]
+  b <- corners[[3]] - corners[[1]]
+  normal <- a[, c(2, 3, 1)] * b[, c(3, 1, 2)] - a[, c(3, 1, 2)] * b[, c(2, 3, 1)]
+  lamp <- c(-0.35, 0.45, 0.82)
+  light <- c(abs(normal %*% lamp)) / pmax(sqrt(rowSums(normal^2)), 1e-300)
+  tone <- t(grDevices::col2rgb(colours)) / 255 * (0.4 + 0.6 * light) + 0.2 * light^12
+  grDevices::rgb(pmin(tone, 1), alpha = opacity)
 }

@@ -19,12 +19,12 @@ case_sections <- function(x, settings) {
       if (!is.null(sides)) comparison_sections(sides, dose, settings)
     )
   })
-  dose <- if (length(x@dose) > 0) {
+  dose_text <- if (length(x@dose) > 0) {
     paste("a dose of up to", rounded(max(x@dose, 0, na.rm = TRUE)), md_text(unit_of_grid(x@dose)))
   }
   about <- c(
     if (settings$identify) patient_line(x@name, x@ID), plan_line(x@plan, settings$hide),
-    paste0(counted(length(x@structures), "structure"), ", and ", dose %||% "no dose"),
+    paste0(counted(length(x@structures), "structure"), ", and ", dose_text %||% "no dose"),
     unlist(made[names(made) == "finding"])
   )
   c(made, list(
@@ -47,6 +47,7 @@ dvh_list_sections <- function(x, settings) {
   people <- unique(lapply(dvhs@structures, function(dvh) list(dvh@patient, dvh@ID)))
   words <- lapply(people, do.call, what = patient_words)
   settings$hide <- hider(if (!settings$identify) unlist(words), names(dvhs))
+  settings$patients <- people
   noted <- noting_warnings(made <- dose_sections(dvhs, settings))
   about <- c(
     if (settings$identify) unlist(lapply(people, do.call, what = patient_line)),
@@ -69,9 +70,6 @@ noting_warnings <- function(code) {
   })
   without_hint(noted)
 }
-
-# A hint is for whoever runs R, not for whoever reads the report.
-without_hint <- function(text) sub("(?s)\ni .*", "", text, perl = TRUE)
 
 unit_of_grid <- function(dose) attr(dose, "dose.units") %||% ""
 
@@ -100,14 +98,11 @@ overview <- function(x, solids, settings) {
   }
   names(solids) <- settings$hide(names(solids))
   has_dose <- length(x@dose) > 0
-  z <- if (has_dose) {
-    default_slice(NULL, slice_layers(x, "dose"), 3)
-  } else {
-    default_slice(solids, list(), 3)
-  }
-  caption <- if (has_dose) "The slice of the highest dose." else "A slice of the first structure."
+  caption <- if (has_dose) "A slice near the highest dose." else "A slice of the first structure."
   draw <- function() {
     graphics::par(mar = c(4, 4, 2, 1), cex = 0.9)
+    cutting <- list(axis = 3, model = settings$model, caps = settings$caps)
+    z <- default_slice(solids, if (has_dose) grid_spec(x@dose), cutting)
     plotSlice(x, solids, z, zoom = TRUE, model = settings$model, caps = settings$caps)
   }
   # That slice may cut nothing, and the rest of the report does not depend on it.
@@ -124,7 +119,16 @@ structures_section <- function(x, settings) {
     Structure = settings$hide(names(solids)), Type = text("role"), Set = text("set"),
     Contours = vapply(solids, function(one) length(one@closed.polys), 0L), "Volume (cc)" = volumes
   )
+  has_points <- vapply(solids, function(one) nrow(one@vertices) > 0, NA)
+  without_contours <- function(title, rows) {
+    names <- table$Structure[table$Contours == 0 & rows]
+    if (length(names) > 0) paste0(title, ": ", md_names(names), ".")
+  }
+  others <- c(
+    without_contours("Points and wires", has_points), without_contours("Empty", !has_points)
+  )
+  table <- table[table$Contours > 0, ]
   if (length(unique(table$Set)) < 2) table$Set <- NULL
   if (!any(nzchar(table$Type))) table$Type <- NULL
-  section("Structures", md_table(table))
+  section("Structures", md_table(table), others)
 }

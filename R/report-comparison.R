@@ -9,7 +9,11 @@ compared_sides <- function(x, settings) {
     return(NULL)
   }
   chosen <- function(side) {
-    if (!is.atomic(side)) side else if (length(own <- x@structures[side]) == 1) own[[1]] else own
+    if (!is.atomic(side)) {
+      return(side)
+    }
+    selection <- x@structures[side]
+    if (length(selection) == 1) selection[[1]] else selection
   }
   test <- chosen(settings$test)
   if (!is.null(settings$reference)) {
@@ -30,20 +34,42 @@ comparison_sections <- function(sides, dose, settings) {
   paired <- suppressWarnings(pair_up(solids, vapply(sides, is_solid, NA), settings$pairs))
   table[c("reference", "test")] <- lapply(table[c("reference", "test")], settings$hide)
   labels <- as.character(row_groups(table))
-  worst <- utils::head(order(table$dsc, na.last = NA), settings$slices)
-  lowest <- which.min(table$dsc)
+  ranking <- ranking_metric(columns)
+  worst <- worst_pairs(table, ranking)
+  score <- function(row) {
+    value <- table[[ranking]][row]
+    if (is.na(value)) "undefined, since one of the two is empty" else rounded(value)
+  }
+  name <- md_text(metric_labels(ranking, table))
   slices <- function(row) {
     pair <- Map(function(side, used) side[[used[row]]], solids, paired)
-    heading <- paste0("### ", md_text(labels[row]), ": DSC ", rounded(table$dsc[row]))
+    heading <- paste0("### ", md_text(labels[row]), ": ", name, " ", score(row))
     list(heading, pair_figure(pair, dose, settings))
+  }
+  extreme <- if (worse_direction(ranking) > 0) "highest" else "lowest"
+  worst_text <- if (length(worst) > 0) {
+    row <- worst[1]
+    paste0("; the ", extreme, " ", name, " is ", score(row), ", for ", md_text(labels[row]))
   }
   list(
     metrics = metrics_section(table, columns), columns = columns,
-    slices = section("Worst slices", lapply(worst, slices)),
-    finding = paste0(counted(nrow(table), "pair"), " compared", if (length(lowest) > 0) {
-      paste0("; the lowest DSC is ", rounded(table$dsc[lowest]), ", for ", md_text(labels[lowest]))
-    })
+    slices = section("Worst slices", lapply(utils::head(worst, settings$slices), slices)),
+    finding = paste0(counted(length(worst), "pair"), " compared", worst_text)
   )
+}
+
+# DSC, unless it is not shown and another metric can tell better from worse.
+ranking_metric <- function(columns) {
+  directed <- columns[!is.na(worse_direction(columns))]
+  if ("dsc" %in% columns || length(directed) == 0) "dsc" else directed[1]
+}
+
+# The rows from the worst to the best, without pairs of two empty structures. A structure that is
+# missing on one side has no distances, and is worse than any that has.
+worst_pairs <- function(table, metric) {
+  badness <- worse_direction(metric) * table[[metric]]
+  badness[is.na(badness) & table$dsc %in% 0] <- Inf
+  setdiff(order(-badness), which(is.na(table$dsc)))
 }
 
 pair_figure <- function(pair, dose, settings) {
@@ -63,7 +89,8 @@ pair_figure <- function(pair, dose, settings) {
       )
     }
     if (!is.null(dose)) {
-      plot(calculate.DVH(pair, dose, model = solid$model, caps = solid$caps), legend = FALSE)
+      dvhs <- calculate.DVH(pair, dose, model = solid$model, caps = solid$caps)
+      plot(dvhs, legend = FALSE, col = safe_colours[1:2])
     }
   }
   caption <- paste0(

@@ -1,13 +1,15 @@
 #' Write a table for a spreadsheet
 #'
 #' Writes a CSV file in UTF-8, with numbers to 15 significant digits and `NA` as an empty cell.
-#' Spreadsheets run text that starts with `=`, `+`, `-` or `@` as a formula, so such text, and a
-#' structure's name may be any text, gets an apostrophe in front. [utils::write.csv()] does not do
-#' that. Unlike a [report][renderReport], the file holds all that `x` does, a cohort's paths too.
+#' Spreadsheets run text that starts with `=`, `+`, `-` or `@` as a formula, and a structure's name
+#' may be any text. So such text gets an apostrophe in front, which [utils::write.csv()] does not
+#' add. Unlike a [report][renderReport], the file holds all of `x`, including a cohort's paths.
 #'
 #' @param x A data frame, as from [structureMetrics()], [dvhMetrics()] or [cohortMetrics()].
 #' @param file The file's name. An existing one is replaced only once the new one is complete.
 #' @return `file`, invisibly.
+#' @concept CSV
+#' @concept Excel
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' file <- write.metrics(dvhMetrics(calculate.DVH(rt), "Mean[Gy]"), tempfile(fileext = ".csv"))

@@ -7,22 +7,25 @@ methods_section <- function(columns, facts, topics) {
       "weighted by area. They depend on no voxel grid."
     ),
     dvh = paste(
-      "A DVH is the histogram of the trilinear dose over the solid itself, so a voxel on the",
-      "boundary counts by its share. Beyond its grid the dose counts as 0."
+      "A DVH is the histogram of the dose inside the structure. Dose is interpolated trilinearly,",
+      "and a voxel on the boundary counts by its partial volume. Outside the dose grid, the dose",
+      "counts as 0."
     ),
     dvh.metrics = paste(
       "Dose metrics follow AAPM TG-263: D98% is the least dose in the hottest 98% of the volume,",
-      "and V20Gy the volume that receives at least 20 Gy. A constraint's margin is positive on the",
-      "right side of its limit."
+      "and V20Gy the volume that receives at least 20 Gy. The margin is positive if the",
+      "constraint is met."
     ),
     slices = paste(
-      "Slices are drawn for the pairs of lowest DSC. The worst slice is the one, of those that cut",
-      "both structures, with the most area in only one of them, weighted by any dose gradient."
+      "Slices are drawn for the worst pairs. Of the slices that cut both structures, the one shown",
+      "has the largest area that lies in only one of them. If there is a dose, that area is",
+      "weighted by the dose gradient."
     ),
     cohort = paste(
       "Failed cases and missing values are left out of the distributions. An outlier lies more",
       "than 1.5 interquartile ranges outside the quartiles of its structure's values, where there",
-      "are at least five. Those farthest out are listed first."
+      "are at least five. Those farthest out are listed first, and those that are better than",
+      "usual last."
     )
   )
   metrics <- metric_table[metric_table$name %in% columns, ]
@@ -48,15 +51,15 @@ metric_sentences <- function(metrics, tolerance) {
 
 solid_method <- function(facts) {
   models <- c(
-    slab = "each plane's region is a prism, and neighbours meet half-way",
+    slab = "each contour is extended half-way to the neighbouring slices",
     interpolated = "the outline changes smoothly from plane to plane",
     mesh = "neighbouring contours are joined by triangles"
   )
-  ends <- c(half = "half a step past", none = "on")
+  ends <- c(half = "half a slice thickness past", none = "on")
   if (!is.null(facts$model) && !is.null(facts$caps)) {
     paste0(
       "Contours become a solid by the ", facts$model, " model: ", models[[facts$model]],
-      ". The solid ends ", ends[[facts$caps]], " its last plane."
+      ". The solid ends ", ends[[facts$caps]], " its last contour."
     )
   }
 }

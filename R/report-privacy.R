@@ -45,8 +45,9 @@ hider <- function(words, names) {
   names <- unique(as_text(as.character(names)))
   shown <- distinct_labels(redact(names, words))
   function(text) {
-    found <- match(as_text(as.character(text)), replace(names, !nzchar(names), NA))
-    replace(shown[found], is.na(found), redact(as.character(text[is.na(found)]), words))
+    position <- match(as_text(as.character(text)), replace(names, !nzchar(names), NA))
+    is_other <- is.na(position)
+    replace(shown[position], is_other, redact(as.character(text[is_other]), words))
   }
 }
 
@@ -58,18 +59,28 @@ redact_message <- function(text, case, shown) {
   paths <- "\\S*[\\w.~:][/\\\\]+\\w\\S*|(?<!<)[/\\\\]\\w\\S*"
   text <- as_text(text)
   at <- gregexpr(quotes, text, perl = TRUE)
-  regmatches(text, at) <- lapply(regmatches(text, at), function(found) {
-    replace(found, !found %in% shown, redaction_mark)
+  regmatches(text, at) <- lapply(regmatches(text, at), function(quotations) {
+    replace(quotations, !quotations %in% shown, redaction_mark)
   })
   gsub(paths, redaction_mark, redact(text, words[nchar(words) > 2]), perl = TRUE)
 }
 
+# Numbers in place of patients' names or IDs. `people` has a name and an ID for each, in order.
+numbered_patients <- function(patients, people = as.list(unique(patients))) {
+  number <- function(patient) Position(function(person) patient %in% unlist(person), people)
+  ifelse(is.na(patients), NA, paste("Patient", vapply(patients, number, 0L, USE.NAMES = FALSE)))
+}
+
 # A table whose cases are numbered, and whose texts are as its attribute `redacted` has them.
 without_patients <- function(x) {
+  if (inherits(x, "metric.table") && is.character(x[["patient"]])) {
+    x$patient <- numbered_patients(x$patient)
+  }
+  if (is_text(x[["file"]])) x$file <- paste("File", match(x$file, unique(x$file)), recycle0 = TRUE)
   redacted <- attr(x, "redacted")
   hide <- function(text) {
-    found <- match(as_text(as.character(text)), names(redacted))
-    replace(as.character(text), !is.na(found), redacted[found[!is.na(found)]])
+    position <- match(as_text(as.character(text)), names(redacted))
+    replace(as.character(text), !is.na(position), redacted[position[!is.na(position)]])
   }
   texts <- vapply(x, is_text, NA) & !names(x) %in% c("case", "error")
   for (k in which(texts)) x[[k]] <- hide(x[[k]])

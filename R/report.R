@@ -1,4 +1,4 @@
-#' Write a report
+#' Write an HTML or Word report on a case or a cohort
 #'
 #' Writes one self-contained HTML file, or a Word file, on a case or a cohort. It ends with the
 #' methods and the package's version. It needs the package rmarkdown, and pandoc.
@@ -7,28 +7,32 @@
 #' | `x` | Sections |
 #' |---|---|
 #' | a case | `structures`, `dvhs`, `constraints`; with `test`, `metrics` and the worst `slices` |
-#' | a table from [cohortMetrics()] | `distributions`, `outliers` and `failures` |
+#' | a table from [cohortMetrics()] | `distributions`, `outliers` with the worst cases, `failures` |
 #' | any other table, as from [structureMetrics()] | `metrics` |
 #' | DVHs | `dvhs` and `constraints` |
 #'
 #' Each also has a `summary`, any `warnings`, and its `methods`. An outlier lies more than 1.5
 #' interquartile ranges outside the quartiles of its structure's values, of which there must be at
-#' least five. Names and messages are shown as text, never as markup or code.
+#' least five. The worst case has the lowest overlap or the largest distance. Points and empty
+#' structures are named in a line below a table, and get no row of `NA`. Names and messages are
+#' shown as text, never as markup or code.
 #'
 #' @section Privacy:
 #' Unless `identify` is `TRUE`, the patient's name and ID are left out, and `[...]` stands for any
 #' part of them in a structure's name or a message. A cohort's cases are numbered in the order of
 #' `unique(x$case)`, since folders are often named after patients, and its messages lose their paths
 #' and the other names in them. The same goes for a cohort's structure names while its table has the
-#' attribute `redacted`, which selecting columns drops; choose them with `metrics` instead. Any
-#' other table knows no patient, and is shown as it is.
+#' attribute `redacted`, which selecting columns drops; choose them with `metrics` instead. The
+#' column `patient` of [dvhMetrics()] and [checkConstraints()] is numbered, and so is any column
+#' `file`. Any other table knows no patient, and is shown as it is.
 #'
 #' That is not anonymisation: slices show anatomy, and free text can name a person in other ways.
 #'
 #' @section Your own layout:
 #' The report is the R Markdown template "Contouring report", in RStudio's "From Template" list or
 #' from `rmarkdown::draft("study.Rmd", "report", "planimeter")`. It prints the sections that
-#' `reportSections()` makes, so you can reorder them and write around them.
+#' `reportSections()` makes, so you can reorder them and write around them. To print sections
+#' inside a loop, call `print()` on each, in a chunk with the option `results = "asis"`.
 #'
 #' @param x An [RTdata-class], a data frame, or a [DVH.list-class].
 #' @param file The file to write, ending in `.html` or `.docx`. An existing one is replaced only
@@ -38,6 +42,8 @@
 #' @return `renderReport()` gives `file`, invisibly. `reportSections()` gives a named list of all
 #'   the sections above, which knitr prints as text, tables and figures.
 #' @seealso `vignette("contouring-study")`, and [write.metrics()] for the numbers themselves.
+#' @concept R Markdown
+#' @concept knitr
 #' @examplesIf requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available()
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"), DVH = FALSE)
 #' file <- renderReport(

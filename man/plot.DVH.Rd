@@ -5,7 +5,7 @@
 \alias{plot.DVH.list}
 \alias{lines.DVH}
 \alias{points.DVH}
-\title{Plot DVHs}
+\title{Plot dose-volume histograms}
 \source{
 The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 }
@@ -21,28 +21,33 @@ The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 \arguments{
 \item{x}{A \linkS4class{DVH} or a \linkS4class{DVH.list}.}
 
-\item{...}{More DVHs or lists; for \code{"correlation"}, an outcome for each DVH; the options
-below; and arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}, such as \code{xlim} or \code{main}.}
+\item{...}{More DVHs or lists, each of which is a group; for \code{"correlation"}, an outcome for each
+DVH; the options below; and arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}, such as \code{xlim} or \code{main}.}
 
-\item{plot.type}{See above. A unique start will do.}
+\item{plot.type}{See above. The first letters are enough. By default \code{"individual"}, or
+\code{"grouped"} if the option \code{group} is given.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
+Draws DVHs one by one, as groups with a band, or with a statistical test at each dose.
+\link[=autoplot.DVH]{autoplot()} takes the same options, and draws the same figures with ggplot2.
+}
+\details{
 \tabular{ll}{
    \code{plot.type} \tab Draws \cr
    \code{"individual"} \tab each curve \cr
-   \code{"grouped"} \tab for each argument, a middle curve and a band \cr
+   \code{"grouped"} \tab for each group, a middle curve and a band \cr
    \code{"ttest"} \tab two groups' means with confidence bands, under the p-value at each dose \cr
    \code{"wilcox"} \tab the difference between two groups with its confidence band, under the p-value \cr
    \code{"bars"} \tab a bar for each structure, shaded by dose \cr
-   \code{"correlation"} \tab that between volume and an outcome at each dose, under the p-value \cr
+   \code{"correlation"} \tab the correlation of volume with an outcome at each dose, under the p-value \cr
 }
-}
-\details{
+
+
 A single \linkS4class{zDVH} is drawn as a map of volume over dose and z. \code{lines()} and \code{points()} add
-curves to the current plot.
+curves to the current plot. Empty DVHs, such as those of points, have no curve.
 }
 \section{Options}{
 
@@ -50,13 +55,23 @@ curves to the current plot.
 \item \code{type}, \code{dose}, \code{volume}, \code{dose.units}: the scale, as in \code{\link[=convert.DVH]{convert.DVH()}}. By default
 cumulative, in per cent of the volume, and in the first DVH's unit of dose.
 \item \code{col}, \code{lty}, \code{lwd}, \code{line.transparency}: for each curve or group. The default colours are safe
-for colour-blind readers, and a transparency of 1 is opaque.
-\item \code{legend}, \code{legend.labels}: \code{TRUE} for beside the curves, a position such as \code{"topright"}, or
-\code{FALSE} or \code{NA} for none.
-\item \code{new}, \code{grid}: \code{new = FALSE} adds to the current plot, on its scale.
-\item \code{width}, \code{multiplier}, \code{quantile}: the band is the \code{"range"}, \code{"sd"} or \code{"var"} around the
-mean, or the \code{"mad"}, \code{"IQR"} or \code{"quantile"} around the median.
-\item \code{fill}, \code{fill.transparency}, \code{fill.lty}, \code{density}, \code{angle}: the band's shading.
+for colour-blind readers. \code{col = "planning"} uses the planning system's colours, and gives
+curves of the same colour different line types. A transparency of 1 is opaque.
+\item \code{legend}, \code{legend.labels}: by default the legend is outside the axes, on the right. Its text
+shrinks until every name fits. A position such as \code{"topright"} puts it inside, and \code{FALSE} or
+\code{NA} leaves it out.
+\item \code{new}, \code{grid}: \code{new = FALSE} adds to the current plot, on its scale. \code{grid = FALSE} leaves out
+the grid lines.
+\item \code{group}: another way to give groups. It is a group for each DVH, or \code{"structure"} to group
+them by name.
+\item \code{width}: the band. It is the \code{"range"}, \code{"sd"}, \code{"var"} or \code{"confidence"} interval (from
+Student's t) around the mean, or the \code{"mad"}, \code{"IQR"} or \code{"quantile"} around the median. By
+default \code{"range"}, or \code{"IQR"} with \code{group}.
+\item \code{multiplier}: a factor for the widths \code{"sd"}, \code{"var"} and \code{"mad"}.
+\item \code{quantile}: the edges of the width \code{"quantile"}. By default 0.25 and 0.75, or 0.05 and 0.95
+with \code{group}.
+\item \code{fill}, \code{fill.transparency}, \code{fill.lty}, \code{density}, \code{angle}: each band's shading, as in
+\code{\link[graphics:polygon]{graphics::polygon()}}. A \code{density} of \code{NA} fills the band, and a positive one hatches it.
 \item \code{alpha}, \code{highlight}: the level of significance, and the colour that marks it.
 \item \code{panel.lower}: for \code{"wilcox"}, \code{"grouped"} draws the groups instead of their difference.
 \item \code{alternative}, \code{mu}, \code{paired}, \code{exact}, \code{method}: passed to the test.
@@ -67,7 +82,19 @@ mean, or the \code{"mad"}, \code{"IQR"} or \code{"quantile"} around the median.
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 dvhs <- calculate.DVH(rt)
-plot(dvhs)
+plot(dvhs, col = "planning")
+plot(dvhs[1:7], group = rep(c("Targets", "Organs"), 3:4))
 plot(dvhs["^PTV"], dvhs[4:7], plot.type = "ttest", legend.labels = c("Targets", "Organs"))
 plot(dvhs[1:7], plot.type = "bars")
 }
+\seealso{
+Other figures: 
+\code{\link{autoplot.DVH}()},
+\code{\link{plot.structure3D}()},
+\code{\link{plotFlow}()},
+\code{\link{plotMetrics}()},
+\code{\link{plotSlice}()}
+}
+\concept{DVH plot}
+\concept{confidence band}
+\concept{figures}

@@ -44,7 +44,8 @@
 
 \item{...}{Passed to \code{\link[graphics:persp]{graphics::persp()}} or to \code{rgl::shade3d()}.}
 
-\item{col, alpha}{Each surface's colour and opacity.}
+\item{col, alpha}{Each surface's colour and opacity. \code{col = "planning"} uses the planning
+system's colours.}
 
 \item{theta, phi}{For base graphics, the direction of view, as in \code{\link[graphics:persp]{graphics::persp()}}.}
 
@@ -57,9 +58,21 @@ installed and R is interactive.}
 \code{x}, invisibly.
 }
 \description{
-Draws meshes, or structures through \code{\link[=as.mesh]{as.mesh()}}, as shaded surfaces.
+Draws meshes, or structures through \code{\link[=as.mesh]{as.mesh()}}, as shaded surfaces. With \code{z}, \code{view} or another
+argument that only a slice has, it calls \code{\link[=plotSlice]{plotSlice()}} instead, as \link[=autoplot.DVH]{autoplot()}
+always does.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 plot(rt$structures[c("PTV_A", "Brainstem", "Artery")], engine = "base")
 }
+\seealso{
+Other figures: 
+\code{\link{autoplot.DVH}()},
+\code{\link{plot.DVH}()},
+\code{\link{plotFlow}()},
+\code{\link{plotMetrics}()},
+\code{\link{plotSlice}()}
+}
+\concept{3D rendering}
+\concept{figures}

@@ -31,9 +31,9 @@ plotFlow(
 \item{weight}{How each structure's mass is spread: \code{"uniform"} (the default), \code{"gradient"},
 \code{"dose"} or an array, as in \code{\link[=compareStructures]{compareStructures()}}.}
 
-\item{cells}{About how many cells the mass of each side is gathered into.}
+\item{cells}{The approximate number of cells for each structure. More is slower and finer.}
 
-\item{col, lwd}{The two outlines' colours and line widths.}
+\item{col, lwd}{The two outlines' colours and line widths, as in \code{\link[=plotSlice]{plotSlice()}}.}
 
 \item{legend}{Whether to name the structures, and show the scale of lengths.}
 
@@ -41,7 +41,7 @@ plotFlow(
 }
 \value{
 Invisibly, a data frame with a row for each move: its start \code{x0}, \code{y0}, \code{z0} and end
-\code{x1}, \code{y1}, \code{z1} in mm, and its \code{mass} as a share of the whole.
+\code{x1}, \code{y1}, \code{z1} in mm, and its \code{mass} as a fraction of the whole.
 }
 \description{
 Draws the outlines that two structures show from one side, and arrows from where the first has
@@ -61,3 +61,14 @@ plotFlow(rt$structures[["PTV_A"]], rt$structures[["PTV_C"]])
 Rubner Y, Tomasi C, Guibas LJ (2000). The earth mover's distance as a metric for
 image retrieval. International Journal of Computer Vision 40, 99-121.
 }
+\seealso{
+Other figures: 
+\code{\link{autoplot.DVH}()},
+\code{\link{plot.DVH}()},
+\code{\link{plot.structure3D}()},
+\code{\link{plotMetrics}()},
+\code{\link{plotSlice}()}
+}
+\concept{EMD}
+\concept{figures}
+\concept{optimal transport}

@@ -3,24 +3,33 @@
 \name{plotMetrics}
 \alias{plotMetrics}
 \alias{plot.structure.metrics}
+\alias{plot.metric.table}
+\alias{plot.planimeter_distance}
 \title{Plot a table of metrics}
 \usage{
 plotMetrics(x, metrics = NULL, by = NULL, col = "#0072B2", ...)
 
 \method{plot}{structure.metrics}(x, ...)
+
+\method{plot}{metric.table}(x, ...)
+
+\method{plot}{planimeter_distance}(x, ...)
 }
 \arguments{
-\item{x}{A data frame, as from \code{\link[=structureMetrics]{structureMetrics()}}, \code{\link[=dvhMetrics]{dvhMetrics()}} or \code{\link[=cohortMetrics]{cohortMetrics()}}.}
+\item{x}{A data frame, as from the functions above, or a matrix.}
 
 \item{metrics}{The numeric columns to draw. By default \code{dsc}, \code{surface.dsc}, \code{mdsc}, \code{hd95},
 \code{msd} and \code{emd}, or the first six of a table that has none of those.}
 
 \item{by}{The columns whose values name the lines. By default \code{structure}, \code{reference}, \code{test}
-and \code{constraint}; failing those, any text that varies within a case.}
+and \code{constraint}, with \code{plan} and \code{set} if they vary within a case. If there are none of those,
+any text that varies within a case.}
 
 \item{col}{The points' colour.}
 
-\item{...}{Passed to \code{\link[graphics:plot.default]{graphics::plot.default()}} for each panel.}
+\item{...}{\code{main}, a title for the whole figure, and other arguments of
+\code{\link[graphics:plot.default]{graphics::plot.default()}} for each panel. For a matrix, also \code{label} and \code{digits}, as in
+\link[=autoplot.DVH]{autoplot()}.}
 }
 \value{
 \code{x}, invisibly.
@@ -28,13 +37,31 @@ and \code{constraint}; failing those, any text that varies within a case.}
 \description{
 Draws a panel for each metric, with a line for each structure and a point for each row of the
 table. Where a structure has five values or more, as in a cohort, a box shows their median and
-quartiles. Failed cases and \code{NA} are left out.
+quartiles. Failed cases and \code{NA} are left out, and so are structures that have no value at all,
+such as points.
+}
+\details{
+A table of constraints is drawn as each constraint's margin, in its own unit. A constraint that
+is not met is an orange triangle. A matrix from \code{\link[=compareStructures]{compareStructures()}} is drawn as a heat map.
+
+\code{plot()} does the same for the tables of \code{\link[=structureMetrics]{structureMetrics()}}, \code{\link[=dvhMetrics]{dvhMetrics()}} and
+\code{\link[=checkConstraints]{checkConstraints()}}, and for a \link[=cohortMetrics]{cohort} of them. Any other data frame needs
+\code{plotMetrics()}.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 plot(structureMetrics(rt$structures[1:7], shiftStructure(rt$structures[1:7], c(2, 0, 1))))
-plotMetrics(dvhMetrics(calculate.DVH(rt), c("Mean[Gy]", "D2\%[Gy]")))
+plot(dvhMetrics(calculate.DVH(rt), c("Mean[Gy]", "D2\%[Gy]")))
+plotMetrics(compareStructures(rt$structures["^PTV"], "DSC"), label = "DSC")
 }
 \seealso{
-\link[=autoplot.DVH]{autoplot()} draws the same with ggplot2.
+Other figures: 
+\code{\link{autoplot.DVH}()},
+\code{\link{plot.DVH}()},
+\code{\link{plot.structure3D}()},
+\code{\link{plotFlow}()},
+\code{\link{plotSlice}()}
 }
+\concept{box plot}
+\concept{figures}
+\concept{heat map}

@@ -4,7 +4,7 @@
 \alias{plotSlice}
 \alias{plot.RTdata}
 \alias{plot.labelmap}
-\title{Plot a slice}
+\title{Plot a slice of the CT, dose and contours}
 \usage{
 plotSlice(
   x,
@@ -20,7 +20,10 @@ plotSlice(
   lwd = 2,
   legend = TRUE,
   model = "slab",
-  caps = "half"
+  caps = "half",
+  wash = TRUE,
+  isodoses = TRUE,
+  orientation = TRUE
 )
 
 \method{plot}{RTdata}(x, ...)
@@ -33,15 +36,18 @@ plotSlice(
 \item{structures}{A structure, labelmap or mesh, a list of them, or a selection from the case's
 own. By default all of those.}
 
-\item{z}{The slice's position in mm, along the axis that the view looks down. By default it goes
-through the middle of the first of \code{structures}, or else through the highest dose.}
+\item{z}{The slice's position in mm, along the axis that the view looks down. By default it is
+the contoured plane that is nearest to the middle of the first of \code{structures}. If none are
+chosen, it is the contoured plane that is nearest to the highest dose.}
 
-\item{...}{Passed to \code{\link[graphics:plot.default]{graphics::plot.default()}}, such as \code{xlim} or \code{main}.}
+\item{...}{Passed to \code{\link[graphics:plot.default]{graphics::plot.default()}}, such as \code{main}. \code{xlim} and \code{ylim} choose the
+part to show; descending ones also mirror it, except that an axial slice always has its
+anterior side at the top.}
 
 \item{view}{\code{"axial"}, \code{"coronal"} or \code{"sagittal"}.}
 
-\item{background}{\code{"CT"} (with isodose lines), \code{"dose"}, \code{"gradient"} or \code{"none"}. By default the
-first of these that \code{x} has.}
+\item{background}{\code{"CT"}, \code{"dose"}, \code{"gradient"} or \code{"none"}. By default the first of these that
+\code{x} has.}
 
 \item{window}{The values at the two ends of the background's scale. For CT the default is -250
 to 450.}
@@ -52,11 +58,21 @@ to 450.}
 \item{disagreement}{Whether to shade where two structures differ. By default that is done if
 there are two, and \code{background} is \code{"gradient"}.}
 
-\item{col, lwd}{Each structure's colour and line width.}
+\item{col, lwd}{Each structure's colour and line width. \code{col = "planning"} uses the planning
+system's colours. By default every outline has a different colour, and up to 12 structures
+keep theirs from slice to slice.}
 
 \item{legend}{Whether to name the structures, and show the scale of a dose.}
 
 \item{model, caps}{How contours become a solid: see \link{solids}.}
+
+\item{wash}{Whether to colour the CT by the dose, from 10\% of the highest dose upwards. Or two
+doses for the ends of that scale, in the grid's units.}
+
+\item{isodoses}{Whether to draw labelled isodose lines over the CT or the dose. Or the doses to
+draw them at, in the grid's units, which also draws them over the gradient.}
+
+\item{orientation}{Whether to mark the patient's sides with letters.}
 }
 \value{
 The slice's position in mm, invisibly.
@@ -64,8 +80,12 @@ The slice's position in mm, invisibly.
 \description{
 Draws structures over a slice of the images, the dose or its gradient. Contours and meshes are
 drawn as the outline of their cut. A labelmap is drawn both by opacity and by its interpolated
-50\% outline. Axial slices are seen from the feet, coronal from the front, and sagittal from
-the left.
+50\% outline. Data in different frames of reference give a warning.
+}
+\details{
+Axial slices are seen from the feet, coronal from the front, and sagittal from the left. Letters
+mark the patient's right (R), left (L), anterior (A), posterior (P), superior (S) and inferior
+(I) sides.
 }
 \section{Disagreement}{
 
@@ -80,10 +100,20 @@ that cut both structures come first: a difference in length shows better from an
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 plotSlice(rt, z = 0)
+plotSlice(rt, "PTV_A", wash = c(30, 63), isodoses = c(30, 57), col = "planning")
 plotSlice(rt, c("PTV_A", "PTV_B"), disagreement = TRUE)
 plotSlice(rt, "^PTV", view = "coronal", background = "dose", zoom = TRUE)
 plotSlice(as.labelmap(rt$structures[["Cochlea"]]))
 }
 \seealso{
-\link[=autoplot.DVH]{autoplot()} draws the same with ggplot2.
+Other figures: 
+\code{\link{autoplot.DVH}()},
+\code{\link{plot.DVH}()},
+\code{\link{plot.structure3D}()},
+\code{\link{plotFlow}()},
+\code{\link{plotMetrics}()}
 }
+\concept{axial coronal sagittal}
+\concept{colour wash}
+\concept{figures}
+\concept{isodose lines}

@@ -3,7 +3,7 @@
 \name{renderReport}
 \alias{renderReport}
 \alias{reportSections}
-\title{Write a report}
+\title{Write an HTML or Word report on a case or a cohort}
 \usage{
 renderReport(x, file, ..., title = NULL)
 
@@ -54,7 +54,8 @@ by default all.}
 
 \item{prescription}{The prescribed dose in Gy; by default the plan's.}
 
-\item{slices}{How many pairs have their worst slices drawn, from the lowest DSC up.}
+\item{slices}{How many of the worst pairs have their slices drawn. Pairs are ranked by DSC. If
+\code{metrics} leaves that out, they are ranked by its first overlap or distance.}
 
 \item{by}{For a table, the columns that name its structures, as in \code{\link[=plotMetrics]{plotMetrics()}}.}
 
@@ -75,7 +76,7 @@ methods and the package's version. It needs the package rmarkdown, and pandoc.
 \tabular{ll}{
    \code{x} \tab Sections \cr
    a case \tab \code{structures}, \code{dvhs}, \code{constraints}; with \code{test}, \code{metrics} and the worst \code{slices} \cr
-   a table from \code{\link[=cohortMetrics]{cohortMetrics()}} \tab \code{distributions}, \code{outliers} and \code{failures} \cr
+   a table from \code{\link[=cohortMetrics]{cohortMetrics()}} \tab \code{distributions}, \code{outliers} with the worst cases, \code{failures} \cr
    any other table, as from \code{\link[=structureMetrics]{structureMetrics()}} \tab \code{metrics} \cr
    DVHs \tab \code{dvhs} and \code{constraints} \cr
 }
@@ -83,7 +84,9 @@ methods and the package's version. It needs the package rmarkdown, and pandoc.
 
 Each also has a \code{summary}, any \code{warnings}, and its \code{methods}. An outlier lies more than 1.5
 interquartile ranges outside the quartiles of its structure's values, of which there must be at
-least five. Names and messages are shown as text, never as markup or code.
+least five. The worst case has the lowest overlap or the largest distance. Points and empty
+structures are named in a line below a table, and get no row of \code{NA}. Names and messages are
+shown as text, never as markup or code.
 }
 
 \section{Privacy}{
@@ -92,8 +95,9 @@ Unless \code{identify} is \code{TRUE}, the patient's name and ID are left out, a
 part of them in a structure's name or a message. A cohort's cases are numbered in the order of
 \code{unique(x$case)}, since folders are often named after patients, and its messages lose their paths
 and the other names in them. The same goes for a cohort's structure names while its table has the
-attribute \code{redacted}, which selecting columns drops; choose them with \code{metrics} instead. Any
-other table knows no patient, and is shown as it is.
+attribute \code{redacted}, which selecting columns drops; choose them with \code{metrics} instead. The
+column \code{patient} of \code{\link[=dvhMetrics]{dvhMetrics()}} and \code{\link[=checkConstraints]{checkConstraints()}} is numbered, and so is any column
+\code{file}. Any other table knows no patient, and is shown as it is.
 
 That is not anonymisation: slices show anatomy, and free text can name a person in other ways.
 }
@@ -102,7 +106,8 @@ That is not anonymisation: slices show anatomy, and free text can name a person 
 
 The report is the R Markdown template "Contouring report", in RStudio's "From Template" list or
 from \code{rmarkdown::draft("study.Rmd", "report", "planimeter")}. It prints the sections that
-\code{reportSections()} makes, so you can reorder them and write around them.
+\code{reportSections()} makes, so you can reorder them and write around them. To print sections
+inside a loop, call \code{print()} on each, in a chunk with the option \code{results = "asis"}.
 }
 
 \examples{
@@ -118,3 +123,5 @@ if (interactive()) utils::browseURL(file)
 \seealso{
 \code{vignette("contouring-study")}, and \code{\link[=write.metrics]{write.metrics()}} for the numbers themselves.
 }
+\concept{R Markdown}
+\concept{knitr}

@@ -16,12 +16,14 @@ write.metrics(x, file)
 }
 \description{
 Writes a CSV file in UTF-8, with numbers to 15 significant digits and \code{NA} as an empty cell.
-Spreadsheets run text that starts with \code{=}, \code{+}, \code{-} or \code{@} as a formula, so such text, and a
-structure's name may be any text, gets an apostrophe in front. \code{\link[utils:write.table]{utils::write.csv()}} does not do
-that. Unlike a \link[=renderReport]{report}, the file holds all that \code{x} does, a cohort's paths too.
+Spreadsheets run text that starts with \code{=}, \code{+}, \code{-} or \code{@} as a formula, and a structure's name
+may be any text. So such text gets an apostrophe in front, which \code{\link[utils:write.table]{utils::write.csv()}} does not
+add. Unlike a \link[=renderReport]{report}, the file holds all of \code{x}, including a cohort's paths.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 file <- write.metrics(dvhMetrics(calculate.DVH(rt), "Mean[Gy]"), tempfile(fileext = ".csv"))
 utils::read.csv(file, check.names = FALSE)
 }
+\concept{CSV}
+\concept{Excel}

@@ -2,7 +2,7 @@ test_that("the shaded areas are those that lie in only one structure", {
   ring <- from_rings(c(box_rings(c(0, 20), c(0, 20)), box_rings(c(5, 10), c(5, 10))))
   other <- box(c(0, 24), c(0, 15))
   for (kind in list(identity, as.mesh)) {
-    image <- slice_scene(list(ring, kind(other)), z = 5, disagreement = TRUE)$disagreement
+    image <- disagreement_of(cut_solids(as_solids(list(ring, kind(other))), 5, list(axis = 3)), 700)
     expect_near(c(sum(image$z == 1), sum(image$z == -1)) * image$area, c(100, 60 + 25), 1)
   }
 })

@@ -19,7 +19,7 @@ test_that("nothing to plot is an error", {
 test_that("a slice is cut in each of the three views", {
   for (x in list(box(c(1, 5), c(2, 8), c(3, 11)), as.mesh(box(c(1, 5), c(2, 8), c(3, 11))))) {
     for (axis in 1:3) {
-      cut <- cut_solids(as_solids(x), axis, 4.2, "slab", "half")[[1]]
+      cut <- cut_solids(as_solids(x), 4.2, list(axis = axis))[[1]]
       expect_near(apply(cut$extent, 2, range), cbind(c(1, 5), c(2, 8), c(3, 11))[, -axis], 1e-6)
       # Only the boundary: no line where two slabs meet.
       expect_near(sum(abs(cut$ends[, 1:2] - cut$ends[, 3:4])), 2 * sum(c(4, 6, 8)[-axis]), 1e-5)
@@ -45,7 +45,7 @@ test_that("rgl gets every triangle", {
 test_that("each type of DVH plot labels what it shows", {
   dvhs <- calculate.DVH(phantom(), resolution.dose = 1)
   shows <- function(text, ...) expect_identical(setdiff(text, drawn(plot(...))), character())
-  shows(c("Dose (%)", "Volume (cc a bin)"), dvhs, dose = "rel", volume = "abs", type = "diff")
+  shows(c("Dose (%)", "Volume per bin (cc)"), dvhs, dose = "rel", volume = "abs", type = "diff")
   shows(
     c("T", "O"), dvhs[1:3], dvhs[4:7], plot.type = "g", width = "IQR", legend.labels = c("T", "O")
   )

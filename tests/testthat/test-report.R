@@ -9,6 +9,9 @@ for (type in c("html", "docx")) {
       metrics = c("dsc", "hd"), tolerance = 3, title = title
     )
     expect_true(title %in% report$text)
+    worst <- match("Worst value", report$text) + 2:7
+    expect_identical(report$text[worst[1:5]], c("DSC", "0.818", hostile[1], "HD (mm)", "2.00"))
+    report$text <- report$text[-worst]
     # Among the structures, the metrics, the doses and the constraints.
     expect_identical(c(table(report$text)[hostile]), structure(rep(4L, 7), names = hostile))
     expect_false(grepl("<script>alert|<em>|<a href=\"b|<m:oMath|<sup>", report$source))
