@@ -10,9 +10,12 @@
 #' is `NA`, with a warning.
 #'
 #' Structures on parallel planes are intersected exactly, even if the planes differ. Others are
-#' compared on several hundred common axial sections, which keeps DSC within 0.003. Against a
-#' fractional labelmap the other structure is put on its grid (the coarser one, if both are
-#' fractional), and two voxels overlap by the smaller share.
+#' compared on several hundred common axial sections, which keeps DSC within 0.003.
+#'
+#' That accuracy does not hold for a fractional labelmap, which says how much of a voxel is inside
+#' but not where. The other structure is put on its grid (the coarser one, if both are fractional),
+#' and two voxels overlap by the smaller of their fractions. So DSC is too high wherever both
+#' surfaces pass through one voxel. @@FRAC@@
 #'
 #' @section Distance:
 #' `"EMD"` is the earth mover's distance in mm: the least mean distance over which one structure's
@@ -22,7 +25,11 @@
 #'
 #' Mass that the two share stays in place. What remains is gathered into cells, and that problem is
 #' solved exactly, as by [earthMover()]. Results on three or more lattices are extrapolated to cells
-#' of no size, until the estimated error is under 0.7%; a warning says if it stays above 1%.
+#' of no size, until the estimated error is under 1%; a warning says if it stays above that. The
+#' true distance is within that error in at least 95 of 100 cases whose answer is known.
+#'
+#' Nearly equal structures, such as a structure and its own mesh, differ by less than any cell. If
+#' their distance is under 0.25 mm, an error of 0.05 mm is accepted instead of 1%.
 #'
 #' `"mEMD"` integrates the dose along each of those moves and averages over all the mass, in Gy mm
 #' for a dose in Gy. It is not a metric. In a uniform dose it is that dose times the EMD.
@@ -51,12 +58,15 @@
 #' @param dose A dose array, as in [RTdata-class].
 #' @param weight `"gradient"`, `"dose"`, `"uniform"`, or an array like `dose` of weights that
 #'   are not negative. `NULL` is `"gradient"` for mDSC and `"uniform"` for EMD and mEMD.
-#' @param cells For EMD and mEMD, about the most cells a side to solve, instead of refining until
-#'   the result settles.
+#' @param cells For EMD and mEMD, the approximate number of cells for each structure. More is slower
+#'   and more accurate. `NULL` adds cells until the error is under 1%.
 #' @inheritParams structureVolume
 #' @return For `"axial"`, `"grid"` and `"surface"`, a matrix of `X`, `Y`, `Z` and a 0 or 1 for each
 #'   structure. Otherwise a symmetric matrix named by structure. For EMD and mEMD, `attr(,
 #'   "error")` is a matrix of estimated errors in the same units.
+#' @concept Dice similarity coefficient
+#' @concept Hausdorff distance
+#' @concept Wasserstein distance
 #' @inherit doseGradient references
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

@@ -4,10 +4,15 @@
 #' follow the dose in steps of at most 1 mm, on the grid's own planes and on even ones between, so
 #' the volume agrees with a DVH's at that level. They stop at the grid's edge and around `NA`.
 #'
+#' Each separate region is traced as finely as if it were alone, so small targets that lie far apart
+#' keep their volumes. All regions share the planes that the thinnest one needs.
+#'
 #' @param dose A dose array, as in [RTdata-class].
 #' @param level In the dose's own units.
 #' @param name The result's name; by default the level and its units.
 #' @return A [structure3D-class]. If the dose never reaches the level it is empty, with a warning.
+#' @concept isodose volume
+#' @concept dose threshold
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' treated <- isodoseStructure(rt$dose, 57)

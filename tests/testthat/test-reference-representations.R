@@ -52,6 +52,6 @@ test_that("rando-head: DVHs agree with Eclipse's to 99% at 1% and 1%", {
   expect_gte(min(agreement), 99)
 })
 
-test_that("nelms: under the interpolated model at most 7 of 210 values are off by over 3%", {
-  expect_lte(sum(nelms_errors(2, "interpolated") > 0.03), 7)
+test_that("nelms: under the interpolated model none of 210 values is off by over 3%", {
+  expect_lte(max(nelms_errors(2, "interpolated")), 0.03)
 })

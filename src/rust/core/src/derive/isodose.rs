@@ -1,54 +1,88 @@
-//! The region in which a dose reaches a level, as contours.
+//! The region in which a dose reaches a level, as contours traced by marching squares.
+//!
+//! Each separate region is traced on its own lattice, whose step follows its size. All share the
+//! planes that the thinnest of them needs.
 
+use super::hot_spots::{HotSpots, NodeBox};
 use crate::axis::{parts, Axis};
 use crate::convert::{region_of, Canvas, Cuts};
-use crate::field::BoundedField;
+use crate::field::{BoundedField, Field};
 use crate::space::{Basis, Bounds};
 use crate::{lerp, limits, Monitor, Point, Result};
-use rayon::prelude::*;
 
 /// The dose is followed in steps of at most this, in mm, or of a 32nd of a smaller region.
-const STEP: f64 = 1.0;
+const LONGEST_STEP: f64 = 1.0;
+const SHORTEST_STEP: f64 = 0.2;
 
+/// The lattice on which one region is traced.
+struct Lattice {
+    bounds: Bounds,
+    canvas: Canvas,
+    /// The longest step between planes that suits it.
+    z_step: f64,
+}
+
+impl Lattice {
+    /// `padded` are the field's axes with the two ends of their extents.
+    fn around(nodes: &NodeBox, field: &Field, padded: &[Axis; 3]) -> Result<Self> {
+        // The region ends before the next node, or at the grid's edge.
+        let low = Point::from_fn(|k, _| padded[k].nodes()[nodes[k][0]]);
+        let high = Point::from_fn(|k, _| padded[k].nodes()[nodes[k][1] + 2]);
+        let step = |k: usize| {
+            let by_size = ((high[k] - low[k]) / 32.0).clamp(SHORTEST_STEP, LONGEST_STEP);
+            by_size.max(field.axes()[k].step() / 16.0)
+        };
+        // The canvas's border counts as outside, so it lies a hair beyond the grid's edge.
+        let bordered = |k: usize| {
+            let inner = padded[k].refined(low[k], high[k] - 1e-9, step(k))?;
+            Axis::new([&[inner.first() - 1e-7], inner.nodes(), &[inner.last() + 1e-7]].concat())
+        };
+        let canvas = Canvas { xs: bordered(0)?, ys: bordered(1)? };
+        limits::SLICE_PIXELS.check(canvas.size() as f64)?;
+        Ok(Self { bounds: Bounds { low, high }, canvas, z_step: step(2) })
+    }
+}
+
+/// Axial contours around all the points at which the dose is at or above a level.
 pub fn isodose(dose: &BoundedField, level: f64, monitor: &Monitor) -> Result<Cuts> {
-    let (field, axes) = (&dose.field, dose.field.axes());
-    let width = axes[0].count();
-    // In node numbers.
-    let reached = |z: usize| {
-        let nodes = field.plane(z).iter().enumerate().filter(|(_, &value)| value >= level);
-        Bounds::around(nodes.map(|(at, _)| [at % width, at / width, z].map(|k| k as f64).into()))
-    };
-    let planes = (0..axes[2].count()).into_par_iter().map(reached);
-    let nodes = planes.reduce(|| Bounds::around([]), |a, b| a.join(&b));
-    if nodes.low.x > nodes.high.x {
+    let field = &dose.field;
+    let spots = HotSpots::new(field, level, monitor)?;
+    if spots.boxes.is_empty() {
         return Cuts::drawn(&Basis::AXIAL, &[], None, monitor, |_| Ok(Vec::new()));
     }
-    // The region ends before the next node, or at the grid's edge.
-    let padded = [0, 1, 2].map(|k| axes[k].padded());
-    let low = Point::from_fn(|k, _| padded[k].nodes()[nodes.low[k] as usize]);
-    let high = Point::from_fn(|k, _| padded[k].nodes()[nodes.high[k] as usize + 2]);
-    let step = |k: usize| ((high[k] - low[k]) / 32.0).clamp(0.2, STEP).max(axes[k].step() / 16.0);
+    let padded = [0, 1, 2].map(|k| field.axes()[k].padded());
+    let lattices = spots.boxes.iter().map(|nodes| Lattice::around(nodes, field, &padded));
+    let lattices: Vec<Lattice> = lattices.collect::<Result<_>>()?;
+    let all = lattices.iter().fold(Bounds::around([]), |all, one| all.join(&one.bounds));
+    let z_step = lattices.iter().map(|lattice| lattice.z_step).fold(f64::INFINITY, f64::min);
+    let heights = even_planes(&field.axes()[2], all.low.z, all.high.z, z_step)?;
 
-    // The canvas's border counts as outside, so it lies a hair beyond the grid's edge.
-    let framed = |k: usize| {
-        let inner = padded[k].refined(low[k], high[k] - 1e-9, step(k))?;
-        Axis::new([&[inner.first() - 1e-7], inner.nodes(), &[inner.last() + 1e-7]].concat())
+    // Negative inside the region. A dose that equals the level is inside.
+    let shortfall = |region: usize, point: Point| {
+        let shortfall = (level - field.inside_at(&point)) as f32;
+        if shortfall > 0.0 {
+            shortfall
+        } else if lattices.len() == 1 || spots.touches(region, field, &point) {
+            shortfall.min(-f32::MIN_POSITIVE)
+        } else {
+            1.0
+        }
     };
-    let canvas = Canvas { xs: framed(0)?, ys: framed(1)? };
-    limits::SLICE_PIXELS.check(canvas.size() as f64)?;
-    let heights = even_planes(&axes[2], low.z, high.z, step(2))?;
-    Cuts::drawn(&Basis::AXIAL, &heights, Some(step(2)), monitor, |z| {
+    Cuts::drawn(&Basis::AXIAL, &heights, Some(z_step), monitor, |z| {
         let Some(covered) = dose.support_at(z) else { return Ok(Vec::new()) };
-        // A dose that equals the level is inside.
-        let shortfall =
-            |x: f64, y: f64| match (level - field.inside_at(&Point::new(x, y, z))) as f32 {
-                0.0 => -f32::MIN_POSITIVE,
-                other => other,
-            };
-        let rows = canvas.ys.nodes().iter();
-        let levels = rows.flat_map(|&y| canvas.xs.nodes().iter().map(move |&x| shortfall(x, y)));
-        let region = region_of(&canvas.outline(&levels.collect::<Vec<f32>>(), 0.0));
-        Ok(region.intersect(covered, monitor)?.rings())
+        let mut outline = Vec::new();
+        for (region, Lattice { bounds, canvas, .. }) in lattices.iter().enumerate() {
+            if bounds.low.z <= z && z <= bounds.high.z {
+                monitor.check()?;
+                let mut levels = Vec::with_capacity(canvas.size());
+                for &y in canvas.ys.nodes() {
+                    let row = canvas.xs.nodes().iter();
+                    levels.extend(row.map(|&x| shortfall(region, Point::new(x, y, z))));
+                }
+                outline.extend(canvas.outline(&levels, 0.0));
+            }
+        }
+        Ok(region_of(&outline).intersect(covered, monitor)?.rings())
     })
 }
 

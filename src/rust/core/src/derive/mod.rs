@@ -5,7 +5,8 @@
 mod aligned; // several structures on one set of planes, and their booleans
 mod consensus; // majority vote and STAPLE
 mod margin; // growing and shrinking
-mod isodose; // the region that a dose reaches
+mod hot_spots; // the separate regions that a dose reaches
+mod isodose; // their contours
 
 pub use aligned::{Aligned, Operand, Operation};
 pub use consensus::Reliability;

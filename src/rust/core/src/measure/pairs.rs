@@ -97,7 +97,7 @@ pub(super) fn earth_movers(
         Some(difference) => difference.distance(options, monitor)?,
         None => Distance::UNDEFINED,
     };
-    let warning = (options.cells.is_none() && distance.is_rough()).then(|| {
+    let warning = (options.cells.is_none() && !distance.has_converged).then(|| {
         let message = format!(
             "its distance to \"{}\" did not settle to 1%; the estimated error is {:.1}%.",
             b.name,

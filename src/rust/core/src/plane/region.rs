@@ -180,6 +180,31 @@ impl Region {
         outline
     }
 
+    /// Trapezoids that together cover where the density is positive. No two edges may cross.
+    pub fn trapezoids(&self) -> Vec<[Point2; 4]> {
+        let mut ends: Vec<f64> = self.edges().iter().flat_map(|edge| [edge.y0, edge.y1]).collect();
+        ends.sort_unstable_by(f64::total_cmp);
+        ends.dedup();
+        let (mut waiting, mut active) = (self.edges().iter().peekable(), Vec::<&Edge>::new());
+        let mut trapezoids = Vec::new();
+        for band in ends.windows(2) {
+            let (bottom, top) = (band[0], band[1]);
+            active.extend(std::iter::from_fn(|| waiting.next_if(|edge| edge.y0 <= bottom)));
+            active.retain(|edge| edge.y1 > bottom);
+            let position = |edge: &Edge| edge.x_at(bottom) + edge.x_at(top);
+            active.sort_by(|a, b| position(a).total_cmp(&position(b)));
+            let mut density = 0.0;
+            for pair in active.windows(2) {
+                density += pair[0].weight;
+                if density > NO_DENSITY {
+                    let corners = [(0, bottom), (1, bottom), (1, top), (0, top)];
+                    trapezoids.push(corners.map(|(side, y)| [pair[side].x_at(y), y]));
+                }
+            }
+        }
+        trapezoids
+    }
+
     /// Calls `run(row, from, to, density)` for each stretch of the lines `ys` that has a density.
     /// A line along a lower edge is inside, and one along an upper edge is not.
     pub fn scan(&self, ys: &[f64], mut run: impl FnMut(usize, f64, f64, f64)) {

@@ -1,6 +1,7 @@
 //! Signed distances between the drawn slices, which may be unevenly spaced.
 
 use super::canvas::{Canvas, Levels};
+use super::hermite::{cubic, monotone_slope};
 use crate::axis::Axis;
 use crate::plane::Segment;
 use crate::{limits, Monitor, Result};
@@ -11,13 +12,17 @@ pub enum Method {
     Linear,
     /// The natural cubic spline through all the slices.
     Spline,
+    /// A cubic that never overshoots the two slices on either side.
+    Monotone,
 }
 
 pub struct Blend {
     heights: Axis,
     levels: Vec<Levels>,
-    /// The spline's second derivatives; none if linear.
+    /// The spline's second derivatives; none for the other methods.
     bends: Vec<Levels>,
+    /// The monotone cubic's first derivatives; none for the other methods.
+    slopes: Vec<Levels>,
 }
 
 impl Blend {
@@ -33,11 +38,22 @@ impl Blend {
         let measure = |outline: &Vec<Segment>| monitor.check().map(|()| canvas.distances(outline));
         let levels: Vec<Levels> = outlines.par_iter().map(measure).collect::<Result<_>>()?;
         let bends = if method == Method::Spline { bends(heights, &levels) } else { Vec::new() };
-        Ok(Self { heights: Axis::new(heights.to_vec())?, levels, bends })
+        let slopes = if method == Method::Monotone { slopes(heights, &levels) } else { Vec::new() };
+        Ok(Self { heights: Axis::new(heights.to_vec())?, levels, bends, slopes })
     }
 
     pub fn at(&self, height: f64) -> Levels {
         let (below, above, share) = self.heights.locate(height);
+        if !self.slopes.is_empty() {
+            let rise = self.heights.nodes()[above] - self.heights.nodes()[below];
+            let ends = self.levels[below].iter().zip(&self.levels[above]);
+            let slopes = self.slopes[below].iter().zip(&self.slopes[above]);
+            let level = |((&first, &last), (&first_slope, &last_slope)): ((&f32, &f32), (&f32, &f32))| {
+                let slopes = [first_slope, last_slope].map(|slope| f64::from(slope) * rise);
+                cubic([first, last].map(f64::from), slopes, share) as f32
+            };
+            return ends.zip(slopes).map(level).collect();
+        }
         let (early, late) = (1.0 - share as f32, share as f32);
         let pairs = self.levels[below].iter().zip(&self.levels[above]);
         let mut levels: Levels = pairs.map(|(a, b)| early * a + late * b).collect();
@@ -54,6 +70,14 @@ impl Blend {
         }
         levels
     }
+}
+
+fn slopes(heights: &[f64], levels: &[Levels]) -> Vec<Levels> {
+    let on_slice = |slice: usize| {
+        let at_node = |node: usize| monotone_slope(heights, |k| levels[k][node].into(), slice) as f32;
+        (0..levels[slice].len()).map(at_node).collect()
+    };
+    (0..levels.len()).into_par_iter().map(on_slice).collect()
 }
 
 /// The tridiagonal system is the same at every node, so all are solved at once.

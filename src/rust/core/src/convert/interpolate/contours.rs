@@ -24,7 +24,7 @@ pub enum Planes {
 
 impl Contours {
     /// Each plane's true boundary: a keyhole's channel is none, and would count as distance 0.
-    pub(super) fn outlines(&self, monitor: &Monitor) -> Result<Vec<Vec<Segment>>> {
+    fn outlines(&self, monitor: &Monitor) -> Result<Vec<Vec<Segment>>> {
         let outline = |parts: Vec<Part>| Part::outlines(&parts);
         Ok(parts_by_plane(self, monitor)?.into_iter().map(outline).collect())
     }

@@ -1,10 +1,13 @@
 //! Shape-based interpolation between slices (Boydev et al. 2012): each slice becomes a signed
 //! distance, the distances are interpolated along the stack, and zero is the new boundary.
 
-mod blend; // distances between the drawn slices
+mod hermite; // monotone cubics
 mod canvas; // signed distances on a lattice, and their level lines
+mod blend; // distances between the drawn slices
 mod contours; // new planes for a contoured structure
 mod labelmaps; // new slices for a labelmap
+mod lesions; // the separate lesions of a structure
+mod areas; // a lesion's area between its planes
 mod model; // the interpolated model
 
 pub use blend::Method;

@@ -1,111 +1,169 @@
-//! The interpolated model: thin prisms of interpolated distances, each at the level that gives
-//! it the area of a monotone cubic through the drawn areas.
+//! The interpolated model: a contoured structure as thin prisms whose outline changes smoothly.
 //!
-//! Interpolated distances alone run straight from outline to outline, and so cut the corners off a
-//! round organ. The cubic follows its curve, and never overshoots a drawn area.
+//! Each lesion is built on its own. Its planes' signed distances are blended by a monotone cubic, and
+//! each prism is cut from the blend at the level that gives it the area of [`AreaCurve`]. The blend
+//! alone would cut the corners off a round organ.
 
+use super::areas::{AreaCurve, End};
 use super::blend::{Blend, Method};
 use super::canvas::{region_of, Canvas};
-use super::runs;
+use super::lesions::{lesions, Lesion};
+use crate::convert::contour_mesh::parts_by_plane;
 use crate::plane::{area, length, Region, Segment};
 use crate::solid::{Caps, Contours, Layer, Layers, Prisms};
-use crate::{lerp, Monitor, Result, Warning};
+use crate::{lerp, Kind, Monitor, Result, Warning};
 use rayon::prelude::*;
+use std::sync::Arc;
 
 impl Prisms {
+    /// The solid of the interpolated model.
     pub fn interpolated(
         contours: &Contours,
         caps: Caps,
         warnings: &mut Vec<Warning>,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let offsets = contours.offsets();
-        let extents = contours.extents(caps, warnings)?;
-        let outlines = contours.outlines(monitor)?;
-        let canvas = Canvas::around(&outlines);
-        let per_step = (256 / offsets.len().max(1)).clamp(4, 24);
-        let mut layers = Vec::new();
-        for run in runs(offsets.len(), &contours.gaps) {
-            let (heights, drawn) = (&offsets[run.clone()], &outlines[run.clone()]);
-            let cap = |plane: usize, low, high| Layer {
-                low,
-                high,
-                region: region_of(&drawn[plane]).into(),
-            };
-            let areas: Vec<f64> =
-                drawn.iter().map(|outline| area(outline.iter().copied())).collect();
-            let slopes = monotone_slopes(heights, &areas);
-            let blend = Blend::new(&canvas, heights, drawn, Method::Linear, monitor)?;
-            let thin = |index: usize| {
-                let (step, part) = (index / per_step, (index % per_step) as f64);
-                let (from, to) = (part / per_step as f64, (part + 1.0) / per_step as f64);
-                let rise = heights[step + 1] - heights[step];
-                let cubic = |t: f64| {
-                    let (change, ends) =
-                        (areas[step + 1] - areas[step], [slopes[step], slopes[step + 1]]);
-                    let bow = lerp(ends[0] * rise - change, change - ends[1] * rise, t);
-                    areas[step] + t * change + t * (1.0 - t) * bow
-                };
-                // Simpson's rule is exact on a cubic.
-                let mean = (cubic(from) + 4.0 * cubic((from + to) / 2.0) + cubic(to)) / 6.0;
-                let [low, high] = [from, to].map(|t| lerp(heights[step], heights[step + 1], t));
-                let region = with_area(&canvas, &blend.at((low + high) / 2.0), mean).into();
-                monitor.check().map(|()| Layer { low, high, region })
-            };
-            layers.push(cap(0, extents[run.start].0, heights[0]));
-            layers.extend(
-                (0..(run.len() - 1) * per_step)
-                    .into_par_iter()
-                    .map(thin)
-                    .collect::<Result<Vec<_>>>()?,
-            );
-            layers.push(cap(run.len() - 1, heights[run.len() - 1], extents[run.end - 1].1));
+        // Lone planes are counted below, lesion by lesion.
+        let slabs = contours.extents(caps, &mut Vec::new())?;
+        let stack = Stack { heights: contours.offsets(), gaps: &contours.gaps, slabs, caps };
+        let planes = parts_by_plane(contours, monitor)?;
+        let lesions = lesions(&planes, &stack.heights, stack.gaps, monitor)?;
+        let lone = lesions.iter().filter(|lesion| lesion.outlines.len() == 1).count();
+        if lone > 0 && caps == Caps::None {
+            let message =
+                format!("{lone} lone plane(s) have no volume without caps, and are dropped.");
+            warnings.push(Warning::new(Kind::Geometry, message));
         }
-        Ok(Self::new(contours.basis, Layers::new(layers)))
+        let solids = lesions.par_iter().map(|lesion| stack.layers_of(lesion, monitor));
+        Ok(Self::new(contours.basis, union(solids.collect::<Result<_>>()?, monitor)?))
     }
 }
 
-/// Slopes that keep the cubic between each two values (Fritsch and Carlson 1980).
-fn monotone_slopes(heights: &[f64], values: &[f64]) -> Vec<f64> {
-    let steps: Vec<f64> = heights.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let chords: Vec<f64> =
-        values.windows(2).zip(&steps).map(|(pair, step)| (pair[1] - pair[0]) / step).collect();
-    if chords.len() < 2 {
-        return vec![chords.first().copied().unwrap_or(0.0); 2];
-    }
-    let limited = |slope: f64, chord: f64| {
-        if slope * chord > 0.0 {
-            slope.clamp(-3.0 * chord.abs(), 3.0 * chord.abs())
-        } else {
-            0.0
-        }
-    };
-    // The slope of the parabola through three points, at its end or in its middle.
-    let end = |own: usize, next: usize| {
-        limited(
-            chords[own] + (chords[own] - chords[next]) * steps[own] / (steps[own] + steps[next]),
-            chords[own],
-        )
-    };
-    let inner = (1..chords.len()).map(|k| {
-        let slope = lerp(chords[k - 1], chords[k], steps[k - 1] / (steps[k - 1] + steps[k]));
-        limited(limited(slope, chords[k - 1]), chords[k])
-    });
-    [end(0, 1)].into_iter().chain(inner).chain([end(chords.len() - 1, chords.len() - 2)]).collect()
+/// The planes of a whole structure.
+struct Stack<'a> {
+    heights: Vec<f64>,
+    gaps: &'a [bool],
+    /// Where each plane's slab starts and ends.
+    slabs: Vec<(f64, f64)>,
+    caps: Caps,
 }
 
-/// The region below the level at which it has this area.
+/// A thin prism that is yet to be cut.
+struct Section {
+    low: f64,
+    high: f64,
+    area: f64,
+}
+
+impl Stack<'_> {
+    /// The height at which a lesion's cap ends, given its last plane and the one before that.
+    fn cap_height(&self, end: End, plane: usize, inner: Option<usize>) -> f64 {
+        let (slab_end, outer_step) = match end {
+            End::Lower => (self.slabs[plane].0, plane.wrapping_sub(1)),
+            End::Upper => (self.slabs[plane].1, plane),
+        };
+        let others_go_on = self.gaps.get(outer_step) == Some(&false);
+        match inner {
+            _ if self.caps == Caps::None => self.heights[plane],
+            Some(inner) if others_go_on => lerp(self.heights[plane], self.heights[inner], -0.5),
+            _ => slab_end,
+        }
+    }
+
+    fn layers_of(&self, lesion: &Lesion, monitor: &Monitor) -> Result<Layers> {
+        let (outlines, first) = (&lesion.outlines, lesion.first_plane);
+        let last = first + outlines.len() - 1;
+        let prism = |plane: usize, a: f64, b: f64| {
+            let region = region_of(&outlines[plane - first]).into();
+            Layer { low: a.min(b), high: a.max(b), region }
+        };
+        if first == last {
+            let [low, high] = [End::Lower, End::Upper].map(|end| self.cap_height(end, first, None));
+            return Ok(Layers::new(vec![prism(first, low, high)]));
+        }
+
+        let heights = &self.heights[first..=last];
+        let areas = outlines.iter().map(|outline| area(outline.iter().copied())).collect();
+        let curve = AreaCurve::new(heights, areas);
+        // Each count divides the larger ones, so that the faces of several lesions coincide.
+        let per_step = match outlines.len() {
+            ..=12 => 24,
+            13..=48 => 8,
+            _ => 4,
+        };
+        let (mut layers, mut sections) = (Vec::new(), Vec::new());
+        for (step, pair) in heights.windows(2).enumerate() {
+            let mean_area = |from, to| curve.mean(step, from, to);
+            sections.extend(divided([pair[0], pair[1]], per_step, mean_area));
+        }
+        for (end, plane, inner) in [(End::Lower, first, first + 1), (End::Upper, last, last - 1)] {
+            let (start, stop) = (self.heights[plane], self.cap_height(end, plane, Some(inner)));
+            let cap = curve.cap(end, (stop - start).abs());
+            if cap.is_prism() {
+                layers.push(prism(plane, start, stop));
+            } else {
+                sections.extend(divided([start, stop], per_step / 2, |from, to| cap.mean(from, to)));
+            }
+        }
+
+        let canvas = Canvas::around(outlines);
+        let blend = Blend::new(&canvas, heights, outlines, Method::Monotone, monitor)?;
+        let cut = |&Section { low, high, area }: &Section| {
+            let region = with_area(&canvas, &blend.at((low + high) / 2.0), area).into();
+            monitor.check().map(|()| Layer { low, high, region })
+        };
+        sections.retain(|section| section.area > 0.0 && section.high > section.low);
+        layers.extend(sections.par_iter().map(cut).collect::<Result<Vec<_>>>()?);
+        layers.sort_by(|a, b| a.low.total_cmp(&b.low));
+        Ok(Layers::new(layers))
+    }
+}
+
+/// Equal sections between two heights. `mean_area` takes fractions of the way from the first.
+fn divided(
+    [start, stop]: [f64; 2],
+    count: usize,
+    mean_area: impl Fn(f64, f64) -> f64,
+) -> impl Iterator<Item = Section> {
+    (0..count).map(move |part| {
+        let [from, to] = [part, part + 1].map(|part| part as f64 / count as f64);
+        let [a, b] = [from, to].map(|t| lerp(start, stop, t));
+        Section { low: a.min(b), high: a.max(b), area: mean_area(from, to) }
+    })
+}
+
+/// What lies in any of the solids. Lesions that are apart on their planes may meet between them.
+fn union(mut solids: Vec<Layers>, monitor: &Monitor) -> Result<Layers> {
+    if solids.len() == 1 {
+        return Ok(solids.remove(0));
+    }
+    let layers = solids.iter().flat_map(|solid| solid.iter());
+    Layers::from_sections(layers.flat_map(|layer| [layer.low, layer.high]).collect(), |z| {
+        let regions: Vec<&Arc<Region>> = solids.iter().filter_map(|one| one.region_at(z)).collect();
+        if let [only] = regions[..] {
+            return Ok(only.clone());
+        }
+        let edges = regions.iter().flat_map(|one| one.segments_within(f64::MIN, f64::MAX));
+        let once = |count: f64, _| count.min(1.0);
+        Region::from_segments(edges).combine(&Region::default(), once, monitor).map(Arc::new)
+    })
+}
+
+/// The region below the level at which it has this area, by Newton's method.
 fn with_area(canvas: &Canvas, levels: &[f32], wanted: f64) -> Region {
-    let (mut low, mut high) =
-        levels.iter().fold((f32::MAX, f32::MIN), |(l, h), &v| (l.min(v), h.max(v)));
+    let (mut low, mut high) = (f32::MAX, f32::MIN);
+    levels.iter().for_each(|&level| (low, high) = (low.min(level), high.max(level)));
     let (mut level, mut outline) = (0f32.clamp(low, high), Vec::<Segment>::new());
     for _ in 0..40 {
         outline = canvas.outline(levels, level);
         let excess = area(outline.iter().copied()) - wanted;
         if excess.abs() <= 1e-4 * wanted {
             break;
+        } else if excess < 0.0 {
+            low = level;
+        } else {
+            high = level;
         }
-        *(if excess < 0.0 { &mut low } else { &mut high }) = level;
         // Area grows by the perimeter for each mm of level. Bisect where that leaves the bracket.
         let guess = level - (excess / outline.iter().copied().map(length).sum::<f64>()) as f32;
         level = if low < guess && guess < high { guess } else { (low + high) / 2.0 };

@@ -94,7 +94,10 @@ pub fn dvh(
     let Covered { layers, share, .. } = dose.covered(solid, monitor)?;
     let histogram = match options.sampling {
         _ if layers.is_empty() => None,
-        Sampling::Fractional => Some(fractional(&layers, &dose.field, options, monitor)?),
+        Sampling::Fractional => {
+ let range = extremes(solid, &layers, dose, monitor)?;
+ Some(fractional(&layers, &dose.field, range, options, monitor)?)
+}
         Sampling::Binary => binary(&layers, &dose.field, options.bin, monitor)?,
     };
     let outside = solid.volume() * (1.0 - share);
@@ -160,10 +163,11 @@ fn empty_histogram(bin: f64, (lowest, highest): (f64, f64)) -> Result<Filled> {
 fn fractional(
     layers: &Layers,
     dose: &Field,
+    range: (f64, f64),
     options: &DvhOptions,
     monitor: &Monitor,
 ) -> Result<Filled> {
-    let (empty, range) = empty_histogram(options.bin, extremes(layers, dose, monitor)?)?;
+    let (empty, range) = empty_histogram(options.bin, range)?;
     let edge = (layers.volume() / CELLS).cbrt();
     let size =
         [0, 1, 2].map(|k| options.cell[k].unwrap_or(edge.max(dose.axes()[k].step() / MOST_PARTS)));

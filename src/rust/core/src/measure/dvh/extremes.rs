@@ -1,136 +1,107 @@
-//! The least and the greatest value of a trilinear field in a solid.
+//! The minimum and maximum of a trilinear field in any solid.
 //!
-//! The field is linear along z between grid planes, and has no peak inside a cell's face. So the
-//! extremes lie at the heights of a layer's faces or of a grid plane, and there on a grid node or
-//! on the outline.
+//! The axial layers of a mesh or of tilted prisms only stand for the solid: they cut off its corners
+//! and add others. Such a solid is searched itself. A trilinear field has no peak inside a cell, so
+//! the extremes lie on the solid's faces, or on a grid node inside it.
 
+use super::face_extremes::{walls, FaceSearch};
+use super::layer_extremes::{join, layer_extremes, Range};
 use crate::axis::Axis;
-use crate::field::Field;
-use crate::plane::Point2;
-use crate::solid::{Layer, Layers};
-use crate::{larger, lerp, smaller, Monitor, Result};
-use multiversion::multiversion;
+use crate::field::BoundedField;
+use crate::plane::Region;
+use crate::solid::{Layer, Layers, Prisms, Solid, Surface};
+use crate::space::Basis;
+use crate::{Monitor, Result};
 use rayon::prelude::*;
 
-type Range = (f64, f64);
-
-const NOTHING: Range = (f64::INFINITY, f64::NEG_INFINITY);
-
-#[inline(always)]
-fn widen((low, high): Range, value: f64) -> Range {
-    (smaller(value, low), larger(value, high))
-}
-
-pub(super) fn extremes(layers: &Layers, field: &Field, monitor: &Monitor) -> Result<Range> {
-    let mut open: Vec<(Range, &Layer)> =
-        layers.par_iter().map(|layer| (around(layer, field), layer)).collect();
-    let mut found = NOTHING;
-    // Most promising first, so that most layers are never looked at.
-    for upward in [true, false] {
-        let promise = |range: &Range| if upward { range.1 } else { -range.0 };
-        open.sort_by(|a, b| promise(&a.0).total_cmp(&promise(&b.0)));
-        // The rounds grow, since it is the first layers that raise the bar the most.
-        for round in 0.. {
-            let promising = open.iter().rev().take(1 << round.min(5));
-            let count = promising.take_while(|(bound, _)| promise(bound) > promise(&found)).count();
-            if count == 0 {
-                break;
+/// The range of the field in the part of a solid that it covers, which `layers` stand for.
+pub(super) fn extremes(
+    solid: &dyn Solid,
+    layers: &Layers,
+    dose: &BoundedField,
+    monitor: &Monitor,
+) -> Result<Range> {
+    let (field, surface) = (&dose.field, Surface::of(solid));
+    let tilted = Prisms::of(solid).filter(|prisms| prisms.basis != Basis::AXIAL);
+    if surface.is_none() && tilted.is_none() {
+        return layer_extremes(layers, field, monitor);
+    }
+    let walls = walls(field)?;
+    let inside = layer_extremes(&sections(solid, &walls[2], dose, monitor)?, field, monitor)?;
+    // Each batch starts from the same range, so the result does not depend on the threads.
+    let new_search = || FaceSearch { field, walls: &walls, range: inside, monitor };
+    let mut ranges: Vec<Range> = Vec::new();
+    if let Some(Surface { mesh, .. }) = surface {
+        let batch = |triangles: &[[u32; 3]]| {
+            let mut search = new_search();
+            for corners in triangles {
+                search.polygon(&corners.map(|corner| mesh.vertices[corner as usize]))?;
             }
-            let look = |(_, layer)| monitor.check().map(|()| within(layer, field, found));
-            let ranges: Result<Vec<Range>> =
-                open.par_drain(open.len() - count..).map(look).collect();
-            found = ranges?
-                .into_iter()
-                .fold(found, |all, (low, high)| (all.0.min(low), all.1.max(high)));
-        }
-    }
-    Ok(found)
-}
-
-/// The nodes around a layer's bounding box, along each axis.
-fn window(Layer { low, high, region }: &Layer, field: &Field) -> [std::ops::Range<usize>; 3] {
-    let ends = [(region.low[0], region.high[0]), (region.low[1], region.high[1]), (*low, *high)];
-    [0, 1, 2].map(|k| field.axes()[k].cell(ends[k].0)..field.axes()[k].cell(ends[k].1) + 2)
-}
-
-/// For each cell of a plane, whether a node around it lies outside a range, at the layer's heights.
-#[multiversion(targets("x86_64+avx2"))]
-fn cells_beyond(layer: &Layer, field: &Field, range: Range) -> Vec<bool> {
-    let (low, high) = range;
-    let ([xs, ys, zs], width) = (window(layer, field), field.axes()[0].count());
-    let mut beyond = vec![false; width * ys.end];
-    for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
-        let row = beyond[y * width..][xs.clone()]
-            .iter_mut()
-            .zip(&field.plane(z)[y * width..][xs.clone()]);
-        row.for_each(|(flag, &value)| *flag |= (value < low) | (value > high));
-    }
-    let corners = |cell: usize| {
-        beyond[cell] | beyond[cell + 1] | beyond[cell + width] | beyond[cell + width + 1]
-    };
-    let cells = ys.start * width..beyond.len() - width - 1;
-    std::iter::repeat_n(false, cells.start).chain(cells.map(corners)).collect()
-}
-
-/// The range of the nodes around a layer's bounding box.
-#[multiversion(targets("x86_64+avx2"))]
-fn around(layer: &Layer, field: &Field) -> Range {
-    let [xs, ys, zs] = window(layer, field);
-    // One range a column lets the comparisons run as vector code.
-    let (mut lows, mut highs) = (vec![NOTHING.0; xs.len()], vec![NOTHING.1; xs.len()]);
-    for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
-        let row = &field.plane(z)[y * field.axes()[0].count()..][xs.clone()];
-        for ((low, high), &value) in lows.iter_mut().zip(&mut highs).zip(row) {
-            (*low, *high) = widen((*low, *high), value);
-        }
-    }
-    lows.into_iter().chain(highs).fold(NOTHING, widen)
-}
-
-fn within(layer: &Layer, field: &Field, mut found: Range) -> Range {
-    let [xs, ys, zs] = field.axes();
-    let inner = &zs.nodes()[zs.between(layer.low, layer.high)];
-    let heights = inner.iter().chain([&layer.low, &layer.high]).map(|&z| zs.locate(z));
-    let heights: Vec<_> =
-        heights.map(|(a, b, share)| (field.plane(a), field.plane(b), share)).collect();
-    let (width, beyond) = (xs.count(), cells_beyond(layer, field, found));
-    let Some(first) = beyond.iter().position(|&flag| flag) else { return found };
-    let last = beyond.iter().rposition(|&flag| flag).unwrap_or(first);
-    let band = (ys.padded().nodes()[first / width], ys.padded().nodes()[last / width + 3]);
-
-    let region = layer.region.support();
-    region.scan(ys.nodes(), |row, from, to, _| {
-        for &(below, above, share) in &heights {
-            let nodes = xs.between(from, to).map(|column| row * width + column);
-            found = nodes.map(|node| lerp(below[node], above[node], share)).fold(found, widen);
-        }
-    });
-
-    let mut visit = |[x, y]: Point2| {
-        let ((x0, x1, u), (y0, y1, v)) = (xs.locate(x), ys.locate(y));
-        let on = |plane: &[f64]| {
-            let along = |y: usize| lerp(plane[y * width + x0], plane[y * width + x1], u);
-            lerp(along(y0), along(y1), v)
+            Ok(search.range)
         };
-        let values = heights.iter().map(|&(below, above, share)| lerp(on(below), on(above), share));
-        found = values.fold(found, widen);
-    };
-    for (from, to, _) in region.outline_within(band.0, band.1) {
-        let cells = |axis: &Axis, k: usize| {
-            axis.cell(from[k].min(to[k]))..axis.cell(from[k].max(to[k])) + 1
+        ranges = mesh.triangles.par_chunks(2048).map(batch).collect::<Result<_>>()?;
+    } else if let Some(prisms) = tilted {
+        let prism = |index: usize| search_prism(prisms, index, new_search());
+        ranges = (0..prisms.layers.len()).into_par_iter().map(prism).collect::<Result<_>>()?;
+    }
+    let range = ranges.into_iter().fold(inside, join);
+    if range.0 > range.1 {
+        // Only a corner of a layer reaches into the grid.
+        return layer_extremes(layers, field, monitor);
+    }
+    Ok(range)
+}
+
+/// The covered part of the solid's section at each height, as layers without thickness.
+fn sections(
+    solid: &dyn Solid,
+    heights: &Axis,
+    dose: &BoundedField,
+    monitor: &Monitor,
+) -> Result<Vec<Layer>> {
+    let bounds = solid.bounds();
+    let at_height = |&z: &f64| {
+        monitor.check()?;
+        let section = solid.section(z);
+        let mut supports: Vec<&Region> =
+            [z - 1e-7, z + 1e-7].into_iter().filter_map(|z| dose.support_at(z)).collect();
+        supports.dedup_by(|a, b| std::ptr::eq(*a, *b));
+        let covered = |support: &Region| {
+            let region = if support.is_box_around(&section) {
+                section.clone()
+            } else {
+                section.intersect(support, monitor)?.into()
+            };
+            Ok(Layer { low: z, high: z, region })
         };
-        let columns = cells(xs, 0);
-        if !cells(ys, 1).any(|row| beyond[row * width..][columns.clone()].contains(&true)) {
-            continue;
-        }
-        visit(from);
-        visit(to);
-        for (k, axis) in [xs, ys].into_iter().enumerate() {
-            for &node in &axis.nodes()[axis.between(from[k].min(to[k]), from[k].max(to[k]))] {
-                let share = (node - from[k]) / (to[k] - from[k]);
-                visit([lerp(from[0], to[0], share), lerp(from[1], to[1], share)]);
-            }
+        supports.into_iter().map(covered).collect()
+    };
+    let heights = &heights.nodes()[heights.between(bounds.low.z, bounds.high.z)];
+    let layers: Vec<Vec<Layer>> = heights.par_iter().map(at_height).collect::<Result<_>>()?;
+    Ok(layers.into_iter().flatten().filter(|layer| layer.region.area > 0.0).collect())
+}
+
+/// Searches one prism's sides, and those parts of its two ends that no neighbour hides.
+fn search_prism(prisms: &Prisms, index: usize, mut search: FaceSearch) -> Result<Range> {
+    let (layers, basis) = (&prisms.layers, &prisms.basis);
+    let Layer { low, high, region } = &layers[index];
+    let is_filled = |density: f64| density > 1e-9;
+    let without = |other: &Region| {
+        let rule = |this: f64, other: f64| f64::from(is_filled(this) && !is_filled(other));
+        region.combine(other, rule, search.monitor)
+    };
+    let nothing = Region::default();
+    let neighbour = |z: f64| layers.region_at(z).map_or(&nothing, |region| &**region);
+    let ends = [(*low, without(neighbour(low - 1e-7))?), (*high, without(neighbour(high + 1e-7))?)];
+
+    for (from, to, _) in without(&nothing)?.outline_within(f64::NEG_INFINITY, f64::INFINITY) {
+        let side = [(from, *low), (to, *low), (to, *high), (from, *high)];
+        search.polygon(&side.map(|(point, offset)| basis.place(point, offset)))?;
+    }
+    for (offset, bare) in ends {
+        for trapezoid in bare.trapezoids() {
+            search.polygon(&trapezoid.map(|point| basis.place(point, offset)))?;
         }
     }
-    found
+    Ok(search.range)
 }

@@ -1,8 +1,9 @@
-//! The earth mover's distance between two solids, each a density of total 1.
+//! The earth mover's distance (Rubner, Tomasi and Guibas 2000) between two solids, each a density
+//! of total 1, by Richardson extrapolation.
 //!
 //! Under a metric, mass that the two share can stay where it is, so only the exact difference of
 //! the densities is moved. Surplus and deficit are gathered into centres of mass on ever finer
-//! lattices. The error falls with the square of the cube size, so the levels extrapolate to the
+//! lattices. The error falls about as the square of the cube size, so the levels extrapolate to the
 //! limit, and the change in that limit from level to level estimates its error.
 
 use super::gather::{gather, size_for};
@@ -19,14 +20,18 @@ const REFINEMENT: f64 = std::f64::consts::SQRT_2;
 const FIRST_CELLS: usize = 1500;
 /// Refinement ends here even if the estimate has not settled.
 const MOST_CELLS: usize = 120_000;
-const PROMISED_ERROR: f64 = 0.01;
-/// Well under the promise, since the error is itself an estimate.
-const TARGET_ERROR: f64 = 0.007;
+/// Refinement ends once the estimated error is within this fraction of the distance.
+const RELATIVE_ERROR: f64 = 0.01;
 /// An error below this is beneath notice, however small the distance.
 const NEGLIGIBLE: f64 = 1e-4;
+/// Solids are nearly equal if they are closer than this, and their mass moves less than a cube. In mm.
+const NEARLY_EQUAL: f64 = 0.25;
+/// No lattice within reach resolves such moves, so this error is enough for them. In mm.
+const ABSOLUTE_ERROR: f64 = 0.05;
 /// A smaller share of the mass is rounding between equal solids.
 const NOTHING_MOVED: f64 = 1e-10;
 
+/// What is moved, and how finely.
 #[derive(Default)]
 pub struct EmdOptions<'a> {
     /// The density within each solid; uniform if absent.
@@ -37,24 +42,21 @@ pub struct EmdOptions<'a> {
     pub cells: Option<usize>,
 }
 
+/// An extrapolated distance.
 #[derive(Clone, Copy, Debug)]
 pub struct Distance {
     pub value: f64,
-    /// Estimated, in the value's units.
+    /// An estimated bound on its error, in the value's units.
     pub error: f64,
+    /// Whether the error is as small as is promised.
+    pub has_converged: bool,
 }
 
 impl Distance {
-    pub const ZERO: Self = Self { value: 0.0, error: 0.0 };
-    pub const UNDEFINED: Self = Self { value: f64::NAN, error: f64::NAN };
-
-    fn is_within(&self, share: f64) -> bool {
-        self.error <= share * self.value + NEGLIGIBLE
-    }
-
-    pub fn is_rough(&self) -> bool {
-        !self.value.is_nan() && !self.is_within(PROMISED_ERROR)
-    }
+    /// Between equal solids.
+    pub const ZERO: Self = Self { value: 0.0, error: 0.0, has_converged: true };
+    /// Where a solid has no mass.
+    pub const UNDEFINED: Self = Self { value: f64::NAN, error: f64::NAN, has_converged: true };
 }
 
 /// What one density has more of than the other, and what it has less of.
@@ -74,6 +76,8 @@ struct Level {
     floor: f64,
     /// The mean of the field along the moves; 1 without one.
     along: f64,
+    /// The number of points on the larger side.
+    cells: usize,
 }
 
 impl<'a> Difference<'a> {
@@ -109,7 +113,7 @@ impl<'a> Difference<'a> {
         }
         // Each side is scaled so that its own solid has density 1, which keeps rounding in scale.
         let excess = |a: &Layers, b: &Layers, ratio: f64| {
-            a.combine(b, |own, other| (own - ratio * other).max(0.0), monitor)
+            a.combine(b, |this, other| (this - ratio * other).max(0.0), monitor)
         };
         let sides = [excess(&a, &b, mass_a / mass_b)?, excess(&b, &a, mass_b / mass_a)?];
         let moved = (mass(&sides[0])? / mass_a).min(mass(&sides[1])? / mass_b);
@@ -130,6 +134,7 @@ impl<'a> Difference<'a> {
         Ok([surplus?, deficit?])
     }
 
+    /// The distance, refined until it converges unless `options` fix the number of cells.
     pub fn distance(&self, options: &EmdOptions, monitor: &Monitor) -> Result<Distance> {
         if self.moved < NOTHING_MOVED {
             return Ok(Distance::ZERO);
@@ -137,14 +142,15 @@ impl<'a> Difference<'a> {
         let cells = limits::TRANSPORT_POINTS.check(options.cells.unwrap_or(FIRST_CELLS) as f64)?;
         let along = options.along.map(|dose| &dose.field);
         let sizes = self.sizes_for(cells, monitor)?;
-        let clouds = |level: usize| {
-            self.clouds(sizes.map(|size| size * REFINEMENT.powi(2 - level as i32)), monitor)
-        };
+        let sizes_at = |level: usize| sizes.map(|size| size * REFINEMENT.powi(2 - level as i32));
+        let clouds = |level: usize| self.clouds(sizes_at(level), monitor);
         let first = (0..3).into_par_iter().map(|level| self.level(&clouds(level)?, along, monitor));
         let mut levels: Vec<Level> = first.collect::<Result<_>>()?;
         loop {
-            let estimate = estimate(&levels);
-            if options.cells.is_some() || estimate.is_within(TARGET_ERROR) || levels.len() > 16 {
+            let mut estimate = extrapolate(&levels, |level| level.along);
+            let cube = sizes_at(levels.len() - 1).into_iter().fold(0.0, f64::max);
+            estimate.has_converged |= self.is_nearly_equal(&levels, cube);
+            if options.cells.is_some() || estimate.has_converged || levels.len() > 16 {
                 return Ok(estimate);
             }
             let clouds = clouds(levels.len())?;
@@ -153,6 +159,12 @@ impl<'a> Difference<'a> {
             }
             levels.push(self.level(&clouds, along, monitor)?);
         }
+    }
+
+    /// Whether the levels show the solids to be nearly equal, given the last one's cube size.
+    fn is_nearly_equal(&self, levels: &[Level], cube: f64) -> bool {
+        let Distance { value, error, .. } = extrapolate(levels, |_| 1.0);
+        value < NEARLY_EQUAL && error <= ABSOLUTE_ERROR && value / self.moved < cube
     }
 
     /// The moves from the first solid to the second on one lattice: start, end, share of the mass.
@@ -165,7 +177,7 @@ impl<'a> Difference<'a> {
         let moves = transport::solve(&from, &to, Totals::Normalize, monitor)?.moves.into_iter();
         let ends = |a: Point, b: Point| if self.swapped { [b, a] } else { [a, b] };
         let placed =
-            |own: Move| (ends(from.points[own.from], to.points[own.to]), own.mass * self.moved);
+            |step: Move| (ends(from.points[step.from], to.points[step.to]), step.mass * self.moved);
         Ok(moves.map(placed).collect())
     }
 
@@ -183,6 +195,7 @@ impl<'a> Difference<'a> {
             distance: self.moved * plan.distance,
             floor: self.moved * (centre(from) - centre(to)).norm(),
             along: along.map_or(1.0, |field| mean_along(&plan, from, to, field)),
+            cells: from.points.len().max(to.points.len()),
         })
     }
 }
@@ -197,19 +210,20 @@ fn mean_along(plan: &Plan, from: &Cloud, to: &Cloud, field: &Field) -> f64 {
     parts.iter().sum::<f64>() / plan.distance.max(f64::MIN_POSITIVE)
 }
 
-/// The limit that the last three levels point to.
-fn estimate(levels: &[Level]) -> Distance {
-    let [coarse, middle, fine] = &levels[levels.len() - 3..] else { unreachable!() };
+/// The limit that the last three levels point to, for the distance times a `factor`.
+fn extrapolate(levels: &[Level], factor: impl Fn(&Level) -> f64) -> Distance {
+    let [.., coarse, middle, fine] = levels else { unreachable!("there are at least three levels") };
     // Each level halves the error, so the limit lies one more step ahead.
     let limit = |a: &Level, b: &Level| {
-        (2.0 * b.distance - a.distance).max(fine.floor) * (2.0 * b.along - a.along).max(0.0)
+        (2.0 * b.distance - a.distance).max(fine.floor) * (2.0 * factor(b) - factor(a)).max(0.0)
     };
     let value = limit(middle, fine);
-    // Two limits can agree by chance, so a share of the step to the limit, and of the value, is
-    // always counted.
-    let step = (value - fine.distance * fine.along).abs();
-    Distance {
-        value,
-        error: (value - limit(coarse, middle)).abs().max(step / 4.0) + value / 1000.0,
-    }
+    // Where a level leaves up to two thirds of the error, the limit is off by up to twice its change.
+    let change = (value - limit(coarse, middle)).abs();
+    // Two limits can agree by chance, so part of the step to the limit always counts. On few cells
+    // the levels are erratic, and more of it does.
+    let step = (value - fine.distance * factor(fine)).abs();
+    let doubt = (250.0 / fine.cells as f64).sqrt().clamp(0.5, 2.0);
+    let error = (2.0 * change).max(doubt * step) + value / 1000.0;
+    Distance { value, error, has_converged: error <= RELATIVE_ERROR * value + NEGLIGIBLE }
 }

@@ -17,6 +17,8 @@ const BEND: f64 = 0.02;
 const SMALL_PIECE: f64 = 2e-4;
 /// The share of a surface that one piece may leave in doubt at the tolerance.
 const DOUBTFUL: f64 = 1e-5;
+/// Pieces that may reach the tolerance get one probe for each such share of their surface.
+const PROBED: f64 = 1e-5;
 /// Slopes say little about a longer side than this, in mm.
 const LONGEST: f64 = 4.0;
 /// The largest distance is found to within this, in mm.
@@ -96,6 +98,53 @@ impl Piece {
     }
 }
 
+/// A systematic sample of the pieces that may reach the tolerance.
+///
+/// The distance to a surface has ridges but no valleys, so linear pieces err more to one side than
+/// to the other. Measuring some points tells by how much, without bias (a control variate).
+struct Probes {
+    /// The area that each probe stands for, and that is left before the next one.
+    area_each: f64,
+    area_to_next: f64,
+    /// The place in the R2 low-discrepancy sequence, which spreads the probes over a piece.
+    index: f64,
+    /// The area that is truly within the tolerance, less what the linear pieces say.
+    correction: f64,
+}
+
+impl Probes {
+    /// Runs of triangles with different numbers start at different places.
+    fn new(whole_area: f64, run: usize) -> Self {
+        let (area_each, phase) = (PROBED * whole_area, (0.5 + 0.618_034 * run as f64).fract());
+        Self { area_each, area_to_next: phase * area_each, index: run as f64 * 1e3, correction: 0.0 }
+    }
+
+    fn sample(&mut self, [a, b, c]: [&Sample; 3], area: f64, other: &FaceTree, tolerance: f64) {
+        self.area_to_next -= area;
+        while self.area_to_next < 0.0 {
+            self.area_to_next += self.area_each;
+            self.index += 1.0;
+            let [u, v] = [0.754_877_666_2, 0.569_840_291].map(|step| (self.index * step).fract());
+            let [u, v] = if u + v > 1.0 { [1.0 - u, 1.0 - v] } else { [u, v] };
+            let point = a.point * (1.0 - u - v) + b.point * u + c.point * v;
+            let linear = a.distance * (1.0 - u - v) + b.distance * u + c.distance * v;
+            let measured = other.nearest(&point, a.face).0.norm();
+            let within = |distance: f64| f64::from(distance <= tolerance);
+            self.correction += self.area_each * (within(measured) - within(linear));
+        }
+    }
+}
+
+/// How far the distance may bend away from linear over a triangle.
+fn bend([a, b, c]: [&Sample; 3]) -> f64 {
+    // What a parabola with either end's slope would sag by, half-way along a side.
+    let sag = |from: &Sample, to: &Sample| {
+        let (side, rise) = (to.point - from.point, to.distance - from.distance);
+        (from.away.dot(&side) - rise).abs().max((to.away.dot(&side) - rise).abs()) / 4.0
+    };
+    sag(a, b).max(sag(b, c)).max(sag(c, a))
+}
+
 /// Cuts a run of one surface's triangles into pieces.
 struct Cutter<'a> {
     other: &'a FaceTree<'a>,
@@ -104,6 +153,7 @@ struct Cutter<'a> {
     tolerance: f64,
     largest: f64,
     pieces: Vec<Piece>,
+    probes: Probes,
     monitor: &'a Monitor,
 }
 
@@ -120,10 +170,15 @@ impl Cutter<'_> {
         let [p, q, r] = corners.map(|corner| corner.distance);
         let middle = p.min(q).max(p.max(q).min(r));
         let piece = Piece { area, distances: [p.min(q).min(r), middle, p.max(q).max(r)] };
+        let bend = bend(corners);
         let halve = squared > self.longest * self.longest
-            || self.is_bent(corners, &piece)
+            || self.is_too_bent(bend, &piece)
             || squared > SHORTEST * SHORTEST && self.may_hide_peak(corners, &piece);
         if !halve {
+            // A ridge can rise by twice as much as a parabola with the same slopes.
+            if self.may_reach_tolerance(&piece, 2.0 * bend) {
+                self.probes.sample(corners, area, self.other, self.tolerance);
+            }
             self.pieces.push(piece);
             return Ok(());
         }
@@ -135,17 +190,17 @@ impl Cutter<'_> {
         self.cut([&middle, b, c], area / 2.0)
     }
 
-    fn is_bent(&self, [a, b, c]: [&Sample; 3], piece: &Piece) -> bool {
-        // What a parabola with either end's slope would sag by, half-way along a side.
-        let sag = |from: &Sample, to: &Sample| {
-            let (side, rise) = (to.point - from.point, to.distance - from.distance);
-            (from.away.dot(&side) - rise).abs().max((to.away.dot(&side) - rise).abs()) / 4.0
-        };
-        let bend = sag(a, b).max(sag(b, c)).max(sag(c, a));
+    /// Whether the distance on a piece is not linear, and may pass the tolerance by bending so far.
+    fn may_reach_tolerance(&self, piece: &Piece, bend: f64) -> bool {
+        let [low, _, high] = piece.distances;
+        bend > SAME && low - bend < self.tolerance && self.tolerance < high + bend
+    }
+
+    fn is_too_bent(&self, bend: f64, piece: &Piece) -> bool {
         let ([low, _, high], share) = (piece.distances, piece.area / self.whole_area);
-        let straddles = low - bend < self.tolerance && self.tolerance < high + bend;
-        bend > BEND && bend * share > BEND * SMALL_PIECE
-            || straddles && bend > SAME && share * bend > DOUBTFUL * (high - low).max(bend)
+        let spoils_mean = bend > BEND && bend * share > BEND * SMALL_PIECE;
+        let is_doubtful = share * bend > DOUBTFUL * (high - low).max(bend);
+        spoils_mean || (is_doubtful && self.may_reach_tolerance(piece, bend))
     }
 
     fn may_hide_peak(&self, corners: [&Sample; 3], piece: &Piece) -> bool {
@@ -209,24 +264,26 @@ fn directed(
     // Far more pieces than a patient's surface needs would exhaust the memory.
     let longest = (own.area.sqrt() / 12.0).min(LONGEST).max(own.area.sqrt() / 400.0);
     let tolerance = tolerance + SAME;
-    let run = |faces: &[[u32; 3]]| {
+    let run = |(number, faces): (usize, &[[u32; 3]])| {
         let (other, whole_area, pieces) = (&other.tree, own.area, Vec::new());
-        let mut cutter = Cutter { other, whole_area, longest, tolerance, largest, pieces, monitor };
+        let probes = Probes::new(whole_area, number);
+        let mut cutter = Cutter { other, whole_area, longest, tolerance, largest, pieces, probes, monitor };
         for face in faces {
             let corners = face.map(|corner| &samples[corner as usize]);
             cutter.cut(corners, area(corners.map(|corner| corner.point)))?;
         }
-        Ok((cutter.pieces, cutter.largest))
+        Ok(cutter)
     };
-    let runs: Vec<(Vec<Piece>, f64)> =
-        own.mesh.triangles.par_chunks(256).map(run).collect::<Result<_>>()?;
-    let largest = runs.iter().fold(largest, |largest, run| largest.max(run.1));
-    let pieces: Vec<Piece> = runs.into_iter().flat_map(|run| run.0).collect();
+    let runs: Vec<Cutter> =
+        own.mesh.triangles.par_chunks(256).enumerate().map(run).collect::<Result<_>>()?;
+    let largest = runs.iter().fold(largest, |largest, run| largest.max(run.largest));
+    let correction: f64 = runs.iter().map(|run| run.probes.correction).sum();
+    let pieces: Vec<Piece> = runs.into_iter().flat_map(|run| run.pieces).collect();
     let mean = |piece: &Piece| piece.distances.iter().sum::<f64>() / 3.0;
     Ok(Directed {
         largest,
         distance: pieces.iter().map(|piece| piece.area * mean(piece)).sum(),
-        near: pieces.iter().map(|piece| piece.area_within(tolerance)).sum(),
+        near: pieces.iter().map(|piece| piece.area_within(tolerance)).sum::<f64>() + correction,
         percentile: percentile(pieces, 0.95, largest),
     })
 }
@@ -257,6 +314,6 @@ pub(crate) fn separation(
         largest: there.largest.max(back.largest),
         percentile: there.percentile.max(back.percentile),
         mean: (there.distance + back.distance) / area,
-        near: ((there.near + back.near) / area).min(1.0),
+        near: ((there.near + back.near) / area).clamp(0.0, 1.0),
     })
 }
