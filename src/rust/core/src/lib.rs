@@ -8,7 +8,7 @@ pub mod error; // errors and warnings, worded for the user
 pub mod limits; // sizes past which a job is refused
 pub mod monitor; // progress, and Ctrl-C
 pub mod pages; // large pages for large arrays
-mod simd; // short vectors
+mod simd; // portable SIMD vectors
 pub mod axis; // ascending coordinates
 pub mod space; // boxes, bases and voxel grids
 pub mod plane; // rings and regions
@@ -26,9 +26,10 @@ pub use monitor::Monitor;
 /// A position or a direction in patient coordinates.
 pub type Point = nalgebra::Vector3<f64>;
 
+/// A rotation, or the steps of a grid as columns.
 pub type Matrix = nalgebra::Matrix3<f64>;
 
-/// The value a share `t` of the way from `a` to `b`; exactly `a` when the two are equal.
+/// The value a fraction `t` of the way from `a` to `b`; exactly `a` when the two are equal.
 #[inline(always)]
 pub(crate) fn lerp(a: f64, b: f64, t: f64) -> f64 {
     a + t * (b - a)

@@ -4,6 +4,7 @@ use crate::{Error, Kind, Result};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
+/// Shared between the threads of one job and the thread that waits for it.
 #[derive(Default)]
 pub struct Monitor {
     stopped: AtomicBool,
@@ -12,6 +13,7 @@ pub struct Monitor {
 }
 
 impl Monitor {
+    /// Tells the job to stop at its next [`Self::check`].
     pub fn stop(&self) {
         self.stopped.store(true, Relaxed);
     }
@@ -25,6 +27,7 @@ impl Monitor {
         Ok(())
     }
 
+    /// Adds to the number of steps that the job will take.
     pub fn plan(&self, steps: usize) {
         self.planned.fetch_add(steps, Relaxed);
     }
@@ -35,6 +38,7 @@ impl Monitor {
         self.finished.store(0, Relaxed);
     }
 
+    /// Counts one step as finished, and checks for a request to stop.
     pub fn step(&self) -> Result<()> {
         self.finished.fetch_add(1, Relaxed);
         self.check()

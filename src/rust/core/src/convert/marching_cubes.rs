@@ -26,15 +26,15 @@ fn loops(case: usize) -> Vec<Vec<Crossing>> {
             links.push(((at(start + 1), at(start)), (at(end - 1), at(end))));
         }
     }
-    let mut found = Vec::new();
+    let mut rings = Vec::new();
     while let Some((first, mut next)) = links.pop() {
         let mut ring = vec![first];
         while let Some(link) = links.iter().position(|link| link.0 == next) {
             ring.push(std::mem::replace(&mut next, links.swap_remove(link).1));
         }
-        found.push(started_symmetrically(ring));
+        rings.push(started_symmetrically(ring));
     }
-    found
+    rings
 }
 
 /// A loop of five is not flat, so its triangles must not hang on how the cube is turned. Fanned
@@ -64,7 +64,7 @@ impl Labelmap {
         };
 
         // Cube (i, j, k) has voxel (i, j, k) as its last corner.
-        let storey = |k: usize| {
+        let layer_of_cubes = |k: usize| {
             let mut triangles: Vec<Triangle> = Vec::new();
             for j in 0..=height {
                 let rows = [(1, 1), (0, 1), (1, 0), (0, 0)]
@@ -99,7 +99,7 @@ impl Labelmap {
             monitor.check().map(|()| triangles)
         };
         let soup: Vec<Vec<Triangle>> =
-            (0..=depth).into_par_iter().map(storey).collect::<Result<_>>()?;
+            (0..=depth).into_par_iter().map(layer_of_cubes).collect::<Result<_>>()?;
         let mut mesh = Mesh::welded(soup.into_iter().flatten());
         let shift = Point::from_fn(|k, _| map.offset[k] as f64 - 1.0);
         mesh.vertices.iter_mut().for_each(|vertex| *vertex = map.grid.place(*vertex + shift));

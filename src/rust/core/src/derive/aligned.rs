@@ -53,6 +53,7 @@ impl Operand {
     }
 }
 
+/// A Boolean operation on two structures.
 #[derive(Clone, Copy)]
 pub enum Operation {
     Union,
@@ -60,6 +61,7 @@ pub enum Operation {
     Difference,
 }
 
+/// Structures that can be compared plane by plane.
 pub struct Aligned {
     basis: Basis,
     /// In the basis's coordinates.
@@ -70,14 +72,18 @@ pub struct Aligned {
 }
 
 impl Aligned {
+    /// The planes are parallel to those of the first structure that has slabs.
     pub fn new(operands: Vec<Operand>, monitor: &Monitor) -> Result<Self> {
-        let basis = operands.iter().find_map(Operand::slabs).map_or(Basis::AXIAL, |own| own.basis);
+        let basis =
+            operands.iter().find_map(Operand::slabs).map_or(Basis::AXIAL, |prisms| prisms.basis);
         let (mut solids, mut drawn) = (Vec::<Arc<dyn Solid>>::new(), Vec::new());
         let (mut faces, mut longest) = (Vec::new(), f64::INFINITY);
         for operand in operands {
             if operand.solid.volume() <= 0.0 {
                 solids.push(Arc::new(Prisms::axial(Layers::default())));
-            } else if let Some(slabs) = operand.slabs().filter(|own| own.basis.is_same(&basis)) {
+            } else if let Some(slabs) =
+                operand.slabs().filter(|prisms| prisms.basis.is_same(&basis))
+            {
                 let rise = nudge(&slabs.layers, &faces);
                 let raised = |slab: &Layer| Layer {
                     low: slab.low + rise,
@@ -136,7 +142,7 @@ impl Aligned {
         })
     }
 
-    /// Of the first two structures.
+    /// A Boolean operation on the first two structures.
     pub fn combine(&self, operation: Operation, monitor: &Monitor) -> Result<Cuts> {
         let passes = |sum: f64| match operation {
             Operation::Union => sum > 0.0,
@@ -150,8 +156,8 @@ impl Aligned {
 /// How far to move slabs whose faces all miss the others' by the same small amount. Moving only
 /// those faces would change their volume.
 fn nudge(layers: &Layers, faces: &[f64]) -> f64 {
-    let own = layers.iter().flat_map(|slab| [slab.low, slab.high]);
-    let misses = own.flat_map(|own| faces.iter().map(move |face| face - own));
+    let slab_faces = layers.iter().flat_map(|slab| [slab.low, slab.high]);
+    let misses = slab_faces.flat_map(|slab_face| faces.iter().map(move |face| face - slab_face));
     let mut misses = misses.filter(|miss| miss.abs() < THINNEST - 1e-6);
     let first = misses.next().unwrap_or(0.0);
     Some(first).filter(|_| misses.all(|miss| (miss - first).abs() < 1e-6)).unwrap_or(0.0)
@@ -166,7 +172,7 @@ type Plane = (f64, f64);
 fn shared_planes(mut drawn: Vec<f64>, solids: &[Arc<dyn Solid>]) -> Option<Vec<Plane>> {
     drawn.sort_by(f64::total_cmp);
     let slabs =
-        || solids.iter().flat_map(|solid| Prisms::of(&**solid)).flat_map(|own| own.layers.iter());
+        || solids.iter().flat_map(|solid| Prisms::of(&**solid)).flat_map(|prisms| prisms.layers.iter());
     let step = crate::median(slabs().map(|slab| slab.high - slab.low).collect())?;
     drawn.dedup_by(|next, kept| *next - *kept <= SAME_PLANE.min(rounding(step)));
     let mut planes: Vec<f64> = Vec::new();
@@ -200,7 +206,7 @@ fn fine_planes(mut faces: Vec<f64>, longest: f64) -> Result<Vec<Plane>> {
     // What is left must then be over 3/4 of a step, or that step would look like a gap.
     let is_roomy = |steps: f64| steps >= 3.75;
     let fits = |count: usize| {
-        let mut steps = layers().map(|own| own * count as f64 / thinnest);
+        let mut steps = layers().map(|thickness| thickness * count as f64 / thinnest);
         steps.all(|steps| is_roomy(steps) || (steps - steps.round()).abs() < 1e-6)
     };
     let (least, most) = (parts(thinnest, longest), ((thinnest / CLOSEST_PLANES) as usize).max(3));

@@ -17,6 +17,7 @@ const MOST_OBSERVERS: usize = 50;
 /// Without a domain, the background reaches this far past the structures, in mm.
 const BACKGROUND: f64 = 10.0;
 
+/// An observer's performance, as STAPLE estimates it.
 #[derive(Clone, Copy, Debug)]
 pub struct Reliability {
     pub sensitivity: f64,
@@ -62,7 +63,7 @@ impl Aligned {
             return Err(Error::new(Kind::Geometry, "all of the structures are empty."));
         }
         let around =
-            self.solids.iter().fold(Bounds::around([]), |all, own| all.join(&own.bounds()));
+            self.solids.iter().fold(Bounds::around([]), |all, solid| all.join(&solid.bounds()));
         let domain = domain.unwrap_or(around.size().add_scalar(2.0 * BACKGROUND).product());
         if domain < drawn * (1.0 - 1e-6) {
             let message = "the `domain` is smaller than the structures together.";
@@ -71,7 +72,7 @@ impl Aligned {
         groups.insert(0, (domain - drawn).max(1e-12 * domain));
 
         let model = Model::fit(&groups, self.solids.len(), monitor)?;
-        let likely = |group: f64| group > 0.0 && model.chance(group as u64) > 0.5;
+        let likely = |group: f64| group > 0.0 && model.posterior(group as u64) > 0.5;
         Ok((self.select(bit, likely, monitor)?, model.observers))
     }
 }
@@ -105,9 +106,9 @@ struct Model {
 impl Model {
     /// Expectation and maximisation in turn, starting from the share of observers in each group.
     fn fit(groups: &Groups, count: usize, monitor: &Monitor) -> Result<Self> {
-        let mut chances: Vec<f64> =
+        let mut posteriors: Vec<f64> =
             groups.keys().map(|group| f64::from(group.count_ones()) / count as f64).collect();
-        let mean = groups.values().zip(&chances).map(|(volume, chance)| volume * chance);
+        let mean = groups.values().zip(&posteriors).map(|(volume, posterior)| volume * posterior);
         let prior = mean.sum::<f64>() / groups.values().sum::<f64>();
         let mut model = Self { prior, observers: Vec::new() };
         for _ in 0..100_000 {
@@ -115,9 +116,9 @@ impl Model {
             let reliability = |observer: usize| {
                 // The volume in the structure and out of it, that the observer omits and includes.
                 let mut table = [[0.0; 2]; 2];
-                for ((group, volume), chance) in groups.iter().zip(&chances) {
+                for ((group, volume), posterior) in groups.iter().zip(&posteriors) {
                     let said = &mut table[(group >> observer & 1) as usize];
-                    *said = [said[0] + volume * chance, said[1] + volume * (1.0 - chance)];
+                    *said = [said[0] + volume * posterior, said[1] + volume * (1.0 - posterior)];
                 }
                 let [omitted, included] = table;
                 Reliability {
@@ -136,18 +137,20 @@ impl Model {
             if settled {
                 break;
             }
-            chances = groups.keys().map(|&group| model.chance(group)).collect();
+            posteriors = groups.keys().map(|&group| model.posterior(group)).collect();
         }
         Ok(model)
     }
 
-    /// That a point is truly inside, given the observers who include it.
-    fn chance(&self, group: u64) -> f64 {
+    /// The probability that a point is truly inside, given the observers who include it.
+    fn posterior(&self, group: u64) -> f64 {
         let (mut inside, mut outside) = (self.prior, 1.0 - self.prior);
-        for (observer, own) in self.observers.iter().enumerate() {
+        for (observer, reliability) in self.observers.iter().enumerate() {
             let included = group >> observer & 1 == 1;
-            inside *= if included { own.sensitivity } else { 1.0 - own.sensitivity };
-            outside *= if included { 1.0 - own.specificity } else { own.specificity };
+            inside *=
+                if included { reliability.sensitivity } else { 1.0 - reliability.sensitivity };
+            outside *=
+                if included { 1.0 - reliability.specificity } else { reliability.specificity };
         }
         inside / (inside + outside).max(f64::MIN_POSITIVE)
     }

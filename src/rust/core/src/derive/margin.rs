@@ -1,4 +1,4 @@
-//! A surface grown or shrunk by an ellipsoid, each of whose six half-axes is a margin.
+//! Dilation and erosion: the Minkowski sum of a surface and an ellipsoid whose half-axes are margins.
 //!
 //! A grown plane is the union of the sections above and below it, each widened by the ellipsoid's
 //! own section at that distance. Widenings add up, so the sections join from the widest to the
@@ -21,6 +21,7 @@ const BESIDE: f64 = 1e-5;
 
 type Rings = Vec<Vec<Point2>>;
 
+/// How far a structure grows or shrinks on each side, in mm.
 #[derive(Clone, Copy)]
 pub struct Margins {
     /// For each axis, how far its lower and its upper side move. None is negative.
@@ -32,7 +33,7 @@ impl Margins {
     /// The reach along a basis's axes.
     fn along(&self, basis: &Basis) -> Result<[[f64; 2]; 3]> {
         let axes = [basis.u, basis.v, basis.normal];
-        let is_round = self.reach.as_flattened().iter().all(|&own| own == self.reach[0][0]);
+        let is_round = self.reach.as_flattened().iter().all(|&reach| reach == self.reach[0][0]);
         // Within about two degrees, a margin is off by under 0.1%.
         if !is_round && axes.iter().any(|axis| axis.amax() < 0.9994) {
             let message =
@@ -67,8 +68,8 @@ impl Outlined {
             let [left, front, right, back] = [low.x - 1.0, low.y - 1.0, high.x + 1.0, high.y + 1.0];
             vec![[left, front], [right, front], [right, back], [left, back]]
         });
-        let grower = Grower { surface: &surface, reach, turns, outside };
-        Cuts::drawn(&self.basis, &heights, Some(self.step), monitor, |z| grower.plane(z, monitor))
+        let dilation = Dilation { surface: &surface, reach, turns, outside };
+        Cuts::drawn(&self.basis, &heights, Some(self.step), monitor, |z| dilation.plane(z, monitor))
     }
 
     /// The planes, with gaps filled, and more below and above until they pass a margin.
@@ -92,7 +93,7 @@ impl Outlined {
     }
 }
 
-struct Grower<'a> {
+struct Dilation<'a> {
     surface: &'a Surface,
     reach: [[f64; 2]; 3],
     /// The heights at which the surface bends or jumps, whose sections must not be missed.
@@ -101,11 +102,13 @@ struct Grower<'a> {
     outside: Option<Vec<Point2>>,
 }
 
-impl Grower<'_> {
+impl Dilation<'_> {
     /// The heights of the sections that reach a plane, with their share of the margin, widest first.
     fn sources(&self, z: f64) -> Vec<(f64, f64)> {
         let mut sources = vec![(z, 1.0)];
-        for (side, reach) in [1.0, -1.0].into_iter().zip(self.reach[2]).filter(|own| own.1 > 0.0) {
+        for (side, reach) in
+            [1.0, -1.0].into_iter().zip(self.reach[2]).filter(|&(_, reach)| reach > 0.0)
+        {
             // A plane that lies just at the margin from a flat face is reached.
             let sine = |height: f64| (height - z) * side / (reach + 2.0 * BESIDE);
             let latitudes =

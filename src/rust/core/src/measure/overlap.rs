@@ -1,4 +1,4 @@
-//! The Dice coefficient, plain or weighted by a field.
+//! The Dice similarity coefficient (DSC), and the mDSC, which weights it by a field (Fried 2019).
 
 use super::integral::integral_over_solid;
 use super::pairs::{contents, symmetric, Named};
@@ -18,7 +18,8 @@ pub fn dice_matrix(
     monitor: &Monitor,
 ) -> Result<Array2<f64>> {
     let contents = contents(solids, weight, warnings, monitor)?;
-    let diagonal: Vec<f64> = contents.iter().map(|&own| ratio(own, 2.0 * own)).collect();
+    let diagonal: Vec<f64> =
+        contents.iter().map(|&content| ratio(content, 2.0 * content)).collect();
     symmetric(&diagonal, monitor, |a, b| {
         dice([&*solids[a].solid, &*solids[b].solid], contents[a] + contents[b], weight, monitor)
     })
@@ -50,11 +51,12 @@ pub(super) fn dice(
     let coarseness = |grid: &VoxelGrid| (grid.spacing.product(), grid.origin.data.0, grid.size);
     let coarser = usize::from(grids[1].map(coarseness) > grids[0].map(coarseness));
     if let Some(grid) = grids[coarser].filter(|_| grids[0] != grids[1]) {
-        let (own, other) = ([a, b][coarser], [a, b][1 - coarser]);
+        let (fractional, other) = ([a, b][coarser], [a, b][1 - coarser]);
         let map = rasterise(other, &Target::Grid(grid.clone()), true, &mut Vec::new(), monitor)?;
         let other = map.into_prisms(monitor)?;
-        let layers = Prisms::of(own)
-            .map_or(Ok(Default::default()), |own| own.layers.intersect(&other.layers, monitor))?;
+        let layers = Prisms::of(fractional).map_or(Ok(Default::default()), |fractional| {
+            fractional.layers.intersect(&other.layers, monitor)
+        })?;
         return Ok(ratio(content(Prisms::new(other.basis, layers))?, both));
     }
     if let Some((a, b)) =

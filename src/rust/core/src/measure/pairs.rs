@@ -16,6 +16,7 @@ pub struct Named {
 }
 
 impl Named {
+    /// Names the structure in a warning or an error.
     pub fn blame(&self, warning: Warning) -> Warning {
         warning.about("structure", &self.name)
     }
@@ -78,13 +79,14 @@ pub fn emd_matrix(
             warnings.extend(coverage_warning(share).map(|warning| named.blame(warning)));
         }
     }
-    let own = |&content: &f64| if content > 0.0 { Distance::ZERO } else { Distance::UNDEFINED };
-    let diagonal: Vec<_> = contents.iter().map(|content| (own(content), None)).collect();
+    let to_itself =
+        |&content: &f64| if content > 0.0 { Distance::ZERO } else { Distance::UNDEFINED };
+    let diagonal: Vec<_> = contents.iter().map(|content| (to_itself(content), None)).collect();
     let pair = |a: usize, b: usize| earth_movers([&solids[a], &solids[b]], options, monitor);
-    let found = symmetric(&diagonal, monitor, pair)?;
-    let above = found.indexed_iter().filter(|((a, b), _)| a < b);
+    let results = symmetric(&diagonal, monitor, pair)?;
+    let above = results.indexed_iter().filter(|((a, b), _)| a < b);
     warnings.extend(above.filter_map(|(_, (_, warning))| warning.clone()));
-    Ok(found.map(|(distance, _)| *distance))
+    Ok(results.map(|(distance, _)| *distance))
 }
 
 /// One pair's distance, with a warning if it did not settle.

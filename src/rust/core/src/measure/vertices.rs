@@ -1,4 +1,5 @@
-//! Measures on the drawn points and planes themselves, as RadOnc defines them.
+//! Measures on the drawn points and planes themselves, as RadOnc defines them: the distances behind
+//! its vertex Hausdorff distance, by an R-tree, and point-in-polygon tests, by the even-odd rule.
 
 use crate::axis::Axis;
 use crate::plane::{nearest_on, sides, Point2};
@@ -13,8 +14,11 @@ pub fn cloud_distances(a: &[Point], b: &[Point], monitor: &Monitor) -> Result<Ve
     let towards = |from: &[Point], to: &[Point]| -> Result<Vec<f64>> {
         let tree = RTree::bulk_load(to.iter().map(|&point| <[f64; 3]>::from(point)).collect());
         let distance = |point: &Point| {
-            let nearest = tree.nearest_neighbor(&(*point).into()).map(|&found| Point::from(found));
-            monitor.check().map(|()| nearest.map_or(f64::NAN, |found| (found - point).norm()))
+            let nearest =
+                tree.nearest_neighbor(&(*point).into()).map(|&neighbour| Point::from(neighbour));
+            monitor
+                .check()
+                .map(|()| nearest.map_or(f64::NAN, |neighbour| (neighbour - point).norm()))
         };
         from.par_iter().map(distance).collect()
     };
@@ -94,7 +98,7 @@ pub fn write_point_table(
         values.par_iter_mut().enumerate().try_for_each(|(row, value)| {
             *value = match column.checked_sub(3) {
                 None => point(row)[column],
-                Some(own) => f64::from(u8::from(structures[own].holds(&point(row)))),
+                Some(structure) => f64::from(u8::from(structures[structure].holds(&point(row)))),
             };
             monitor.check()
         })?;

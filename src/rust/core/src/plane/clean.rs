@@ -1,4 +1,6 @@
-//! Rings that neither cross nor run over one another, for contours that the package hands out.
+//! Simple rings, which neither cross nor overlap, for the contours that the package hands out.
+//!
+//! Polygon clipping is done on integers, by the crate `i_overlay`.
 
 use super::edge::Point2;
 use super::region::Region;
@@ -23,6 +25,7 @@ pub(crate) struct Lattice {
 }
 
 impl Lattice {
+    /// The finest lattice on which these rings fit.
     pub fn around(rings: &[Vec<Point2>]) -> Self {
         let Bounds { low, high } =
             Bounds::around(rings.iter().flatten().map(|&[x, y]| Point::new(x, y, 0.0)));
@@ -30,15 +33,18 @@ impl Lattice {
         Self { centre: ((low + high) / 2.0).map(f64::round).xy().into(), scale }
     }
 
+    /// The nearest lattice point.
     pub fn snap(&self, point: &Point2) -> IntPoint {
         let [x, y] = [0, 1].map(|k| ((point[k] - self.centre[k]) * self.scale).round() as i32);
         IntPoint::new(x, y)
     }
 
+    /// Each point of each ring, snapped.
     pub fn snap_all(&self, rings: &[Vec<Point2>]) -> Vec<Vec<IntPoint>> {
         rings.iter().map(|ring| ring.iter().map(|point| self.snap(point)).collect()).collect()
     }
 
+    /// A lattice point, back in mm.
     pub fn place(&self, point: &IntPoint) -> Point2 {
         [(0, point.x), (1, point.y)].map(|(k, at)| self.centre[k] + f64::from(at) / self.scale)
     }

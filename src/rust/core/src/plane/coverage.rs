@@ -1,4 +1,4 @@
-//! How much of each cell of a lattice a region covers, and where in the cell.
+//! Exact area coverage and moments of a region in each cell of a lattice, by scan conversion.
 //!
 //! By Green's theorem each piece of an edge adds a closed form to its own cell, and a full-width
 //! strip to every cell on its right. Only cells that an edge touches are visited; those between
@@ -26,6 +26,7 @@ pub struct Moments {
 }
 
 impl Moments {
+    /// The centre of mass, as `(u, v)`.
     #[inline]
     pub fn centroid(&self) -> (f64, f64) {
         ((self.u / self.area).clamp(0.0, 1.0), (self.v / self.area).clamp(0.0, 1.0))

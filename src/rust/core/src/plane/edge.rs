@@ -2,6 +2,7 @@
 
 use crate::lerp;
 
+/// A position in a plane, in mm.
 pub type Point2 = [f64; 2];
 
 /// Densities smaller than this are rounding left over from sums of weights.
@@ -18,6 +19,7 @@ pub(crate) struct Edge {
 }
 
 impl Edge {
+    /// Where the edge is at a height; exactly its upper end from there on.
     #[inline(always)]
     pub fn x_at(&self, y: f64) -> f64 {
         if y >= self.y1 {

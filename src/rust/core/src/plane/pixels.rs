@@ -4,6 +4,7 @@
 use super::edge::Edge;
 use std::sync::Arc;
 
+/// One slice of a labelmap, whose values are densities.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pixels {
     /// The pixels' faces.

@@ -11,12 +11,15 @@ use crate::{larger, smaller, Monitor, Result};
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+/// A density in the plane: 1 inside a polygon and 0 outside, or a partial volume.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Region {
     /// Sorted by `y0`. For pixels, filled in on first use.
     edges: OnceLock<Vec<Edge>>,
     pub(crate) pixels: Option<Pixels>,
+    /// The lower corner of the bounding box.
     pub low: Point2,
+    /// The upper corner of the bounding box.
     pub high: Point2,
     /// The integral of the density.
     pub area: f64,
@@ -91,16 +94,19 @@ impl Region {
         Self::from_segments(segments).combine(&Self::default(), odd, monitor)
     }
 
+    /// An axis-aligned rectangle of density 1.
     pub fn rectangle(low: Point2, high: Point2) -> Self {
         Self::from_segments([([low[0], high[1]], low, 1.0), ([high[0], low[1]], high, 1.0)])
     }
 
+    /// A slice of a labelmap.
     pub fn from_pixels(pixels: Pixels) -> Self {
         let (mut region, mut first) = (Self::default(), None);
         pixels.edges(|value| value, |edge| region.measure(&edge, &mut first));
         Self { pixels: Some(pixels), ..region }
     }
 
+    /// The centre of mass, by Green's theorem.
     pub fn centroid(&self) -> Point2 {
         let mut moments = [0.0; 2];
         for edge in self.edges() {
@@ -113,6 +119,7 @@ impl Region {
         [0, 1].map(|k| self.low[k] + moments[k] / self.area)
     }
 
+    /// Whether it has no edges.
     pub fn is_empty(&self) -> bool {
         self.low[1] == self.high[1]
     }

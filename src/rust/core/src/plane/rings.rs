@@ -6,10 +6,12 @@ use std::collections::HashMap;
 /// Directed, with the inside on its left.
 pub type Segment = (Point2, Point2);
 
+/// A hash key that is equal for equal points, with the two zeros alike.
 pub(crate) fn key(point: &Point2) -> [u64; 2] {
     point.map(|value| (value + 0.0).to_bits())
 }
 
+/// Each point of a closed ring, with the next one.
 pub fn sides<T: Copy>(ring: &[T]) -> impl Iterator<Item = (T, T)> + Clone + '_ {
     (0..ring.len()).map(|at| (ring[at], ring[if at + 1 < ring.len() { at + 1 } else { 0 }]))
 }
@@ -18,7 +20,7 @@ pub(crate) fn length((from, to): Segment) -> f64 {
     ((to[0] - from[0]).powi(2) + (to[1] - from[1]).powi(2)).sqrt()
 }
 
-/// Positive where the segments run anticlockwise.
+/// The area enclosed, by the shoelace formula; positive where the segments run anticlockwise.
 pub(crate) fn area(segments: impl IntoIterator<Item = Segment>) -> f64 {
     segments.into_iter().map(|(from, to)| (from[0] + to[0]) * (to[1] - from[1])).sum::<f64>() / 2.0
 }

@@ -1,4 +1,6 @@
-//! Which triangles pass through one another.
+//! Triangle-triangle intersection tests, with exact orientation predicates (Shewchuk 1997).
+//!
+//! Pairs come from sweep and prune, and most are ruled out in floating point first.
 
 use super::mesh::Triangle;
 use crate::space::{overlapping, Bounds};
@@ -11,7 +13,7 @@ pub fn crossing_triangles(
 ) -> Result<Vec<(usize, usize)>> {
     let boxes: Vec<Bounds> = triangles.iter().map(|&triangle| Bounds::around(triangle)).collect();
     let faces: Vec<Face> = triangles.iter().zip(&boxes).map(Face::new).collect();
-    let mut found = Vec::new();
+    let mut pairs = Vec::new();
     overlapping(&boxes, monitor, |first, second| {
         let (a, b) = (&faces[first], &faces[second]);
         if !a.is_beside(b)
@@ -20,10 +22,10 @@ pub fn crossing_triangles(
             && !b.is_clear_of(a)
             && (pierces(a.corners, b.corners) || pierces(b.corners, a.corners))
         {
-            found.push((first, second));
+            pairs.push((first, second));
         }
     })?;
-    Ok(found)
+    Ok(pairs)
 }
 
 /// A triangle with its plane, which settles most pairs without the exact predicates.
@@ -52,7 +54,7 @@ impl<'a> Face<'a> {
         let doubt = 1e-12 * self.size * self.size * (self.size + other.size);
         let (mut shared, mut above, mut below) = (0, 0, 0);
         for corner in other.corners {
-            let is = |own: &Point| (own.x == corner.x) & (own.y == corner.y) & (own.z == corner.z);
+            let is = |at: &Point| (at.x == corner.x) & (at.y == corner.y) & (at.z == corner.z);
             let height = (corner - self.corners[0]).dot(&self.normal);
             shared += u8::from(is(&self.corners[0]) | is(&self.corners[1]) | is(&self.corners[2]));
             above += u8::from(height > doubt);

@@ -7,6 +7,7 @@ use xxhash_rust::xxh3::{xxh3_64, Xxh3DefaultBuilder};
 /// Corners run anticlockwise, seen from outside.
 pub type Triangle = [Point; 3];
 
+/// Vertices in patient coordinates, and triangles as indices into them.
 #[derive(Clone, Debug, Default)]
 pub struct Mesh {
     pub vertices: Vec<Point>,
@@ -36,22 +37,25 @@ impl Mesh {
         mesh
     }
 
+    /// The corners of one triangle.
     #[inline]
     pub fn triangle(&self, index: usize) -> Triangle {
         self.triangles[index].map(|corner| self.vertices[corner as usize])
     }
 
+    /// The corners of every triangle.
     pub fn soup(&self) -> impl Iterator<Item = Triangle> + '_ {
         (0..self.triangles.len()).map(|index| self.triangle(index))
     }
 
-    /// Negative if the triangles face inward.
+    /// By the divergence theorem. Negative if the triangles face inward.
     pub fn signed_volume(&self) -> f64 {
         let Some(apex) = self.vertices.first() else { return 0.0 };
         let cone = |[a, b, c]: Triangle| (a - apex).dot(&(b - apex).cross(&(c - apex)));
         self.soup().map(cone).sum::<f64>() / 6.0
     }
 
+    /// Fails if a coordinate is not finite, or a triangle refers to no vertex.
     pub fn check_vertices(&self) -> Result<()> {
         if !self.vertices.iter().flatten().all(|value| value.abs() <= limits::COORDINATE_MM) {
             let message = "a vertex has a coordinate that is missing, infinite or over 1e6 mm.";

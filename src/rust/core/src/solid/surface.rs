@@ -13,12 +13,13 @@ use std::sync::{Arc, OnceLock};
 /// A vertex this close to a cutting plane lies on it, in mm.
 const ON_PLANE: f64 = 1e-6;
 
+/// A closed mesh whose triangles face outward.
 pub struct Surface {
     pub mesh: Mesh,
     bounds: Bounds,
     volume: f64,
     /// Heights, and the triangles that reach between each two.
-    storeys: OnceLock<(Axis, Vec<Vec<u32>>)>,
+    height_index: OnceLock<(Axis, Vec<Vec<u32>>)>,
 }
 
 impl Surface {
@@ -31,7 +32,7 @@ impl Surface {
     pub(crate) fn sound(mesh: Mesh) -> Self {
         let (volume, bounds) =
             (mesh.signed_volume(), Bounds::around(mesh.vertices.iter().copied()));
-        Self { mesh, bounds, volume: volume.abs(), storeys: OnceLock::new() }
+        Self { mesh, bounds, volume: volume.abs(), height_index: OnceLock::new() }
     }
 
     pub(crate) fn rotated(&self, rotation: &Matrix3<f64>) -> Self {
@@ -66,8 +67,8 @@ impl Surface {
         buckets
     }
 
-    fn near(&self, z: f64) -> impl Iterator<Item = Triangle> + '_ {
-        let (heights, buckets) = self.storeys.get_or_init(|| {
+    fn triangles_near(&self, z: f64) -> impl Iterator<Item = Triangle> + '_ {
+        let (heights, buckets) = self.height_index.get_or_init(|| {
             let (low, height) = if self.volume > 0.0 {
                 (self.bounds.low.z, self.bounds.size().z)
             } else {
@@ -82,7 +83,7 @@ impl Surface {
 
     /// The axial section at a height, complete only from `front` to `back` in y.
     pub(super) fn section_between(&self, z: f64, front: f64, back: f64) -> Region {
-        let segments = self.near(z).filter_map(|triangle| crossing(&triangle, z));
+        let segments = self.triangles_near(z).filter_map(|triangle| crossing(&triangle, z));
         let in_band =
             segments.filter(|(from, to)| from[1].max(to[1]) >= front && from[1].min(to[1]) <= back);
         Region::from_segments(in_band.map(|(from, to)| (from, to, 1.0)))
@@ -91,7 +92,7 @@ impl Surface {
     /// The contours at a height. A face that lies in the plane belongs to them.
     pub fn cut(&self, z: f64) -> Vec<Vec<Point2>> {
         let mut segments = Vec::new();
-        for mut triangle in self.near(z) {
+        for mut triangle in self.triangles_near(z) {
             triangle
                 .iter_mut()
                 .filter(|corner| (corner.z - z).abs() <= ON_PLANE)
@@ -156,7 +157,7 @@ impl Solid for Surface {
     }
 
     fn section(&self, z: f64) -> Arc<Region> {
-        let segments = self.near(z).filter_map(|triangle| crossing(&triangle, z));
+        let segments = self.triangles_near(z).filter_map(|triangle| crossing(&triangle, z));
         Arc::new(Region::from_segments(segments.map(|(from, to)| (from, to, 1.0))))
     }
 

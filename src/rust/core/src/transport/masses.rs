@@ -4,9 +4,10 @@
 //! subset of the points then balances, so every arc of a plan's tree carries flow, each pivot
 //! lowers the cost, and the simplex cannot cycle.
 
-use super::Totals;
+use super::problem::Totals;
 use crate::{Error, Kind, Result};
 
+/// A mass, as an exact integer.
 pub type Amount = i128;
 
 /// The low bits of an amount hold the perturbation.
@@ -14,6 +15,7 @@ const PERTURBATION_BITS: u32 = 24;
 /// The total that is moved, before the shift. Far finer than a double's 53 bits.
 const UNITS: f64 = (1u128 << 78) as f64;
 
+/// Supplies and demands whose totals balance exactly.
 pub struct Masses {
     /// Zero for a point without weight.
     pub supply: Vec<Amount>,

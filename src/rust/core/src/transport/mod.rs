@@ -1,107 +1,21 @@
 //! Exact optimal transport between weighted points, under Euclidean distance.
 //!
-//! A network simplex runs on a few candidate arcs a point. A search of all arcs then either proves
-//! the plan optimal or supplies better candidates. Each level starts from the optimal plan between
-//! clusters of its points. Memory is linear in the number of points.
+//! A multiscale network simplex with column generation. It runs on a few candidate arcs a point.
+//! Pricing all the arcs then either proves the plan optimal or supplies better candidates. Each
+//! level starts from the optimal plan between clusters of its points. Memory is linear in the number
+//! of points.
+//!
+//! The modules are listed from the foundations up: each imports only from those above it.
 
-mod arcs; // which arcs are worth a look
-mod drift; // the direction in which one cloud lies from the other
-mod levels; // clusters of points, and a plan carried down to finer ones
+mod problem; // weighted points, and a plan between them
 mod masses; // weights as exact, perturbed integers
-mod search; // the arcs of least reduced cost, without visiting them all
-mod simplex; // pivots until no arc improves the plan
-mod tree; // the spanning tree that holds a plan and its potentials
+mod drift; // the direction in which one cloud lies from the other
+mod multiscale; // clusters of points, and a plan carried down to finer ones
+mod weighted_nearest; // the arcs of least reduced cost, without visiting them all
+mod pricing; // which arcs are worth a look
+mod spanning_tree; // the basis, which holds a plan and its potentials
+mod network_simplex; // pivots until no arc improves the plan
+mod solve; // the levels, from coarse to fine
 
-use crate::{limits, Monitor, Point, Result};
-use drift::Drift;
-use levels::{Level, Side};
-use masses::Masses;
-use simplex::Solution;
-
-/// Points and their weights, which are finite, not negative and not all zero.
-#[derive(Clone, Default)]
-pub struct Cloud {
-    pub points: Vec<Point>,
-    pub weights: Vec<f64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Move {
-    pub from: usize,
-    pub to: usize,
-    pub mass: f64,
-}
-
-#[derive(Debug)]
-pub struct Plan {
-    /// Work divided by the mass moved.
-    pub distance: f64,
-    pub moves: Vec<Move>,
-}
-
-/// What to do when the two clouds' totals differ.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Totals {
-    /// Scale each to 1.
-    Normalize,
-    /// Move the smaller total (Rubner, Tomasi and Guibas 2000).
-    Partial,
-}
-
-/// The cheapest way to move one cloud onto another.
-///
-/// ```
-/// use planimeter_core::transport::{solve, Cloud, Totals};
-/// use planimeter_core::{Monitor, Point};
-/// let one = Cloud { points: vec![Point::zeros()], weights: vec![1.0] };
-/// let two = Cloud { points: vec![Point::x(), Point::y() * 3.0], weights: vec![1.0, 1.0] };
-/// let plan = solve(&one, &two, Totals::Normalize, &Monitor::default()).unwrap();
-/// assert_eq!(plan.distance, 2.0);
-/// ```
-pub fn solve(from: &Cloud, to: &Cloud, totals: Totals, monitor: &Monitor) -> Result<Plan> {
-    limits::TRANSPORT_POINTS.check(from.points.len().max(to.points.len()) as f64)?;
-    let total = |cloud: &Cloud| cloud.weights.iter().sum::<f64>();
-    // Only the supplying side can hold the spare point that fills what is left over.
-    let swapped = totals == Totals::Partial && total(from) > total(to);
-    let (from, to) = if swapped { (to, from) } else { (from, to) };
-    let masses = Masses::new(&from.weights, &to.weights, totals)?;
-
-    let (centre, radius) = enclosing_ball(from, to, &masses);
-    let drift = Drift::between(from, to);
-    let scaled =
-        |cloud: &Cloud| cloud.points.iter().map(|p| drift.turn * ((p - centre) / radius)).collect();
-    let (sources, targets) = rayon::join(
-        || Side::new(scaled(from), &masses.supply, drift.weight_of_x),
-        || Side::new(scaled(to), &masses.demand, drift.weight_of_x),
-    );
-
-    let level = |depth: u32| Level::new(&sources, &targets, masses.spare, depth);
-    let mut solution = Solution::coarsest(level(0));
-    for depth in levels::depths(sources.count().max(targets.count())) {
-        solution = solution.refined(level(depth), monitor)?;
-    }
-
-    let (mut work, mut moved, mut moves) = (0.0, 0.0, Vec::new());
-    for flow in solution.flows.iter().filter(|flow| flow.source < sources.count()) {
-        let (source, target) = (sources.original[flow.source], targets.original[flow.target]);
-        let Some(mass) = masses.weight(flow.amount, source, target) else { continue };
-        work += mass * (from.points[source] - to.points[target]).norm();
-        moved += mass;
-        let (from, to) = if swapped { (target, source) } else { (source, target) };
-        moves.push(Move { from, to, mass });
-    }
-    moves.sort_unstable_by_key(|step| (step.from, step.to));
-    Ok(Plan { distance: work / moved, moves })
-}
-
-/// A ball around every point that has mass, so that one tolerance serves at any scale.
-fn enclosing_ball(from: &Cloud, to: &Cloud, masses: &Masses) -> (Point, f64) {
-    let all = from.points.iter().zip(&masses.supply).chain(to.points.iter().zip(&masses.demand));
-    let mut low = Point::repeat(f64::INFINITY);
-    let mut high = -low;
-    for (point, _) in all.filter(|(_, &mass)| mass > 0) {
-        (low, high) = (low.inf(point), high.sup(point));
-    }
-    let radius = (high - low).norm() / 2.0;
-    ((low + high) / 2.0, if radius > 0.0 { radius } else { 1.0 })
-}
+pub use problem::{Cloud, Move, Plan, Totals};
+pub use solve::solve;

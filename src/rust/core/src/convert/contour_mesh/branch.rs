@@ -1,4 +1,4 @@
-//! One ring divided among several partners, each getting the stretch that is nearest to it.
+//! The branching problem: one ring divided among several partners, each getting its nearest stretch.
 //!
 //! The stretches are closed by seams, which arch towards the partners like the fork of a tree.
 
@@ -23,16 +23,18 @@ pub(super) fn divide(ring: &[Point], partners: &[Vec<Point>]) -> Option<Vec<Vec<
         let squares = to.iter().map(|&side| nearest_on(side, [point.x, point.y]).1);
         squares.fold(f64::INFINITY, smaller)
     };
-    // Each side votes with its length, and the best run of votes is the partner's stretch.
+    // Each side votes with its length, and the run with the largest sum (Kadane's algorithm) is
+    // the first partner's stretch.
     let vote = |(a, b): (Point, Point)| {
         let middle = (a + b) / 2.0;
-        let own = distance(&outlines[0], &middle);
-        (b - a).norm()
-            * if outlines[1..].iter().all(|other| own <= distance(other, &middle)) {
-                1.0
-            } else {
-                -1.0
-            }
+        let to_first = distance(&outlines[0], &middle);
+        let is_nearest = outlines[1..].iter().all(|other| to_first <= distance(other, &middle));
+        let length = (b - a).norm();
+        if is_nearest {
+            length
+        } else {
+            -length
+        }
     };
     let votes: Vec<f64> = sides(ring).map(vote).collect();
     let (mut best, mut start, mut sum) = ((0.0, 0, 0), 0, 0.0);
@@ -58,11 +60,11 @@ pub(super) fn divide(ring: &[Point], partners: &[Vec<Point>]) -> Option<Vec<Vec<
         let point = at(end).lerp(&at(start), share);
         point + Point::z() * (partner[0].z - point.z) * (PI * share).sin() / 2.0
     });
-    let own: Vec<Point> = (start..=end).map(at).chain(seam.clone()).collect();
+    let first_piece: Vec<Point> = (start..=end).map(at).chain(seam.clone()).collect();
     let rest: Vec<Point> = (end..=start + count).map(at).chain(seam.rev()).collect();
     let flat = |ring: &[Point]| area(sides(ring).map(|(a, b)| (a.xy().into(), b.xy().into())));
-    if [&own, &rest].iter().any(|piece| flat(piece) / flat(ring) < 1e-3) {
+    if [&first_piece, &rest].iter().any(|piece| flat(piece) / flat(ring) < 1e-3) {
         return None;
     }
-    Some([vec![own], divide(&rest, others)?].concat())
+    Some([vec![first_piece], divide(&rest, others)?].concat())
 }

@@ -13,6 +13,7 @@ use crate::{lerp, Monitor, Result};
 /// In mm. Only a coincidence needs the later ones.
 const LEANS: [Point2; 3] = [[2.03e-3, 1.27e-3], [-1.61e-3, 2.39e-3], [-2.77e-3, -1.09e-3]];
 
+/// The triangles that join a lower figure to an upper one.
 pub(super) fn bridge(
     figures: &[Vec<Vec<Point2>>; 2],
     heights: [f64; 2],

@@ -1,4 +1,4 @@
-//! The surface between two planes.
+//! The correspondence problem: which rings of two planes are joined, and by what surface.
 //!
 //! Parts correspond where their regions really overlap, and holes only with holes. What corresponds
 //! is tiled, and what does not is capped half-way. A tiling that fans, twists or crosses anything
@@ -21,7 +21,7 @@ const NO_OVERLAP: f64 = 1e-9;
 struct Group {
     members: [Vec<usize>; 2],
     /// Their Dice coefficient, seen from above.
-    likeness: f64,
+    dice: f64,
 }
 
 fn groups(regions: [Vec<Region>; 2], monitor: &Monitor) -> Result<Vec<Group>> {
@@ -49,8 +49,8 @@ fn groups(regions: [Vec<Region>; 2], monitor: &Monitor) -> Result<Vec<Group>> {
         let members: [Vec<usize>; 2] =
             [below.to_vec(), above.iter().map(|member| member - lower).collect()];
         let area = |side: usize| members[side].iter().map(|&m| regions[side][m].area).sum::<f64>();
-        let likeness = 2.0 * below.iter().map(|&m| shared[m]).sum::<f64>() / (area(0) + area(1));
-        Group { members, likeness }
+        let dice = 2.0 * below.iter().map(|&m| shared[m]).sum::<f64>() / (area(0) + area(1));
+        Group { members, dice }
     };
     Ok(order.chunk_by(|&a, &b| labels[a] == labels[b]).map(group).collect())
 }
@@ -59,6 +59,7 @@ fn filled(ring: &[Point2], density: f64) -> Region {
     Region::from_segments(sides(ring).map(|(from, to)| (from, to, density)))
 }
 
+/// The triangles between a lower and an upper plane.
 pub(super) fn join(
     planes: [&[Part]; 2],
     heights: [f64; 2],
@@ -70,14 +71,14 @@ pub(super) fn join(
     };
     let mut tiled = Vec::new();
     for group in &groups {
-        let mut found = None;
+        let mut band = None;
         // Rings that are much alike are best tiled as they lie, and others once they are aligned.
-        for aligned in [group.likeness < 0.85, group.likeness >= 0.85] {
-            if found.is_none() {
-                found = tile_group(parts(group), heights, aligned, monitor)?;
+        for aligned in [group.dice < 0.85, group.dice >= 0.85] {
+            if band.is_none() {
+                band = tile_group(parts(group), heights, aligned, monitor)?;
             }
         }
-        tiled.push(found);
+        tiled.push(band);
     }
 
     loop {
@@ -88,19 +89,19 @@ pub(super) fn join(
         };
         let mut triangles = bridge(&[rings(0), rings(1)], heights, monitor)?;
         let mut owners = vec![None; triangles.len()];
-        for (index, own) in tiled.iter().enumerate() {
-            triangles.extend(own.iter().flatten());
+        for (index, band) in tiled.iter().enumerate() {
+            triangles.extend(band.iter().flatten());
             owners.resize(triangles.len(), Some(index));
         }
         // Each group has been checked on its own, so only two or more can cross here.
         let crossings =
             if groups.len() > 1 { crossing_triangles(&triangles, monitor)? } else { Vec::new() };
-        let guilty: Vec<usize> =
+        let crossing_groups: Vec<usize> =
             crossings.iter().flat_map(|&(a, b)| [owners[a], owners[b]]).flatten().collect();
-        if guilty.is_empty() {
+        if crossing_groups.is_empty() {
             return Ok(triangles);
         }
-        guilty.into_iter().for_each(|group| tiled[group] = None);
+        crossing_groups.into_iter().for_each(|group| tiled[group] = None);
     }
 }
 

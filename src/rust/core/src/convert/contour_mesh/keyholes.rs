@@ -10,6 +10,7 @@ use crate::{Monitor, Point, Result};
 /// The widest channel, in mm.
 const WIDTH: f64 = 0.1;
 
+/// The loops of a ring, without the channels between them.
 pub(super) fn split(ring: &[Point2], monitor: &Monitor) -> Result<Vec<Vec<Point2>>> {
     let (mut waiting, mut done) = (vec![ring.to_vec()], Vec::new());
     while let Some(ring) = waiting.pop() {

@@ -20,10 +20,12 @@ pub struct Part {
 }
 
 impl Part {
+    /// The sides of all its rings.
     pub fn outline(&self) -> impl Iterator<Item = Segment> + '_ {
         self.rings.iter().flat_map(|ring| sides(ring))
     }
 
+    /// The sides of several parts.
     pub fn outlines(parts: &[Self]) -> Vec<Segment> {
         // `collect` would compile to a harmless look at unset bytes, which valgrind reports.
         let mut all = Vec::new();
@@ -31,11 +33,13 @@ impl Part {
         all
     }
 
+    /// Its inside, with a density of 1.
     pub fn region(&self) -> Region {
         Region::from_segments(self.outline().map(|(from, to)| (from, to, 1.0)))
     }
 }
 
+/// The connected pieces of the rings' even-odd fill, with keyholes split.
 pub fn parts_of(rings: &[Vec<Point2>], monitor: &Monitor) -> Result<Vec<Part>> {
     let split = rings.iter().map(|ring| keyholes::split(ring, monitor));
     let rings = split.collect::<Result<Vec<_>>>()?.concat();
@@ -121,6 +125,7 @@ fn part_touching(parts: &mut [Part], distance: f64) {
     }
 }
 
+/// How two segments meet.
 pub(super) enum Meeting {
     /// At these shares of the way along the two.
     Across([f64; 2]),
@@ -133,14 +138,14 @@ pub(super) fn meetings(
     monitor: &Monitor,
 ) -> Result<Vec<([usize; 2], Meeting)>> {
     let lifted = |&(a, b): &Segment| {
-        let own = Bounds::around([a, b].map(|[x, y]| Point::new(x, y, 0.0)));
-        Bounds { high: own.high.add_scalar(GRAZE), ..own }
+        let bounds = Bounds::around([a, b].map(|[x, y]| Point::new(x, y, 0.0)));
+        Bounds { high: bounds.high.add_scalar(GRAZE), ..bounds }
     };
     let turn = |(a, b): Segment, c: Point2| {
         let [a, b, c] = [a, b, c].map(|[x, y]| robust::Coord { x, y });
         robust::orient2d(a, b, c)
     };
-    let mut found = Vec::new();
+    let mut meetings = Vec::new();
     overlapping(&segments.iter().map(lifted).collect::<Vec<_>>(), monitor, |first, second| {
         let (a, b) = (segments[first], segments[second]);
         let ends = [(a, b.0, a.1), (a, b.1, a.0), (b, a.0, b.1), (b, a.1, b.0)];
@@ -148,15 +153,15 @@ pub(super) fn meetings(
             .iter()
             .any(|&(side, end, joint)| end != joint && nearest_on(side, end).1 < GRAZE * GRAZE)
         {
-            return found.push(([first, second], Meeting::Touching));
+            return meetings.push(([first, second], Meeting::Touching));
         }
         let turns = [[turn(b, a.0), turn(b, a.1)], [turn(a, b.0), turn(a, b.1)]];
         if turns.iter().all(|[start, end]| start * end < 0.0) {
-            found.push((
+            meetings.push((
                 [first, second],
                 Meeting::Across(turns.map(|[start, end]| start / (start - end))),
             ));
         }
     })?;
-    Ok(found)
+    Ok(meetings)
 }

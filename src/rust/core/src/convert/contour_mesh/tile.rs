@@ -1,5 +1,5 @@
-//! The band between two rings whose spanning edges are shortest in total (Fuchs, Kedem and
-//! Uselton 1977).
+//! The tiling problem: the band between two rings whose spanning edges are shortest in total, by
+//! dynamic programming (Fuchs, Kedem and Uselton 1977).
 //!
 //! Where one ring is much smaller or lies to one side, the shortest band fans onto a few points.
 //! Such rings are first given the same centre and spread, and the band is found between those.

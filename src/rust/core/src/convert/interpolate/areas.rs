@@ -60,7 +60,8 @@ impl<'a> AreaCurve<'a> {
         for end in [End::Lower, End::Upper] {
             let planes = curve.planes_from(end, 4);
             let Some(tip) = Tip::fit(&planes) else { continue };
-            let chord = |k: usize| (planes[k + 1].1 - planes[k].1) / (planes[k + 1].0 - planes[k].0);
+            let chord =
+                |k: usize| (planes[k + 1].1 - planes[k].1) / (planes[k + 1].0 - planes[k].0);
             let inward_slope = limited(chord(0) * (tip.power + tip.decay), chord(1));
             match end {
                 End::Lower => curve.slopes[1] = inward_slope,

@@ -1,4 +1,4 @@
-//! Signed distances between the drawn slices, which may be unevenly spaced.
+//! Signed distance fields interpolated between the drawn slices, which may be unevenly spaced.
 
 use super::canvas::{Canvas, Levels};
 use super::hermite::{cubic, monotone_slope};
@@ -7,6 +7,7 @@ use crate::plane::Segment;
 use crate::{limits, Monitor, Result};
 use rayon::prelude::*;
 
+/// How the distance at each node changes from slice to slice.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Method {
     Linear,
@@ -16,11 +17,12 @@ pub enum Method {
     Monotone,
 }
 
+/// The signed distance fields of some slices, as a function of height.
 pub struct Blend {
     heights: Axis,
     levels: Vec<Levels>,
     /// The spline's second derivatives; none for the other methods.
-    bends: Vec<Levels>,
+    second_derivatives: Vec<Levels>,
     /// The monotone cubic's first derivatives; none for the other methods.
     slopes: Vec<Levels>,
 }
@@ -37,34 +39,40 @@ impl Blend {
         limits::VOXELS.check(4.0 * canvas.size() as f64 * heights.len() as f64)?;
         let measure = |outline: &Vec<Segment>| monitor.check().map(|()| canvas.distances(outline));
         let levels: Vec<Levels> = outlines.par_iter().map(measure).collect::<Result<_>>()?;
-        let bends = if method == Method::Spline { bends(heights, &levels) } else { Vec::new() };
+        let second_derivatives = if method == Method::Spline {
+            second_derivatives(heights, &levels)
+        } else {
+            Vec::new()
+        };
         let slopes = if method == Method::Monotone { slopes(heights, &levels) } else { Vec::new() };
-        Ok(Self { heights: Axis::new(heights.to_vec())?, levels, bends, slopes })
+        Ok(Self { heights: Axis::new(heights.to_vec())?, levels, second_derivatives, slopes })
     }
 
+    /// The field at a height. Beyond the end slices it is theirs.
     pub fn at(&self, height: f64) -> Levels {
         let (below, above, share) = self.heights.locate(height);
         if !self.slopes.is_empty() {
             let rise = self.heights.nodes()[above] - self.heights.nodes()[below];
             let ends = self.levels[below].iter().zip(&self.levels[above]);
             let slopes = self.slopes[below].iter().zip(&self.slopes[above]);
-            let level = |((&first, &last), (&first_slope, &last_slope)): ((&f32, &f32), (&f32, &f32))| {
-                let slopes = [first_slope, last_slope].map(|slope| f64::from(slope) * rise);
-                cubic([first, last].map(f64::from), slopes, share) as f32
-            };
+            let level =
+                |((&first, &last), (&first_slope, &last_slope)): ((&f32, &f32), (&f32, &f32))| {
+                    let slopes = [first_slope, last_slope].map(|slope| f64::from(slope) * rise);
+                    cubic([first, last].map(f64::from), slopes, share) as f32
+                };
             return ends.zip(slopes).map(level).collect();
         }
         let (early, late) = (1.0 - share as f32, share as f32);
         let pairs = self.levels[below].iter().zip(&self.levels[above]);
         let mut levels: Levels = pairs.map(|(a, b)| early * a + late * b).collect();
-        if !self.bends.is_empty() {
+        if !self.second_derivatives.is_empty() {
             let scale =
                 (self.heights.nodes()[above] - self.heights.nodes()[below]).powi(2) as f32 / 6.0;
             for (slice, share) in [(below, early), (above, late)] {
                 let weight = scale * (share * share * share - share);
                 levels
                     .iter_mut()
-                    .zip(&self.bends[slice])
+                    .zip(&self.second_derivatives[slice])
                     .for_each(|(level, bend)| *level += weight * bend);
             }
         }
@@ -74,16 +82,17 @@ impl Blend {
 
 fn slopes(heights: &[f64], levels: &[Levels]) -> Vec<Levels> {
     let on_slice = |slice: usize| {
-        let at_node = |node: usize| monotone_slope(heights, |k| levels[k][node].into(), slice) as f32;
+        let at_node =
+            |node: usize| monotone_slope(heights, |k| levels[k][node].into(), slice) as f32;
         (0..levels[slice].len()).map(at_node).collect()
     };
     (0..levels.len()).into_par_iter().map(on_slice).collect()
 }
 
-/// The tridiagonal system is the same at every node, so all are solved at once.
-fn bends(heights: &[f64], levels: &[Levels]) -> Vec<Levels> {
+/// The spline's tridiagonal system is the same at every node, so Thomas's algorithm solves all at once.
+fn second_derivatives(heights: &[f64], levels: &[Levels]) -> Vec<Levels> {
     let (count, size) = (heights.len(), levels[0].len());
-    let (mut bends, mut upper) = (vec![vec![0.0; size]; count], vec![0.0; count]);
+    let (mut second_derivatives, mut upper) = (vec![vec![0.0; size]; count], vec![0.0; count]);
     for k in 1..count.saturating_sub(1) {
         let (before, after) =
             ((heights[k] - heights[k - 1]) as f32, (heights[k + 1] - heights[k]) as f32);
@@ -91,13 +100,14 @@ fn bends(heights: &[f64], levels: &[Levels]) -> Vec<Levels> {
         upper[k] = after / pivot;
         let solved = (0..size).map(|node| {
             let [a, b, c] = [k - 1, k, k + 1].map(|slice| levels[slice][node]);
-            (6.0 * ((c - b) / after - (b - a) / before) - before * bends[k - 1][node]) / pivot
+            (6.0 * ((c - b) / after - (b - a) / before) - before * second_derivatives[k - 1][node])
+                / pivot
         });
-        bends[k] = solved.collect();
+        second_derivatives[k] = solved.collect();
     }
     for k in (1..count.saturating_sub(1)).rev() {
-        let (done, later) = bends.split_at_mut(k + 1);
+        let (done, later) = second_derivatives.split_at_mut(k + 1);
         done[k].iter_mut().zip(&later[0]).for_each(|(bend, next)| *bend -= upper[k] * next);
     }
-    bends
+    second_derivatives
 }

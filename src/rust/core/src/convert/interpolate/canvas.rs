@@ -1,4 +1,5 @@
-//! Signed distances on a lattice, and their level lines.
+//! Signed distance fields on a lattice, by propagation of the nearest segment, and their level
+//! lines, by marching squares.
 
 use crate::axis::{parts, Axis};
 use crate::plane::{area, length, nearest_on, Point2, Region, Segment};
@@ -8,6 +9,7 @@ use crate::{lerp, Point};
 /// Values at a canvas's nodes, x fastest. Negative is inside.
 pub type Levels = Vec<f32>;
 
+/// A lattice of nodes in a plane.
 pub struct Canvas {
     pub xs: Axis,
     pub ys: Axis,
@@ -30,6 +32,7 @@ impl Canvas {
         Self { xs: axis(0), ys: axis(1) }
     }
 
+    /// The number of nodes.
     pub fn size(&self) -> usize {
         self.xs.count() * self.ys.count()
     }
@@ -75,7 +78,7 @@ impl Canvas {
             (1..width).rev().for_each(|i| inherit(i - 1, j * width + i));
         }
 
-        let mut levels: Levels = nearest.iter().map(|found| found.0.sqrt() as f32).collect();
+        let mut levels: Levels = nearest.iter().map(|node| node.0.sqrt() as f32).collect();
         region_of(outline).scan(ys, |j, from, to, _| {
             let past = |limit: f64| j * width + xs.partition_point(|&x| x < limit);
             levels[past(from)..past(to)].iter_mut().for_each(|level| *level = -level.abs());
@@ -104,7 +107,7 @@ impl Canvas {
         for j in 0..ys.len() - 1 {
             inside.swap(0, 1);
             let row = levels[(j + 1) * width..][..width - 1].iter().zip(&mut inside[1]).skip(1);
-            row.for_each(|(&own, flag)| *flag = u8::from(own < level && j + 2 < ys.len()));
+            row.for_each(|(&value, flag)| *flag = u8::from(value < level && j + 2 < ys.len()));
             let squares = inside[0].windows(2).zip(inside[1].windows(2)).enumerate();
             for (i, (front, back)) in
                 squares.filter(|(_, (a, b))| (a[0] + a[1] + b[0] + b[1]) % 4 != 0)
@@ -125,6 +128,7 @@ impl Canvas {
     }
 }
 
+/// The region on the left of an outline.
 pub fn region_of(outline: &[Segment]) -> Region {
     Region::from_segments(outline.iter().map(|&(from, to)| (from, to, 1.0)))
 }

@@ -39,7 +39,8 @@ pub(super) fn lesions(
     let links: Vec<Vec<(usize, usize)>> =
         (0..planes.len()).into_par_iter().map(links_above).collect::<Result<_>>()?;
 
-    let mut is_taken: Vec<Vec<bool>> = planes.iter().map(|parts| vec![false; parts.len()]).collect();
+    let mut is_taken: Vec<Vec<bool>> =
+        planes.iter().map(|parts| vec![false; parts.len()]).collect();
     let mut lesions = Vec::new();
     for (first_plane, parts) in planes.iter().enumerate() {
         for first_part in 0..parts.len() {

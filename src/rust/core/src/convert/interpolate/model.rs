@@ -102,7 +102,8 @@ impl Stack<'_> {
             if cap.is_prism() {
                 layers.push(prism(plane, start, stop));
             } else {
-                sections.extend(divided([start, stop], per_step / 2, |from, to| cap.mean(from, to)));
+                sections
+                    .extend(divided([start, stop], per_step / 2, |from, to| cap.mean(from, to)));
             }
         }
 

@@ -3,7 +3,7 @@
 //! As in a font rasteriser, each piece of the boundary records how the share changes along x, and
 //! a running sum gives the shares. Only voxels on the boundary are visited.
 
-use super::changes::Changes;
+use super::accumulation_buffer::AccumulationBuffer;
 use super::triangles::{record_slice, Corner};
 use crate::axis::Axis;
 use crate::solid::{Layers, Surface};
@@ -11,21 +11,21 @@ use crate::{Monitor, Point, Result};
 use rayon::prelude::*;
 
 /// A window of voxels to be written, x fastest.
-pub struct Shares<'a> {
+pub struct PartialVolumes<'a> {
     pub(super) faces: [Axis; 3],
     pub(super) values: &'a mut [u8],
 }
 
-impl Shares<'_> {
+impl PartialVolumes<'_> {
     fn by_slice(
         self,
         monitor: &Monitor,
-        record: impl Fn(&[Axis; 3], usize, &mut Changes) + Sync,
+        record: impl Fn(&[Axis; 3], usize, &mut AccumulationBuffer) + Sync,
     ) -> Result<()> {
         let (width, height) = (self.faces[0].count() - 1, self.faces[1].count() - 1);
         let slices = self.values.par_chunks_mut(width * height).enumerate().with_min_len(4);
         slices.try_for_each_init(
-            || Changes::new(width, height),
+            || AccumulationBuffer::new(width, height),
             |changes, (k, slice)| {
                 record(&self.faces, k, changes);
                 changes.drain(slice);

@@ -1,12 +1,13 @@
-//! A solid onto a grid.
+//! Voxelisation: a solid as a fractional labelmap (Sunderland et al. 2017) or a binary one.
 
-use super::partial_volume::Shares;
+use super::partial_volume::PartialVolumes;
 use crate::solid::{Labelmap, Solid, Surface, FULL};
 use crate::space::{Bounds, VoxelGrid};
 use crate::{limits, pages, Error, Kind, Monitor, Point, Result, Warning};
 use nalgebra::Matrix3;
 use rayon::prelude::*;
 
+/// The grid that a labelmap is made on.
 pub enum Target {
     /// Voxel centres at the multiples of this spacing, around the solid.
     Spacing(Point),
@@ -67,7 +68,7 @@ pub fn rasterise(
     map.values = vec![0; voxels];
     pages::prefer_huge(&mut map.values);
     if voxels > 0 {
-        let shares = Shares { faces: map.faces(), values: &mut map.values };
+        let shares = PartialVolumes { faces: map.faces(), values: &mut map.values };
         match (fractional, Surface::of(solid)) {
             (false, _) => write_centres(solid, shares, monitor)?,
             (true, Some(surface)) => shares.of_surface(surface, monitor)?,
@@ -91,7 +92,7 @@ pub fn rasterise(
 
 fn write_centres(
     solid: &dyn Solid,
-    Shares { faces, values }: Shares,
+    PartialVolumes { faces, values }: PartialVolumes,
     monitor: &Monitor,
 ) -> Result<()> {
     // The nudge settles a centre that lies on the surface the same way whatever the rounding.

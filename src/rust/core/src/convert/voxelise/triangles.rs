@@ -3,9 +3,9 @@
 //! A piece of surface shades every voxel to its right, and those it passes by what lies right of
 //! it. A triangle is cut to the slice as quadrilaterals. In each row, one of those is four signed
 //! trapezia, each between a side and the diagonal that spans all its rows. So every piece has the
-//! same form, and its four sides run as vector code.
+//! same form, and its four sides run as SIMD.
 
-use super::changes::Changes;
+use super::accumulation_buffer::AccumulationBuffer;
 use crate::simd::Lanes;
 use crate::{larger, smaller};
 use multiversion::multiversion;
@@ -26,7 +26,7 @@ pub(super) fn record_slice(
     vertices: &[Corner],
     (triangles, chosen): (&[[u32; 3]], &[u32]),
     [rows, slice]: [usize; 2],
-    changes: &mut Changes,
+    changes: &mut AccumulationBuffer,
 ) {
     let (mut cuts, mut quads) = (Vec::new(), Vec::new());
     let (mut pieces, mut faces) = (Vec::new(), Vec::new());
@@ -109,8 +109,8 @@ impl Quad {
     #[inline(always)]
     fn new(corners: [Sides; 3], sign: f64, rows: f64) -> Self {
         let next = |Lanes([a, b, c, d]): Sides| Lanes([b, c, d, a]);
-        let ([x, y, z], ys) = (corners, corners[1].apart());
-        let per_y = Sides::all(1.0) / (next(y) - y + Sides::all(TINY));
+        let ([x, y, z], ys) = (corners, corners[1].into_array());
+        let per_y = Sides::splat(1.0) / (next(y) - y + Sides::splat(TINY));
         // The lower of each two corners; its partner is the higher.
         let (a, b) = (usize::from(ys[1] < ys[0]), 2 + usize::from(ys[3] < ys[2]));
         let corner = |index: usize| [x.0[index], ys[index], z.0[index]];
@@ -131,21 +131,21 @@ impl Quad {
 
     #[inline(always)]
     fn piece(&self, row: i32, width: f64) -> Piece {
-        let (all, [x, y, z]) = (Sides::all, self.corners);
-        let (near, far) = (all(f64::from(row)), all(f64::from(row + 1)));
+        let (splat, [x, y, z]) = (Sides::splat, self.corners);
+        let (near, far) = (splat(f64::from(row)), splat(f64::from(row + 1)));
         let (from, to) = (y.max(near).min(far), self.ends.max(near).min(far));
-        let half = (to - from) * all(0.5 * self.sign);
+        let half = (to - from) * splat(0.5 * self.sign);
         let section = |at: Sides| {
-            let (along, past) = (at - y, at - all(self.front[1]));
-            let inner = all(self.front[0]) + past * all(self.diagonal[0]);
-            let base = all(self.front[2]) + past * all(self.diagonal[1]);
+            let (along, past) = (at - y, at - splat(self.front[1]));
+            let inner = splat(self.front[0]) + past * splat(self.diagonal[0]);
+            let base = splat(self.front[2]) + past * splat(self.diagonal[1]);
             // A side that misses the row must not widen the piece.
-            let outer = all(0.0).if_below(half * half, x + along * self.slopes[0], inner);
+            let outer = splat(0.0).select_below(half * half, x + along * self.slopes[0], inner);
             (inner, outer, half * (z + along * self.slopes[1] - base))
         };
         let ((p, q, first_area), (r, s, second_area)) = (section(from), section(to));
         let (a, b) = (Tents::new(first_area, p, q, s), Tents::new(second_area, p, r, s));
-        let in_window = |x: Sides| x.max(all(-1.0)).min(all(width));
+        let in_window = |x: Sides| x.max(splat(-1.0)).min(splat(width));
         Piece {
             row: row as usize,
             left: in_window(a.left.min(b.left)),
@@ -179,7 +179,7 @@ impl Piece {
     }
 
     #[inline(always)]
-    fn record(&self, faces: Range<i32>, changes: &mut Changes) {
+    fn record(&self, faces: Range<i32>, changes: &mut AccumulationBuffer) {
         let ([a, b], past, shade) = (&self.tents, faces.end, sum(self.shade.0));
         let (mut before, mut level) = (0.0, 0.0);
         let mut reach = |face: i32, left_of: f64| {
@@ -190,8 +190,8 @@ impl Piece {
             before = left_of;
         };
         for face in faces {
-            let at = Sides::all(f64::from(face));
-            reach(face, sum((a.left_of(at) + b.left_of(at)).apart()));
+            let at = Sides::splat(f64::from(face));
+            reach(face, sum((a.left_of(at) + b.left_of(at)).into_array()));
         }
         reach(past, f64::from(past) * shade - sum(self.moment.0));
         changes.add(self.row, changes.width.min(past as usize), shade - level);
@@ -211,17 +211,17 @@ impl Tents {
     #[inline(always)]
     fn new(area: Sides, a: Sides, b: Sides, c: Sides) -> Self {
         let (low, high) = (a.min(b), a.max(b));
-        let mean = (a + b + c) * Sides::all(1.0 / 3.0);
+        let mean = (a + b + c) * Sides::splat(1.0 / 3.0);
         Self { area, left: low.min(c), middle: low.max(high.min(c)), right: high.max(c), mean }
     }
 
     /// The integral of `face - x` where that is positive, which is a cubic.
     #[inline(always)]
     fn left_of(&self, face: Sides) -> Sides {
-        let (&Self { area, left, middle, right, mean }, all) = (self, Sides::all);
-        let reach = face.if_below(middle, face - left, right - face).max(all(0.0));
-        let side = face.if_below(middle, middle - left, right - middle);
-        let line = face.if_below(middle, all(0.0), face - mean);
-        area * (line + reach * reach * reach / (all(3.0) * (right - left) * side + all(TINY)))
+        let (&Self { area, left, middle, right, mean }, splat) = (self, Sides::splat);
+        let reach = face.select_below(middle, face - left, right - face).max(splat(0.0));
+        let side = face.select_below(middle, middle - left, right - middle);
+        let line = face.select_below(middle, splat(0.0), face - mean);
+        area * (line + reach * reach * reach / (splat(3.0) * (right - left) * side + splat(TINY)))
     }
 }

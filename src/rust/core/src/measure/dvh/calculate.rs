@@ -13,6 +13,7 @@ const CELLS: f64 = 20_000.0;
 /// A dose cell is cut into no more than this along an axis, unless the user asks.
 const MOST_PARTS: f64 = 16.0;
 
+/// Where the dose is taken.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sampling {
     /// Over the solid itself.
@@ -21,6 +22,7 @@ pub enum Sampling {
     Binary,
 }
 
+/// How a DVH is calculated.
 pub struct DvhOptions {
     pub sampling: Sampling,
     /// The width of a bin, in the dose's units.
@@ -41,6 +43,7 @@ impl DvhOptions {
     }
 }
 
+/// A differential DVH with its statistics. Volumes are in mm³.
 #[derive(Debug)]
 pub struct Dvh {
     pub volume: f64,
@@ -66,6 +69,7 @@ impl Dvh {
         (edge(place), edge(place + 1.0))
     }
 
+    /// The dose that half of the volume exceeds, linear within its bin.
     pub fn median(&self, bin: f64) -> f64 {
         let mut left = self.volume / 2.0;
         for (index, &volume) in self.bins.iter().enumerate() {
@@ -78,6 +82,7 @@ impl Dvh {
         f64::NAN
     }
 
+    /// The middle of the fullest bin.
     pub fn mode(&self, bin: f64) -> f64 {
         let fullest = self.bins.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1));
         let span = fullest.map(|(index, _)| self.span(index, bin));
@@ -85,6 +90,7 @@ impl Dvh {
     }
 }
 
+/// The DVH of a solid. What lies outside the dose grid counts as a dose of 0.
 pub fn dvh(
     solid: &dyn Solid,
     dose: &BoundedField,
@@ -95,15 +101,15 @@ pub fn dvh(
     let histogram = match options.sampling {
         _ if layers.is_empty() => None,
         Sampling::Fractional => {
- let range = extremes(solid, &layers, dose, monitor)?;
- Some(fractional(&layers, &dose.field, range, options, monitor)?)
-}
+            let range = extremes(solid, &layers, dose, monitor)?;
+            Some(fractional(&layers, &dose.field, range, options, monitor)?)
+        }
         Sampling::Binary => binary(&layers, &dose.field, options.bin, monitor)?,
     };
     let outside = solid.volume() * (1.0 - share);
     let volume = match options.sampling {
         Sampling::Fractional => solid.volume(),
-        Sampling::Binary => outside + histogram.as_ref().map_or(0.0, |(found, _)| found.volume()),
+        Sampling::Binary => outside + histogram.as_ref().map_or(0.0, |(filled, _)| filled.volume()),
     };
     let mut warnings: Vec<Warning> = coverage_warning(share).into_iter().collect();
     if volume <= 0.0 {

@@ -49,8 +49,8 @@ impl FaceSearch<'_> {
             return Ok(());
         }
         self.monitor.check()?;
-        let crossed =
-            [0, 1, 2].map(|k| self.walls[k].between(bounds.low[k] + SLIVER, bounds.high[k] - SLIVER));
+        let crossed = [0, 1, 2]
+            .map(|k| self.walls[k].between(bounds.low[k] + SLIVER, bounds.high[k] - SLIVER));
         let axis = (0..3).max_by_key(|&k| crossed[k].len()).unwrap_or(0);
         if !crossed[axis].is_empty() {
             let wall = self.walls[axis].nodes()[crossed[axis].start + crossed[axis].len() / 2];

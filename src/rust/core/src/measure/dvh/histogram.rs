@@ -1,4 +1,4 @@
-//! Volumes spread evenly over ranges of dose.
+//! A differential DVH as a difference array, of volumes spread evenly over ranges of dose.
 //!
 //! Only the changes from each bin to the next are stored, so a range of any width costs four
 //! additions.
@@ -25,6 +25,7 @@ impl Batch {
     }
 }
 
+/// The bins between the lowest and the highest dose, and the exact moments beside them.
 #[derive(Clone)]
 pub(super) struct Histogram {
     per_dose: f64,
@@ -65,7 +66,7 @@ impl Histogram {
             sums[2] += volume * (above * above + variance);
         }
         self.sums = sums;
-        // The roots and divisions run as vector code, leaving a density and two ends in place.
+        // The roots and divisions run as SIMD, leaving a density and two ends in place.
         for ((volume, mean), variance) in volumes.iter_mut().zip(&mut *means).zip(&mut *variances) {
             let centre = smaller(larger((*mean - lowest) * per_dose + bottom, bottom), top);
             // A range that overshoots the extremes is narrowed, which keeps its mean.
@@ -89,13 +90,15 @@ impl Histogram {
         [volumes, means, variances].into_iter().for_each(Vec::clear);
     }
 
+    /// The sum of two histograms with the same bins.
     pub fn merge(mut self, other: &Self) -> Self {
         let changes = self.changes.iter_mut().flatten().zip(other.changes.iter().flatten());
-        changes.for_each(|(own, other)| *own += other);
+        changes.for_each(|(change, other)| *change += other);
         (0..3).for_each(|power| self.sums[power] += other.sums[power]);
         self
     }
 
+    /// The total volume that has been added.
     pub fn volume(&self) -> f64 {
         self.sums[0]
     }

@@ -38,11 +38,13 @@ pub(super) fn layer_extremes(layers: &[Layer], field: &Field, monitor: &Monitor)
         // The rounds grow, since it is the first layers that raise the bar the most.
         for round in 0.. {
             let promising = unsearched.iter().rev().take(1 << round.min(5));
-            let count = promising.take_while(|(bound, _)| promise(bound) > promise(&so_far)).count();
+            let count =
+                promising.take_while(|(bound, _)| promise(bound) > promise(&so_far)).count();
             if count == 0 {
                 break;
             }
-            let look = |(_, layer)| monitor.check().map(|()| widened_by_layer(layer, field, so_far));
+            let look =
+                |(_, layer)| monitor.check().map(|()| widened_by_layer(layer, field, so_far));
             let ranges: Result<Vec<Range>> =
                 unsearched.par_drain(unsearched.len() - count..).map(look).collect();
             so_far = ranges?.into_iter().fold(so_far, join);

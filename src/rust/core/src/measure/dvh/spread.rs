@@ -27,6 +27,7 @@ pub(super) struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
+    /// `size` is the longest cell along each axis.
     pub fn new(field: &'a Field<'a>, bounds: &Bounds, size: [f64; 3]) -> Result<Self> {
         let faces =
             |k: usize| field.axes()[k].padded().refined(bounds.low[k], bounds.high[k], size[k]);
@@ -36,6 +37,7 @@ impl<'a> Cells<'a> {
         Ok(Self { field, xs, ys, height: size[2], columns })
     }
 
+    /// Adds a layer's volume to a histogram.
     pub fn spread(
         &self,
         layer: &Layer,

@@ -212,7 +212,9 @@ fn mean_along(plan: &Plan, from: &Cloud, to: &Cloud, field: &Field) -> f64 {
 
 /// The limit that the last three levels point to, for the distance times a `factor`.
 fn extrapolate(levels: &[Level], factor: impl Fn(&Level) -> f64) -> Distance {
-    let [.., coarse, middle, fine] = levels else { unreachable!("there are at least three levels") };
+    let [.., coarse, middle, fine] = levels else {
+        unreachable!("there are at least three levels")
+    };
     // Each level halves the error, so the limit lies one more step ahead.
     let limit = |a: &Level, b: &Level| {
         (2.0 * b.distance - a.distance).max(fine.floor) * (2.0 * factor(b) - factor(a)).max(0.0)

@@ -51,9 +51,9 @@ pub(super) fn gather(
     };
     let (xs, ys, zs) = (faces(0)?, faces(1)?, faces(2)?);
 
-    let storey = |index: usize| -> Result<Vec<Part>> {
+    let cubes_at_height = |index: usize| -> Result<Vec<Part>> {
         let (floor, ceiling) = (zs.nodes()[index * split], zs.nodes()[(index + 1) * split]);
-        let mut found: Vec<Part> = Vec::new();
+        let mut cubes: Vec<Part> = Vec::new();
         for layer in layers.meeting(floor, ceiling) {
             monitor.check()?;
             let heights = pieces(&zs, layer.low.max(floor), layer.high.min(ceiling), f64::INFINITY);
@@ -68,20 +68,22 @@ pub(super) fn gather(
                         let mass = moments.area * (high - low) * density;
                         (part.1, part.2) = (part.1 + mass, part.2 + centre * mass);
                     }
-                    add(&mut found, part);
+                    add(&mut cubes, part);
                 }
             });
         }
-        found.sort_by_key(|part| part.0);
+        cubes.sort_by_key(|part| part.0);
         let mut merged = Vec::new();
-        found.into_iter().for_each(|part| add(&mut merged, part));
+        cubes.into_iter().for_each(|part| add(&mut merged, part));
         Ok(merged)
     };
-    let storeys: Vec<Vec<Part>> =
-        (0..(zs.count() - 1) / split).into_par_iter().map(storey).collect::<Result<_>>()?;
-    let total: f64 = storeys.iter().flatten().map(|part| part.1).sum();
+    let by_height: Vec<Vec<Part>> = (0..(zs.count() - 1) / split)
+        .into_par_iter()
+        .map(cubes_at_height)
+        .collect::<Result<_>>()?;
+    let total: f64 = by_height.iter().flatten().map(|part| part.1).sum();
     // Slivers that rounding leaves in a neighbouring cube must not count as cells.
-    let kept = storeys.iter().flatten().filter(|part| part.1 > total * 1e-12);
+    let kept = by_height.iter().flatten().filter(|part| part.1 > total * 1e-12);
     let (points, weights) = kept.map(|&(_, mass, moment)| (moment / mass, mass / total)).unzip();
     Ok(Cloud { points, weights })
 }

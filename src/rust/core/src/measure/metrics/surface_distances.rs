@@ -2,7 +2,7 @@
 //! (Nikolov et al. 2021). All four come from one search between the two meshes.
 
 use super::comparison::{Comparison, Input, Measure, Metric};
-use crate::measure::surface_distance::{separation, Separation, Skin};
+use crate::measure::surface_distance::{surface_distances, IndexedMesh, SurfaceDistances};
 use crate::{Kind, Result, Warning};
 use rayon::prelude::*;
 
@@ -11,8 +11,11 @@ pub const METRIC: Metric =
 
 fn prepare<'a>(comparison: &'a Comparison, warnings: &mut Vec<Warning>) -> Result<Measure<'a>> {
     let Comparison { solids, volumes, surfaces, tolerance, monitor, .. } = comparison;
-    let trees: Vec<Option<Skin>> =
-        surfaces.par_iter().with_max_len(1).map(|surface| Skin::new(surface.mesh())).collect();
+    let trees: Vec<Option<IndexedMesh>> = surfaces
+        .par_iter()
+        .with_max_len(1)
+        .map(|surface| IndexedMesh::new(surface.mesh()))
+        .collect();
     for (index, tree) in trees.iter().enumerate() {
         if tree.is_none() && volumes[index] > 0.0 {
             let message = "no voxel is at least half inside it, so it has no surface to measure.";
@@ -21,10 +24,17 @@ fn prepare<'a>(comparison: &'a Comparison, warnings: &mut Vec<Warning>) -> Resul
     }
     Ok(Box::new(move |[reference, test], _| {
         let distances = match (&trees[reference], &trees[test]) {
-            (Some(reference), Some(test)) => separation(reference, test, *tolerance, monitor)?,
-            (None, None) => Separation::UNDEFINED,
-            _ => Separation { near: 0.0, ..Separation::UNDEFINED },
+            (Some(reference), Some(test)) => {
+                surface_distances(reference, test, *tolerance, monitor)?
+            }
+            (None, None) => SurfaceDistances::UNDEFINED,
+            _ => SurfaceDistances { surface_dice: 0.0, ..SurfaceDistances::UNDEFINED },
         };
-        Ok(vec![distances.largest, distances.percentile, distances.mean, distances.near])
+        Ok(vec![
+            distances.hausdorff,
+            distances.hausdorff_95,
+            distances.mean,
+            distances.surface_dice,
+        ])
     }))
 }

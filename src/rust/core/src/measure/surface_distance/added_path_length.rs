@@ -1,4 +1,5 @@
-//! Added path length: how much of one outline lies farther than a tolerance from another.
+//! Added path length (Vaassen et al. 2020): how much of one outline lies farther than a tolerance
+//! from another. Each segment is cut exactly by the capsules around its neighbours in an R-tree.
 
 use crate::plane::{nearest_on, Point2, Segment};
 use crate::{Monitor, Result};
@@ -9,10 +10,11 @@ use rstar::{Envelope, RTree, AABB};
 const RUN: usize = 16;
 
 fn envelope(segments: &[Segment], margin: f64) -> AABB<Point2> {
-    let own = AABB::from_points(segments.iter().flat_map(|(from, to)| [from, to]));
-    AABB::from_corners(own.lower().map(|at| at - margin), own.upper().map(|at| at + margin))
+    let bounds = AABB::from_points(segments.iter().flat_map(|(from, to)| [from, to]));
+    AABB::from_corners(bounds.lower().map(|at| at - margin), bounds.upper().map(|at| at + margin))
 }
 
+/// The length of `reference` that is farther than `tolerance` from `test`, in one plane.
 pub(crate) fn added_length(
     reference: &[Segment],
     test: &[Segment],
@@ -29,12 +31,13 @@ pub(crate) fn added_length(
         let around = envelope(run, 0.0);
         nearby.clear();
         for &other in tree.locate_in_envelope_intersecting(&around).flat_map(|run| run.data) {
-            let own = envelope(&[other], reach);
-            nearby.extend(own.intersects(&around).then_some((other, own)));
+            let bounds = envelope(&[other], reach);
+            nearby.extend(bounds.intersects(&around).then_some((other, bounds)));
         }
         for &(from, to) in run {
-            let (own, length) = (envelope(&[(from, to)], 0.0), distance(from, to));
-            let mut met = nearby.iter().filter(|other| other.1.intersects(&own)).map(|one| one.0);
+            let (bounds, length) = (envelope(&[(from, to)], 0.0), distance(from, to));
+            let mut met =
+                nearby.iter().filter(|other| other.1.intersects(&bounds)).map(|one| one.0);
             let holds = |other, end| nearest_on(other, end).1 <= reach * reach;
             if length == 0.0 || met.clone().any(|other| holds(other, from) && holds(other, to)) {
                 continue;

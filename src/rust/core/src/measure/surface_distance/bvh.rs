@@ -1,8 +1,8 @@
-//! The nearest point of a triangle surface.
+//! The nearest point of a triangle mesh, by an 8-wide bounding volume hierarchy (BVH).
 //!
-//! A tree with eight boxes a node and eight triangles a leaf is searched in single precision, as
-//! vector code. Only the triangle that wins is measured in double precision, so a near tie can
-//! leave a distance too long by about 1e-7 of the surface's size.
+//! The BVH is built by median splits, with eight boxes a node and eight triangles a leaf. It is
+//! searched nearest box first, with SIMD in single precision. Only the triangle that wins is measured
+//! in double precision, so a near tie can leave a distance too long by about 1e-7 of the mesh's size.
 
 use crate::simd::Lanes;
 use crate::solid::{Mesh, Triangle};
@@ -42,7 +42,8 @@ struct Leaf {
     per_side: [Eight; 2],
 }
 
-pub(super) struct FaceTree<'a> {
+/// A BVH over a mesh's triangles.
+pub(super) struct Bvh<'a> {
     mesh: &'a Mesh,
     centre: Point,
     nodes: Vec<Node>,
@@ -51,11 +52,11 @@ pub(super) struct FaceTree<'a> {
     order: Vec<u32>,
 }
 
-/// A face's place in a tree. A search is quickest from the place where a neighbour's ended.
+/// A face's slot in a BVH. A search is quickest from the slot where a neighbour's ended.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Place(u32);
+pub(super) struct Slot(u32);
 
-impl<'a> FaceTree<'a> {
+impl<'a> Bvh<'a> {
     /// `None` if the mesh has no faces.
     pub fn new(mesh: &'a Mesh) -> Option<Self> {
         if mesh.triangles.is_empty() {
@@ -65,7 +66,7 @@ impl<'a> FaceTree<'a> {
         let centre = (low + high) / 2.0;
         let middle = |[a, b, c]: Triangle| ((a + b + c) / 3.0 - centre).cast().into();
         let mut entries: Vec<Entry> = mesh.soup().map(middle).zip(0..).collect();
-        arrange(&mut entries);
+        median_split(&mut entries);
         let mut order: Vec<u32> = entries.iter().map(|entry| entry.1).collect();
         order.resize(order.len().next_multiple_of(LANES), order[order.len() - 1]);
 
@@ -86,41 +87,44 @@ impl<'a> FaceTree<'a> {
         Some(Self { mesh, centre, nodes, leaves, order })
     }
 
-    pub fn face(&self, place: Place) -> Triangle {
-        self.mesh.triangle(self.order[place.0 as usize] as usize)
+    /// The triangle in a slot.
+    pub fn face(&self, slot: Slot) -> Triangle {
+        self.mesh.triangle(self.order[slot.0 as usize] as usize)
     }
 
     /// The vector to a point from the nearest point of the surface, and that point's face.
     #[inline]
-    pub fn nearest(&self, point: &Point, start: Place) -> (Point, Place) {
-        let place = search(self, (point - self.centre).cast().into(), start);
-        (offset_from(&self.face(place), point), place)
+    pub fn nearest(&self, point: &Point, start: Slot) -> (Point, Slot) {
+        let slot = search(self, (point - self.centre).cast().into(), start);
+        (offset_from(&self.face(slot), point), slot)
     }
 
     /// As [`Self::nearest`], for points of which most follow a neighbour.
-    pub fn nearest_each(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<(Point, Place)>> {
-        let mut found = vec![(Point::zeros(), Place::default()); points.len()];
-        found.par_chunks_mut(512).zip(points.par_chunks(512)).try_for_each(|(found, points)| {
-            let mut last = Place::default();
-            for (found, point) in found.iter_mut().zip(points) {
-                monitor.check()?;
-                *found = self.nearest(point, last);
-                last = found.1;
-            }
-            Ok(())
-        })?;
-        Ok(found)
+    pub fn nearest_each(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<(Point, Slot)>> {
+        let mut results = vec![(Point::zeros(), Slot::default()); points.len()];
+        results.par_chunks_mut(512).zip(points.par_chunks(512)).try_for_each(
+            |(results, points)| {
+                let mut last = Slot::default();
+                for (results, point) in results.iter_mut().zip(points) {
+                    monitor.check()?;
+                    *results = self.nearest(point, last);
+                    last = results.1;
+                }
+                Ok(())
+            },
+        )?;
+        Ok(results)
     }
 }
 
 /// To the nearest point of any triangle; NaN if there are none.
 pub fn distances_to(surface: &Mesh, points: &[Point], monitor: &Monitor) -> Result<Vec<f64>> {
-    let Some(tree) = FaceTree::new(surface) else { return Ok(vec![f64::NAN; points.len()]) };
+    let Some(tree) = Bvh::new(surface) else { return Ok(vec![f64::NAN; points.len()]) };
     Ok(tree.nearest_each(points, monitor)?.iter().map(|(offset, _)| offset.norm()).collect())
 }
 
 /// Orders the faces so that each run of 8, 64, 512 and so on lies close together.
-fn arrange(entries: &mut [Entry]) {
+fn median_split(entries: &mut [Entry]) {
     if entries.len() <= LANES {
         return;
     }
@@ -132,9 +136,9 @@ fn arrange(entries: &mut [Entry]) {
     entries.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
     let (before, after) = entries.split_at_mut(middle);
     if middle > 4096 {
-        rayon::join(|| arrange(before), || arrange(after));
+        rayon::join(|| median_split(before), || median_split(after));
     } else {
-        [before, after].into_iter().for_each(arrange);
+        [before, after].into_iter().for_each(median_split);
     }
 }
 
@@ -144,14 +148,19 @@ impl Node {
         let side = |corner: fn(&Bounds) -> Point| {
             from_fn(|k| from_fn(|lane| corner(boxes.get(lane).unwrap_or(&empty))[k] as f32))
         };
-        Self { low: side(|own| own.low), high: side(|own| own.high), first, holds_leaves }
+        Self {
+            low: side(|bounds| bounds.low),
+            high: side(|bounds| bounds.high),
+            first,
+            holds_leaves,
+        }
     }
 
     #[inline(always)]
     fn keys(&self, point: [f32; 3]) -> [u32; LANES] {
         let gap = |k: usize| {
-            let at = Lanes::all(point[k]);
-            (Lanes(self.low[k]) - at).max(at - Lanes(self.high[k])).max(Lanes::all(0.0))
+            let at = Lanes::splat(point[k]);
+            (Lanes(self.low[k]) - at).max(at - Lanes(self.high[k])).max(Lanes::splat(0.0))
         };
         let (x, y, z) = (gap(0), gap(1), gap(2));
         keys(x * x + y * y + z * z)
@@ -163,10 +172,12 @@ impl Leaf {
         let mut leaf = Self::default();
         for (lane, &[a, b, c]) in triangles.iter().enumerate() {
             let [ab, bc, ca] = [b - a, c - b, a - c].map(|side| side.norm_squared());
-            let [a, b, c] = match () {
-                _ if ab >= bc && ab >= ca => [a, b, c],
-                _ if bc >= ca => [b, c, a],
-                _ => [c, a, b],
+            let [a, b, c] = if ab >= bc && ab >= ca {
+                [a, b, c]
+            } else if bc >= ca {
+                [b, c, a]
+            } else {
+                [c, a, b]
             };
             // A triangle without area may take any axes that hold its longest side.
             let u = (b - a).try_normalize(1e-12).unwrap_or_else(Point::x);
@@ -189,8 +200,8 @@ impl Leaf {
 
     #[inline(always)]
     fn least_key(&self, point: [f32; 3]) -> u32 {
-        let zero = Lanes::all(0.0);
-        let from = |k: usize| Lanes::all(point[k]) - Lanes(self.origin[k]);
+        let zero = Lanes::splat(0.0);
+        let from = |k: usize| Lanes::splat(point[k]) - Lanes(self.origin[k]);
         let (dx, dy, dz) = (from(0), from(1), from(2));
         let along = |[x, y, z]: &[Eight; 3]| dx * Lanes(*x) + dy * Lanes(*y) + dz * Lanes(*z);
         let (x, y, z) = (along(&self.axes[0]), along(&self.axes[1]), along(&self.axes[2]));
@@ -199,7 +210,7 @@ impl Leaf {
         let second = to_side([x - base, y], [run - base, rise], Lanes(self.per_side[1]));
         let past = x - x.max(zero).min(base);
         let outside = first.0.min(second.0).min(past * past + y * y);
-        let flat = zero.if_below(y.min(first.1).min(zero - second.1), zero, outside);
+        let flat = zero.select_below(y.min(first.1).min(zero - second.1), zero, outside);
         keys(flat + z * z).into_iter().fold(u32::MAX, u32::min)
     }
 }
@@ -207,7 +218,7 @@ impl Leaf {
 /// The squared distance from a point to a side that starts at the origin, and which side it is on.
 #[inline(always)]
 fn to_side([x, y]: [Wide; 2], [run, rise]: [Wide; 2], per_side: Wide) -> (Wide, Wide) {
-    let share = ((x * run + y * rise) * per_side).max(Lanes::all(0.0)).min(Lanes::all(1.0));
+    let share = ((x * run + y * rise) * per_side).max(Lanes::splat(0.0)).min(Lanes::splat(1.0));
     let (across, up) = (x - share * run, y - share * rise);
     (across * across + up * up, x * rise - y * run)
 }
@@ -216,14 +227,14 @@ fn to_side([x, y]: [Wide; 2], [run, rise]: [Wide; 2], per_side: Wide) -> (Wide, 
 #[inline(always)]
 fn keys(squares: Wide) -> [u32; LANES] {
     let mut keys = [0; LANES];
-    for (lane, squared) in squares.apart().into_iter().enumerate() {
+    for (lane, squared) in squares.into_array().into_iter().enumerate() {
         keys[lane] = squared.to_bits() & !(LANES as u32 - 1) | lane as u32;
     }
     keys
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn search(tree: &FaceTree, point: [f32; 3], start: Place) -> Place {
+fn search(tree: &Bvh, point: [f32; 3], start: Slot) -> Slot {
     let lanes = LANES as u32;
     let first_leaf = start.0 / lanes;
     let mut best = (tree.leaves[first_leaf as usize].least_key(point), first_leaf);
@@ -247,12 +258,12 @@ fn search(tree: &FaceTree, point: [f32; 3], start: Place) -> Place {
                 continue 'nodes;
             }
             if child != first_leaf {
-                let found = tree.leaves[child as usize].least_key(point);
-                best = if found < best.0 { (found, child) } else { best };
+                let key = tree.leaves[child as usize].least_key(point);
+                best = if key < best.0 { (key, child) } else { best };
             }
         }
         if depth == 0 {
-            return Place(best.1 * lanes + best.0 % lanes);
+            return Slot(best.1 * lanes + best.0 % lanes);
         }
         depth -= 1;
         (index, untried) = path[depth];

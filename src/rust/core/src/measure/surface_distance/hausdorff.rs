@@ -1,10 +1,11 @@
-//! How far two surfaces lie from each other, over their whole area.
+//! Hausdorff distance, its 95th percentile, mean surface distance and surface Dice (Nikolov et al.
+//! 2021) between two meshes, by adaptive subdivision.
 //!
 //! Each triangle is halved along its longest side until the distance is nearly linear over it, as
 //! the slopes at its corners show. Linear pieces give the mean and the distribution in closed form.
 //! A piece is also halved while a bound allows it to hide a larger distance than any found.
 
-use super::bvh::{offset_from, FaceTree, Place};
+use super::bvh::{offset_from, Bvh, Slot};
 use crate::solid::{Mesh, Triangle};
 use crate::{Monitor, Point, Result};
 use rayon::prelude::*;
@@ -26,25 +27,33 @@ const PEAK: f64 = 0.02;
 /// The search for it ends at sides this short, which can hide 0.58 of their length, in mm.
 const SHORTEST: f64 = 0.15;
 
+/// How far two surfaces lie from each other, weighted by area. Distances are in mm.
 #[derive(Clone, Copy, Debug)]
-pub struct Separation {
-    pub largest: f64,
+pub struct SurfaceDistances {
+    /// The largest distance from either surface to the other.
+    pub hausdorff: f64,
     /// The larger of the two surfaces' 95th percentiles.
-    pub percentile: f64,
+    pub hausdorff_95: f64,
+    /// The mean over both surfaces.
     pub mean: f64,
-    /// The share of both surfaces that is within the tolerance of the other.
-    pub near: f64,
+    /// The fraction of both surfaces that is within the tolerance of the other.
+    pub surface_dice: f64,
 }
 
-impl Separation {
-    pub const UNDEFINED: Self =
-        Self { largest: f64::NAN, percentile: f64::NAN, mean: f64::NAN, near: f64::NAN };
+impl SurfaceDistances {
+    /// For a structure without a surface.
+    pub const UNDEFINED: Self = Self {
+        hausdorff: f64::NAN,
+        hausdorff_95: f64::NAN,
+        mean: f64::NAN,
+        surface_dice: f64::NAN,
+    };
 }
 
-/// A mesh with its search tree.
-pub(crate) struct Skin<'a> {
+/// A mesh with its BVH.
+pub(crate) struct IndexedMesh<'a> {
     mesh: &'a Mesh,
-    tree: FaceTree<'a>,
+    bvh: Bvh<'a>,
     area: f64,
 }
 
@@ -52,11 +61,11 @@ fn area([a, b, c]: Triangle) -> f64 {
     (b - a).cross(&(c - a)).norm() / 2.0
 }
 
-impl<'a> Skin<'a> {
+impl<'a> IndexedMesh<'a> {
     /// `None` if the mesh has no area.
     pub fn new(mesh: &'a Mesh) -> Option<Self> {
         let area: f64 = mesh.soup().map(area).sum();
-        FaceTree::new(mesh).filter(|_| area > 0.0).map(|tree| Self { mesh, tree, area })
+        Bvh::new(mesh).filter(|_| area > 0.0).map(|bvh| Self { mesh, bvh, area })
     }
 }
 
@@ -65,15 +74,15 @@ struct Sample {
     point: Point,
     distance: f64,
     /// The distance's gradient; zero on the other surface, where it has none.
-    away: Point,
-    face: Place,
+    gradient: Point,
+    face: Slot,
 }
 
 impl Sample {
-    fn new(point: Point, (offset, face): (Point, Place)) -> Self {
+    fn new(point: Point, (offset, face): (Point, Slot)) -> Self {
         let distance = offset.norm();
-        let away = if distance > SAME { offset * distance.recip() } else { Point::zeros() };
-        Self { point, distance, away, face }
+        let gradient = if distance > SAME { offset * distance.recip() } else { Point::zeros() };
+        Self { point, distance, gradient, face }
     }
 }
 
@@ -88,11 +97,14 @@ struct Piece {
 impl Piece {
     fn area_within(&self, limit: f64) -> f64 {
         let [low, middle, high] = self.distances;
-        let share = match limit {
-            _ if limit >= high => 1.0,
-            _ if limit <= low => 0.0,
-            _ if limit < middle => (limit - low).powi(2) / ((middle - low) * (high - low)),
-            _ => 1.0 - (high - limit).powi(2) / ((high - middle) * (high - low)),
+        let share = if limit >= high {
+            1.0
+        } else if limit <= low {
+            0.0
+        } else if limit < middle {
+            (limit - low).powi(2) / ((middle - low) * (high - low))
+        } else {
+            1.0 - (high - limit).powi(2) / ((high - middle) * (high - low))
         };
         self.area * share
     }
@@ -116,10 +128,15 @@ impl Probes {
     /// Runs of triangles with different numbers start at different places.
     fn new(whole_area: f64, run: usize) -> Self {
         let (area_each, phase) = (PROBED * whole_area, (0.5 + 0.618_034 * run as f64).fract());
-        Self { area_each, area_to_next: phase * area_each, index: run as f64 * 1e3, correction: 0.0 }
+        Self {
+            area_each,
+            area_to_next: phase * area_each,
+            index: run as f64 * 1e3,
+            correction: 0.0,
+        }
     }
 
-    fn sample(&mut self, [a, b, c]: [&Sample; 3], area: f64, other: &FaceTree, tolerance: f64) {
+    fn sample(&mut self, [a, b, c]: [&Sample; 3], area: f64, other: &Bvh, tolerance: f64) {
         self.area_to_next -= area;
         while self.area_to_next < 0.0 {
             self.area_to_next += self.area_each;
@@ -140,14 +157,14 @@ fn bend([a, b, c]: [&Sample; 3]) -> f64 {
     // What a parabola with either end's slope would sag by, half-way along a side.
     let sag = |from: &Sample, to: &Sample| {
         let (side, rise) = (to.point - from.point, to.distance - from.distance);
-        (from.away.dot(&side) - rise).abs().max((to.away.dot(&side) - rise).abs()) / 4.0
+        (from.gradient.dot(&side) - rise).abs().max((to.gradient.dot(&side) - rise).abs()) / 4.0
     };
     sag(a, b).max(sag(b, c)).max(sag(c, a))
 }
 
 /// Cuts a run of one surface's triangles into pieces.
-struct Cutter<'a> {
-    other: &'a FaceTree<'a>,
+struct Subdivider<'a> {
+    other: &'a Bvh<'a>,
     whole_area: f64,
     longest: f64,
     tolerance: f64,
@@ -157,15 +174,17 @@ struct Cutter<'a> {
     monitor: &'a Monitor,
 }
 
-impl Cutter<'_> {
-    fn cut(&mut self, corners: [&Sample; 3], area: f64) -> Result<()> {
+impl Subdivider<'_> {
+    fn subdivide(&mut self, corners: [&Sample; 3], area: f64) -> Result<()> {
         let [a, b, c] = corners;
         let [ab, bc, ca] =
             [(a, b), (b, c), (c, a)].map(|(a, b)| (b.point - a.point).norm_squared());
-        let ([a, b, c], squared) = match () {
-            _ if ab >= bc && ab >= ca => ([a, b, c], ab),
-            _ if bc >= ca => ([b, c, a], bc),
-            _ => ([c, a, b], ca),
+        let ([a, b, c], squared) = if ab >= bc && ab >= ca {
+            ([a, b, c], ab)
+        } else if bc >= ca {
+            ([b, c, a], bc)
+        } else {
+            ([c, a, b], ca)
         };
         let [p, q, r] = corners.map(|corner| corner.distance);
         let middle = p.min(q).max(p.max(q).min(r));
@@ -186,8 +205,8 @@ impl Cutter<'_> {
         let point = (a.point + b.point) / 2.0;
         let middle = Sample::new(point, self.other.nearest(&point, a.face));
         self.largest = self.largest.max(middle.distance);
-        self.cut([a, &middle, c], area / 2.0)?;
-        self.cut([&middle, b, c], area / 2.0)
+        self.subdivide([a, &middle, c], area / 2.0)?;
+        self.subdivide([&middle, b, c], area / 2.0)
     }
 
     /// Whether the distance on a piece is not linear, and may pass the tolerance by bending so far.
@@ -209,14 +228,14 @@ impl Cutter<'_> {
         // the mean of those three squares, weighted as the point is, has this bound.
         let excess = |from: &Sample, to: &Sample| {
             let side = to.point - from.point;
-            side.dot(&(side - 2.0 * (to.away * to.distance - from.away * from.distance)))
+            side.dot(&(side - 2.0 * (to.gradient * to.distance - from.gradient * from.distance)))
         };
         let excess = excess(a, b).max(excess(b, c)).max(excess(c, a)).max(0.0);
         // The distance to a single face is convex, and so is largest at a corner.
-        let shields = |own: &&Sample| {
-            let face = self.other.face(own.face);
+        let shields = |anchor: &&Sample| {
+            let face = self.other.face(anchor.face);
             let near = |corner: &&Sample| {
-                corner.face == own.face
+                corner.face == anchor.face
                     || offset_from(&face, &corner.point).norm_squared() <= allowed
             };
             corners.iter().all(near)
@@ -249,59 +268,67 @@ fn percentile(mut pieces: Vec<Piece>, share: f64, largest: f64) -> f64 {
 struct Directed {
     largest: f64,
     percentile: f64,
-    /// Integrals over the surface.
-    distance: f64,
-    near: f64,
+    distance_integral: f64,
+    area_within_tolerance: f64,
 }
 
 fn directed(
-    [own, other]: [&Skin; 2],
+    [from_mesh, other]: [&IndexedMesh; 2],
     samples: &[Sample],
     largest: f64,
     tolerance: f64,
     monitor: &Monitor,
 ) -> Result<Directed> {
     // Far more pieces than a patient's surface needs would exhaust the memory.
-    let longest = (own.area.sqrt() / 12.0).min(LONGEST).max(own.area.sqrt() / 400.0);
+    let longest = (from_mesh.area.sqrt() / 12.0).min(LONGEST).max(from_mesh.area.sqrt() / 400.0);
     let tolerance = tolerance + SAME;
     let run = |(number, faces): (usize, &[[u32; 3]])| {
-        let (other, whole_area, pieces) = (&other.tree, own.area, Vec::new());
+        let (other, whole_area, pieces) = (&other.bvh, from_mesh.area, Vec::new());
         let probes = Probes::new(whole_area, number);
-        let mut cutter = Cutter { other, whole_area, longest, tolerance, largest, pieces, probes, monitor };
+        let mut subdivider =
+            Subdivider { other, whole_area, longest, tolerance, largest, pieces, probes, monitor };
         for face in faces {
             let corners = face.map(|corner| &samples[corner as usize]);
-            cutter.cut(corners, area(corners.map(|corner| corner.point)))?;
+            subdivider.subdivide(corners, area(corners.map(|corner| corner.point)))?;
         }
-        Ok(cutter)
+        Ok(subdivider)
     };
-    let runs: Vec<Cutter> =
-        own.mesh.triangles.par_chunks(256).enumerate().map(run).collect::<Result<_>>()?;
+    let runs: Vec<Subdivider> =
+        from_mesh.mesh.triangles.par_chunks(256).enumerate().map(run).collect::<Result<_>>()?;
     let largest = runs.iter().fold(largest, |largest, run| largest.max(run.largest));
     let correction: f64 = runs.iter().map(|run| run.probes.correction).sum();
     let pieces: Vec<Piece> = runs.into_iter().flat_map(|run| run.pieces).collect();
     let mean = |piece: &Piece| piece.distances.iter().sum::<f64>() / 3.0;
     Ok(Directed {
         largest,
-        distance: pieces.iter().map(|piece| piece.area * mean(piece)).sum(),
-        near: pieces.iter().map(|piece| piece.area_within(tolerance)).sum::<f64>() + correction,
+        distance_integral: pieces.iter().map(|piece| piece.area * mean(piece)).sum(),
+        area_within_tolerance: pieces.iter().map(|piece| piece.area_within(tolerance)).sum::<f64>()
+            + correction,
         percentile: percentile(pieces, 0.95, largest),
     })
 }
 
-pub(crate) fn separation(
-    a: &Skin,
-    b: &Skin,
+/// All four measures, in one pass over both surfaces. `tolerance` is for surface Dice.
+pub(crate) fn surface_distances(
+    a: &IndexedMesh,
+    b: &IndexedMesh,
     tolerance: f64,
     monitor: &Monitor,
-) -> Result<Separation> {
-    let at_vertices = |own: &Skin, other: &Skin| -> Result<Vec<Sample>> {
-        let found = other.tree.nearest_each(&own.mesh.vertices, monitor)?;
-        Ok(own.mesh.vertices.iter().zip(found).map(|(&at, found)| Sample::new(at, found)).collect())
+) -> Result<SurfaceDistances> {
+    let at_vertices = |from_mesh: &IndexedMesh, other: &IndexedMesh| -> Result<Vec<Sample>> {
+        let nearest = other.bvh.nearest_each(&from_mesh.mesh.vertices, monitor)?;
+        Ok(from_mesh
+            .mesh
+            .vertices
+            .iter()
+            .zip(nearest)
+            .map(|(&at, nearest)| Sample::new(at, nearest))
+            .collect())
     };
     let (on_a, on_b) = (at_vertices(a, b)?, at_vertices(b, a)?);
     // A mesh may list vertices that no face uses.
-    let farthest = |own: &Skin, samples: &[Sample]| {
-        let corners = own.mesh.triangles.iter().flatten();
+    let farthest = |from_mesh: &IndexedMesh, samples: &[Sample]| {
+        let corners = from_mesh.mesh.triangles.iter().flatten();
         corners.fold(0.0, |most, &corner| samples[corner as usize].distance.max(most))
     };
     let largest = farthest(a, &on_a).max(farthest(b, &on_b));
@@ -310,10 +337,11 @@ pub(crate) fn separation(
         || directed([b, a], &on_b, largest, tolerance, monitor),
     );
     let (there, back, area) = (there?, back?, a.area + b.area);
-    Ok(Separation {
-        largest: there.largest.max(back.largest),
-        percentile: there.percentile.max(back.percentile),
-        mean: (there.distance + back.distance) / area,
-        near: ((there.near + back.near) / area).clamp(0.0, 1.0),
+    Ok(SurfaceDistances {
+        hausdorff: there.largest.max(back.largest),
+        hausdorff_95: there.percentile.max(back.percentile),
+        mean: (there.distance_integral + back.distance_integral) / area,
+        surface_dice: ((there.area_within_tolerance + back.area_within_tolerance) / area)
+            .clamp(0.0, 1.0),
     })
 }

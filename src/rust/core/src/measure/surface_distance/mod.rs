@@ -2,11 +2,11 @@
 //!
 //! The modules are listed from the foundations up: each imports only from those above it.
 
-mod bvh; // from points to a surface
+mod bvh; // the nearest point of a mesh, by a bounding volume hierarchy
 mod hausdorff; // Hausdorff distance, mean surface distance and surface Dice
 mod added_path_length; // outline that lies beyond a tolerance
 
 pub(crate) use added_path_length::added_length;
 pub use bvh::distances_to;
-pub use hausdorff::Separation;
-pub(crate) use hausdorff::{separation, Skin};
+pub use hausdorff::SurfaceDistances;
+pub(crate) use hausdorff::{surface_distances, IndexedMesh};

@@ -1,11 +1,11 @@
-//! A transport plan as a spanning tree, with the potentials that make its arcs tight.
+//! The basis of the network simplex: a plan as a spanning tree, with node potentials.
 //!
 //! Sources are numbered first, then targets. The reduced cost of an arc is
-//! `cost - potential[source] + potential[target]`. Nodes are linked in a ring in depth-first
-//! order, so a subtree is a run of the ring, and so is all that lies outside it.
+//! `cost - potential[source] + potential[target]`, and is zero in the tree. Nodes are threaded in a
+//! ring in depth-first order, so a subtree is a run of the ring, and so is all that lies outside it.
 
-use super::levels::{Flow, Level};
 use super::masses::Amount;
+use super::multiscale::{Flow, Level};
 
 const NONE: u32 = u32::MAX;
 
@@ -19,7 +19,8 @@ struct Node {
     last: u32,
 }
 
-pub struct Tree {
+/// A basic feasible solution. Node 0 is the root.
+pub struct SpanningTree {
     sources: u32,
     nodes: Vec<Node>,
     next: Vec<u32>,
@@ -30,7 +31,8 @@ pub struct Tree {
     runs: Vec<(u32, u32)>,
 }
 
-impl Tree {
+impl SpanningTree {
+    /// The flows must join all the nodes, without a cycle. Potentials start at 0.
     pub fn new(level: &Level, flows: &[Flow]) -> Self {
         let (sources, count) = (level.source_count(), flows.len() + 1);
         let mut arcs: Vec<(u32, u32, Amount)> = Vec::with_capacity(2 * flows.len());
@@ -44,8 +46,8 @@ impl Tree {
         let (mut order, mut stack) = (Vec::with_capacity(count), vec![0u32]);
         while let Some(node) = stack.pop() {
             order.push(node);
-            let own = &arcs[arcs.partition_point(|arc| arc.0 < node)..];
-            for &(_, other, amount) in own.iter().take_while(|arc| arc.0 == node) {
+            let from_node = &arcs[arcs.partition_point(|arc| arc.0 < node)..];
+            for &(_, other, amount) in from_node.iter().take_while(|arc| arc.0 == node) {
                 if other != nodes[node as usize].parent {
                     nodes[other as usize] = Node { amount, parent: node, size: 1, last: 0 };
                     stack.push(other);
@@ -81,12 +83,13 @@ impl Tree {
         Flow { source: source as usize, target: target as usize, amount }
     }
 
+    /// The flow on each arc of the tree.
     pub fn flows(&self) -> Vec<Flow> {
         (1..self.nodes.len() as u32).map(|node| self.flow(node)).collect()
     }
 
     /// Recomputes the potentials from the root, which drops the rounding that pivots pile up.
-    pub fn refresh(&mut self, level: &Level) {
+    pub fn recompute_potentials(&mut self, level: &Level) {
         self.potential[0] = 0.0;
         let mut node = self.next[0];
         while node != 0 {

@@ -1,13 +1,16 @@
-//! The network simplex on one level: pivot on a short list of arcs, then look for better ones.
+//! The network simplex on one level (Ahuja, Magnanti and Orlin 1993, chapter 11).
+//!
+//! It pivots on a short list of arcs, by block search, and then prices all the others.
 
-use super::arcs::{self, Arc};
-use super::levels::{Flow, Level};
-use super::tree::Tree;
+use super::multiscale::{Flow, Level};
+use super::pricing::{self, Arc};
+use super::spanning_tree::SpanningTree;
 use crate::{Monitor, Result};
 
 /// Reduced costs above minus this count as zero. The points lie in a ball of radius 1.
 const TOLERANCE: f64 = 1e-12;
 
+/// The optimal plan on one level, with the dual values that prove it.
 pub struct Solution {
     pub level: Level,
     pub flows: Vec<Flow>,
@@ -19,18 +22,18 @@ impl Solution {
     /// At depth 0 there is a single target, and so a single plan.
     pub fn coarsest(level: Level) -> Self {
         let flows = level.only_plan();
-        let mut tree = Tree::new(&level, &flows);
-        tree.refresh(&level);
+        let mut tree = SpanningTree::new(&level, &flows);
+        tree.recompute_potentials(&level);
         Self { level, flows, potential: tree.potential }
     }
 
     /// The optimal plan on a finer level, starting from this one.
     pub fn refined(&self, level: Level, monitor: &Monitor) -> Result<Self> {
-        let mut tree = Tree::new(&level, &self.level.refine(&self.flows, &level));
-        let mut list = arcs::likely(&self.level, &self.potential, &level, monitor)?;
+        let mut tree = SpanningTree::new(&level, &self.level.refine(&self.flows, &level));
+        let mut list = pricing::candidates(&self.level, &self.potential, &level, monitor)?;
         loop {
             pivot_until_tight(&mut tree, &level, &list, monitor)?;
-            let mut violated = arcs::violated(&level, &tree.potential, TOLERANCE, monitor)?;
+            let mut violated = pricing::violated(&level, &tree.potential, TOLERANCE, monitor)?;
             let costs = violated.iter().map(|arc| arc.reduced_cost(&tree.potential));
             let worst = costs.fold(0.0, f64::min);
             if worst >= -TOLERANCE {
@@ -39,21 +42,21 @@ impl Solution {
             // Potentials will move by about the worst violation, so slacker arcs will stay slack.
             list.retain(|arc| arc.reduced_cost(&tree.potential) < -worst);
             list.append(&mut violated);
-            arcs::tidy(&mut list);
+            pricing::sort_and_dedup(&mut list);
         }
     }
 }
 
 /// Ends with fresh potentials under which no listed arc improves the plan.
 fn pivot_until_tight(
-    tree: &mut Tree,
+    tree: &mut SpanningTree,
     level: &Level,
     list: &[Arc],
     monitor: &Monitor,
 ) -> Result<()> {
     let block = ((list.len() as f64).sqrt() as usize / 4).max(8);
     loop {
-        tree.refresh(level);
+        tree.recompute_potentials(level);
         let mut pivots = 0;
         // Refreshing costs a pass over the tree, so several passes over the list share one.
         for _ in 0..8 {

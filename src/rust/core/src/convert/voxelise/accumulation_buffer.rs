@@ -3,14 +3,14 @@
 use crate::solid::FULL;
 
 /// One slice's changes along x. Each row has room for one past its end.
-pub(super) struct Changes {
+pub(super) struct AccumulationBuffer {
     pub width: usize,
     stride: usize,
     changes: Vec<f64>,
     touched: Vec<u64>,
 }
 
-impl Changes {
+impl AccumulationBuffer {
     pub fn new(width: usize, height: usize) -> Self {
         let stride = (width + 1).next_multiple_of(64);
         Self {
@@ -21,6 +21,7 @@ impl Changes {
         }
     }
 
+    /// Raises the coverage of a row from a column on.
     #[inline(always)]
     pub fn add(&mut self, row: usize, column: usize, change: f64) {
         let index = row * self.stride + column;

@@ -1,11 +1,12 @@
-//! For a point `x`, the points `y` with the least `|x - y| + offset(y)`.
+//! Additively weighted nearest neighbours: for a point `x`, the `y` of least `|x - y| + offset(y)`.
 //!
-//! A tree of boxes prunes the search. Potentials slope at up to 1 along the direction of
+//! An 8-wide bounding volume hierarchy (BVH), searched with SIMD, prunes them.
+//! Potentials slope at up to 1 along the direction of
 //! transport, which cancels the distance's own slope, so a bound from the nearest corner and the
 //! least offset prunes little. Each box therefore holds a plane fitted under its offsets, and the
 //! distance is bounded by its tangent plane at the box's centre.
 
-use super::levels::cluster;
+use super::multiscale::cluster;
 use crate::Point;
 use multiversion::multiversion;
 use nalgebra::Matrix3;
@@ -17,7 +18,7 @@ const FAN: usize = 1 << FAN_BITS;
 const LEAF_BITS: u32 = 4;
 const LEAF: usize = 1 << LEAF_BITS;
 
-/// Sibling boxes, laid out for vector code.
+/// Sibling boxes, laid out for SIMD.
 #[derive(Clone, Default)]
 struct Boxes {
     centre: [[f64; FAN]; 3],
@@ -34,7 +35,8 @@ struct Leaf {
     first: usize,
 }
 
-pub struct Search {
+/// The BVH over some points and their offsets.
+pub struct WeightedNearest {
     /// From the top down. Box `b` of a tier has its children in entry `b` of the next.
     tiers: Vec<Vec<Boxes>>,
     leaves: Vec<Leaf>,
@@ -65,7 +67,7 @@ impl<const KEPT: usize> Best<KEPT> {
     }
 }
 
-impl Search {
+impl WeightedNearest {
     /// The points must be in k-d tree order.
     pub fn new(points: &[Point], offsets: &[f64]) -> Self {
         let count = points.len();
@@ -75,11 +77,11 @@ impl Search {
         let tier = |&depth: &u32| -> Vec<Boxes> {
             let boxes = 1usize << depth;
             let group = |group: usize| {
-                let mut found = Boxes { floor: [f64::INFINITY; FAN], ..Default::default() };
+                let mut siblings = Boxes { floor: [f64::INFINITY; FAN], ..Default::default() };
                 for lane in 0..FAN.min(boxes) {
-                    found.fit(lane, points, offsets, cluster(count, depth, group * FAN + lane));
+                    siblings.fit(lane, points, offsets, cluster(count, depth, group * FAN + lane));
                 }
-                found
+                siblings
             };
             (0..boxes.div_ceil(FAN)).map(group).collect()
         };
@@ -115,7 +117,7 @@ pub type Pending = (f64, u32, u32);
 
 #[multiversion(targets("x86_64+avx2"))]
 fn descend<const KEPT: usize>(
-    search: &Search,
+    search: &WeightedNearest,
     from: [f64; 3],
     limit: f64,
     stack: &mut Vec<Pending>,

@@ -1,4 +1,5 @@
-//! The problem between clusters of points, and how its plan is carried down to finer clusters.
+//! The multiscale scheme: the problem between k-d tree clusters of points, and how its plan is
+//! carried down to finer clusters as their first basic solution.
 
 use super::masses::Amount;
 use crate::Point;
@@ -42,21 +43,22 @@ impl Side {
         }
     }
 
+    /// The number of points that have mass.
     pub fn count(&self) -> usize {
         self.points.len()
     }
 
     fn clusters(&self, depth: u32) -> Clusters {
-        let mut found = Clusters::default();
+        let mut clusters = Clusters::default();
         let ranges = (0..1 << depth).map(|index| cluster(self.count(), depth, index));
         for range in ranges.filter(|range| !range.is_empty()) {
             let amount: Amount = self.amounts[range.clone()].iter().sum();
             let share = |i: usize| self.amounts[i] as f64 / amount as f64;
-            found.centres.push(range.clone().map(|i| self.points[i] * share(i)).sum());
-            found.amounts.push(amount);
-            found.ends.push(range.end);
+            clusters.centres.push(range.clone().map(|i| self.points[i] * share(i)).sum());
+            clusters.amounts.push(amount);
+            clusters.ends.push(range.end);
         }
-        found
+        clusters
     }
 }
 
@@ -73,6 +75,7 @@ fn halve(members: &mut [usize], middle: usize, points: &[Point], weight_of_x: f6
     members.select_nth_unstable_by(middle, |&a, &b| points[a][axis].total_cmp(&points[b][axis]));
 }
 
+/// One side's clusters at one depth, each as a point at its centre of mass.
 #[derive(Default)]
 pub struct Clusters {
     pub centres: Vec<Point>,
@@ -81,6 +84,7 @@ pub struct Clusters {
     ends: Vec<usize>,
 }
 
+/// Mass that goes from one cluster to another.
 #[derive(Clone, Copy)]
 pub struct Flow {
     pub source: usize,
@@ -88,6 +92,7 @@ pub struct Flow {
     pub amount: Amount,
 }
 
+/// The transportation problem at one depth.
 pub struct Level {
     pub sources: Clusters,
     pub targets: Clusters,
@@ -106,6 +111,7 @@ impl Level {
         Self { sources, targets: targets.clusters(depth) }
     }
 
+    /// The spare source counts too.
     pub fn source_count(&self) -> usize {
         self.sources.amounts.len()
     }
@@ -115,6 +121,7 @@ impl Level {
         self.source_count() > self.sources.centres.len()
     }
 
+    /// The distance between two clusters; 0 from the spare source.
     #[inline]
     pub fn cost(&self, source: usize, target: usize) -> f64 {
         let to = &self.targets.centres[target];
@@ -129,7 +136,7 @@ impl Level {
 
     /// Splits each flow among the finer clusters at its two ends. A spanning tree stays one.
     pub fn refine(&self, flows: &[Flow], finer: &Level) -> Vec<Flow> {
-        let given = deal(
+        let given = share_out(
             &self.sources,
             &finer.sources,
             flows,
@@ -139,7 +146,7 @@ impl Level {
                 finer.sources.centres.get(child).map_or(0.0, |from| (from - to).norm())
             },
         );
-        let taken = deal(
+        let taken = share_out(
             &self.targets,
             &finer.targets,
             flows,
@@ -152,9 +159,9 @@ impl Level {
         let mut refined = Vec::with_capacity(finer.source_count() + finer.targets.centres.len());
         for (given, mut taken) in given.into_iter().zip(taken) {
             let cost = |from: &Share, to: &Share| finer.cost(from.0, to.0);
-            let lean = |to: &Share| cost(&given[0], to) - cost(&given[given.len() - 1], to);
-            taken.sort_by(|a, b| lean(a).total_cmp(&lean(b)));
-            staircase(given.into_iter(), taken.into_iter(), |source, target, amount| {
+            let preference = |to: &Share| cost(&given[0], to) - cost(&given[given.len() - 1], to);
+            taken.sort_by(|a, b| preference(a).total_cmp(&preference(b)));
+            north_west_corner(given.into_iter(), taken.into_iter(), |source, target, amount| {
                 refined.push(Flow { source, target, amount });
             });
         }
@@ -163,7 +170,7 @@ impl Level {
 }
 
 /// For each flow, the children of its cluster on this side that serve it.
-fn deal(
+fn share_out(
     coarse: &Clusters,
     fine: &Clusters,
     flows: &[Flow],
@@ -178,18 +185,20 @@ fn deal(
     for (group, &end) in groups.zip(&coarse.ends) {
         let last = first + fine.ends[first..].partition_point(|&child_end| child_end < end);
         // With two children, this order is the cheapest way to serve the flows.
-        let lean = |index: usize| cost(first, &flows[index]) - cost(last, &flows[index]);
-        group.sort_by(|&a, &b| lean(a).total_cmp(&lean(b)));
+        let preference = |index: usize| cost(first, &flows[index]) - cost(last, &flows[index]);
+        group.sort_by(|&a, &b| preference(a).total_cmp(&preference(b)));
         let children = (first..=last).map(|child| (child, fine.amounts[child]));
         let wanted = group.iter().map(|&index| (index, flows[index].amount));
-        staircase(children, wanted, |child, index, amount| shares[index].push((child, amount)));
+        north_west_corner(children, wanted, |child, index, amount| {
+            shares[index].push((child, amount))
+        });
         first = last + 1;
     }
     shares
 }
 
 /// Matches two lists of equal total in order: the north-west corner rule.
-fn staircase(
+fn north_west_corner(
     rows: impl Iterator<Item = Share>,
     mut columns: impl Iterator<Item = Share>,
     mut matched: impl FnMut(usize, usize, Amount),
