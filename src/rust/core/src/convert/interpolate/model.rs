@@ -9,7 +9,7 @@ use super::blend::{Blend, Method};
 use super::canvas::{region_of, Canvas};
 use super::lesions::{lesions, Lesion};
 use crate::convert::contour_mesh::parts_by_plane;
-use crate::plane::{area, length, Region, Segment};
+use crate::plane::{area, length, Point2, Region, Segment};
 use crate::solid::{Caps, Contours, Layer, Layers, Prisms};
 use crate::{lerp, Kind, Monitor, Result, Warning};
 use rayon::prelude::*;
@@ -159,7 +159,7 @@ fn with_area(canvas: &Canvas, levels: &[f32], wanted: f64) -> Region {
         outline = canvas.outline(levels, level);
         let excess = area(outline.iter().copied()) - wanted;
         if excess.abs() <= 1e-4 * wanted {
-            break;
+            return region_of(&outline);
         } else if excess < 0.0 {
             low = level;
         } else {
@@ -169,5 +169,12 @@ fn with_area(canvas: &Canvas, levels: &[f32], wanted: f64) -> Region {
         let guess = level - (excess / outline.iter().copied().map(length).sum::<f64>()) as f32;
         level = if low < guess && guess < high { guess } else { (low + high) / 2.0 };
     }
-    region_of(&outline)
+    // The area jumps at a level where the field is flat, so the last outline is scaled to fit.
+    let region = region_of(&outline);
+    if region.area <= 0.0 {
+        return region;
+    }
+    let (centre, scale) = (region.centroid(), (wanted / region.area).sqrt());
+    let scaled = |point: Point2| [0, 1].map(|k| lerp(centre[k], point[k], scale));
+    Region::from_segments(outline.iter().map(|&(from, to)| (scaled(from), scaled(to), 1.0)))
 }
