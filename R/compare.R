@@ -15,7 +15,14 @@
 #' That accuracy does not hold for a fractional labelmap, which says how much of a voxel is inside
 #' but not where. The other structure is put on its grid (the coarser one, if both are fractional),
 #' and two voxels overlap by the smaller of their fractions. So DSC is too high wherever both
-#' surfaces pass through one voxel. @@FRAC@@
+#' surfaces pass through one voxel. These are the largest errors found on a head phantom's
+#' organs, each against copies of itself moved by 0.7 to 2.5 mm:
+#'
+#' | Voxels (mm) | Over 30 cc | 1 to 10 cc | 0.14 cc |
+#' |---|---|---|---|
+#' | 1 x 1 x 1 | 0.002 | 0.008 | 0.025 |
+#' | 1 x 1 x 2.5 | 0.008 | 0.07 | 0.05 |
+#' | 2.5 x 2.5 x 2.5 | 0.01 | 0.07 | 0.10 |
 #'
 #' @section Distance:
 #' `"EMD"` is the earth mover's distance in mm: the least mean distance over which one structure's
