@@ -50,6 +50,10 @@ extremes in the solid; none comes from the bins. For the curve, a small structur
 cut into about 20,000 cells, and each cell's volume is spread over the range of dose that has its
 mean and variance.
 
+For a mesh, and for contours or a labelmap that are not axial, the mean and the curve come from
+several hundred axial sections, so they are close but not exact. The volume, the minimum and the
+maximum still come from the solid itself.
+
 Dose keeps its edge value for half a voxel past the outer nodes. Beyond that, and around \code{NA}
 nodes, it counts as 0, with a warning that gives the share of the structure that is covered.
 

@@ -38,8 +38,8 @@ for \code{"axial"}.}
 \item{weight}{\code{"gradient"}, \code{"dose"}, \code{"uniform"}, or an array like \code{dose} of weights that
 are not negative. \code{NULL} is \code{"gradient"} for mDSC and \code{"uniform"} for EMD and mEMD.}
 
-\item{cells}{For EMD and mEMD, about the most cells a side to solve, instead of refining until
-the result settles.}
+\item{cells}{For EMD and mEMD, the approximate number of cells for each structure. More is slower
+and more accurate. \code{NULL} adds cells until the error is under 1\%.}
 
 \item{model, caps}{How contours become a solid: see \link{solids}.}
 }
@@ -59,9 +59,18 @@ disagreement counts most where the dose changes fastest. Where both integrals ar
 is \code{NA}, with a warning.
 
 Structures on parallel planes are intersected exactly, even if the planes differ. Others are
-compared on several hundred common axial sections, which keeps DSC within 0.003. Against a
-fractional labelmap the other structure is put on its grid (the coarser one, if both are
-fractional), and two voxels overlap by the smaller share.
+compared on several hundred common axial sections, which keeps DSC within 0.003.
+
+That accuracy does not hold for a fractional labelmap, which says how much of a voxel is inside
+but not where. The other structure is put on its grid (the coarser one, if both are fractional),
+and two voxels overlap by the smaller of their fractions. So DSC is too high wherever both
+surfaces pass through one voxel. These are the largest errors found on a head phantom's
+organs, each against copies of itself moved by 0.7 to 2.5 mm:\tabular{llll}{
+   Voxels (mm) \tab Over 30 cc \tab 1 to 10 cc \tab 0.14 cc \cr
+   1 x 1 x 1 \tab 0.002 \tab 0.008 \tab 0.025 \cr
+   1 x 1 x 2.5 \tab 0.008 \tab 0.07 \tab 0.05 \cr
+   2.5 x 2.5 x 2.5 \tab 0.01 \tab 0.07 \tab 0.10 \cr
+}
 }
 
 \section{Distance}{
@@ -73,7 +82,11 @@ length of a pure shift.
 
 Mass that the two share stays in place. What remains is gathered into cells, and that problem is
 solved exactly, as by \code{\link[=earthMover]{earthMover()}}. Results on three or more lattices are extrapolated to cells
-of no size, until the estimated error is under 0.7\%; a warning says if it stays above 1\%.
+of no size, until the estimated error is under 1\%; a warning says if it stays above that. The
+true distance is within that error in at least 95 of 100 cases whose answer is known.
+
+Nearly equal structures, such as a structure and its own mesh, differ by less than any cell. If
+their distance is under 0.25 mm, an error of 0.05 mm is accepted instead of 1\%.
 
 \code{"mEMD"} integrates the dose along each of those moves and averages over all the mass, in Gy mm
 for a dose in Gy. It is not a metric. In a uniform dose it is that dose times the EMD.
@@ -107,3 +120,6 @@ attr(distance, "error")
 Fried Z (2019). Application of a weighted Dice Similarity Coefficient (DSC) for
 structure comparison in radiation treatment planning. Honors thesis, Oregon State University.
 }
+\concept{Dice similarity coefficient}
+\concept{Hausdorff distance}
+\concept{Wasserstein distance}

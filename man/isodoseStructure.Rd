@@ -21,9 +21,15 @@ Contours around every point whose \link[=approx3D]{interpolated dose} is at or a
 follow the dose in steps of at most 1 mm, on the grid's own planes and on even ones between, so
 the volume agrees with a DVH's at that level. They stop at the grid's edge and around \code{NA}.
 }
+\details{
+Each separate region is traced as finely as if it were alone, so small targets that lie far apart
+keep their volumes. All regions share the planes that the thinnest one needs.
+}
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 treated <- isodoseStructure(rt$dose, 57)
 treated
 structureMetrics(rt$structures[["PTV_A"]], treated, metrics = c("volume", "dsc"))
 }
+\concept{dose threshold}
+\concept{isodose volume}

@@ -64,9 +64,10 @@ where an empty slice is known to be empty.
 }
 
 
-The interpolated model blends the planes' signed distances, as \code{\link[=interpolateSlices]{interpolateSlices()}} does, and
-moves each section's boundary in or out until the areas follow a monotone cubic through the drawn
-ones. Under every model a cap is the prism of the end region.
+The interpolated model builds each lesion of a structure on its own. It blends the planes' signed
+distances by a monotone cubic, and moves each section's boundary in or out until the areas follow
+a smooth curve through the drawn ones. Its cap tapers if the last three areas head for zero. Any
+other cap is the prism of the end region, and a lesion on a single plane is its slab.
 
 \code{caps = "half"} continues the solid past an end, or into a gap, by half the step on that plane's
 other side; for a lone plane, by half the step between the slices there. \code{caps = "none"} stops

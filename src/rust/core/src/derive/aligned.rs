@@ -171,8 +171,9 @@ type Plane = (f64, f64);
 /// On uneven planes a result's end would get a cap that is not the slab it came from.
 fn shared_planes(mut drawn: Vec<f64>, solids: &[Arc<dyn Solid>]) -> Option<Vec<Plane>> {
     drawn.sort_by(f64::total_cmp);
-    let slabs =
-        || solids.iter().flat_map(|solid| Prisms::of(&**solid)).flat_map(|prisms| prisms.layers.iter());
+    let slabs = || {
+        solids.iter().flat_map(|solid| Prisms::of(&**solid)).flat_map(|prisms| prisms.layers.iter())
+    };
     let step = crate::median(slabs().map(|slab| slab.high - slab.low).collect())?;
     drawn.dedup_by(|next, kept| *next - *kept <= SAME_PLANE.min(rounding(step)));
     let mut planes: Vec<f64> = Vec::new();

@@ -11,7 +11,7 @@ use super::lesions::{lesions, Lesion};
 use crate::convert::contour_mesh::parts_by_plane;
 use crate::plane::{area, length, Point2, Region, Segment};
 use crate::solid::{Caps, Contours, Layer, Layers, Prisms};
-use crate::{lerp, Kind, Monitor, Result, Warning};
+use crate::{lerp, Monitor, Result, Warning};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -23,17 +23,10 @@ impl Prisms {
         warnings: &mut Vec<Warning>,
         monitor: &Monitor,
     ) -> Result<Self> {
-        // Lone planes are counted below, lesion by lesion.
-        let slabs = contours.extents(caps, &mut Vec::new())?;
+        let slabs = contours.extents(caps, warnings)?;
         let stack = Stack { heights: contours.offsets(), gaps: &contours.gaps, slabs, caps };
         let planes = parts_by_plane(contours, monitor)?;
         let lesions = lesions(&planes, &stack.heights, stack.gaps, monitor)?;
-        let lone = lesions.iter().filter(|lesion| lesion.outlines.len() == 1).count();
-        if lone > 0 && caps == Caps::None {
-            let message =
-                format!("{lone} lone plane(s) have no volume without caps, and are dropped.");
-            warnings.push(Warning::new(Kind::Geometry, message));
-        }
         let solids = lesions.par_iter().map(|lesion| stack.layers_of(lesion, monitor));
         Ok(Self::new(contours.basis, union(solids.collect::<Result<_>>()?, monitor)?))
     }
@@ -57,6 +50,7 @@ struct Section {
 
 impl Stack<'_> {
     /// The height at which a lesion's cap ends, given its last plane and the one before that.
+    /// A lesion on a single plane is its slab, so that an island beside an organ is not lost.
     fn cap_height(&self, end: End, plane: usize, inner: Option<usize>) -> f64 {
         let (slab_end, outer_step) = match end {
             End::Lower => (self.slabs[plane].0, plane.wrapping_sub(1)),
@@ -64,7 +58,7 @@ impl Stack<'_> {
         };
         let others_go_on = self.gaps.get(outer_step) == Some(&false);
         match inner {
-            _ if self.caps == Caps::None => self.heights[plane],
+            Some(_) if self.caps == Caps::None => self.heights[plane],
             Some(inner) if others_go_on => lerp(self.heights[plane], self.heights[inner], -0.5),
             _ => slab_end,
         }
