@@ -137,7 +137,8 @@ plan_slots <- function(dose, units) {
 }
 
 quantity_fields <- function(grid, units) {
-  quantity <- Find(is_string, list(grid_trait(grid, "quantity"), if (!units %in% dose_units) "other"))
+  unstated <- if (!units %in% dose_units) "other"
+  quantity <- Find(is_string, list(grid_trait(grid, "quantity"), unstated))
   c(list(quantity = quantity), Filter(is_number, list(aB = grid_trait(grid, "aB"))))
 }
 

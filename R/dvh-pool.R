@@ -22,7 +22,8 @@ dvh_matrix <- function(x, type = NULL, dose = NULL, volume = NULL, dose.units = 
   type <- check_choice(type, dvh_choices$type)
   curves <- lapply(dvhs, cumulative_curve)
   if (!even) warn_of_mixed_dvhs(dvhs)
-  doses <- if (even || type == "differential") even_doses(curves, most) else bulk_doses(curves, most)
+  even <- even || type == "differential"
+  doses <- if (even) even_doses(curves, most) else bulk_doses(curves, most)
   volumes <- vapply(curves, volume_at, doses, doses)
   if (type == "differential") {
     doses <- doses + (doses[2] - doses[1]) / 2
@@ -110,7 +111,8 @@ pooled_dvh <- function(x, statistic, type = NULL, dose = NULL, volume = NULL, do
   )))
   stated <- pooled_summary(summaries, wholes, statistic)
   doses <- ifelse(is.na(stated), dose_summary(pooled)[names(stated)], stated)
-  pooled <- set_slots(pooled, structure(as.list(unname(doses)), names = paste0("dose.", names(stated))))
+  names(doses) <- paste0("dose.", names(stated))
+  pooled <- set_slots(pooled, as.list(doses))
   if (type == "differential") {
     edges <- even_doses(curves, 2e6)
     pooled@doses <- edges + (edges[2] - edges[1]) / 2
@@ -129,7 +131,8 @@ pooled_summary <- function(summaries, wholes, statistic) {
     return(c(min = min(lowest), mean = mean, max = max(highest)))
   }
   middle <- middle_ranks(length(wholes))
-  c(min = if (all(wholes == wholes[1])) lowest[[middle[1]]] else NA, mean = NA, max = highest[[middle[2]]])
+  least <- if (all(wholes == wholes[1])) lowest[[middle[1]]] else NA
+  c(min = least, mean = NA, max = highest[[middle[2]]])
 }
 
 # The fields in which the DVHs all agree. The others are unknown.

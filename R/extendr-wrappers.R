@@ -69,6 +69,12 @@ core_write_masks <- function(specs, labels, colours, file, control) .Call(wrap__
 
 core_write_mesh <- function(specs, file, control) .Call(wrap__core_write_mesh, specs, file, control)
 
+core_read_grid <- function(file, control) .Call(wrap__core_read_grid, file, control)
+
+core_write_dose <- function(grid, header, reference, file, control) .Call(wrap__core_write_dose, grid, header, reference, file, control)
+
+core_write_grid <- function(grid, note, file, control) .Call(wrap__core_write_grid, grid, note, file, control)
+
 core_image_histograms <- function(specs, images, options, control) .Call(wrap__core_image_histograms, specs, images, options, control)
 
 core_limits <- function(control) .Call(wrap__core_limits, control)

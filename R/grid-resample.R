@@ -20,6 +20,7 @@
 resampleGrid <- function(x, onto) {
   check_given(x, onto)
   grid <- grid_spec(if (is(x, "RTdata")) planned_grid(x) else x, "x")
+  if (is.null(onto)) refuse(onto, "onto", "a grid, a labelmap or a spacing")
   axes <- target_axes(onto, list(grid))
   require_one_frame(grid$values, onto_frame(onto))
   if (!overlaps(grid, axes)) {

@@ -36,7 +36,8 @@ sumDoses <- function(doses, weights = 1, onto = NULL) {
     refuse(doses, "doses", "a list of grids or cases")
   }
   fits <- function(x) is.finite(x) & length(x) %in% c(1, length(doses))
-  weights <- rep_len(check_numbers(weights, "one number, or one for each dose", fits), length(doses))
+  check_numbers(weights, "one number, or one for each dose", fits)
+  weights <- rep_len(weights, length(doses))
   labels <- paste0("doses[[", seq_along(doses), "]]")
   grids <- unname(Map(grid_spec, doses, labels))
   values <- lapply(grids, `[[`, "values")
@@ -94,7 +95,8 @@ summed_plan <- function(doses, values, weights) {
 
 # Where a dose has values, as a grid of TRUE and NA; NULL if that is at all the nodes `axes`.
 partial_support <- function(grid, axes) {
-  if (anyNA(grid$values)) {
+  # On a classed array, anyNA() would build the whole of is.na().
+  if (anyNA(unclass(grid$values))) {
     return(array(c(TRUE, NA)[is.na(grid$values) + 1L], dim(grid$values), dimnames(grid$values)))
   }
   if (!all(unlist(nodes_within(grid, axes)))) {

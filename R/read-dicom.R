@@ -110,6 +110,7 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
     core_read_dicom, lapply(files, path_bytes), modality, plan, stored,
     progress = if (verbose) "Reading"
   )
+  if (!is.null(contents$dose)) contents$dose <- with_noted_traits(contents$dose)
   structures <- lapply(contents$structures, read_structure, limit, contents)
   slots <- list(
     name = contents$patient, ID = contents$ID, plan = contents$plan, dose = contents$dose,

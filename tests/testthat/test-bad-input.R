@@ -67,7 +67,7 @@ functions <- list(
   as.mesh = trial(as.mesh, x = map),
   as.rtgrid = trial(as.rtgrid, x = dose, accepts = "(prescription|fractions) = NA$"),
   as.structure3D = trial(as.structure3D, x = mesh, z = c(2, 4)),
-  BED = trial(BED, x = dvhs, aB = 3),
+  BED = trial(BED, x = c(dvh, dvh), aB = 3),
   calculate.DVH = coarse(x = cube, dose = dose),
   calculate.DVH = coarse(x = case),
   checkConstraints = trial(checkConstraints, x = dvh, constraints = c(Cord = "V50%[cc] < 5")),
@@ -117,6 +117,7 @@ functions <- list(
     standardNames,
     names = "cord", accepts = "names = (NA string|no strings)"
   ),
+  read.grid = trial(read.grid, file = write.grid(dose, scratch("dose.nii"))),
   read.labelmap = trial(read.labelmap, file = write.labelmap(map, scratch("map.nii"))),
   read.mesh = trial(read.mesh, file = write.mesh(mesh, scratch("mesh.stl"))),
   renderReport = options_of(renderReport, metrics, file = "a.html", title = "A"),
@@ -137,6 +138,7 @@ functions <- list(
   TCP = trial(TCP, x = dvh, TCD50 = 20, gamma50 = 2, a = -2, accepts = "a = -?Inf"),
   write.DICOM.RT = trial(write.DICOM.RT, x = cube, file = "rs.dcm", reference = case),
   write.labelmap = trial(write.labelmap, x = map, file = "map.nrrd"),
+  write.grid = trial(write.grid, x = dose, file = "rd.dcm", reference = case),
   write.mesh = trial(write.mesh, x = mesh, file = "mesh.ply"),
   write.metrics = trial(write.metrics, x = metrics, file = "metrics.csv")
 )

@@ -29,7 +29,7 @@ test_that("a difference with negative values has a DVH", {
   expect_error(gEUD(dvh, 2), "negative", class = "planimeter_error_dose")
   # Half of it lies past the grid's edge at x = 31.5.
   expect_warning(outside <- calculate.DVH(box(x = c(26.5, 36.5)), difference - 10), "50.00%")
-  expect_near(c(range(outside), mean(outside), metric(outside, "D25%[Gy]")), c(-16, 0, -5.5, 0), 0.01)
+  expect_near(c(range(outside), mean(outside), outside["D25%"]), c(-16, 0, -5.5, 0), 0.01)
 })
 
 test_that("the DVH of a gradient or an image has that grid's units", {
@@ -37,6 +37,7 @@ test_that("the DVH of a gradient or an image has that grid's units", {
   expect_equal(gradient["Dmean"], c("Gy/mm" = sqrt(0.38)))
   expect_error(metric(gradient, "Mean[Gy]"), "Gy/mm", class = "planimeter_error_dose")
   image <- calculate.DVH(box(), as.rtgrid(dose_of(function(x, y, z) 20 * x - 900), "HU"))
-  expect_near(c(range(image), image["D25%"], mean(mean(c(image, image)))), -c(900, 700, 750, 800), 0.1)
+  expect_near(c(range(image), image["D25%"]), c(-900, -700, -750), 0.1)
+  expect_near(mean(mean(c(image, image))), -800, 0.1)
   expect_match(format(image), "mean -800 HU")
 })

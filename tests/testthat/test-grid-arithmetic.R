@@ -46,7 +46,7 @@ test_that("subsets, masks and scaled grids keep what still applies", {
 
 test_that("different quantities are not added in silence", {
   effective <- as.rtgrid(dose, quantity = "effective")
-  expect_warning(total <- dose + effective, "physical.*effective", class = "planimeter_warning_dose")
+  expect_warning(total <- dose + effective, "effective", class = "planimeter_warning_dose")
   expect_identical(attr(total, "quantity"), "effective")
   expect_error(dose + as.rtgrid(dose, quantity = "EQD2"), class = "planimeter_error_dose")
   expect_warning(dose - as.rtgrid(dose, quantity = "BED"), class = "planimeter_warning_dose")

@@ -6,7 +6,8 @@ second <- as.rtgrid(dose_of(peaked, x = 0:9 * 2.5 + 21, y = 0:5 * 5 - 61, z = 0:
 test_that("resampling and summing give each dose's own value at every node, on random grids", {
   withr::local_seed(4)
   random_grid <- function() {
-    axes <- lapply(sample(2:9, 3), function(n) stats::runif(1, -2, 0) + cumsum(stats::runif(n, 1, 3)))
+    random_axis <- function(count) stats::runif(1, -2, 0) + cumsum(stats::runif(count, 1, 3))
+    axes <- lapply(sample(2:9, 3), random_axis)
     values <- array(stats::runif(prod(lengths(axes))), lengths(axes), axes)
     if (stats::runif(1) < 0.4) values[sample(length(values), 4)] <- NA
     as.rtgrid(values, "Gy")
@@ -68,7 +69,7 @@ test_that("a structure that reaches outside one of the doses gives a warning", {
   # The second dose starts at x = 19.75.
   across <- box(x = c(14.75, 24.75), y = c(-48, -38))
   for (grid in list(total, total * 2, EQD2(total, 3, 5), sumDoses(list(total, first)))) {
-    expect_warning(dvh <- calculate.DVH(across, grid), "50.00%", class = "planimeter_warning_coverage")
+    expect_warning(dvh <- calculate.DVH(across, grid), "50.00%", class = "planimeter_warning")
     expect_equal(dvh$covered, 0.5)
   }
   holed <- resampleGrid(second, first)

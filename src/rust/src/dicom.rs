@@ -79,6 +79,8 @@ fn dose_of(dose: &DoseGrid, case_frame: &str, session: &Session) -> Result<Robj>
     let mut attributes =
         vec![("dose.units", dose.units), ("frame", frame), ("quantity", dose.quantity.name())];
     attributes.extend(dose.part_of.as_deref().map(|plan| ("part.of", plan)));
+    // write.grid() keeps there what DICOM has no attribute for.
+    attributes.extend(dose.comment.starts_with("planimeter ").then_some(("note", &*dose.comment)));
     image_of(&dose.image, &attributes, session)
 }
 

@@ -10,6 +10,7 @@ mod dicom;
 mod dose;
 mod dvh;
 mod files;
+mod grid_files;
 mod image_histogram;
 mod limits;
 mod metrics;
@@ -35,6 +36,7 @@ extendr_module! {
     use dose;
     use dvh;
     use files;
+    use grid_files;
     use image_histogram;
     use limits;
     use metrics;

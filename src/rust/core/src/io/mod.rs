@@ -6,6 +6,7 @@ mod image; // a grid of stored pixels, put on the patient's axes
 mod inflate; // compressed data, within the limits
 pub mod volumes; // NIfTI, NRRD and MetaImage
 pub mod masks; // labelmaps in those files
+pub mod grids; // doses and images in those files
 pub mod meshes;
 mod replace; // writing a file so that a failure leaves the old one whole
 pub mod text;

@@ -7,6 +7,7 @@ use super::dose_scope::{Part, Quantity};
 use super::folder::Remarks;
 use crate::io::Image;
 use crate::{Error, Kind, Monitor, Result};
+use dicom_dictionary_std::tags;
 use std::collections::BTreeSet;
 
 /// A case's dose.
@@ -19,6 +20,8 @@ pub struct DoseGrid {
     pub frame: String,
     /// Its plan's UID, if it may hold only some of that plan's beams.
     pub part_of: Option<String>,
+    /// The Dose Comment, if the dose is that of one file.
+    pub comment: String,
 }
 
 /// Adds up a candidate's doses, and leaves it with those that went into the sum. A file that
@@ -59,6 +62,10 @@ pub(super) fn add_up(
                 quantity: scope.quantity,
                 frame: scope.frame.clone(),
                 part_of: scope.plans.first().filter(|_| may_lack_beams(chosen)).cloned(),
+                comment: match chosen.doses[..] {
+                    [only] => only.data.text(tags::DOSE_COMMENT),
+                    _ => String::new(),
+                },
             }
         }));
     }
