@@ -31,7 +31,8 @@ dose_slots <- c("doses", paste0("dose.", c("min", "max", "mean", "median", "mode
 
 with_dose_scale <- function(x, dose, dose.units) {
   dose <- check_choice(dose %||% x@dose.type, dvh_choices$dose.type, "dose")
-  units <- if (is.null(dose.units)) x@dose.units else check_choice(dose.units, names(gray))
+  is_kept <- is.null(dose.units) || identical(dose.units, x@dose.units) && dose.units != "%"
+  units <- if (is_kept) x@dose.units else check_choice(dose.units, names(gray))
   if (dose == "absolute" && units == "%") units <- "Gy"
   scale <- if (dose == "relative") "%" else units
   factor <- if (length(x@doses) > 0) dose_factor(x, dose_unit(x), scale) else 1

@@ -10,7 +10,7 @@ test_that("every result has the frame of reference of its data", {
   results <- alist(
     dose[-1, , ], dose > 30, -dose, dose_of(linear) + dose, doseGradient(dose), EQD2(dose, 3, 5),
     LQE(dose, 3, c(3, 2)), resampleGrid(dose, 5), sumDoses(list(dose_of(linear), dose)),
-    as.labelmap(dose > 30), isodoseStructure(dose, 30), map,
+    as.labelmap(dose > 30), isodoseStructure(dose, 30), map, as.array(map), as.rtgrid(map),
     as.mesh(a), as.mesh(map), as.structure3D(map), as.labelmap(as.mesh(a), 2),
     as.labelmap(unplaced, dose), shiftStructure(a, 1:3), shiftStructure(as.mesh(a), 1:3),
     expandStructure(a, 1), expandStructure(map, 1), combineStructures(unplaced, a, "union"),

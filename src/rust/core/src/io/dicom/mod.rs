@@ -37,8 +37,8 @@ mod dose_export; // a dose, written
 
 pub use case::{read_case, Case, Request};
 pub use choice::PlanChoice;
-pub use dose_scope::Quantity;
 pub use dose_export::{write_dose, DoseExport};
+pub use dose_scope::Quantity;
 pub use dose_sum::DoseGrid;
 pub use export::{write_structure_set, Export, Roi};
 pub use folder::left_out;
