@@ -61,7 +61,7 @@
 #' An absent structure has the volume 0, and the name `NA` unless `pairs` named it.
 #'
 #' @param reference,test A structure, labelmap or mesh, a list of them, or an [RTdata-class].
-#'   Without a `test`, each two structures of `reference` are compared once.
+#'   With `test = NULL` or no `test`, each two structures of `reference` are compared once.
 #' @param dose A dose array, as in [RTdata-class].
 #'   If a case has no dose, the columns that need one are `NA`, with a warning.
 #' @param metrics The columns wanted. `"volume"` and `"dose.mean"` each stand for two. `NULL` is all
@@ -95,12 +95,13 @@
 #' structureMetrics(rt$structures, moved, metrics = c("dsc", "hd95", "surface.dsc"), tolerance = 1)
 #' structureMetrics(rt$structures, moved[1:3], metrics = c("dsc", "hd95"), unpaired = "keep")
 #' @export
-structureMetrics <- function(reference, test = NULL, dose = NULL, metrics = NULL, tolerance = 2,
+structureMetrics <- function(reference, test, dose = NULL, metrics = NULL, tolerance = 2,
                              pairs = NULL, model = "slab", caps = "half",
                              unpaired = c("drop", "keep"),
                              convention = c("mesh", "surface-distance", "medpy", "monai"),
                              synonyms = NULL) {
   check_given(reference)
+  if (missing(test)) test <- NULL
   sides <- list(reference = as_solids(reference))
   if (!is.null(test)) sides$test <- as_solids(test)
   columns <- metric_columns(metrics, has_dose = !is.null(dose))

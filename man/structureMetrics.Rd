@@ -6,7 +6,7 @@
 \usage{
 structureMetrics(
   reference,
-  test = NULL,
+  test,
   dose = NULL,
   metrics = NULL,
   tolerance = 2,
@@ -20,7 +20,7 @@ structureMetrics(
 }
 \arguments{
 \item{reference, test}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}.
-Without a \code{test}, each two structures of \code{reference} are compared once.}
+With \code{test = NULL} or no \code{test}, each two structures of \code{reference} are compared once.}
 
 \item{dose}{A dose array, as in \linkS4class{RTdata}.
 If a case has no dose, the columns that need one are \code{NA}, with a warning.}

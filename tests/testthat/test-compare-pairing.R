@@ -75,6 +75,7 @@ test_that("unpaired structures are kept with their status", {
   expect_identical(table$reference, c("A", "B", "C", "D", "F", NA))
   expect_identical(table$test, c("A", NA, "C", "D", "F", "E"))
   expect_identical(table[[ncol(table)]], rep(c("ok", "missing", "no.reference"), 1:3))
+  expect_identical(levels(planimeter:::row_groups(table[1:3])), c("A", "B", "C", "D", "F", "E"))
   expect_equal(table$volume.reference, c(1, 1, 1, 0, 0, 0))
   expect_equal(table$volume.test, c(1, 0, 0, 1, 0, 1))
   for (overlap in table[c("dsc", "jaccard", "surface.dsc", "mdsc")]) {

@@ -61,8 +61,11 @@ for (release in releases) {
   test_that(paste("files written by", version, "open whole"), {
     file <- function(type) file.path(release, paste0("cube.", type))
     expect_equal(structureVolume(read_quietly(file("dcm"))), c(Cube = 1, Moved = 1))
+    # These formats hold no frame of reference.
+    expected <- as.array(saved$labelmap)
+    frameOfReference(expected) <- ""
     for (type in c("nii.gz", "nrrd", "mha")) {
-      expect_equal(as.array(read.labelmap(file(type))), as.array(saved$labelmap), label = type)
+      expect_equal(as.array(read.labelmap(file(type))), expected, label = type)
     }
     obj <- scratch("cube.obj")
     file.copy(file("obj.txt"), obj)
