@@ -19,9 +19,10 @@
 #' structure sets.
 #'
 #' @section Images:
-#' A series may have a file for each slice, or be enhanced (multi-frame). If it holds several phases,
-#' times or echoes of the same slices, one is read, with a warning: the one that the structures were
-#' drawn on, or else the first. Oblique and tilted images are resampled, with a message.
+#' A series may have a file for each slice, or be enhanced (multi-frame). If it holds several
+#' phases, times or echoes of the same slices, one is read, with a warning: the one that the
+#' structures were drawn on, or else the first. Oblique and tilted images are resampled, with a
+#' message.
 #'
 #' The pixels outside a scanner's field of view keep their padding value, whose range is
 #' `attr(rt$CT, "padding")`. They are `NA` if the images are resampled, or if that value differs

@@ -6,6 +6,8 @@
 #' To select one of several structures of one name, add a space and its set's label or its file's
 #' name, as in `x[["GTV anna.dcm"]]`.
 #'
+#' File names often name a patient, so [renderReport()] numbers them unless `identify` is `TRUE`.
+#'
 #' @param x A [structure.list-class].
 #' @param row.names Names for the rows, if any.
 #' @param optional,... Not used.

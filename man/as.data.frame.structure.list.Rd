@@ -26,6 +26,8 @@ table shows which is which. A printed list shows the set and file too, if names 
 \details{
 To select one of several structures of one name, add a space and its set's label or its file's
 name, as in \code{x[["GTV anna.dcm"]]}.
+
+File names often name a patient, so \code{\link[=renderReport]{renderReport()}} numbers them unless \code{identify} is \code{TRUE}.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

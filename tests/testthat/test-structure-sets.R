@@ -42,3 +42,16 @@ test_that("structures built by hand, and empty lists, make tables too", {
   expect_identical(unname(unlist(c(box(), box())$file)), c("", ""))
   expect_identical(dim(as.data.frame(new("structure.list"))), c(0L, 8L))
 })
+
+test_that("no file name reaches a report unasked", {
+  skip_if_not_installed("rmarkdown")
+  skip_if_not(rmarkdown::pandoc_available())
+  folder <- observers(c("Quixote.dcm", "Zelig.dcm"))
+  table <- cohortMetrics(folder, function(rt) as.data.frame(rt$structures)[c("file", "volume")])
+  page <- function(x, ...) {
+    file <- renderReport(x, scratch("report.html"), ...)
+    paste(readLines(file), collapse = "\n")
+  }
+  for (x in list(read_quietly(folder), table)) expect_false(grepl("Quixote|Zelig", page(x)))
+  expect_true(grepl("Zelig", page(table, identify = TRUE)))
+})
