@@ -15,7 +15,7 @@
 #' @param ratio How many times as many slices to make.
 #' @param method `"linear"`, or `"spline"` for a natural cubic spline, which suits rounded organs.
 #' @param z For contours without `ratio`: the planes to fill, as positions along their normal. By
-#'   default they follow the structure's `thickness`.
+#'   default they are the slices of its images if those are known, or else follow its `thickness`.
 #' @return The same class as `x`.
 #' @references Boydev C et al. (2012). Shape-based interpolation of a set of 2D slices. The Insight
 #'   Journal.

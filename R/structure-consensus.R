@@ -59,7 +59,8 @@ consensusStructure <- function(structures, method = c("majority", "STAPLE"), dom
   found <- call_core(core_staple, solid_specs(solids), domain, progress = "Estimating")
   scores <- lapply(found[c("sensitivity", "specificity")], `names<-`, names(solids))
   plain <- derived_structure(found$cuts, name, solids)
-  assemble("staple.structure", c(attributes(plain)[slotNames(plain)], scores))
+  fields <- attributes(plain)[intersect(field_names(plain), names(attributes(plain)))]
+  assemble("staple.structure", c(fields, scores))
 }
 
 setClass(

@@ -171,3 +171,13 @@ test_that("RadOnc's positional arguments fill the slots in its order", {
   cloud <- new("structure3D", "cloud", 1, "cc", vertices = points, closed.polys = matrix(0, 0, 3))
   expect_identical(dim(cloud), c(20L, 0L))
 })
+
+test_that("a consensus keeps the slices that it was cut on", {
+  observers <- lapply(0:2, function(x) from_rings(squares(c(0, 2, 4, 12, 14), x), thickness = 2))
+  for (method in c("majority", "STAPLE")) {
+    consensus <- consensusStructure(observers, method)
+    whole <- consensus$volume
+    consensus$closed.polys <- consensus$closed.polys[-2]
+    expect_near(consensus$volume, whole * 4 / 5, 1e-9, label = method)
+  }
+})
