@@ -38,7 +38,8 @@ segments_on_grid <- function(solids, case, fractional) {
   is_map <- vapply(solids, inherits, NA, "labelmap")
   grid <- tryCatch(
     image_grid(case),
-    planimeter_error_argument = function(error) NULL, planimeter_error_geometry = function(error) NULL
+    planimeter_error_argument = function(error) NULL,
+    planimeter_error_geometry = function(error) NULL
   )
   if (!is.null(grid)) {
     check_frames(solids, grid)

@@ -51,7 +51,9 @@ test_that("compressed frames are read, whether their bits are packed or not", {
 
 test_that("fractions are scaled by their stated maximum, or made binary by a threshold", {
   values <- frames * c(20, 60, 100)
-  file <- saved(dicom_segmentation(values, 0:2 * 2, type = "FRACTIONAL", MaximumFractionalValue = 100))
+  file <- saved(
+    dicom_segmentation(values, 0:2 * 2, type = "FRACTIONAL", MaximumFractionalValue = 100)
+  )
   expect_near(as.array(read.labelmap(file, 1)), values / 100)
   expect_near(as.array(read.labelmap(file, 1, threshold = 0.5)), values >= 50)
   expect_warning(rt <- read_quietly(file), "more than half inside")
@@ -74,7 +76,7 @@ test_that("a label map's values are its segments, except for the background", {
 test_that("slices that were left out are empty, in labelmaps and in contours", {
   volumes <- function(z, ...) {
     file <- saved(dicom_segmentation(frames[, , seq_along(z), drop = FALSE], z, ...))
-    both <- c(structureVolume(read.labelmap(file, 1)), structureVolume(read_quietly(file)$structures)[1])
+    both <- structureVolume(list(read.labelmap(file, 1), read_quietly(file)$structures[[1]]))
     unname(both) / sum(frames[, , seq_along(z)]) / voxel_cc
   }
   expect_near(volumes(5), 1, 1e-9)

@@ -28,8 +28,9 @@ test_that("an enhanced image may be split over several files", {
 })
 
 test_that("of an enhanced image's times the first is read, with a warning", {
-  time <- function(index) list(FrameContentSequence = list(list(TemporalPositionIndex = index %% 2)))
-  data <- enhanced_ct(array(rep(1:4, each = 12), c(4, 3, 4)), cbind(0, 0, c(0, 0, 2, 2)), own = time)
+  time <- function(k) list(FrameContentSequence = list(list(TemporalPositionIndex = k %% 2)))
+  numbered <- array(rep(1:4, each = 12), c(4, 3, 4))
+  data <- enhanced_ct(numbered, cbind(0, 0, c(0, 0, 2, 2)), own = time)
   expect_warning(values <- image_values(in_folder(list(data))), "2 times of the same slices")
   expect_identical(values[1, 1, ], c(1, 3))
 })
@@ -71,7 +72,8 @@ test_that("a damaged file of another series does not spoil the one that is read"
 
 test_that("padding keeps its value where one value marks it, and is NA elsewhere", {
   padded <- replace(images, slice.index(images, 1) == 1, -1024)
-  ct <- read_quietly(in_folder(slices(padded, PixelPaddingValue = 0, PixelPaddingRangeLimit = 9)))@CT
+  folder <- in_folder(slices(padded, PixelPaddingValue = 0, PixelPaddingRangeLimit = 9))
+  ct <- read_quietly(folder)@CT
   expect_near(ct, padded)
   expect_identical(attr(ct, "padding"), c(-1024, -1015))
 

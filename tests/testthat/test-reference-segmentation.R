@@ -28,7 +28,8 @@ test_that("real segmentations have their known voxels and centroids", {
 test_that("real segmentations equal the masks that they were made from", {
   sources <- c(
     "24x38x3-seg.dcm" = "24x38x3-label.nrrd", "liver.dcm" = "liver_seg.nrrd",
-    "liver_rle.dcm" = "liver_seg.nrrd", "sparse-labelmap-noppv.dcm" = "sparse_labelmap_noppv_seg.nrrd"
+    "liver_rle.dcm" = "liver_seg.nrrd",
+    "sparse-labelmap-noppv.dcm" = "sparse_labelmap_noppv_seg.nrrd"
   )
   for (file in names(sources)) {
     maps <- lapply(reference("seg", c(file, sources[[file]])), read.labelmap)
