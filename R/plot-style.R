@@ -75,7 +75,7 @@ translucent <- function(colours, opacity) {
 
 check_colours <- function(x, arg = arg_name(substitute(x))) {
   fail <- function(condition) refuse(x, arg, "colours")
-  if (!is.atomic(x) || is.raw(x) || length(x) == 0) fail()
+  if (!is.atomic(x) || is.raw(x) || length(x) == 0 || any(is.nan(x))) fail()
   tryCatch(grDevices::col2rgb(x), error = fail, warning = fail)
   x
 }

@@ -48,6 +48,12 @@ options_of <- function(fun, object, ...) {
   trial(via(function(ignored, ...) fun(object, ...)), ignored = 0, ...)
 }
 
+# A table that loses its structures loses its class too, and would not reach the method.
+table_trial <- function(fun) {
+  with_class <- function(x) fun(structure(x, class = c("metric.table", "data.frame")))
+  trial(via(with_class), x = dvhMetrics(dvhs, "Mean[Gy]"))
+}
+
 with_options <- function(...) options_of(plot, dvhs, ...)
 
 count_rows <- function(rt) data.frame(count = length(rt$structures))
@@ -224,7 +230,7 @@ s3_methods <- list(
   plot.DVH.list = with_options(y = 1:3, plot.type = "correlation", alternative = "less"),
   plot.DVH.list = with_options(plot.type = "bars", col = 1:2),
   plot.labelmap = trial(plot, x = map),
-  plot.metric.table = trial(plot, x = dvhMetrics(dvhs, "Mean[Gy]")),
+  plot.metric.table = table_trial(plot),
   plot.planimeter_distance = trial(plot, x = compareStructures(pair, "EMD", cells = 10)),
   plot.planimeter_mesh = trial(plot, x = mesh, engine = "base"),
   plot.RTdata = trial(plot, x = case),
@@ -256,7 +262,7 @@ autoplot_methods <- list(
   autoplot.DVH = trial(unbuilt, object = dvh),
   autoplot.DVH.list = trial(built, object = dvhs, group = c(1, 1, 2), width = "quantile"),
   autoplot.labelmap = trial(unbuilt, object = map),
-  autoplot.metric.table = trial(unbuilt, object = dvhMetrics(dvhs, "Mean[Gy]")),
+  autoplot.metric.table = table_trial(unbuilt),
   autoplot.planimeter_mesh = trial(unbuilt, object = mesh),
   autoplot.RTdata = trial(unbuilt, object = case),
   autoplot.structure.list = trial(unbuilt, object = pair),
