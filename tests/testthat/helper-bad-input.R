@@ -32,7 +32,11 @@ outcome_of <- function(fun, arguments) {
     invokeRestart("muffleWarning")
   }
   judge <- function(error) {
-    if (ours(error)) list(refused = TRUE) else list(fault = conditionMessage(error))
+    if (!ours(error)) {
+      return(list(fault = conditionMessage(error)))
+    }
+    keep_refusal(error)
+    list(refused = TRUE)
   }
   # A hang must end as a failure.
   setTimeLimit(elapsed = 60)

@@ -285,10 +285,17 @@ for (index in seq_along(trials)) {
     if (name %in% names(autoplot_methods)) skip_if_not_installed("ggplot2")
     if (grepl("^(knit_print|renderReport)", name)) skip_if_not_installed("rmarkdown")
     if (name == "renderReport") skip_if_not(rmarkdown::pandoc_available())
+    refusals$trials <- c(refusals$trials, name)
     faults <- faults_of(trials[[index]], offered[[name]])
     expect(length(faults) == 0, paste(faults, collapse = "\n"))
   })
 }
+
+test_that("the refusals read well", {
+  skip_unless_linux()
+  skip_if(length(refusals$trials) < length(trials), "some trials were skipped")
+  expect_snapshot(writeLines(refusals$lines))
+})
 
 test_that("the trials catch R's own errors, and nonsense that is taken silently", {
   careless <- function(x) x + 1
