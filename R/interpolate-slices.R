@@ -49,7 +49,7 @@ interpolateSlices <- function(x, ratio = NULL, method = c("linear", "spline"), z
 
 with_slices <- function(x, found) {
   if (is(x, "labelmap")) {
-    return(new_labelmap(found, x@name, x@frame))
+    return(with_label_of(new_labelmap(found, x@name, x@frame), x))
   }
   rings <- c(x@closed.polys, found$rings)
   from_cuts(x, rings[order(vapply(rings, function(ring) round(ring[, 3][1], 3), 0))], found)

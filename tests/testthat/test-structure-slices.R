@@ -45,6 +45,14 @@ test_that("mixed spacing and unrelated structures make no gaps", {
   expect_near(length_of(set), c(83, 9, 11, 38), 1e-9)
 })
 
+test_that("planes that meet a fine stack only by chance do not lie on it", {
+  fine <- round(0.3125 + 0.625 * -20:20, 2)
+  planes <- squares(seq(-9, 9, by = 2))
+  expect_silent(with_images <- read_set(Box = planes, files = ct_files(fine)))
+  expect_silent(with_peer <- read_set(Box = planes, Body = squares(fine)))
+  expect_near(c(length_of(with_images), length_of(with_peer[1])), c(20, 20), 1e-9)
+})
+
 test_that("a sparsely drawn structure is joined where it overlaps, with one warning", {
   sparse <- squares(c(0, 4, 8, 12, 18, 22, 40, 44), x = c(0, 0, 0, 0, 0, 30, 30, 30))
   warnings <- capture_warnings(set <- read_set(Body = squares(0:30 * 2), Sparse = sparse))

@@ -26,8 +26,10 @@ pub fn weight_of<'a>(
     let field =
         if gradient { Field::gradient(grid, &GRADIENTS, monitor)? } else { Field::new(grid)? };
     if !gradient && field.range.0 < 0.0 {
-        let message =
-            format!("a weight must not be negative, but the grid falls to {:.3e}.", field.range.0);
+        let message = format!(
+            "a weight must not be negative, but its lowest value is {}.",
+            field.range.0 as f32
+        );
         return Err(Error::new(Kind::Dose, message).hint("Use `abs()` or `pmax()` on it first."));
     }
     BoundedField::new(field).map(Some)

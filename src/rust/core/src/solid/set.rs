@@ -183,7 +183,13 @@ fn slices_of<'a>(
         if images.is_complete && heights.len() > 1 && count_on(&heights, drawn) == drawn.len() {
             return (SliceSource::Images, heights);
         }
-        partial_series.push(heights);
+        // The structure may reach past the images, but within them it must lie on them.
+        let (Some(&first), Some(&last)) = (heights.first(), heights.last()) else { continue };
+        let among: Vec<f64> =
+            drawn.iter().copied().filter(|z| (first..=last).contains(z)).collect();
+        if !images.is_complete || count_on(&heights, &among) == among.len() {
+            partial_series.push(heights);
+        }
     }
     let shares_planes = |other: &&Vec<f64>| {
         let shared = count_on(other, drawn).min(count_on(drawn, other));

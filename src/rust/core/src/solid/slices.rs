@@ -54,17 +54,25 @@ pub(super) fn are_parallel(a: &Point, b: &Point) -> bool {
 
 /// The index of the slice on which a height lies, to within rounding.
 pub(super) fn slice_at(slices: &[f64], height: f64) -> Option<usize> {
+    slice_within(slices, height, rounding)
+}
+
+/// `tolerance` gets the finest step beside the nearest slice.
+fn slice_within(slices: &[f64], height: f64, tolerance: fn(f64) -> f64) -> Option<usize> {
     let above = slices.partition_point(|&slice| slice < height);
     let distance = |index: usize| (slices[index] - height).abs();
     let nearest = (above.saturating_sub(1)..slices.len().min(above + 1))
         .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))?;
     let around = &slices[nearest.saturating_sub(1)..slices.len().min(nearest + 2)];
-    (distance(nearest) <= rounding(finest_step(around))).then_some(nearest)
+    (distance(nearest) <= tolerance(finest_step(around))).then_some(nearest)
 }
 
 /// How many of the ascending `planes` lie on slices. Two on one slice count once.
 pub(super) fn count_on(slices: &[f64], planes: &[f64]) -> usize {
-    let mut met: Vec<usize> = planes.iter().filter_map(|&plane| slice_at(slices, plane)).collect();
+    // With the full allowance for rounding, most planes would meet a fine stack by chance.
+    let tolerance = |step: f64| rounding(step).min((step / 8.0).max(0.1) + 1e-6);
+    let mut met: Vec<usize> =
+        planes.iter().filter_map(|&plane| slice_within(slices, plane, tolerance)).collect();
     met.dedup();
     met.len()
 }
