@@ -34,6 +34,10 @@ if (utils::packageVersion("planimeter") >= "0.2.0") {
   objects$cohort <- cohortMetrics(c(one = dicom), released_volumes, cache = at("cache"))
   write.metrics(objects$metrics, at("metrics.csv"))
 }
+if (utils::packageVersion("planimeter") >= "0.3.0") {
+  objects$grid <- EQD2(case$dose, 3, fractions = 20)
+  write.grid(objects$grid, at("grid.nrrd"))
+}
 parts <- interface_parts()
 writeLines(vapply(Map(c, names(parts), parts), paste, "", collapse = "\t"), at("interface.tsv"))
 saveRDS(objects, at("objects.rds"), compress = "xz")

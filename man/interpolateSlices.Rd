@@ -15,7 +15,7 @@ index.}
 \item{method}{\code{"linear"}, or \code{"spline"} for a natural cubic spline, which suits rounded organs.}
 
 \item{z}{For contours without \code{ratio}: the planes to fill, as positions along their normal. By
-default they follow the structure's \code{thickness}.}
+default they are the slices of its images if those are known, or else follow its \code{thickness}.}
 }
 \value{
 The same class as \code{x}.

@@ -1,7 +1,9 @@
 //! A case of one or more DICOM files is scanned and read, and its structures are written and read again.
 #![no_main]
 
-use planimeter_core::io::dicom::{read_case, scan, write_structure_set, Export, PlanChoice, Request};
+use planimeter_core::io::dicom::{
+    read_case, scan, write_structure_set, Export, PlanChoice, Request, Roi, Structure,
+};
 use planimeter_core::Monitor;
 use planimeter_fuzz::{prepare, saved};
 use std::path::PathBuf;
@@ -37,8 +39,17 @@ fn check(mut bytes: &[u8]) {
         assert!(volume.is_finite() && volume >= 0.0);
     }
 
-    let (structures, file) = (&case.structures[..], saved("written.dcm", &[]));
-    let export = Export { structures, study: &case.study, moment: ["", ""], xor: false };
+    let roi = |Structure { name, role, rings, marks, .. }| Roi {
+        name,
+        role,
+        colour: [0; 3],
+        rings,
+        marks,
+    };
+    let structures: &[Roi] = &case.structures.into_iter().map(roi).collect::<Vec<_>>();
+    let file = saved("written.dcm", &[]);
+    let export =
+        Export { structures, label: "fuzz", study: &case.study, moment: ["", ""], xor: false };
     if !structures.is_empty() && write_structure_set(&export, &file, &monitor).is_ok() {
         let again = read_case(&request(vec![file], PlanChoice::Only), &monitor).unwrap();
         assert!(again

@@ -46,6 +46,22 @@ nifti_bytes <- function(values, dim = c(3, base::dim(values)), codes = c(0, 1), 
   c(bytes, as.raw(values))
 }
 
+# Bytes on voxels of 1 x 2 x 5 mm, whose first two axes are sheared.
+nifti2_bytes <- function(values) {
+  bytes <- raw(544)
+  put <- function(at, encoded) bytes[at + seq_along(encoded)] <<- encoded
+  doubles <- function(x) writeBin(x, raw(), endian = "little")
+  put(0, c(little_endian(540, 4), charToRaw("n+2"), as.raw(c(0, 13, 10, 26, 10))))
+  put(12, little_endian(c(2, 8), 2))
+  put(16, little_endian(c(3, dim(values), 1, 1, 1, 1), 8))
+  put(104, doubles(c(1, 1, 2, 5)))
+  put(168, c(little_endian(544, 8), doubles(c(1, 0))))
+  put(348, little_endian(1, 4))
+  put(400, doubles(c(1, 0.5, 0, 1, 0, 2, 0, 2, 0, 0, 5, 3)))
+  put(500, little_endian(2, 4))
+  c(bytes, as.raw(values))
+}
+
 gzipped <- function(bytes) {
   file <- scratch("packed.gz")
   connection <- gzfile(file, "wb")

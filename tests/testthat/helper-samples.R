@@ -49,6 +49,12 @@ labelmap_samples <- function() {
   list(
     plain.nii = nifti_bytes(values, codes = c(1, 1)),
     shares.nii.gz = gzipped(nifti_bytes(values, scale = c(0.25, 0), endian = "big")),
+    second.nii = nifti2_bytes(values),
+    stack.nrrd = as_nrrd(
+      "space: left-posterior-superior-time",
+      "space directions: (1,0,0,0) (0,2,0,0) (0,0,5,0) (0,0,0,1)",
+      x = array(values > 0, c(2, 2, 3, 2)) + 0
+    ),
     layers.nrrd = as_nrrd(
       "space directions: none (1,0,0) (0,2,0) (0,0,5)", "kinds: list domain domain domain",
       "Segment0_Name:=A", "Segment0_Layer:=1", "Segment0_LabelValue:=2",

@@ -87,4 +87,14 @@ for (release in releases) {
     cached <- planimeter:::read_cache_entry(list(entry = entry, inputs = readRDS(entry)$inputs))
     expect_equal(list(cached$table$cc, saved$cohort$cc), list(c(1, 1), c(1, 1)))
   })
+
+  if (version == "0.2.0") next
+
+  test_that(paste("grids of", version, "open whole"), {
+    physical <- c(saved$case$dose)
+    for (grid in list(saved$grid, read.grid(file.path(release, "grid.nrrd")))) {
+      expect_near(c(grid), physical * (physical / 20 + 3) / 5, relative = 1e-6)
+      expect_identical(attr(grid, "quantity"), "EQD2")
+    }
+  })
 }

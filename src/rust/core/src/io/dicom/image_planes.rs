@@ -67,7 +67,7 @@ fn planes_of(header: &Dataset) -> Vec<ImageStack> {
     }
     let plane = |groups: &[&Dataset], frame_number: Option<usize>| {
         let (corner, steps) = geometry(header, groups)?;
-        let size = [tags::COLUMNS, tags::ROWS].map(|tag| header.short(tag).unwrap_or(0) as usize);
+        let size = [tags::COLUMNS, tags::ROWS].map(|tag| header.short(tag).unwrap_or(0));
         let centre = corner + (steps[0] * size[0] as f64 + steps[1] * size[1] as f64) / 2.0;
         let normal = steps[0].normalize().cross(&steps[1].normalize());
         let normal = normal.try_normalize(0.5).filter(|normal| normal.sum().is_finite())?;
