@@ -8,7 +8,6 @@ reference:
     contents: [planimeter-package, solids, name-matching, planimeterLimits]
   - title: Files
     contents: [read.DICOM.RT, write.DICOM.RT, read.DVH, read.grid, read.labelmap, write.labelmap, read.mesh, write.metrics]
-    contents: [read.DICOM.RT, write.DICOM.RT, read.DVH, read.labelmap, read.mesh, write.metrics]
   - title: Archives of DICOM files
     contents: [scanDICOM, findCases, as.data.frame.structure.list]
   - title: Comparing structures
