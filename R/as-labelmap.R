@@ -1,23 +1,33 @@
-#' Convert contours, meshes or arrays to a labelmap (mask)
+#' Convert contours, meshes or arrays to a mask (labelmap)
 #'
-#' A fractional labelmap holds the fraction of each voxel that is inside, and so keeps the volume of
-#' organs that are only a few voxels across (Sunderland et al. 2017). The fractions are exact areas
-#' and volumes, not samples, rounded to 1/255 in a way that keeps their sum. A binary labelmap holds
-#' the voxels whose centres are inside.
+#' A binary labelmap marks the voxels whose centres are inside the structure. A fractional labelmap
+#' holds the partial volume of each voxel: the fraction of it that is inside. So it preserves the
+#' volume of organs that are only a few voxels across (Sunderland et al. 2017).
 #'
-#' @param x A structure, mesh or labelmap, or a list of them. Or a logical or numeric array of
-#'   fractions from 0 to 1, with evenly spaced coordinates as dimnames, in which `NA` counts as 0.
-#' @param grid A spacing in mm, one number or three, for voxel centres at its multiples; or an array
-#'   (such as a dose or CT) or a labelmap whose grid to match. If it is not given, an array or an
-#'   upright labelmap keeps its own. A structure that reaches outside the grid gives a warning.
-#' @param fractional Whether to keep fractions, or only 0 and 1.
+#' The fractions come from exact areas and volumes, not from sampling. They are rounded to multiples
+#' of 1/255, in a way that preserves their sum.
+#'
+#' @param x A structure, mesh or labelmap, or a list of them. It can also be a logical array, or a
+#'   numeric array of fractions from 0 to 1. An array needs evenly spaced coordinates as its
+#'   dimnames, and its `NA` values count as 0.
+#' @param grid The grid of the result. Give a voxel size in mm, as one number or three; the voxel
+#'   centres are then at its multiples. Or give an array (such as a dose or CT) or a labelmap, to
+#'   use the same grid. By default, an array and a labelmap that is not oblique keep their own grid.
+#'   A structure that extends outside the grid gives a warning.
+#' @param fractional `TRUE` for partial volumes, `FALSE` for a binary mask.
 #' @inheritParams structureVolume
 #' @return A [labelmap-class], or a named list of them.
 #' @references Sunderland K, Pinter C, Lasso A, Fichtinger G (2017). Fractional labelmaps for
 #'   computing accurate dose volume histograms. SPIE Medical Imaging.
 #' @concept mask
+#' @concept binary mask
+#' @concept partial volume
+#' @concept RTSTRUCT to mask
 #' @concept voxelise
+#' @concept voxelize
 #' @concept rasterise
+#' @concept rasterize
+#' @family structure operations
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' cochlea <- rt$structures[["Cochlea"]]
@@ -65,8 +75,8 @@ even_grid <- function(x, arg = arg_name(substitute(x))) {
   drift <- mapply(function(nodes, step) diff(range(nodes - step * seq_along(nodes))), axes, spacing)
   for (axis in names(axes)[is.na(drift) | drift > 0.01 * spacing]) {
     abort(
-      "geometry", "a labelmap's grid is even, but `", arg, "` has a single plane or uneven steps ",
-      "along ", axis, ".",
+      "geometry", "a labelmap needs an evenly spaced grid, but `", arg, "` has a single plane or ",
+      "uneven steps along ", axis, ".",
       hint = "Use a grid with one spacing along each axis."
     )
   }
@@ -80,7 +90,7 @@ labelmap_from_array <- function(x) {
   slots <- even_grid(x)
   if (any(x < -1e-6 | x > 1 + 1e-6, na.rm = TRUE)) {
     abort(
-      "argument", "`x` must hold shares from 0 to 1, but runs from ",
+      "argument", "`x` must hold fractions from 0 to 1, but runs from ",
       paste(figure(range(x, na.rm = TRUE)), collapse = " to "), ".",
       hint = "For one label of several, pass `x == label`."
     )

@@ -1,12 +1,20 @@
-#' Convert to contours
+#' Convert a mask or a mesh to contours
 #'
-#' Cuts a mesh, or the 50% surface of a labelmap, into contours.
+#' Cuts a mesh into contours on parallel planes. For a labelmap, its surface at 50% partial volume
+#' is cut.
 #'
-#' @param x A mesh or labelmap, or a list of them. A structure is cut through its [mesh][as.mesh].
-#' @param z The positions of axial planes to cut on, in mm. By default a labelmap is cut on its own
-#'   slices, which may be sagittal, coronal or oblique (see [solids]). A mesh is cut on even axial
-#'   planes, at most 1 mm apart, whose slabs just fill its height. A structure is returned as it is.
+#' @param x A mesh, labelmap or structure, or a list of them. To put a structure on new planes, its
+#'   [mesh][as.mesh] is cut.
+#' @param z The positions of the axial planes to cut on, in mm. By default:
+#' * A labelmap is cut on its own slices, which may be sagittal, coronal or oblique (see [solids]).
+#' * A mesh is cut on evenly spaced axial planes, at most 1 mm apart. They are placed so that their
+#'   slabs span exactly the height of the mesh.
+#' * A structure is returned unchanged.
 #' @return A [structure3D-class], or a [structure.list-class].
+#' @seealso [write.DICOM.RT()] to save the result as an RTSTRUCT.
+#' @concept mask to contours
+#' @concept resample contours
+#' @family structure operations
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' as.structure3D(as.labelmap(rt$dose >= 57))

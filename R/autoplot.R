@@ -1,9 +1,8 @@
-#' Figures with ggplot2
+#' Plot DVHs, metrics and slices with ggplot2
 #'
-#' Methods for `ggplot2::autoplot()`. Each draws the figure that base graphics draws, and takes the
-#' same options with the same meaning. The result takes further layers, scales and themes. A slice
-#' is in patient coordinates, so you can add points to it in mm.
-#'
+#' Methods for `ggplot2::autoplot()`. Each draws the same figure as its counterpart in base
+#' graphics, and takes the same options with the same meaning. You can add layers, scales and themes
+#' to the result. A slice is in patient coordinates, so you can add points to it in mm.
 #' | `object` | Figure and options |
 #' |---|---|
 #' | a DVH, or a list of them | [plot.DVH()] |
@@ -12,18 +11,20 @@
 #' | a matrix from [compareStructures()] | [plotMetrics()]: a heat map with its values |
 #' | a case, structures, a labelmap or a mesh | [plotSlice()] |
 #'
-#' Of the arguments of [graphics::plot.default()], all methods take `main`, `sub`, `xlab` and
-#' `ylab`. They take `xlim` and `ylim` for an axis of numbers, except the `ylim` of a test's two
-#' panels. Other arguments, and a band's hatching, give a warning that they are not used.
+#' All methods take `main`, `sub`, `xlab` and `ylab`, as in [graphics::plot.default()]. They take
+#' `xlim` and `ylim` for numeric axes, except `ylim` in the two-panel plot of a statistical test.
+#' Other graphical parameters, and hatching for a band, are ignored with a warning.
 #'
 #' @param object What to draw.
-#' @param group A group for each DVH, or `"structure"` to group them by name. More DVHs in this
-#'   place are a second group, as in [plot.DVH()].
-#' @param width,quantile The band, as in [plot.DVH()]. The defaults shown are those for `group`.
-#' @param type,dose,volume,dose.units The scale, as in [convert.DVH()]. By default cumulative, in
-#'   per cent of the volume, and in the first DVH's unit of dose.
-#' @param label What a matrix holds, such as `"DSC"`, for its legend.
-#' @param digits The significant digits of a matrix's values; `NULL` leaves them out.
+#' @param group The group of each DVH, or `"structure"` to group them by name. If you give more DVHs
+#'   here, they are a second group, as in [plot.DVH()].
+#' @param width,quantile The band around a group's curve, as in [plot.DVH()]. The defaults shown
+#'   apply when `group` is given.
+#' @param type,dose,volume,dose.units The type and units of the curves, as in [convert.DVH()]. By
+#'   default they are cumulative, with volumes in per cent and doses in the unit of the first DVH.
+#' @param label The name of the values in a matrix, such as `"DSC"`, for the legend.
+#' @param digits The number of significant digits for the values in a matrix. `NULL` hides the
+#'   values.
 #' @param ... The other options of the function in the table above.
 #' @inheritParams plotMetrics
 #' @return A ggplot.

@@ -1,18 +1,21 @@
 #' Lists of structures and of DVHs
 #'
-#' `new("structure.list", list(...))`, `new("DVH.list", list(...))` and `c()` build them. They work
-#' with `length()`, `names()`, `rev()`, `lapply()` and `as.list()`, and `x$slot` reads that slot
-#' from every element. On DVHs, `$` also takes [queries], and they have
-#' [statistics][dvh-statistics].
+#' Build these lists with `new("structure.list", list(...))`, `new("DVH.list", list(...))` or `c()`.
+#' They work with `length()`, `names()`, `rev()`, `lapply()` and `as.list()`. `x$name` reads the
+#' slot `name` from every element. For a list of DVHs, `$` also takes [queries], and there are
+#' [statistics][dvh-statistics] such as the mean DVH.
 #'
 #' @section Selecting:
-#' `[` gives a list and `[[` one element, by position, by a logical vector or by strings. A string
-#' * that equals a name selects only the elements of that name (a structure also answers to its
-#'   name, a space and its set's label or its file's name);
-#' * otherwise, if it is all digits, is a position;
-#' * otherwise, if it has any of `* ^ $ ? + [ { |`, is a regular expression, which `(?i)` makes
-#'   blind to case;
-#' * otherwise selects nothing, with a warning. In `[[` that is an error, as is more than one match.
+#' `[` returns a list, and `[[` returns one element. Select by position, by a logical vector or by
+#' strings. For each string, the first of these rules that applies is used:
+#' 1. If it equals a name, it selects only the elements with that name. For a structure, you can
+#'    also give its name followed by a space and the label of its set, or the name of its file.
+#' 2. If it has only digits, it is a position.
+#' 3. If it has any of the characters `* ^ $ ? + [ { |`, it is a regular expression. Start it with
+#'    `(?i)` to ignore case.
+#' 4. Otherwise it selects nothing, with a warning.
+#'
+#' With `[[`, it is an error to select no element or more than one.
 #'
 #' @slot structures The elements, as a plain list.
 #' @param x,object A list of structures or DVHs.
@@ -21,7 +24,11 @@
 #' @param name The name of a slot.
 #' @param value New elements, or new names.
 #' @param ... For `c()` and `range()`, more elements or lists.
-#' @return `range()` of structures gives a 2 x 3 matrix of the lowest and highest coordinates.
+#' @return For structures, `range()` returns a 2 x 3 matrix of the lowest and highest coordinates.
+#' @concept select structures
+#' @concept structure set
+#' @concept bounding box
+#' @family classes
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' rt$structures["^PTV"]

@@ -10,12 +10,11 @@ setClass(
   validity = function(object) object_validity(object)
 )
 
-#' Reading and setting slots
+#' Read and set the slots of a structure, DVH or case
 #'
 #' `x$name` reads a slot of a [structure3D-class], [DVH-class] or [RTdata-class] object, and
-#' `x$name <- value` sets it. Setting a structure's `closed.polys` or `thickness` this way brings
-#' its `volume`, `vertices` and `origin` up to date. `names()` reads and sets the object's name.
-#'
+#' `x$name <- value` sets it. If you set a structure's `closed.polys` or `thickness` in this way,
+#' its `volume`, `vertices` and `origin` are updated. `names()` reads and sets the object's name.
 #' @param x,object A structure, DVH or case.
 #' @param name The name of a slot.
 #' @param value Its new value.

@@ -1,19 +1,23 @@
-#' A patient's structures, dose and images
+#' A case: one patient's structures, dose, plan and images
 #'
-#' What [read.DICOM.RT()] returns. It is plain R data, so `saveRDS()`, knitr's cache and parallel
-#' workers all work with it.
+#' [read.DICOM.RT()] returns an object of this class, which the manual calls a *case*. It is plain R
+#' data, so it works with `saveRDS()`, knitr's cache and parallel workers.
 #'
-#' The DVHs stored with its structures follow the case. `x$dose <- value` calculates them again, or
-#' drops those that the new dose does not cover. `x$plan <- value` updates their prescription.
+#' The DVHs that are stored with its structures are kept up to date. `x$dose <- value` calculates
+#' them again, or drops those that the new dose does not cover. `x$plan <- value` updates their
+#' prescription.
 #'
 #' @slot name,ID The patient's name and identifier.
 #' @slot structures A [structure.list-class].
 #' @slot dose An [rtgrid], in `"Gy"`, `"cGy"` or `"%"`. It has length 0 if there is no dose.
-#' @slot CT The images, laid out like `dose`; for CT, in Hounsfield units.
-#' @slot plan The `label`, `uid`, `prescription` (Gy) and number of `fractions` of the dose's plan,
-#'   if its file was read.
-#' @slot study What [write.DICOM.RT()] needs to tie a file to this patient, study and images. It
-#'   includes the patient's name and date of birth, as the files gave them.
+#' @slot CT The images, with the same layout as `dose`. For CT they are in Hounsfield units.
+#' @slot plan A list of the plan's `label`, `uid`, `prescription` (Gy) and number of `fractions`, if
+#'   the RTPLAN was read.
+#' @slot study What [write.DICOM.RT()] needs to link a new file to this patient, study and images.
+#'   It includes the patient's name and date of birth, as they were in the files.
+#' @concept patient data
+#' @concept DICOM-RT
+#' @family classes
 #' @inherit fromRadOnc source
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

@@ -1,34 +1,41 @@
-#' A contoured structure
+#' A contoured structure (region of interest, ROI)
 #'
-#' `new("structure3D", name = , closed.polys = )` builds one from a list of n x 3 matrices, each a
-#' closed contour in mm. With a single plane it also needs a `thickness`. [solids] says how the
-#' contours become a volume.
+#' Structures usually come from [read.DICOM.RT()]. To build one yourself, use
+#' `new("structure3D", name = , closed.polys = )`. `closed.polys` is a list of n x 3 matrices, each
+#' a closed contour in mm. A structure on a single plane also needs a `thickness`. [solids] explains
+#' how the contours become a volume.
 #'
-#' Unnamed arguments fill the slots from `name` to `DVH` in RadOnc's order: `name`, `volume`,
-#' `volume.units`, `coordinate.units`, `vertices`, `origin`, `triangles`, `closed.polys`, `DVH`.
+#' Unnamed arguments of `new()` fill the slots in RadOnc's order: `name`, `volume`, `volume.units`,
+#' `coordinate.units`, `vertices`, `origin`, `triangles`, `closed.polys`, `DVH`.
 #'
-#' More fields are read with `$`. `x$file` is the file that it was read from, and `x$set.uid` the
-#' UID of its structure set. `x$marks` holds the contours that enclose nothing, such as
-#' seeds and catheters: a list of n x 3 matrices, named by their DICOM types (`"POINT"`,
-#' `"OPEN_PLANAR"` or `"OPEN_NONPLANAR"`). `x$slices` records the slices that it was drawn on, with
-#' their `normal`, their `offsets` along it in mm, and their `source`; do not edit it.
+#' Besides the slots, `$` reads these fields:
+#' * `x$file` is the file from which the structure was read.
+#' * `x$set.uid` is the UID of its structure set.
+#' * `x$marks` holds the contours that enclose nothing, such as seeds and catheters. It is a list of
+#'   n x 3 matrices, named by their DICOM types: `"POINT"`, `"OPEN_PLANAR"` or `"OPEN_NONPLANAR"`.
+#' * `x$slices` records the slices on which it was drawn: their `normal`, their `offsets` along that
+#'   normal in mm, and their `source`. Do not edit it.
 #'
 #' @slot name The name of the region of interest.
-#' @slot closed.polys The closed contours. Every measure starts from these.
-#' @slot vertices All their points in one matrix; for a point or a wire, its points.
+#' @slot closed.polys The closed contours. Every metric is calculated from these.
+#' @slot vertices The points of all contours, in one matrix. For a point or an open line, such as a
+#'   catheter, it holds those points.
 #' @slot origin The mean of `vertices`.
-#' @slot volume The volume under the default model; `NA` if unknown.
+#' @slot volume The volume in cc, with the default `model` and `caps`; `NA` if unknown.
 #' @slot volume.units,coordinate.units Always `"cc"` and `"mm"`.
-#' @slot triangles A 3 x n matrix of rows of `vertices`, if the user gives one.
-#' @slot DVH Its [DVH-class], if one was computed on reading.
-#' @slot thickness The usual step between its slices, in mm.
-#' @slot skipped For each step between its planes, whether it is a gap. It is empty for a
-#'   structure built by hand, unless you set it.
-#' @slot set,frame Its structure set's label, and the UID of its frame of reference.
+#' @slot triangles A 3 x n matrix of row numbers of `vertices`, if you give one.
+#' @slot DVH Its [DVH-class], if one was calculated on reading.
+#' @slot thickness The slice thickness: the usual distance between its slices, in mm.
+#' @slot skipped For each two consecutive planes, whether there is a gap between them. It is empty
+#'   for a structure that you build with `new()`, unless you set it.
+#' @slot set,frame The label of its structure set, and the UID of its frame of reference.
 #' @slot role,colour Its type (such as `"PTV"` or `"ORGAN"`) and colour in the planning system.
 #' @param x A structure.
-#' @return `dim()` gives the numbers of points and of contours. `range()` gives a 2 x 3 matrix of
-#'   the lowest and highest coordinates.
+#' @return `dim()` returns the numbers of points and of contours. `range()` returns a 2 x 3 matrix
+#'   of the lowest and highest coordinates.
+#' @concept contour
+#' @concept organ at risk (OAR)
+#' @family classes
 #' @inherit fromRadOnc source
 #' @examples
 #' square <- function(z) cbind(c(0, 10, 10, 0), c(0, 0, 10, 10), z)
@@ -53,8 +60,14 @@ setClass(
   )
 )
 
+# In the order in which RadOnc's constructor takes them.
+radonc_structure_slots <- c(
+  "name", "volume", "volume.units", "coordinate.units", "vertices", "origin", "triangles",
+  "closed.polys", "DVH"
+)
+
 setMethod("initialize", "structure3D", function(.Object, ...) {
-  revise(.Object, by_position(list(...), slotNames(.Object)[1:9]))
+  revise(.Object, by_position(list(...), radonc_structure_slots))
 })
 
 #' @export

@@ -49,9 +49,9 @@ object_validity <- function(object) {
 
 slot_fault <- function(x, name, expected) {
   # A case's name is its patient's, and errors end up in reports.
-  own_name <- if (!inherits(x, "RTdata")) attr(x, name_slot(x), exact = TRUE)
+  object_name <- if (!inherits(x, "RTdata")) attr(x, name_slot(x), exact = TRUE)
   abort(
-    "argument", class(x), if (is_string(own_name)) paste0(" ", quoted(own_name)), ": `", name,
+    "argument", class(x), if (is_string(object_name)) paste0(" ", quoted(object_name)), ": `", name,
     "` must be ", expected, ", not ", describe(attr(x, name, exact = TRUE)), "."
   )
 }

@@ -1,17 +1,21 @@
-#' Agreement between DVHs
+#' Agreement between two DVHs, within dose and volume tolerances
 #'
-#' A point of the reference's cumulative curve agrees if the test's curve, taken as a polyline,
-#' passes through the ellipse around it whose half-axes are the two tolerances (Ebert et al. 2010).
-#' Each curve is in per cent of its own volume, and is 0 beyond its last dose.
+#' Compares two cumulative DVHs with a test like the gamma index (Ebert et al. 2010). An ellipse is
+#' drawn around each point of the reference curve, with the two tolerances as its semi-axes. The
+#' point agrees if the test curve passes through that ellipse.
 #'
-#' @param reference,test A [DVH-class] each, or lists, which are
-#'   [paired by name][name-matching]. A name that repeats is paired in its order. Names in only one
-#'   of the lists are left out, with a warning.
-#' @param dose.tolerance In per cent of `dose.max`.
-#' @param volume.tolerance In per cent of the structure's volume.
-#' @param dose.max The plan's maximum dose, in the units of the first reference. By default the
-#'   largest dose on any of the reference curves.
+#' The test curve is interpolated linearly between its points. Each curve is in per cent of its own
+#' volume, and is 0 above its highest dose.
+#'
+#' @param reference,test Two [DVH-class] objects, or two lists of them, which are
+#'   [paired by name][name-matching]. DVHs that have the same name are paired in their order. A name
+#'   that is in only one of the lists is left out, with a warning.
+#' @param dose.tolerance The dose tolerance, in per cent of `dose.max`.
+#' @param volume.tolerance The volume tolerance, in per cent of the structure's volume.
+#' @param dose.max The plan's maximum dose, in the units of the first reference. By default it is
+#'   the highest dose on any of the reference curves.
 #' @return The percentage of reference points that agree, named by structure; `NA` for an empty DVH.
+#' @family DVH functions
 #' @references Ebert MA et al. (2010). Comparison of DVH data from multiple radiotherapy treatment
 #'   planning systems. Physics in Medicine and Biology 55, N337.
 #' @concept DVH comparison
@@ -29,10 +33,10 @@ compareDVH <- function(reference, test, dose.tolerance = 1, volume.tolerance = 1
   curves <- lapply(reference, curve_in, unit)
   highest <- max(abs(as.double(unlist(lapply(curves, `[[`, "dose")))), 0)
   dose.max <- if (is.null(dose.max)) highest else check_positive(dose.max)
-  dose_reach <- max(check_positive(dose.tolerance) / 100 * dose.max, 1e-100)
-  volume_reach <- check_positive(volume.tolerance)
+  dose_radius <- max(check_positive(dose.tolerance) / 100 * dose.max, 1e-100)
+  volume_radius <- check_positive(volume.tolerance)
 
-  scaled <- function(dose, percent) c(dose / dose_reach, percent / volume_reach)
+  scaled <- function(dose, percent) c(dose / dose_radius, percent / volume_radius)
   agreement <- function(reference_curve, test_dvh) {
     test_curve <- curve_in(test_dvh, unit)
     if (length(reference_curve) == 0 || length(test_curve) == 0) {

@@ -1,25 +1,29 @@
-#' Ask a DVH a question
+#' Dose and volume values of a DVH, in RadOnc's notation
 #'
-#' `dvh["V20Gy"]` answers queries in RadOnc's notation, and `dvhs$"V20Gy,Dmax"` does so for every
-#' DVH of a list. The engine is that of [dvhMetrics()].
+#' `dvh["V20Gy"]` reads a value from one DVH, and `dvhs$"V20Gy,Dmax"` reads values from every DVH of
+#' a list. The calculation is the same as in [dvhMetrics()], which returns a data frame and is the
+#' better choice for new code.
 #'
 #' | Query | Meaning |
 #' |---|---|
 #' | `V20Gy`, `V>2000cGy`, `V95%` | the volume that receives at least that dose |
 #' | `V<20Gy`, `V10-20Gy` | the volume that receives less, or a dose in that range |
-#' | `D50%`, `D2cc` | the least dose in that hottest volume |
-#' | `Dmin`, `Dmean`, `Dmedian`, `Dmax`, `DRx` | summaries, and the prescription |
-#' | `Dintegral`, `Dintegral(>5Gy)`, `Dintegral(10-20Gy)` | dose times volume |
-#' | `volume`, `patient`, `ID` | the structure's volume, and whose it is |
+#' | `D50%`, `D2cc` | the minimum dose in the hottest 50% or 2 cc |
+#' | `Dmin`, `Dmean`, `Dmedian`, `Dmax` | the minimum, mean, median and maximum dose |
+#' | `DRx` | the prescription |
+#' | `Dintegral`, `Dintegral(>5Gy)`, `Dintegral(10-20Gy)` | the integral dose: dose times volume |
+#' | `volume`, `patient`, `ID` | the structure's volume, and the patient's name and ID |
 #'
-#' Results are in the DVH's own units, unless another follows in brackets: `"V20Gy(%)"`,
-#' `"D2cc(Gy)"`. Case does not matter. A query that makes no sense gives `NA` with a warning.
+#' Results are in the DVH's own units. For another unit, add it in brackets: `"V20Gy(%)"`,
+#' `"D2cc(Gy)"`. Upper and lower case are the same. An invalid query gives `NA`, with a warning.
 #'
 #' @param x A [DVH-class], or for `$` a [DVH.list-class].
 #' @param i Queries.
 #' @param name Queries separated by commas, or the name of a slot.
 #' @param j,drop,... Not used.
-#' @return A vector named by unit; for `$`, a list of those named by structure.
+#' @return A vector named by unit. `$` returns a list of such vectors, named by structure.
+#' @concept integral dose
+#' @family DVH functions
 #' @inherit fromRadOnc source
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

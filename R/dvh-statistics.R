@@ -1,24 +1,39 @@
-#' Mean, median, sum and tests of DVHs
+#' Mean, median and sum of DVHs, and tests between groups
 #'
-#' `min()`, `max()` and `range()` give doses, absolute where the prescription allows, and
-#' `mean()` of one DVH its mean dose. `sum()` joins structures that do not overlap into one DVH.
-#' The others work dose by dose, on curves interpolated to the same doses.
+#' Summarises a list of DVHs, or compares two groups of them.
 #'
-#' The DVH from `mean()` or `median()` is the mean or median of the cumulative curves. Its minimum,
-#' mean and maximum are those of that curve. Pooling DVHs of different quantities, such as EQD2 and
-#' physical dose, gives a warning.
+#' * `min()`, `max()` and `range()` return doses. Relative doses are converted to absolute ones if
+#'   the prescription is known.
+#' * `mean()` of one DVH returns its mean dose.
+#' * `sum()` returns the DVH of several structures together. They must not overlap.
+#' * `mean()` and `median()` of a list return a DVH whose curve is the mean or median of the
+#'   cumulative curves. Its minimum, mean and maximum dose are those of that curve.
+#' * The other functions interpolate the curves to the same doses, and then calculate their
+#'   statistic at each dose.
+#'
+#' Combining DVHs of different quantities, such as EQD2 and physical dose, gives a warning.
 #'
 #' @param x,y A [DVH.list-class], or a [DVH-class].
-#' @param type,dose,volume,dose.units The scale to work on, as in [convert.DVH()]. By default
-#'   cumulative curves, in per cent of the volume and in cGy.
+#' @param type,dose,volume,dose.units The type and units of the curves, as in [convert.DVH()]. By
+#'   default they are cumulative, with volumes in per cent and doses in cGy.
 #' @param ... For `sum()`, `min()`, `max()` and `range()`, more DVHs. For the tests and
-#'   `quantile()`, arguments of the function in \pkg{stats}, such as `paired` or `probs`; they and
-#'   `median()` also take `type`, `dose`, `volume` and `dose.units`.
-#' @param na.rm,use,center,constant,low,high As in \pkg{stats}; only `constant` has an effect.
-#' @return `sum()`, and `mean()` and `median()` of a list, give a DVH. The others give a list of
-#'   `dose` and: `sd`, `var`, `mad` or `quantiles`; for `t.test()`, `x.mean`, `y.mean`, `p`,
-#'   `conf.int1` and `conf.int2`; for `wilcox.test()`, `x.med`, `y.med`, those three and `estimate`.
-#'   A p-value is `NA` where the curves do not vary, and none is corrected for multiple tests.
+#'   `quantile()`, arguments of the same function in \pkg{stats}, such as `paired` or `probs`. The
+#'   tests, `quantile()` and `median()` also take `type`, `dose`, `volume` and `dose.units`.
+#' @param na.rm,use,center,constant,low,high As in \pkg{stats}. Only `constant` has an effect.
+#' @return `sum()` returns a DVH, and so do `mean()` and `median()` of a list. The statistics at
+#'   each dose are a list of `dose` and these elements:
+#'
+#' | Function | Elements |
+#' |---|---|
+#' | `sd()`, `var()`, `mad()`, `quantile()` | `sd`, `var`, `mad` or `quantiles` |
+#' | `t.test()` | `x.mean`, `y.mean`, `p`, `conf.int1`, `conf.int2` |
+#' | `wilcox.test()` | `x.med`, `y.med`, `p`, `conf.int1`, `conf.int2`, `estimate` |
+#'
+#' A p-value is `NA` at a dose where the curves do not vary. The p-values are not corrected for
+#' multiple testing.
+#' @concept t-test
+#' @concept Wilcoxon test
+#' @family DVH functions
 #' @inherit fromRadOnc source
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -135,7 +150,8 @@ test_by_dose <- function(x, y, test, centre, ...) {
   try_arguments(run(sqrt(seq_len(ncol(table$volumes)))))
   one <- function(volumes) {
     result <- if (diff(range(volumes)) > 1e-9) tryCatch(run(volumes), error = function(error) NULL)
-    as.double(c(result$p.value, result$conf.int, result$estimate[1], NA, NA, NA, NA)[1:4])
+    interval <- result$conf.int %||% c(NA, NA)
+    as.double(c(result$p.value %||% NA, interval, result$estimate[1] %||% NA))
   }
   results <- apply(table$volumes, 1, one)
   middle <- function(columns) apply(table$volumes[, columns, drop = FALSE], 1, centre)
@@ -151,7 +167,7 @@ test_by_dose <- function(x, y, test, centre, ...) {
 t.test.DVH.list <- function(x, y, ...) {
   results <- test_by_dose(x, y, t.test, mean, ...)
   names(results)[2:3] <- c("x.mean", "y.mean")
-  results[1:6]
+  results[names(results) != "estimate"]
 }
 
 #' @rdname dvh-statistics

@@ -1,17 +1,19 @@
-#' Select DVHs by name, patient or dose
+#' Select DVHs by structure, patient or dose constraint
 #'
-#' Keeps the DVHs of a list that meet the given criteria, in their order.
+#' Keeps the DVHs of a list that meet the given criteria. Their order does not change.
 #'
 #' @param x A [DVH.list-class].
-#' @param structure,patient Names or regular expressions; a DVH need match only one of them.
-#' @param ID Patients' identifiers, matched exactly.
+#' @param structure,patient Names or regular expressions. A DVH needs to match only one of them.
+#' @param ID Patient IDs, which must match exactly.
 #' @param constraint A [query][queries], a comparison and a value with its unit, such as
-#'   `"V20Gy < 50(%)"`. Each of several is a criterion of its own, and one that gives `NA` is
-#'   not met.
+#'   `"V20Gy < 50(%)"`. If you give several, each is a separate criterion. A constraint whose query
+#'   gives `NA` is not met.
 #' @param ignore.case Whether case is ignored in `structure` and `patient`.
 #' @param select Whether a DVH must meet `"all"` of the criteria, `"any"` or `"none"`.
 #' @param ... Not used.
 #' @return A [DVH.list-class].
+#' @concept filter DVHs
+#' @family DVH functions
 #' @inherit fromRadOnc source
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

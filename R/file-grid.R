@@ -1,34 +1,37 @@
-#' Read and write a dose or image: NIfTI, NRRD, MetaImage or DICOM
+#' Read and write a dose or image: NIfTI, NRRD, MetaImage or DICOM RTDOSE
 #'
-#' `read.grid()` reads one dose or image as an [rtgrid]. Flipped and swapped axes are put right
-#' exactly. An oblique file is resampled, with a message. DICOM files are read as by
-#' [read.DICOM.RT()]; if they hold both a dose and images, the dose is read.
+#' `read.grid()` reads one dose or image as an [rtgrid]. Flipped and swapped axes are reordered
+#' without interpolation. An oblique grid is resampled, with a message. DICOM files are read as by
+#' [read.DICOM.RT()]. If they hold both a dose and images, the dose is read.
 #'
-#' `write.grid()` chooses the format by the end of the file's name.
+#' `write.grid()` chooses the format from the file's extension.
 #'
-#' | Name ends in | Format | Spacing | `NA` becomes |
+#' | Extension | Format | Spacing must be even | `NA` is written as |
 #' |---|---|---|---|
-#' | `.nii`, `.nii.gz` | NIfTI | even | NaN |
-#' | `.nrrd` | NRRD | even | NaN |
-#' | `.mha` | MetaImage | even | NaN |
-#' | `.dcm` | DICOM RTDOSE | even along x and y | 0, with a warning |
+#' | `.nii`, `.nii.gz` | NIfTI | along all axes | NaN |
+#' | `.nrrd` | NRRD | along all axes | NaN |
+#' | `.mha` | MetaImage | along all axes | NaN |
+#' | `.dcm` | DICOM RTDOSE | along x and y | 0, with a warning |
 #'
-#' The first three keep the values exactly. An RTDOSE keeps them to a billionth of the largest, in
-#' Gy or per cent. It belongs to the patient, study, frame of reference and plan of `reference`. Its
-#' dose type is `EFFECTIVE` for an effective dose, an EQD2 or a BED, and `ERROR` for a difference.
+#' NIfTI, NRRD and MetaImage store the values exactly. An RTDOSE stores them in Gy or per cent, with
+#' a precision of 1e-9 times the largest value. It has the patient, study, frame of reference and
+#' plan of `reference`. Its Dose Type is `EFFECTIVE` for an effective dose, an EQD2 or a BED, and
+#' `ERROR` for a difference.
 #'
-#' The grid's units, quantity, prescription and fractions are written as a comment, from which
-#' `read.grid()` restores them. Other programs ignore it. A NIfTI file loses the frame of reference.
+#' The grid's units, quantity, prescription and number of fractions are written as a comment.
+#' `read.grid()` restores them from it, and other programs ignore it. A NIfTI file does not store
+#' the frame of reference.
 #'
-#' @param file The name of a file. To read a DICOM series, its folder or all its files.
-#' @param dose.units `"Gy"`, `"cGy"` or `"%"`. Give it for a dose whose file states no units, as
-#'   those from other programs in the first three formats do. If the file states Gy or cGy, the
-#'   values are converted.
-#' @param x An [rtgrid], or a case for its dose.
-#' @param reference For an RTDOSE: a case from [read.DICOM.RT()], or the path of one. By default
-#'   `x`, if that is a case.
-#' @return `read.grid()` gives an [rtgrid]. `write.grid()` gives `file`, invisibly.
+#' @param file The name of a file. To read a DICOM series, give its folder or all its files.
+#' @param dose.units `"Gy"`, `"cGy"` or `"%"`. Give it for a dose whose file states no units, such
+#'   as a NIfTI, NRRD or MetaImage file from another program. If the file does state Gy or cGy, the
+#'   values are converted to `dose.units`.
+#' @param x An [rtgrid], or a case, whose dose is then written.
+#' @param reference For an RTDOSE: a case from [read.DICOM.RT()], or the path of one. By default it
+#'   is `x`, if that is a case.
+#' @return `read.grid()` returns an [rtgrid]. `write.grid()` returns `file`, invisibly.
 #' @seealso [read.labelmap()] for masks.
+#' @family file readers and writers
 #' @concept RTDOSE
 #' @concept export dose
 #' @concept import dose
@@ -60,7 +63,7 @@ dicom_grid <- function(path) {
   if (length(modalities) == 0) {
     abort(
       "file", quoted(path, most = 3), " holds no RTDOSE and no CT, MR or PET image.",
-      hint = "Other formats are known by their names: .nii, .nii.gz, .nrrd, .nhdr, .mha or .mhd."
+      hint = "Other formats need their extension: .nii, .nii.gz, .nrrd, .nhdr, .mha or .mhd."
     )
   }
   if (length(modalities) > 1) {
@@ -138,7 +141,7 @@ write_rtdose <- function(grid, file, reference) {
     factor <- gray_factor(grid$values, "x")
     if (factor != 1) grid$values <- grid$values * factor
   }
-  if (anyNA(grid$values)) warn("dose", "an RTDOSE has no NA, so those nodes are written as 0.")
+  if (anyNA(grid$values)) warn("dose", "an RTDOSE has no NA, so those points are written as 0.")
   is_negative <- min(grid$values, 0, na.rm = TRUE) < -1e-9 * max(grid$values, 0, na.rm = TRUE)
   quantity <- if (is_negative) NA else dose_quantity(grid$values)
   type <- if (is.na(quantity)) "ERROR" else if (quantity == "physical") "PHYSICAL" else "EFFECTIVE"

@@ -1,34 +1,43 @@
 #' Write masks to NIfTI, NRRD, MetaImage and DICOM SEG files
 #'
-#' The format follows the file's name: NIfTI-1 (`.nii`, `.nii.gz`), NRRD (`.nrrd`, and Slicer's
-#' `.seg.nrrd`) or MetaImage (`.mha`). The whole grid is written, and an existing file is replaced
-#' only once the new one is complete. A `.dcm` file is a DICOM segmentation, for which
-#' [its own page][dicom-seg] gives the rules.
+#' The file's extension gives the format: NIfTI-1 (`.nii`, `.nii.gz`), NRRD (`.nrrd`, and 3D
+#' Slicer's `.seg.nrrd`) or MetaImage (`.mha`). A `.dcm` file is a DICOM segmentation, which has
+#' [its own page][dicom-seg]. The whole grid is written, and an existing file is replaced only when
+#' the new one is complete.
 #'
-#' A single binary map is written as bytes of 0 and 1, and a fractional map as floats from 0 to 1.
+#' A single binary labelmap is written as bytes of 0 and 1. A single fractional one is written as
+#' floating-point numbers from 0 to 1.
 #'
 #' @section Several labels:
-#' A list becomes one file with a whole number for each structure. The numbers are the list's names
-#' if those are different whole numbers; else the maps' own `label`s if those all differ; else 1, 2,
-#' and so on. A fractional map keeps the voxels that are more than half inside, with a warning.
+#' A list becomes one file, in which each structure has an integer label. The labels are the first
+#' of these that applies:
+#' 1. the names of the list, if they are distinct whole numbers;
+#' 2. the labelmaps' own `label` values, if they are distinct;
+#' 3. 1, 2, 3 and so on.
 #'
-#' Only a `.seg.nrrd` keeps the names and colours, and only there may structures overlap.
+#' A fractional labelmap then keeps only the voxels that are more than half inside, with a warning.
+#'
+#' Apart from a DICOM segmentation, only a `.seg.nrrd` file stores names and colours, and allows
+#' structures to overlap.
 #'
 #' @section Matching an image:
-#' SimpleITK, nibabel and nnU-Net need a mask to have the voxel order and geometry of its image. The
-#' arrays in a case always ascend along x, y and z, which the images of a prone or feet-first
-#' patient do not. So give the image as `reference`. A map whose voxels are the image's is only
-#' reordered. Anything else goes through [as.labelmap()], and stays binary unless it was fractional.
+#' SimpleITK, nibabel and nnU-Net need a mask to have the same voxel order and geometry as its
+#' image. The arrays in a case always ascend along x, y and z, but the image files of a prone or
+#' feet-first patient do not. So give the image as `reference`.
 #'
-#' @param x A [labelmap-class], or a list of them whose voxels line up. With `reference`, also
-#'   structures, meshes or a case.
-#' @param file The file's name.
-#' @param reference The image whose grid the file gets: a NIfTI, NRRD or MetaImage file, the files
-#'   or folder of a DICOM series, a case that was read with its images, a labelmap or an array. The
-#'   slices of a DICOM series go in the order of their normal, as ITK reads them.
+#' A labelmap that already has the image's voxels is only reordered. Anything else is converted by
+#' [as.labelmap()]. The result is binary, unless the input was a fractional labelmap.
+#'
+#' @param x A [labelmap-class], or a list of them whose voxels are aligned. With `reference`, it can
+#'   also be structures, meshes or a case.
+#' @param file The name of the file.
+#' @param reference The image whose grid is used: a NIfTI, NRRD or MetaImage file, the files or
+#'   folder of a DICOM series, a case that was read with its images, a labelmap or an array. The
+#'   slices of a DICOM series are ordered along their normal, as ITK reads them.
 #' @param type For a DICOM segmentation: `"binary"`, `"fractional"` or `"labelmap"`.
 #' @return `file`, invisibly.
-#' @seealso [read.labelmap()]
+#' @family file readers and writers
+#' @concept nnU-Net
 #' @concept mask
 #' @concept segmentation
 #' @concept RTSTRUCT to NIfTI

@@ -1,17 +1,20 @@
-#' Read and write meshes in STL, PLY and OBJ files
+#' Read and write surface meshes: STL, PLY and OBJ
 #'
-#' The format follows the file's name: STL (binary or text), PLY (binary or text) or OBJ. STL keeps
-#' coordinates in single precision, and the other two exactly.
+#' The file's extension gives the format: STL (binary or text), PLY (binary or text) or OBJ. STL
+#' stores coordinates in single precision, and the other two store them exactly.
 #'
-#' Coordinates are DICOM's, in mm. A file that Slicer has marked `SPACE=RAS` is converted, and a
-#' size scale that Slicer has marked, as in `SCALE=0.1`, is undone. Files are written marked
-#' `SPACE=LPS`. A mesh that is not closed is read with a warning: it can be drawn, but has no
-#' volume. An existing file is replaced only once the new one is complete.
+#' Coordinates are DICOM patient coordinates (LPS) in mm, and written files are marked `SPACE=LPS`.
+#' A file that 3D Slicer has marked `SPACE=RAS` is converted to LPS. If Slicer has marked it as
+#' scaled, as in `SCALE=0.1`, it is returned to its true size.
 #'
-#' @param file The file's name.
-#' @param x A mesh, or a structure or labelmap, which goes through [as.mesh()].
-#' @return `read.mesh()` gives a [mesh][as.mesh] named after the file. `write.mesh()` gives `file`,
-#'   invisibly.
+#' A mesh that is not closed is read with a warning: it can be drawn, but has no volume. An existing
+#' file is replaced only when the new one is complete.
+#'
+#' @param file The name of the file.
+#' @param x A mesh. A structure or labelmap is first converted by [as.mesh()].
+#' @return `read.mesh()` returns a [mesh][as.mesh] that is named after the file. `write.mesh()`
+#'   returns `file`, invisibly.
+#' @family file readers and writers
 #' @concept STL
 #' @concept 3D printing
 #' @examples

@@ -10,8 +10,8 @@ write_segmentation <- function(solids, file, reference, options) {
   options$type <- options$type %||% if (any(fractional)) "fractional" else "binary"
   if (options$type != "fractional" && any(fractional)) {
     warn(
-      "geometry", "only the voxels that are more than half inside are kept of ",
-      quoted(names(maps)[fractional]), ".",
+      "geometry", "for ", quoted(names(maps)[fractional]),
+      ", only the voxels that are more than half inside are kept.",
       hint = "`type = \"fractional\"` keeps the fractions."
     )
     maps[fractional] <- lapply(maps[fractional], as_binary)

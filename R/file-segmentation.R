@@ -1,39 +1,41 @@
-#' DICOM segmentations (SEG)
+#' Read and write DICOM segmentations (SEG)
 #'
-#' [read.labelmap()] reads a DICOM Segmentation as labelmaps, and [read.DICOM.RT()] reads one as
+#' [read.labelmap()] reads a DICOM Segmentation as labelmaps. [read.DICOM.RT()] reads one as
 #' contours, together with the rest of a case. [write.labelmap()] writes one if the file's name ends
 #' in `.dcm`. There are three types:
 #'
 #' | Type | Holds | Segments may overlap |
 #' |---|---|---|
 #' | `"binary"` | which voxels are inside | yes |
-#' | `"fractional"` | how much of each voxel is inside, or a probability | yes |
+#' | `"fractional"` | the partial volume of each voxel, or a probability | yes |
 #' | `"labelmap"` | the number of each voxel's segment; older programs cannot read it | no |
 #'
 #' @section Reading:
-#' Each segment keeps its name and its frame of reference. A label map's background is no segment.
-#' The frames may be compressed in any way that [read.DICOM.RT()] reads.
+#' Each segment keeps its name and its frame of reference. The background of a label map is not
+#' returned as a segment. The pixels may have any compression that [read.DICOM.RT()] reads.
 #'
-#' A file may leave out its empty slices, so a segment is absent wherever it has no frame. The step
-#' between slices is the one that the file states, or else the least distance between its frames. A
-#' warning says if the step is unclear. Unevenly spaced slices fit no labelmap, and only
-#' [read.DICOM.RT()] reads them.
+#' A file may leave out its empty slices, so a segment is taken to be absent from each slice that is
+#' not stored for it. The slice spacing is the one that the file states, or else the smallest
+#' distance between its stored slices. You get a warning if the spacing is unclear. A labelmap
+#' cannot hold unevenly spaced slices, so only [read.DICOM.RT()] reads those.
 #'
-#' The contours follow the edges of the voxels, so volumes, overlaps and DVHs are those of the
-#' labelmaps. Their surfaces have steps, so use the labelmaps for surface distances and added path
-#' length. A fractional segment is contoured around the voxels that are more than half inside, with
-#' a warning.
+#' The contours follow the edges of the voxels, so they give the same volumes, overlaps and DVHs as
+#' the labelmaps. But their surfaces are stepped, so use the labelmaps for surface distances and
+#' added path length. A fractional segment is contoured around the voxels that are more than half
+#' inside, with a warning.
 #'
 #' @section Writing:
-#' `reference` is a case that was read from DICOM, or its files. The new file belongs to that
-#' patient, study and frame of reference. It has the grid of the case's images, and refers to them.
+#' `reference` is a case that was read from DICOM, or its files. The new file has the patient, study
+#' and frame of reference of that case. It uses the grid of the case's images, and refers to them.
 #' If there are no evenly spaced images, labelmaps keep their own grid.
 #'
-#' The type is `"fractional"` if any map is fractional, and otherwise `"binary"`. In both, the
-#' segments are numbered from 1, as DICOM requires. A `"labelmap"` has the numbers that
-#' [write.labelmap()] gives to several labels. Names and colours are kept. Every segment has the
-#' anatomical code "Tissue", and is marked as made semi-automatically.
+#' By default the type is `"fractional"` if any labelmap is fractional, and otherwise `"binary"`. In
+#' both, the segments are numbered from 1, as DICOM requires. The type `"labelmap"` uses the numbers
+#' that [write.labelmap()] describes under "Several labels". Names and colours are kept. Every
+#' segment has the anatomical code "Tissue", and is marked as semi-automatic.
 #'
+#' @family file readers and writers
+#' @concept mask
 #' @source The DICOM standard (NEMA PS3), part 3, sections A.51 and C.8.20.
 #' @concept DICOM SEG
 #' @concept segmentation

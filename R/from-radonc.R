@@ -1,12 +1,16 @@
-#' Convert objects that RadOnc saved
+#' Convert objects that were saved by RadOnc
 #'
-#' Works without RadOnc installed. Volumes are computed from the contours, whose numbers are mm
-#' whatever their `coordinate.units` says, and the zeros that stand for unknown values become
-#' `NA`.
+#' Converts objects of the R package RadOnc to this package's classes. RadOnc does not need to be
+#' installed.
 #'
-#' @param x A DVH, zDVH, DVH.list, structure3D, structure.list or RTdata from RadOnc, or a
-#'   plain list of them. Do not print it first: that would try to load RadOnc.
+#' Volumes are calculated again from the contours. Coordinates are taken as mm, whatever
+#' `coordinate.units` says. Where RadOnc uses 0 for an unknown value, the result has `NA`.
+#'
+#' @param x A DVH, zDVH, DVH.list, structure3D, structure.list or RTdata from RadOnc, or a plain
+#'   list of them. Do not print it first, because R would then try to load RadOnc.
 #' @return The same object in this package's classes.
+#' @seealso `vignette("coming-from-radonc")`
+#' @family classes
 #' @source The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 #' @examples
 #' # This stands in for what load() or readRDS() gives.

@@ -1,27 +1,28 @@
-#' Histogram of the CT numbers or other image values in structures
+#' Histogram of Hounsfield units (HU) or other image values in structures
 #'
 #' Counts the image voxels whose centres lie in each structure, by their value. For CT, the values
 #' are Hounsfield units.
 #'
-#' By default the images' own values are counted, each voxel once, also where the slices are
-#' unevenly spaced. In two cases the values are interpolated, which narrows the histogram, and a
-#' message says so: where `resolution.xyz` asks for other samples, and where oblique or tilted
-#' images were resampled when they were read.
+#' By default each voxel counts once, with its original value, even if the slices are unevenly
+#' spaced. The values are interpolated in two cases: if `resolution.xyz` asks for another spacing,
+#' or if the images were oblique or tilted and so were resampled on reading. Interpolation narrows
+#' the histogram, so a message tells you of it.
 #'
-#' Padding is left out, with a warning. It is the value that a scanner gives to the pixels outside
-#' its field of view. [read.DICOM.RT()] keeps its lowest and highest value as
-#' `attr(CT, "padding")`, if the files state it. Set that attribute yourself if they do not, or set
-#' it to `NULL` to count every voxel. Voxels that are `NA` are left out too.
+#' Padding is the value that a scanner gives to pixels outside its field of view. Those voxels are
+#' left out, with a warning, and so are voxels that are `NA`. If the files state the padding,
+#' [read.DICOM.RT()] stores its lowest and highest value as `attr(CT, "padding")`. If they do not,
+#' you can set that attribute yourself. Set it to `NULL` to count the padding too.
 #'
 #' @param x A structure, labelmap or mesh, a list of them, or an [RTdata-class].
-#' @param CT An image array; by default that of `x`.
-#' @param resolution.xyz The spacing of the samples along x, y and z, in mm. `NA` is the
-#'   images' own.
-#' @param resolution.HU The width of a bin.
+#' @param CT The images, as an array. By default they are those of `x`.
+#' @param resolution.xyz The spacing of the samples along x, y and z, in mm. `NA` uses the spacing
+#'   of the images.
+#' @param resolution.HU The bin width.
 #' @param method `NULL` or `"axial"`, which mean the same.
 #' @return A `histogram`, as from [graphics::hist()], or a named list of them. A structure that
-#'   reaches outside the images gives a warning.
+#'   extends outside the images gives a warning.
 #' @inherit fromRadOnc source
+#' @family dose grid functions
 #' @concept Hounsfield units
 #' @concept CT number
 #' @concept intensity histogram

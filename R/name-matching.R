@@ -2,20 +2,23 @@
 
 #' How structures are matched by name
 #'
-#' [structureMetrics()], [compareDVH()], [checkConstraints()] and arguments that are named by
-#' structure all match names in the same way. They try these steps in order, and the first step
-#' that finds a match decides:
+#' [structureMetrics()], [compareDVH()], [checkConstraints()] and all arguments that are named by
+#' structure match names in the same way. They try these steps in order, and stop at the first step
+#' that finds a match:
 #'
 #' 1. The names are equal.
 #' 2. They differ only in upper and lower case: `Cord` and `CORD`.
 #' 3. They have the same letters and digits: `Parotid_L` and `parotid l`. A plus sign or a decimal
-#'    point before a digit counts, so `PTV+3` is not `PTV-3`, and `PTV_5.4` is not `PTV_54`.
+#'    point before a digit is not ignored. So `PTV+3` does not match `PTV-3`, and `PTV_5.4` does not
+#'    match `PTV_54`.
 #'
-#' With `synonyms`, [structureMetrics()] then also pairs names that have the same
+#' If you give it `synonyms`, [structureMetrics()] then also pairs names that have the same
 #' [standard name][standardNames].
 #'
-#' Selecting from [lists] with `[` takes exact names or regular expressions.
+#' Selecting from [lists] with `[` is different: it takes exact names or regular expressions.
 #'
+#' @family study tools
+#' @concept ROI names
 #' @name name-matching
 #' @concept structure names
 #' @concept pairing

@@ -1,22 +1,34 @@
-#' planimeter: exact, fast contour comparison and dose-volume histograms
+#' planimeter: fast contour comparison and dose-volume histograms
 #'
-#' Read a case with [read.DICOM.RT()], compare its contours with [compareStructures()], and
-#' measure its dose with [calculate.DVH()] and [dvhMetrics()]. Coordinates are DICOM patient
-#' coordinates (x to the patient's left, y to the back, z to the head) in mm; volumes are in cc.
-#' [solids] says how contours become a volume, and [doseGradient()] how a grid becomes a dose.
-#' The package is for research, and is not a medical device.
+#' Compares radiotherapy contours, and calculates and analyses dose-volume histograms (DVHs), from
+#' DICOM-RT files, masks and meshes. `vignette("planimeter")` is a short introduction. The package
+#' is for research, and is not a medical device.
 #'
-#' For a study, [structureMetrics()] gives every metric in one table, [cohortMetrics()] does so for
-#' many cases, and [renderReport()] writes them up: see `vignette("contouring-study")`.
-#' `vignette("methods")` defines every measure, and `citation("planimeter")` gives their sources.
+#' Coordinates are DICOM patient coordinates in mm: x increases to the patient's left, y to the
+#' posterior and z to the superior side. Volumes are in cc.
+#'
+#' @section Where to start:
+#' | To | Use |
+#' |---|---|
+#' | read RTSTRUCT, RTDOSE, RTPLAN and images | [read.DICOM.RT()]; [findCases()] for an archive |
+#' | read masks, or DVHs that a planning system exported | [read.labelmap()], [read.DVH()] |
+#' | compare contours: Dice, Hausdorff distance and more | [structureMetrics()] |
+#' | calculate DVHs and their metrics | [calculate.DVH()], [dvhMetrics()] |
+#' | check dose constraints | [checkConstraints()] |
+#' | add doses, or convert them | [sumDoses()], [EQD2()] |
+#' | analyse many patients | [cohortMetrics()], `vignette("contouring-study")` |
+#' | make figures and reports | [plotSlice()], [plot.DVH()], [renderReport()] |
+#'
+#' [solids] explains how contours become a volume, and [approx3D()] how the dose is interpolated.
+#' `vignette("methods")` defines every metric, and `citation("planimeter")` gives their sources.
 #'
 #' @section Threads:
-#' `options(planimeter.threads = n)` sets the number of threads. The default is every core, or
-#' at most two under `R CMD check`. Results do not depend on it. Every function works inside
-#' [parallel::mclapply()], and Ctrl-C stops a long call.
+#' `options(planimeter.threads = n)` sets the number of threads. By default every core is used, or
+#' at most two under `R CMD check`. Results do not depend on the number of threads. Every function
+#' works inside [parallel::mclapply()], and Ctrl-C stops a long call.
 #'
-#' @section Conditions:
-#' Errors inherit from `planimeter_error`, warnings from `planimeter_warning` and messages from
+#' @section Errors, warnings and messages:
+#' Errors have the class `planimeter_error`, warnings `planimeter_warning` and messages
 #' `planimeter_message`. A second class, such as `planimeter_error_file` or
 #' `planimeter_warning_coverage`, gives the cause:
 #'
@@ -24,18 +36,18 @@
 #' |---|---|
 #' | `argument` | an argument of the wrong type or value |
 #' | `file` | a file that is missing, damaged or incomplete |
-#' | `plan` | several plans, or beams that do not add up to one |
+#' | `plan` | several plans, or beam doses that do not add up to a whole plan |
 #' | `frame`, `patient` | data from different frames of reference or patients |
-#' | `geometry` | contours that are empty, repeated or make no solid |
-#' | `dose` | a grid that cannot serve, or unknown units |
-#' | `coverage` | a structure that reaches outside the dose grid |
-#' | `pairing` | structures that found no partner to be compared with |
+#' | `geometry` | contours that are empty, repeated or enclose no volume |
+#' | `dose` | a dose grid that cannot be used, or unknown units |
+#' | `coverage` | a structure that extends outside the dose grid |
+#' | `pairing` | structures for which no partner was found in a comparison |
 #' | `case` | cases of a cohort that gave warnings |
-#' | `limit` | a job too large to attempt; see [planimeterLimits()] |
-#' | `version` | an object that was saved by a newer planimeter |
+#' | `limit` | a job that is too large; see [planimeterLimits()] |
+#' | `version` | an object that was saved by a newer version of planimeter |
 #' | `internal` | a bug in the package |
-#'
 #' @import methods
 #' @useDynLib planimeter, .registration = TRUE
-#' @keywords internal
+#' @concept radiotherapy
+#' @concept radiation oncology
 "_PACKAGE"

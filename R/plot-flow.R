@@ -1,24 +1,30 @@
-#' Plot where the earth mover's distance moves mass
+#' Plot the flow of the earth mover's distance (EMD)
 #'
-#' Draws the outlines that two structures show from one side, and arrows from where the first has
-#' more mass to where the second has. Mass that they share stays in place, and has no arrow.
+#' Draws the outlines of two structures, projected along one axis. Arrows go from where the first
+#' has more mass to where the second has more. Mass that is common to both stays in place, and has
+#' no arrow.
 #'
-#' Moves that start close together in the picture and point the same way share an arrow, from their
-#' mean start to their mean end. Its width shows their mass, and its colour their mean length in
-#' three dimensions. A move along the line of sight is a dot. The title gives the EMD as
-#' [compareStructures()] does, which is more accurate than the one lattice of the picture.
+#' Moves that start close together in the picture and have a similar direction are drawn as one
+#' arrow, from their mean start to their mean end. The arrow's width shows their mass, and its
+#' colour shows their mean length in three dimensions. A move along the viewing direction is drawn
+#' as a dot.
+#'
+#' The title gives the EMD from [compareStructures()]. That is more accurate than the arrows, which
+#' come from a single grid of cells.
 #'
 #' @param a,b Structures, labelmaps or meshes.
 #' @param ... Passed to [graphics::plot.default()], such as `main`.
-#' @param view `"axial"`, `"coronal"` or `"sagittal"`; by default the one that shows most movement.
-#' @param weight How each structure's mass is spread: `"uniform"` (the default), `"gradient"`,
+#' @param view `"axial"`, `"coronal"` or `"sagittal"`. By default it is the view that shows the most
+#'   movement.
+#' @param weight How each structure's mass is distributed: `"uniform"` (the default), `"gradient"`,
 #'   `"dose"` or an array, as in [compareStructures()].
-#' @param cells The approximate number of cells for each structure. More is slower and finer.
-#' @param col,lwd The two outlines' colours and line widths, as in [plotSlice()].
-#' @param legend Whether to name the structures, and show the scale of lengths.
+#' @param cells The approximate number of cells for each structure. More is slower and shows more
+#'   detail.
+#' @param col,lwd The colours and line widths of the two outlines, as in [plotSlice()].
+#' @param legend Whether to show the names of the structures and the colour scale.
 #' @inheritParams compareStructures
-#' @return Invisibly, a data frame with a row for each move: its start `x0`, `y0`, `z0` and end
-#'   `x1`, `y1`, `z1` in mm, and its `mass` as a fraction of the whole.
+#' @return Invisibly, a data frame with one row per move: its start `x0`, `y0`, `z0` and end `x1`,
+#'   `y1`, `z1` in mm, and its `mass` as a fraction of the total.
 #' @inherit earthMover references
 #' @concept EMD
 #' @concept optimal transport
@@ -38,15 +44,14 @@ plotFlow <- function(a, b, ..., view = NULL, dose = NULL, weight = NULL, cells =
     compareStructures(solids, "EMD", dose = dose, weight = weight, model = model, caps = caps),
     classes = paste0("planimeter_warning_", c("coverage", "frame", "geometry"))
   )[1, 2]
-  along <- colSums(abs(flow[4:6] - flow[1:3]) * flow$mass)
-  axis <- if (is.null(view)) max(which(along <= min(along) * 1.1)) else view_axis(view)
+  axis <- if (is.null(view)) stillest_axis(flow) else view_axis(view)
   shadows <- lapply(solids, shadow_of, axis, model, caps)
   view <- slice_view(axis, padded(cuts_extent(shadows)), check_axes(list(...)))
   view$labels$main <- paste0("EMD ", format(signif(distance, 3)), " mm")
   arrows <- flow_arrows(flow, axis, max(diff(view$limits)) / 14)
   key <- list(
     colours = grDevices::hcl.colors(80, "Purples", rev = TRUE)[-(1:24)],
-    limits = c(0, max(arrows$length, 1e-9)), units = "Move (mm)"
+    limits = c(0, max(arrows$length, 1e-9)), units = "Distance (mm)"
   )
   style <- line_styles(2, chosen_colours(col, solids), 1, lwd)
 
@@ -63,6 +68,12 @@ plotFlow <- function(a, b, ..., view = NULL, dose = NULL, weight = NULL, cells =
   invisible(flow)
 }
 
+# Looking along this axis hides the least movement. Within 10%, an axial view is preferred.
+stillest_axis <- function(flow) {
+  movement <- colSums(abs(flow[c("x1", "y1", "z1")] - flow[c("x0", "y0", "z0")]) * flow$mass)
+  max(which(movement <= min(movement) * 1.1))
+}
+
 # The outline of a solid as seen along an axis.
 shadow_of <- function(x, axis, model, caps) {
   size <- pmax(c(diff(apply(solid_points(x), 2, range))), 1)
@@ -70,9 +81,9 @@ shadow_of <- function(x, axis, model, caps) {
     as.labelmap(x, size / replace(rep(150, 3), axis, 40), model = model, caps = caps),
     classes = "planimeter_warning_geometry"
   )
-  shares <- shares_of(map, whole = FALSE)
-  axes <- lapply(dimnames(shares), as.numeric)[-axis]
-  deepest <- do.call(pmax, unname(asplit(shares, axis)))
+  fractions <- shares_of(map, whole = FALSE)
+  axes <- lapply(dimnames(fractions), as.numeric)[-axis]
+  deepest <- do.call(pmax, unname(asplit(fractions, axis)))
   ends <- level_segments(list(x = axes[[1]], y = axes[[2]], z = deepest), max(deepest) / 2)
   list(ends = ends, extent = ends[, 1:2])
 }

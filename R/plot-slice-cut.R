@@ -1,6 +1,6 @@
 # Where structures meet the plane of a slice.
 
-# Each solid's outline as the `ends` of segments, and for a labelmap its `shares` too.
+# Each solid's outline as the `ends` of segments, and for a labelmap its `fractions` too.
 # `cutting` has the `axis` that the view looks down, and the `model` and `caps` of the solids.
 cut_solids <- function(solids, z, cutting) {
   axis <- cutting$axis
@@ -17,25 +17,25 @@ cut_solids <- function(solids, z, cutting) {
 
 cut_labelmap <- function(x, axis, z) {
   if (is_oblique(x)) x <- as.labelmap(x, grid = min(x@spacing))
-  plane <- shares_on(x, axis, z)
+  plane <- fractions_on(x, axis, z)
   inside <- which(plane$z > 0, arr.ind = TRUE)
   around <- rbind(inside - 1, inside + 1)
   list(
-    ends = level_segments(plane, 0.5), shares = plane,
+    ends = level_segments(plane, 0.5), fractions = plane,
     extent = cbind(plane$x[around[, 1]], plane$y[around[, 2]])
   )
 }
 
 # The nearest slice of an upright map. Only that one is unpacked.
-shares_on <- function(x, axis, z) {
+fractions_on <- function(x, axis, z) {
   index <- which.max(abs(x@direction[axis, ]))
   step <- labelmap_spec(x)$steps[axis, index]
   slices <- x@offset[index] + seq_len(dim(x@values)[index]) - 1
   at <- replace(list(TRUE, TRUE, TRUE), index, list(slices == round((z - x@origin[axis]) / step)))
   if (length(x@values) > 0) x@values <- do.call(`[`, c(list(x@values), at, drop = FALSE))
-  shares <- shares_of(x, whole = FALSE)
-  axes <- lapply(dimnames(shares), as.numeric)[-axis]
-  list(x = axes[[1]], y = axes[[2]], z = asplit(shares, axis)[[2]])
+  fractions <- shares_of(x, whole = FALSE)
+  axes <- lapply(dimnames(fractions), as.numeric)[-axis]
+  list(x = axes[[1]], y = axes[[2]], z = asplit(fractions, axis)[[2]])
 }
 
 level_segments <- function(plane, level) {

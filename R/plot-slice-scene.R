@@ -123,8 +123,8 @@ disagreement_image <- function(cuts, colours) {
 mask_images <- function(cuts, colours) {
   image <- function(cut, colour) {
     key <- list(colours = translucent(colour, 0:32 / 32 * 0.6), limits = 0:1)
-    coloured(cut$shares, key)
+    coloured(cut$fractions, key)
   }
-  is_map <- vapply(cuts, function(cut) !is.null(cut$shares), NA)
+  is_map <- vapply(cuts, function(cut) !is.null(cut$fractions), NA)
   unname(Map(image, cuts[is_map], colours[is_map]))
 }

@@ -1,50 +1,54 @@
 #' Plot a slice of the CT, dose and contours
 #'
-#' Draws structures over a slice of the images, the dose or its gradient. Contours and meshes are
-#' drawn as the outline of their cut. A labelmap is drawn both by opacity and by its interpolated
-#' 50% outline. Data in different frames of reference give a warning.
+#' Draws structures over a slice of the images, the dose or the dose gradient. Contours and meshes
+#' are drawn as the outline of their cross-section. A labelmap is shaded by its partial volume, and
+#' outlined at the interpolated 50% level. Data in different frames of reference give a warning.
 #'
-#' Axial slices are seen from the feet, coronal from the front, and sagittal from the left. Letters
-#' mark the patient's right (R), left (L), anterior (A), posterior (P), superior (S) and inferior
-#' (I) sides.
+#' Axial slices are seen from the feet, coronal slices from the front, and sagittal slices from the
+#' left. Letters mark the patient's right (R), left (L), anterior (A), posterior (P), superior (S)
+#' and inferior (I) sides.
 #'
 #' @section Disagreement:
-#' With `disagreement`, what lies in only one of two structures is shaded in that one's colour. By
-#' default it is drawn over the magnitude of the [dose gradient][doseGradient], which shows the
-#' differences that matter to the dose, and on the worst slice. That is the one with the largest
-#' integral of the gradient over the shaded area; on another background, the largest such area. The
-#' slices tried are the structures' own, or 40 even ones where they have none in that view. Those
-#' that cut both structures come first: a difference in length shows better from another `view`.
+#' With `disagreement`, the area that lies in only one of two structures is shaded in that
+#' structure's colour. The default background is then the magnitude of the
+#' [dose gradient][doseGradient], which shows where a difference matters to the dose.
 #'
-#' @param x An [RTdata-class]; an array like a dose; or structures, to draw them on their own.
-#' @param structures A structure, labelmap or mesh, a list of them, or a selection from the case's
-#'   own. By default all of those.
-#' @param z The slice's position in mm, along the axis that the view looks down. By default it is
-#'   the contoured plane that is nearest to the middle of the first of `structures`. If none are
-#'   chosen, it is the contoured plane that is nearest to the highest dose.
+#' The default slice is the worst one. On the gradient, that is the slice with the largest integral
+#' of the gradient over the shaded area. On another background, it is the slice with the largest
+#' shaded area. The search covers the structures' own slices, or 40 evenly spaced ones if they have
+#' none in that view. Slices that cut both structures are preferred, because a difference in length
+#' is easier to see in another `view`.
+#'
+#' @param x An [RTdata-class], a dose or image array, or structures to draw without a background.
+#' @param structures A structure, labelmap or mesh, or a list of them. For a case, you can also
+#'   select from its structures by name or position. By default all the case's structures are drawn.
+#' @param z The position of the slice in mm: z for an axial view, y for a coronal and x for a
+#'   sagittal one. By default it is the contoured plane nearest to the middle of the first of
+#'   `structures`. Without `structures`, it is the contoured plane nearest to the highest dose.
 #' @param ... Passed to [graphics::plot.default()], such as `main`. `xlim` and `ylim` choose the
-#'   part to show; descending ones also mirror it, except that an axial slice always has its
+#'   part to show. Descending limits also mirror the picture, but an axial slice always has its
 #'   anterior side at the top.
 #' @param view `"axial"`, `"coronal"` or `"sagittal"`.
-#' @param background `"CT"`, `"dose"`, `"gradient"` or `"none"`. By default the first of these that
-#'   `x` has.
-#' @param window The values at the two ends of the background's scale. For CT the default is -250
-#'   to 450.
-#' @param zoom Whether to show only the surroundings of the structures; by default only with
-#'   `disagreement`.
-#' @param disagreement Whether to shade where two structures differ. By default that is done if
-#'   there are two, and `background` is `"gradient"`.
+#' @param background `"CT"`, `"dose"`, `"gradient"` or `"none"`. By default it is the first of these
+#'   that `x` has.
+#' @param window The lowest and highest value of the background's scale. For CT the default is -250
+#'   to 450 HU.
+#' @param zoom Whether to show only the area around the structures. By default this is done only
+#'   with `disagreement`.
+#' @param disagreement Whether to shade where two structures differ. By default this is done if
+#'   there are two structures and `background` is `"gradient"`.
 #' @param col,lwd Each structure's colour and line width. `col = "planning"` uses the planning
-#'   system's colours. By default every outline has a different colour, and up to 12 structures
-#'   keep theirs from slice to slice.
-#' @param legend Whether to name the structures, and show the scale of a dose.
-#' @param wash Whether to colour the CT by the dose, from 10% of the highest dose upwards. Or two
-#'   doses for the ends of that scale, in the grid's units.
-#' @param isodoses Whether to draw labelled isodose lines over the CT or the dose. Or the doses to
-#'   draw them at, in the grid's units, which also draws them over the gradient.
+#'   system's colours. By default every outline has a different colour. If there are at most 12
+#'   structures, each has the same colour on every slice.
+#' @param legend Whether to show the names of the structures and the dose scale.
+#' @param wash Whether to draw the dose as a colour wash over the CT, from 10% of the highest dose
+#'   upwards. Or give the lowest and highest dose of the wash, in the grid's units.
+#' @param isodoses Whether to draw labelled isodose lines over the CT or the dose. Or give their
+#'   dose levels, in the grid's units; they are then also drawn over the gradient.
 #' @param orientation Whether to mark the patient's sides with letters.
 #' @inheritParams structureVolume
-#' @return The slice's position in mm, invisibly.
+#' @return The position of the slice in mm, invisibly.
+#' @concept color wash
 #' @concept colour wash
 #' @concept isodose lines
 #' @concept axial coronal sagittal

@@ -1,16 +1,17 @@
-#' Plot surfaces in 3-D
+#' Plot structures as surfaces in 3-D
 #'
-#' Draws meshes, or structures through [as.mesh()], as shaded surfaces. With `z`, `view` or another
-#' argument that only a slice has, it calls [plotSlice()] instead, as [autoplot()][autoplot.DVH]
-#' always does.
+#' Draws meshes as shaded surfaces. Structures are first converted by [as.mesh()].
+#'
+#' If you give `z`, `view` or another argument that applies only to a slice, [plotSlice()] draws a
+#' slice instead. [autoplot()][autoplot.DVH] always draws a slice.
 #'
 #' @param x A structure, a [structure.list-class] or a mesh.
 #' @param ... Passed to [graphics::persp()] or to `rgl::shade3d()`.
-#' @param col,alpha Each surface's colour and opacity. `col = "planning"` uses the planning
-#'   system's colours.
-#' @param theta,phi For base graphics, the direction of view, as in [graphics::persp()].
-#' @param legend Whether to name the surfaces.
-#' @param engine `"rgl"` for a view that can be turned, or `"base"`. By default rgl, if it is
+#' @param col,alpha Each surface's colour and opacity. `col = "planning"` uses the planning system's
+#'   colours.
+#' @param theta,phi For base graphics, the viewing direction, as in [graphics::persp()].
+#' @param legend Whether to show the names of the surfaces.
+#' @param engine `"rgl"` for a view that you can rotate, or `"base"`. The default is rgl if it is
 #'   installed and R is interactive.
 #' @return `x`, invisibly.
 #' @concept 3D rendering

@@ -1,69 +1,92 @@
-#' How contours become a solid
+#' How contours become a volume: slice thickness, gaps and end caps
 #'
-#' Every volume, overlap and DVH is taken over the same solid, built as follows.
+#' Contours show a structure only on the planes where it was drawn. These rules make a solid from
+#' them. Every volume, overlap and DVH is calculated on that same solid.
 #'
-#' @section A plane's region:
-#' A point is inside if an odd number of the plane's contours surround it, whatever their order or
-#' direction. That covers holes, islands in holes, keyholes and contours that cross themselves.
-#' A contour listed twice counts once, with a warning. Points, open contours and contours of under
-#' three points enclose nothing. Sagittal, coronal and oblique contours are stacked along their own
-#' normal.
+#' @section The region on one plane:
+#' A point is inside if an odd number of the plane's contours surround it (the even-odd rule). The
+#' order and direction of the contours do not matter. This handles holes, islands in holes, keyholes
+#' and contours that cross themselves. A contour that is listed twice counts once, with a warning.
+#' Points, open contours and contours of fewer than three points enclose nothing. Sagittal, coronal
+#' and oblique contours are stacked along their own normal.
 #'
-#' Contours share a plane if their positions differ only by rounding: by at most 0.25 mm, and by at
-#' most a third of the steps on either side. Planes that follow one another evenly are never merged,
-#' however close they are.
+#' Contours are on the same plane if their positions differ only by rounding. The difference must be
+#' at most 0.25 mm, and at most a third of the distance to the next plane on either side. Evenly
+#' spaced planes are never merged, however close they are.
 #'
 #' @section Slices:
-#' A structure's slices are the planes on which it could have been drawn. They are:
-#' * the planes that its file names as its source (Source Pixel Planes), if it names any;
-#' * or else those of the images that its structure set refers to, if they are among the files (read
-#'   or not) and its contours lie on them;
-#' * or else the planes of all the structures of its set that share at least half of the shorter
-#'   one's planes with it.
+#' A structure's *planes* are those on which it has a contour. Its *slices* are those on which it
+#' could have been drawn. The slices come from the first of these sources that applies:
+#' 1. The grid from which the structure was made, if the file gives its slice spacing (in Source
+#'    Pixel Planes Characteristics) and the contours fit that spacing.
+#' 2. The images that the structure set refers to, if the contours lie on them. The images must be
+#'    among the files, but need not be read.
+#' 3. The planes of other structures in the set. Another structure counts if at least half of the
+#'    planes of the shorter of the two are common to both.
 #'
-#' The slices of a structure that the package makes, such as by [as.structure3D()], are the planes
-#' that it was cut on. One built by hand has its own planes, and more at every `thickness`.
+#' If the package makes a structure, as [as.structure3D()] does, its slices are the planes on which
+#' it was cut. If you build one with `new()`, its slices are its own planes. If you also give it a
+#' `thickness`, further slices lie at that spacing.
 #'
-#' The slices are settled on reading and stay with the structure, so subsetting, shifting and saving
-#' never change its volume. If you edit its contours, it keeps its slices, and its gaps are settled
-#' again. Setting its `thickness` or `skipped` replaces what is known of its slices.
+#' The slices are determined on reading, and are stored with the structure. So its volume does not
+#' change when you select it from its list, shift it, or save it with [saveRDS()]. An RTSTRUCT from
+#' [write.DICOM.RT()] does not store them; see that page.
+#'
+#' If you edit a structure's contours, it keeps its slices, and its gaps are determined again. If
+#' you set its `thickness` or `skipped`, your values replace the stored slices.
 #'
 #' @section Gaps:
-#' The structure is absent between two of its planes if any of these holds:
-#' * A slice lies between them.
-#' * The step is over 1.5 times each neighbouring step between slices (with only two slices, its
-#'   `thickness`), and no images or grid show that it holds no slice.
-#' * The step is over 10 mm, and the regions on the two planes do not overlap.
+#' A gap is a space between two consecutive planes in which the structure is absent. There is a gap
+#' in each of these cases:
+#' * A slice without a contour lies between the two planes.
+#' * The distance between them is more than 1.5 times the slice spacing on each side (if there are
+#'   only two slices, 1.5 times the `thickness`). This does not apply if the images or the grid show
+#'   that no slice lies between them.
+#' * The distance between them is more than 10 mm, and their regions do not overlap.
 #'
-#' People often draw on only every second or third slice. A structure counts as drawn that way if it
-#' has three planes or more, and over half of its steps are equal. Its steps of up to 1.5 times that
-#' length, and of at most 10 mm, are then joined wherever the two regions overlap. You get one
-#' warning, when it is read or made. This never applies to a structure that was cut from a grid,
-#' where an empty slice is known to be empty.
+#' People often draw on only every second or third slice, and that should not give gaps. A structure
+#' counts as drawn in this way if it has at least three planes, and more than half of the distances
+#' between them are equal. Two of its planes are then joined if their regions overlap, and they are
+#' at most 1.5 times that distance and at most 10 mm apart. You get one warning, when the structure
+#' is read or made. This never applies to a structure that was cut from a grid, because its empty
+#' slices are known to be empty.
 #'
-#' @section Models and caps:
+#' @section Models:
 #' | `model` | Between two planes | Use it |
 #' |---|---|---|
-#' | `"slab"` | each region is a prism, and neighbours meet half-way | to match most other tools |
+#' | `"slab"` | each region extends unchanged, half-way to the next | to match most other tools |
 #' | `"interpolated"` | the outline changes smoothly | for the true shape of small organs |
 #' | `"mesh"` | the surface of [as.mesh()] | to match tools that work on surfaces |
 #'
-#' The interpolated model builds each lesion of a structure on its own. It blends the planes' signed
-#' distances by a monotone cubic, and moves each section's boundary in or out until the areas follow
-#' a smooth curve through the drawn ones. Its cap tapers if the last three areas head for zero. Any
-#' other cap is the prism of the end region, and a lesion on a single plane is its slab.
+#' The interpolated model treats each lesion of a structure separately. It interpolates the signed
+#' distance maps of the planes by a monotone cubic. It then moves the boundary of each section in or
+#' out, so that the areas follow a smooth curve through the drawn areas. An end cap tapers if the
+#' last three areas fall towards zero. Otherwise the cap has the shape of the last region. A lesion
+#' on a single plane is a slab.
 #'
-#' `caps = "half"` continues the solid past an end, or into a gap, by half the step on that plane's
-#' other side; for a lone plane, by half the step between the slices there. `caps = "none"` stops
-#' at the last plane, and drops a lone plane with a warning.
+#' @section End caps:
+#' With `caps = "half"`, the solid continues past its last plane, and into a gap. It does so by half
+#' the distance to the plane on the other side. An isolated plane extends both ways by half the
+#' local slice spacing.
+#'
+#' With `caps = "none"`, the solid stops at its last plane. An isolated plane then has no volume,
+#' and is dropped with a warning.
 #'
 #' @section Meshes and labelmaps:
 #' These are solids already, so `model` and `caps` do not affect them. A mesh must be closed. In a
-#' labelmap each voxel is a box whose density is its partial volume.
+#' labelmap, each voxel is a box, weighted by its partial volume.
 #'
-#' A labelmap's slices are those of its third index, whichever way they face. If its first or second
-#' index is the coarse one beside two of equal spacing, the file has been reordered, and that index
-#' counts the slices. A mesh has no slices, so it is given axial ones where it needs any.
+#' A labelmap's slices are normally those of its third index, whatever their orientation. But if the
+#' first or second index has a coarser spacing and the other two have equal spacings, the file's
+#' axes have been reordered. The coarse index then gives the slices. A mesh has no slices, so axial
+#' ones are used where any are needed.
+#' @concept slice thickness
+#' @concept end capping
+#' @concept skipped slices
+#' @concept holes
+#' @concept keyhole contours
+#' @concept volume calculation
+#' @family structure operations
 #' @name solids
 NULL
 
@@ -78,8 +101,8 @@ as_solids <- function(x, arg = arg_name(substitute(x))) {
   for (one in solids) if (!is_solid(one)) refuse(one, paste0(arg, "[[i]]"), kinds)
   solids <- lapply(solids, check_object)
   given <- names(solids) %||% character(length(solids))
-  own <- vapply(solids, solid_name, "", USE.NAMES = FALSE)
-  structure(solids, names = as.character(ifelse(nzchar(given), given, own)))
+  stored <- vapply(solids, solid_name, "", USE.NAMES = FALSE)
+  structure(solids, names = as.character(ifelse(nzchar(given), given, stored)))
 }
 
 one_solid <- function(x, arg = arg_name(substitute(x))) {
@@ -91,7 +114,7 @@ is_solid <- function(x) inherits(x, c("structure3D", "labelmap", "mesh3d"))
 
 solid_name <- function(x) check_string(if (isS4(x)) x@name else x[["name"]] %||% "", "name")
 
-# Points whose box is the solid's.
+# Points that have the same bounding box as the solid.
 solid_points <- function(x) {
   if (!is(x, "labelmap")) {
     return(if (isS4(x)) do.call(rbind, check_rings(x)) else mesh_vertices(x))
@@ -105,14 +128,14 @@ solid_points <- function(x) {
 solid_specs <- function(solids, model = "slab", caps = "half") {
   how <- list(model = check_model(model), caps = check_caps(caps))
   spec <- function(x, name) {
-    own <- if (!isS4(x)) {
+    geometry <- if (!isS4(x)) {
       mesh_spec(x, name)
     } else if (inherits(x, "labelmap")) {
       labelmap_spec(x)
     } else {
       contour_spec(x)
     }
-    c(own, how, name = name)
+    c(geometry, how, name = name)
   }
   Map(spec, solids, as_text(as.character(names(solids))))
 }
@@ -121,9 +144,9 @@ check_model <- function(model) check_choice(model, c("slab", "interpolated", "me
 
 check_caps <- function(caps) check_choice(caps, c("half", "none"))
 
-# The core's results as objects with their sources' names and frames: one for one, else a list.
-converted <- function(x, solids, found, build) {
+# The core's outputs as objects, with the names and frames of their sources. A list gives a list.
+converted <- function(x, solids, outputs, build) {
   frames <- lapply(solids, function(one) attr(one, "frame") %||% "")
-  results <- structure(Map(build, found, names(solids), frames), names = names(solids))
+  results <- structure(Map(build, outputs, names(solids), frames), names = names(solids))
   if (is_solid(x)) results[[1]] else results
 }

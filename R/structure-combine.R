@@ -1,22 +1,35 @@
-#' The union, intersection or difference of two structures
+#' Boolean operations: the union, intersection or difference of two structures
 #'
-#' Contours count as their [slabs][solids] and a binary labelmap as its voxels. These are combined
-#' as polygons, so the union's volume and the intersection's add up to those of the two.
+#' Contours are treated as [slabs][solids], and a binary labelmap as its voxels. They are combined
+#' as polygons, without a raster. So the volumes of the union and the intersection add up to the sum
+#' of the two original volumes.
 #'
-#' Structures on the same even planes keep them. Otherwise the result lies on closer planes, placed
-#' so that a slab ends wherever one of either structure's does. Ends within 0.2 mm of each other
-#' count as one. If all such ends miss by the same amount, `b` moves by it and no volume is lost;
-#' otherwise a volume can be off by 0.2 mm times a section's area. [as.structure3D()] puts the
-#' result back on an image's planes. A mesh, a fractional labelmap, or contours that lie across the
-#' other's count as their [surface][as.mesh], cut at most 1 mm apart.
+#' If both structures lie on the same evenly spaced planes, so does the result. Otherwise the result
+#' lies on more closely spaced planes, chosen so that it has a slab boundary wherever `a` or `b` has
+#' one. [as.structure3D()] can put it back on the planes of an image.
 #'
-#' Two labelmaps on one grid give a labelmap, whose voxels have the larger share, the smaller, or
-#' what is left of `a`'s.
+#' Slab boundaries of `a` and `b` that are less than 0.2 mm apart are merged. If all those pairs are
+#' the same distance apart, `b` is shifted by that distance, and no volume is lost. Otherwise the
+#' error in a volume can reach 0.2 mm times the area of a cross-section.
+#'
+#' A mesh and a fractional labelmap are represented by their [surface][as.mesh], which is cut on
+#' planes at most 1 mm apart. So are contours whose planes are not parallel to those of the other
+#' structure.
+#'
+#' Two labelmaps on the same grid give a labelmap. Each voxel gets the larger of the two partial
+#' volumes for a union, and the smaller for an intersection. For a difference it gets that of `a`
+#' minus that of `b`, but at least 0.
 #'
 #' @param a,b Structures, labelmaps or meshes.
-#' @param operation `"union"`, `"intersection"`, or `"difference"` for what is in `a` but not `b`.
-#' @param name The result's name; by default made from those of the two.
+#' @param operation `"union"`, `"intersection"`, or `"difference"` for what is in `a` but not in
+#'   `b`.
+#' @param name The name of the result. By default it is made from the names of `a` and `b`.
 #' @return A [structure3D-class], which may be empty, or a [labelmap-class].
+#' @concept Boolean operations
+#' @concept subtract structures
+#' @concept crop
+#' @concept ring structure
+#' @family structure operations
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' target <- rt$structures[["PTV_A"]]
@@ -56,7 +69,7 @@ combine_labelmaps <- function(a, b, operation, name) {
   rule <- switch(operation,
     union = pmax,
     intersection = pmin,
-    difference = function(own, other) pmax(own - other, 0L)
+    difference = function(first, second) pmax(first - second, 0L)
   )
   values <- array(as.raw(rule(placed(a), placed(b))), shape)
   set_slots(with_label(a, NULL, NULL), list(name = name, offset = low, values = values))

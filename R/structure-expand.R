@@ -1,22 +1,34 @@
-#' Grow or shrink a structure by a margin
+#' Expand or shrink a structure by a margin
 #'
-#' Growing adds every point within the margin of the structure's [surface][as.mesh], in three
-#' dimensions; shrinking removes every such point. With unequal margins the reach is an ellipsoid's,
-#' each of whose eight parts has its own three margins as half-axes. The smooth surface is used
-#' because the corners of the slabs would add about 1.6% to a sphere.
+#' A positive margin adds every point that is within that distance of the structure's
+#' [surface][as.mesh], in three dimensions. A negative margin removes every such point. If the
+#' margins differ between sides, an ellipsoid takes the place of the sphere. Each octant of the
+#' ellipsoid has the margins of its three sides as its semi-axes.
 #'
-#' The result lies on the structure's own planes, continued at its step. Each contour is within 0.5%
-#' of the margin of the true section, but the top and the bottom can only move by whole planes. A
-#' plane that lies just at the margin from a flat end counts as within it.
+#' The margin is measured from the surface mesh, because the corners of the [slabs][solids] would
+#' make the result too large. For example, take a sphere of 40 mm diameter on 2 mm slices, with a
+#' margin of 5 mm. Expanding the slabs would give about 5% too much volume; this function gives 0.5%
+#' too much. The error is larger where a structure has fewer slices.
+#'
+#' The result lies on the structure's own planes, with more planes added at the same spacing. Within
+#' a plane, the error in a contour's position is at most 0.5% of the margin. The top and the bottom
+#' can move only by whole planes. A plane whose distance from a flat end is exactly the margin
+#' counts as within the margin.
 #'
 #' @param x A structure, labelmap or mesh, or a list of them.
-#' @param margin In mm, negative to shrink: one for all sides, three for x, y and z, or six for the
-#'   sides -x, +x, -y, +y, -z and +z (the patient's right, left, front, back, feet and head). With
-#'   both signs the structure is grown first, and then shrunk. Oblique contours take just one
-#'   margin.
-#' @param name A new name for each structure; by default they keep their own.
-#' @return A [structure3D-class], or a [structure.list-class]. One that shrinks away is empty, with
-#'   a warning.
+#' @param margin The margin in mm; negative to shrink. Give one number for all sides, three for x, y
+#'   and z, or six for the sides -x, +x, -y, +y, -z and +z (the patient's right, left, anterior,
+#'   posterior, inferior and superior). If some are positive and some negative, the structure is
+#'   expanded first and then shrunk. Oblique contours need the same margin on all sides.
+#' @param name A new name for each structure. By default they keep their names.
+#' @return A [structure3D-class], or a [structure.list-class]. A structure that shrinks to nothing
+#'   is returned empty, with a warning.
+#' @concept margin
+#' @concept CTV to PTV
+#' @concept planning organ at risk volume (PRV)
+#' @concept dilation
+#' @concept erosion
+#' @family structure operations
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' expandStructure(rt$structures[["Brainstem"]], 3, name = "Brainstem_PRV03")
@@ -42,10 +54,10 @@ expandStructure <- function(x, margin, name = NULL) {
 }
 
 with_margins <- function(solids, margins, shrink) {
-  found <- call_core(
+  cuts <- call_core(
     core_margins, solid_specs(solids), margins, shrink,
     progress = "Adding margins"
   )
-  derived <- Map(derived_structure, found, names(solids), lapply(solids, list))
+  derived <- Map(derived_structure, cuts, names(solids), lapply(solids, list))
   structure(derived, names = names(solids))
 }

@@ -1,16 +1,19 @@
-#' The region that a dose reaches
+#' Make a structure from an isodose level
 #'
-#' Contours around every point whose [interpolated dose][approx3D] is at or above a level. They
-#' follow the dose in steps of at most 1 mm, on the grid's own planes and on even ones between, so
-#' the volume agrees with a DVH's at that level. They stop at the grid's edge and around `NA`.
+#' Contours the region in which the [interpolated dose][approx3D] is at or above a level. The dose
+#' is sampled at most 1 mm apart, on the grid's own planes and on evenly spaced planes between them.
+#' So the volume agrees with that of a DVH at the same dose. The contours stop at the edge of the
+#' grid, and around `NA` values.
 #'
-#' Each separate region is traced as finely as if it were alone, so small targets that lie far apart
-#' keep their volumes. All regions share the planes that the thinnest one needs.
+#' Each separate region is traced with a resolution that suits its own size, so the volumes of small
+#' targets are accurate even if they lie far apart. All regions use the same planes, at the spacing
+#' that the thinnest region needs.
 #'
-#' @param dose A dose array, as in [RTdata-class].
-#' @param level In the dose's own units.
-#' @param name The result's name; by default the level and its units.
-#' @return A [structure3D-class]. If the dose never reaches the level it is empty, with a warning.
+#' @param dose A dose grid (an [rtgrid]), such as `rt$dose`.
+#' @param level The dose level, in the units of `dose`.
+#' @param name The name of the result. By default it gives the level and its units.
+#' @return A [structure3D-class]. If the dose never reaches the level, it is empty, with a warning.
+#' @family structure operations
 #' @concept isodose volume
 #' @concept dose threshold
 #' @examples

@@ -1,11 +1,17 @@
-#' The volume of structures
+#' Volume of structures, masks and meshes
 #'
-#' The volume of the [solid][solids] that every other measure uses. For slabs it is each plane's
-#' area times its thickness; for a labelmap, each voxel's volume times its share.
+#' Calculates the volume of the same [solid][solids] that all other metrics use. In the slab model
+#' it is the sum of each plane's area times its slice thickness. For a labelmap it is the sum of
+#' each voxel's volume times the fraction of the voxel that is inside.
 #'
 #' @param x A structure, labelmap or mesh, a list of them, or an [RTdata-class].
-#' @param model,caps How contours become a solid: see [solids].
+#' @param model The shape of a structure between its contours: `"slab"`, `"interpolated"` or
+#'   `"mesh"`. See [solids].
+#' @param caps `"half"` extends a structure by half a slice past its last contour, and `"none"` does
+#'   not. See [solids].
 #' @return Volumes in cc, named by structure. A structure that encloses nothing has volume 0.
+#' @concept ROI volume
+#' @family structure operations
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' structureVolume(rt$structures)

@@ -1,11 +1,18 @@
-#' Distances from one surface to another
+#' Distance from each vertex of one surface to another surface
 #'
-#' The distance from each vertex of one mesh to the nearest point on the triangles of another. It is
-#' not symmetric, and its mean counts each vertex alike, however dense they are.
+#' Measures the distance from each vertex of one mesh to the nearest point on the triangles of
+#' another. Use it to see where two surfaces differ.
 #'
-#' @param from,to Meshes, or structures or labelmaps, which go through [as.mesh()].
-#' @return One distance in mm for each vertex of `from`'s mesh; `NA` if `to` is empty.
+#' The result is not symmetric. Its mean and percentiles give every vertex the same weight, so they
+#' depend on how dense the vertices are. To report the Hausdorff distance, HD95 or mean surface
+#' distance, use [structureMetrics()], which measures in both directions and weights by area.
+#'
+#' @param from,to Meshes. Structures and labelmaps are first converted by [as.mesh()].
+#' @return One distance in mm for each vertex of the mesh of `from`; `NA` if `to` is empty.
 #' @inherit as.mesh references
+#' @concept surface distance
+#' @concept distance to agreement
+#' @family contour comparisons
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' summary(surfaceDistance(rt$structures[["PTV_B"]], rt$structures[["PTV_A"]]))

@@ -1,31 +1,39 @@
-#' Write structures as a DICOM structure set
+#' Write structures or masks as a DICOM structure set (RTSTRUCT)
 #'
-#' The new RTSTRUCT belongs to the reference's patient, study and frame of reference. It refers to
-#' the reference's images, contour by contour if they were among the files. Holes are written as
-#' contours of their own, and so is each point and each open contour. An existing file is replaced
-#' only once the new one is complete.
+#' The new RTSTRUCT has the patient, study and frame of reference of `reference`, and refers to its
+#' image series. If the images were among the files of `reference`, each contour also refers to its
+#' own image. Each hole, point and open contour is written as a separate contour. An existing file
+#' is replaced only when the new one is complete.
 #'
-#' Labelmaps and meshes are contoured on the planes of the images, be they axial, sagittal, coronal
-#' or oblique. Without images they are contoured as [as.structure3D()] would. Contours are written
-#' as they are. A message names those that lie off the images' planes, which planning systems may
-#' refuse; write [as.mesh()] of such a structure to have it contoured afresh.
+#' Labelmaps and meshes are contoured on the planes of the images, which may be axial, sagittal,
+#' coronal or oblique. Without images they are contoured as by [as.structure3D()].
 #'
-#' The file holds no gaps or slice thickness: a reader settles them from the images and from the
-#' other structures (see [solids]). So the file is read back alone, and a warning names each
-#' structure whose volume has changed by over 0.1%. For a labelmap or mesh the limit is 1%, since
-#' contouring always rounds off some corners.
+#' Contours are written unchanged. A message names the structures that have contours off the image
+#' planes, because planning systems may refuse those. To move such a structure `x` onto the image
+#' planes, write `as.mesh(x)` instead.
+#'
+#' @section Volumes after reading the file again:
+#' The file stores contours only, not gaps or slice thickness. A program that reads it infers those
+#' from the images and from the other structures (see [solids]), so it may find a different volume.
+#'
+#' As a check, the new file is read back without the images. A warning names each structure whose
+#' volume then differs by more than 0.1%. For a labelmap or mesh the limit is 1%, because contouring
+#' always rounds off some corners.
 #'
 #' @param x A structure, labelmap or mesh, a list of them, or an [RTdata-class].
-#' @param file The file's name.
-#' @param reference An [RTdata-class] that was read from DICOM, or the path to read one from. By
-#'   default `x`, if that is a case.
-#' @param xor Whether contours are typed `CLOSEDPLANAR_XOR`, which since 2020 is the standard's way
-#'   to say that one inside another is a hole. Planning systems take plain `CLOSED_PLANAR` contours
-#'   that way too, and older ones know no other type.
-#' @param label The structure set's label, of at most 16 characters.
-#' @param types The structures' DICOM types, such as `"PTV"`, `"ORGAN"` or `"EXTERNAL"`: one for
-#'   all, one for each, or some of them by name. By default each keeps its own `role`. Structures
-#'   without a `colour` are given distinct ones.
+#' @param file The name of the file.
+#' @param reference An [RTdata-class] that was read from DICOM, or a path from which to read one. By
+#'   default it is `x`, if that is a case.
+#' @param xor Whether contours get the type `CLOSEDPLANAR_XOR`. Since 2020, that is how DICOM states
+#'   that a contour inside another is a hole. Planning systems read plain `CLOSED_PLANAR` contours
+#'   in the same way, and older systems know only that type.
+#' @param label The label of the structure set, of at most 16 characters.
+#' @param types The structures' DICOM types, such as `"PTV"`, `"ORGAN"` or `"EXTERNAL"`. Give one
+#'   for all structures, one for each, or a vector named by structure. By default each keeps its own
+#'   `role`. Structures without a `colour` are given distinct colours.
+#' @family file readers and writers
+#' @concept mask to RTSTRUCT
+#' @concept NIfTI to RTSTRUCT
 #' @concept RTSTRUCT
 #' @concept export
 #' @return `file`, invisibly.
@@ -160,7 +168,7 @@ report_off_planes <- function(structures, planes) {
   if (any(off)) {
     inform(
       "Some contours of ", quoted(names(structures)[off]), " lie off the images' planes. ",
-      "To have a structure contoured on them, write as.mesh() of it."
+      "To move a structure `x` onto them, write `as.mesh(x)` instead."
     )
   }
 }
@@ -185,8 +193,8 @@ check_written_volumes <- function(file, solids, drawn) {
     )
   }
   report(
-    changed & drawn, "the file does not show its gaps or its thickness",
-    "Write it together with a structure that is drawn on every slice, such as the body."
+    changed & drawn, "the file alone does not show its gaps or its slice thickness",
+    "Read the file with its images, or add a structure drawn on every slice, such as the body."
   )
   report(
     changed & !drawn, "contours on these planes cannot follow it exactly",
