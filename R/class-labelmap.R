@@ -1,8 +1,9 @@
 #' A labelmap: a binary or fractional mask
 #'
-#' A structure on a regular grid, with one byte for each voxel: the fraction of it that is inside. A
-#' binary map has only 0 and 1. [as.labelmap()] and [read.labelmap()] make them. Only the box
-#' around the structure is stored, so a small organ on a large image stays small.
+#' A structure on a regular grid, with one byte for each voxel: its partial volume, which is the
+#' fraction of the voxel that is inside. A binary mask has only the fractions 0 and 1.
+#' [as.labelmap()] and [read.labelmap()] make labelmaps. Only the box around the structure is
+#' stored, so a small organ on a large image takes little memory.
 #'
 #' `x$label` is the value that the structure had in its file, or `NA`. `x$source` tells
 #' [structureMetrics()] which maps came from one file, and whether that file named them.
@@ -13,7 +14,7 @@
 #' and the overlap of maps on one grid stay exact, and the shear is kept to an eighth of a voxel.
 #'
 #' @slot name The structure's name.
-#' @slot size The grid's voxels along each of its three indices.
+#' @slot size The number of voxels along each of the grid's three indices.
 #' @slot origin The centre of the grid's first voxel, in mm.
 #' @slot spacing The step along each index, in mm.
 #' @slot direction A 3 x 3 matrix whose columns are the indices' directions.
@@ -27,6 +28,7 @@
 #'   with [as.labelmap()] first. `dim()` gives `size`.
 #' @concept mask
 #' @concept partial volume
+#' @family classes
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' cochlea <- as.labelmap(rt$structures[["Cochlea"]], grid = 2)

@@ -4,7 +4,7 @@ select <- function(x, i, unmatched) {
   if (is.factor(i)) i <- as.character(i)
   is_index <- c(is.null(i), is.numeric(i), is.logical(i), is.character(i))
   if (!any(is_index) || anyNA(i)) {
-    refuse(i, "i", "positions, names or a logical vector, without NA")
+    refuse(i, "i", "positions, names or a logical vector (with no NA)")
   }
   if (!is.character(i)) {
     return(select_positions(x, i))

@@ -18,6 +18,19 @@
 #' is not offered, takes the mean of the two directions' percentiles. A pooled or averaged
 #' percentile is never above the larger of the two.
 #'
+#' @section Which HD95 to report:
+#' One pair of structures can have several 95th percentile Hausdorff distances (HD95), which may
+#' differ by a millimetre or more. Say in your paper which one you used.
+#'
+#' * **Use `hd95` of [structureMetrics()] for new work.** It measures from surface to surface,
+#'   weights by area, and takes the larger of the two directions. It depends on no grid.
+#' * To compare with a published result from masks, give [structureMetrics()] the `convention` of
+#'   the program that produced it: see [conventions]. Those programs measure between voxels.
+#' * [compareStructures()] with `method = "hausdorff"` reproduces RadOnc. It measures from contour
+#'   point to contour point, and pools both directions. Sparse points make it larger.
+#' * A percentile of [surfaceDistance()] covers one direction only, and gives every vertex the same
+#'   weight. Use that function to see where two surfaces differ.
+#'
 #' @section The calls that are matched:
 #' * DeepMind's surface-distance 0.1: `compute_robust_hausdorff()` at 100 and 95, and
 #'   `compute_surface_dice_at_tolerance()`. `compute_average_surface_distance()` gives a mean for
@@ -36,6 +49,7 @@
 #' is a labelmap, choose the grid yourself: `as.labelmap(x, grid = rt$CT, fractional = FALSE)`.
 #' Like those programs, these conventions ignore a grid's shear.
 #'
+#' @family contour comparisons
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' masks <- as.labelmap(rt$structures[c("PTV_A", "PTV_B")], grid = c(1, 1, 3), fractional = FALSE)

@@ -15,7 +15,7 @@ compare_points <- function(solids, method, hausdorff.method, pixels, plot, progr
 
 drawn_only <- function(solids, method) {
   for (one in Filter(function(one) !is(one, "structure3D"), solids)) {
-    hint <- "as.structure3D() makes them."
+    hint <- "Convert it with as.structure3D()."
     refuse(one, "structures[[i]]", paste("contours for", method), hint)
   }
   empty <- vapply(solids, function(one) nrow(one@vertices) == 0, NA)
@@ -83,7 +83,7 @@ lattice_dice <- function(table, weight) {
   shared <- crossprod(inside * weights, inside)
   dice <- 2 * shared / outer(diag(shared), diag(shared), "+")
   if (anyNA(dice)) {
-    warn("dose", "some structures have no weight on the lattice, which leaves results NA.")
+    warn("dose", "some structures have no weight on the lattice, so their results are NA.")
   }
   replace(dice, is.nan(dice), NA)
 }

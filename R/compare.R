@@ -1,13 +1,14 @@
-#' Compare structures
+#' Compare structures: Dice, dose-weighted Dice, earth mover's and Hausdorff distance
 #'
-#' Measures the overlap of, or the distance between, each two structures of a list.
+#' Measures the overlap or the distance of every pair of structures in a list, and returns a matrix.
+#' For a table of several metrics, with surface distances, use [structureMetrics()].
 #'
 #' @section Overlap:
-#' `"DSC"` is the Dice coefficient, \eqn{2 V(A \cap B) / (V(A) + V(B))}{2 V(A and B) / (V(A) +
-#' V(B))}. `"mDSC"` (also `"wDSC"`) puts the integral of a weight in place of each volume (Fried
-#' 2019). By default the weight is the magnitude of the [dose gradient][doseGradient], so that
-#' disagreement counts most where the dose changes fastest. Where both integrals are zero the result
-#' is `NA`, with a warning.
+#' `"DSC"` is the Dice similarity coefficient, \eqn{2 V(A \cap B) / (V(A) + V(B))}{2 V(A and B) /
+#' (V(A) + V(B))}. `"mDSC"` (also `"wDSC"`) is the weighted Dice coefficient: it replaces each
+#' volume by the integral of a weight over that volume (Fried 2019). By default the weight is the
+#' magnitude of the [dose gradient][doseGradient], so that disagreement counts most where the dose
+#' changes fastest. If both integrals are zero, the result is `NA`, with a warning.
 #'
 #' Structures on parallel planes are intersected exactly, even if the planes differ. Others are
 #' compared on several hundred common axial sections, which keeps DSC within 0.003.
@@ -25,34 +26,38 @@
 #' | 2.5 x 2.5 x 2.5 | 0.01 | 0.07 | 0.10 |
 #'
 #' @section Distance:
-#' `"EMD"` is the earth mover's distance in mm: the least mean distance over which one structure's
-#' mass must be moved to become the other's. Each has a total mass of 1, spread by `weight`. It is a
-#' true metric, keeps growing after structures stop overlapping, and under uniform weight equals the
-#' length of a pure shift.
+#' `"EMD"` is the earth mover's distance in mm: the smallest mean distance over which the mass of
+#' one structure must be moved to form the other. Each has a total mass of 1, spread according to
+#' `weight`. The EMD is a metric in the mathematical sense, and it keeps growing after structures
+#' stop overlapping. With a uniform weight, the EMD of a shifted copy is the length of the shift.
 #'
-#' Mass that the two share stays in place. What remains is gathered into cells, and that problem is
-#' solved exactly, as by [earthMover()]. Results on three or more lattices are extrapolated to cells
-#' of no size, until the estimated error is under 1%; a warning says if it stays above that. The
-#' true distance is within that error in at least 95 of 100 cases whose answer is known.
+#' Mass that the two structures share stays in place. The rest is gathered into cells, and the
+#' transport between the cells is solved exactly, as by [earthMover()]. This is done for three or
+#' more cell sizes, and the results are extrapolated to a cell size of zero (Richardson
+#' extrapolation). Cells are added until the estimated error is under 1%; a warning says if it stays
+#' above that. In test cases with a known answer, the true distance is within the estimated error at
+#' least 95 times in 100.
 #'
 #' Nearly equal structures, such as a structure and its own mesh, differ by less than any cell. If
 #' their distance is under 0.25 mm, an error of 0.05 mm is accepted instead of 1%.
 #'
-#' `"mEMD"` integrates the dose along each of those moves and averages over all the mass, in Gy mm
-#' for a dose in Gy. It is not a metric. In a uniform dose it is that dose times the EMD.
+#' `"mEMD"` is the dose-weighted EMD. It integrates the dose along each of those moves, and takes
+#' the mean over all the mass. Its unit is Gy mm for a dose in Gy. It is not a metric in the
+#' mathematical sense. In a uniform dose it is that dose times the EMD.
 #'
-#' Outside its grid a dose or weight counts as 0, with a warning.
+#' Outside its grid, a dose or weight counts as 0, with a warning.
 #'
-#' @section On the drawn points:
-#' These are RadOnc's methods, and take contours only. `"axial"` and `"grid"` lay a lattice over the
-#' joint bounding box on every drawn plane, and `"surface"` takes all the structures' own points.
-#' Each says which structures hold each point, counting the boundary as inside. With `pixels`,
-#' DSC and mDSC
-#' count that lattice's points.
+#' @section Methods that use the drawn points:
+#' These are RadOnc's methods, and they take contours only. `"axial"` and `"grid"` place a regular
+#' lattice of points over the structures' bounding box, on every drawn plane. `"surface"` uses the
+#' contour points of all the structures. Each method reports which structures contain each point; a
+#' point on the boundary is inside. If you give `pixels`, DSC and mDSC count the lattice's points.
 #'
-#' `"hausdorff"` pools the distances from each point of either structure to the nearest point of the
-#' other. It depends on how densely the contours were drawn; [surfaceDistance()] measures to the
-#' surface.
+#' `"hausdorff"` measures the distance from each contour point of either structure to the nearest
+#' contour point of the other, and pools these distances. The result depends on how densely the
+#' contours were drawn.
+#'
+#' @inheritSection conventions Which HD95 to report
 #'
 #' @param structures A [structure.list-class], or a plain list of structures, labelmaps and
 #'   meshes in any mix. Empty ones are skipped with a warning.
@@ -62,7 +67,7 @@
 #' @param pixels The lattice's points along x and along y. `NULL` is exact for DSC and mDSC, and 100
 #'   for `"axial"`.
 #' @param verbose Whether a long comparison shows its progress.
-#' @param dose A dose array, as in [RTdata-class].
+#' @param dose A dose: an [rtgrid], such as `rt$dose`.
 #' @param weight `"gradient"`, `"dose"`, `"uniform"`, or an array like `dose` of weights that
 #'   are not negative. `NULL` is `"gradient"` for mDSC and `"uniform"` for EMD and mEMD.
 #' @param cells For EMD and mEMD, the approximate number of cells for each structure. More is slower
@@ -75,6 +80,7 @@
 #' @concept Hausdorff distance
 #' @concept Wasserstein distance
 #' @inherit doseGradient references
+#' @family contour comparisons
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' observers <- rt$structures["^PTV"]

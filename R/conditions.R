@@ -29,5 +29,7 @@ entry_call <- function() {
     if (identical(topenv(environment(sys.function(depth))), topenv())) entry <- sys.call(depth)
     depth <- if (parents[depth] < depth) parents[depth] else 0
   }
-  if (is.language(entry[[1]])) entry[1]
+  # R would print `[` without its arguments as "NULL[]".
+  is_operator <- is.name(entry[[1]]) && grepl("^[[$]", as.character(entry[[1]]))
+  if (is.language(entry[[1]]) && !is_operator) entry[1]
 }

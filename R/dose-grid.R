@@ -1,13 +1,17 @@
-#' Dose at points
+#' Interpolate the dose at points
 #'
-#' Dose is trilinear between the grid's nodes, and keeps its edge value for half a voxel past the
-#' outer ones. The voxel around an `NA` node lies outside the grid.
+#' The dose is interpolated trilinearly between the grid points. For half a voxel beyond the
+#' outermost grid points it keeps the value at the edge. The voxel around an `NA` counts as outside
+#' the grid.
 #'
 #' @param data A dose or image: an [rtgrid].
 #' @param x,y,z Coordinates in mm, each of the same length or of length 1. Without `y` and `z`, `x`
 #'   is a matrix or data frame with three columns, or a single point.
 #' @return One value for each point, in the units of `data`; `NA` outside the grid, or where a
 #'   coordinate is `NA`.
+#' @concept point dose
+#' @concept trilinear interpolation
+#' @family dose grid functions
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' approx3D(rt$dose, x = seq(-60, 60, by = 20), y = 0, z = 0)
@@ -46,7 +50,7 @@ points_from_columns <- function(x, y, z) {
 
 #' The magnitude of the dose gradient
 #'
-#' At each node, the gradient is the net of 14 vectors to the faces and corners of its voxel
+#' At each grid point, the gradient is the sum of 14 vectors to the faces and corners of its voxel
 #' (Fried 2019). With \eqn{s} running over the 6 face and 8 corner sign vectors and \eqn{h} the
 #' spacing,
 #' \deqn{g_k = \sum_s s_k \frac{D(p + s h / 2) - D(p)}{5 h_k}.}{g[k] = sum of s[k] (D(p + s h / 2)
@@ -62,6 +66,8 @@ points_from_columns <- function(x, y, z) {
 #' @return An [rtgrid] like `dose`, in its units per mm.
 #' @references Fried Z (2019). Application of a weighted Dice Similarity Coefficient (DSC) for
 #'   structure comparison in radiation treatment planning. Honors thesis, Oregon State University.
+#' @concept dose fall-off
+#' @family dose grid functions
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' gradient <- doseGradient(rt$dose)

@@ -64,6 +64,8 @@ pair_dvhs <- function(reference, test) {
   if (all(is.na(partner))) {
     abort("argument", "no name is in both `reference` and `test`: ", quoted(unpaired), ".")
   }
-  if (length(unpaired) > 0) warn("argument", "these have no partner: ", quoted(unpaired), ".")
+  if (length(unpaired) > 0) {
+    warn("argument", "these DVHs have no partner, and are left out: ", quoted(unpaired), ".")
+  }
   partner
 }

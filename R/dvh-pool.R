@@ -158,7 +158,7 @@ warn_of_mixed_dvhs <- function(dvhs) {
   if (length(quantities) > 1) {
     warn(
       "dose", "the DVHs are of different quantities: ", quoted(quantities), ".",
-      hint = "Their doses are used as they stand."
+      hint = "Their doses are used without conversion."
     )
   }
 }

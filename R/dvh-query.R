@@ -58,7 +58,7 @@ parse_comparison <- function(text) {
   if (length(parts) == 0 || may_mark_thousands(parts[3])) {
     abort(
       "argument", quoted(text), " is not a constraint.",
-      hint = "Write it without thousands marks, like \"D2cc[Gy] < 45\"."
+      hint = "Write it without thousands separators, like \"D2cc[Gy] < 45\"."
     )
   }
   list(

@@ -93,7 +93,7 @@ warn_of_unread_columns <- function(sheet, header, rows, columns) {
     warn(
       sheet$kind, sheet$place(header), "the column ", quoted(unread), " may hold limits, but is ",
       "not read", if (takes_value) "; the limits are taken from \"Value\"", ".",
-      hint = "Head the column of limits \"Limit\"."
+      hint = "Give the column of limits the header \"Limit\"."
     )
   }
 }

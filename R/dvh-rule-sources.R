@@ -106,7 +106,9 @@ rules_from_lines <- function(text) {
     lapply(rules, placed_rule, list(place = function(row) text_place(text, row)), row)
   }
   skipped <- setdiff(grep("^[^#]*[0-9]", text$lines), c(seq_len(rows[1]), rows))
-  if (length(skipped) > 0) text_warning(text, skipped[1], "it has no sign, so it is not checked.")
+  if (length(skipped) > 0) {
+    text_warning(text, skipped[1], "it has no sign such as < or >, so it is not checked.")
+  }
   unlist(lapply(rows, line_rules), recursive = FALSE)
 }
 

@@ -61,7 +61,7 @@ rule_parts <- function(text) {
 
 rule_fault <- function(plain) {
   causes <- c(
-    "[0-9][, ][0-9]{3}([^0-9]|$)" = "write its numbers without thousands marks.",
+    "[0-9][, ][0-9]{3}([^0-9]|$)" = "write its numbers without thousands separators.",
     "[<>].*[0-9%y] ?(-|to|/) ?[0-9]" = "its limit is a range. Choose one number.",
     "[<>].*[<>]" = "it has two comparisons. Write each as a rule of its own.",
     "^[^<>]*$" = "it must compare by <, <=, > or >=.",

@@ -105,7 +105,7 @@ median.DVH.list <- function(x, na.rm = FALSE, ...) {
 # For code that passes the user's arguments on to a function of stats.
 try_arguments <- function(code) {
   tryCatch(code, error = function(error) {
-    abort("argument", "the statistic cannot be taken: ", conditionMessage(error), ".")
+    abort("argument", "the statistic cannot be calculated: ", conditionMessage(error), ".")
   })
 }
 

@@ -46,7 +46,7 @@ dose_factor <- function(x, from, to, prescription = NULL) {
     abort(
       "dose", "DVH ", quoted(x@structure.name), " is not of a dose: its units are ",
       quoted(x@dose.units), ".",
-      hint = "Read it with mean(), range() or `x[\"D95%\"]`, or state its grid's units."
+      hint = "Use mean(), range() or `x[\"D95%\"]` on it, or state its grid's units."
     )
   }
   prescription <- prescription %||% unname(x@dose.rx * gray[x@dose.units] * 100 / x@rx.isodose)

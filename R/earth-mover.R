@@ -1,19 +1,22 @@
 #' The earth mover's distance between weighted points
 #'
-#' The least mean Euclidean distance over which one set of masses can be moved onto another. The
-#' solution is exact: a network simplex runs until its dual values prove the flow optimal. No cost
-#' matrix is held, so memory grows only with the number of points.
+#' The smallest mean Euclidean distance over which one set of masses can be moved onto another. The
+#' solution is exact: the network simplex method runs until its dual values prove that the flow is
+#' optimal. No cost matrix is stored, so memory grows only with the number of points.
 #'
 #' @param x,y Matrices or data frames with a point in each row, and the same one, two or three
 #'   columns. A vector is a set of points on a line.
 #' @param wx,wy The points' masses; 1 each by default.
-#' @param normalize `TRUE` scales each side to a total of 1. `FALSE` is the partial match of Rubner
-#'   et al.: the smaller total is moved, and the work is divided by it.
+#' @param normalize `TRUE` scales each side to a total of 1. `FALSE` is the partial matching of
+#'   Rubner et al.: only the smaller total is moved, and the work is divided by that total.
 #' @return A list: `distance`, in the points' units, and `flow`, a data frame of the `mass` moved
 #'   `from` a row of `x` `to` a row of `y`.
 #' @references Rubner Y, Tomasi C, Guibas LJ (2000). The earth mover's distance as a metric for
 #'   image retrieval. International Journal of Computer Vision 40, 99-121.
 #' @seealso [compareStructures()] for the distance between structures.
+#' @concept Wasserstein distance
+#' @concept optimal transport
+#' @family contour comparisons
 #' @examples
 #' x <- rbind(c(0, 0), c(1, 0))
 #' earthMover(x, x + 3)

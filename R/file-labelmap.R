@@ -5,8 +5,8 @@
 #' are read too: one file, a list or a numbered series. Voxels may be raw, text or compressed,
 #' except by bzip2. A [DICOM segmentation][dicom-seg] may have any name.
 #'
-#' Coordinates become DICOM's, in mm, whichever convention the file has. In NIfTI the sform wins
-#' over the qform, unless it leads to an atlas and the qform to the scanner. A file that states no
+#' Coordinates become DICOM's, in mm, whichever convention the file has. In NIfTI the sform is
+#' used, unless it refers to an atlas and the qform refers to the scanner. A file that states no
 #' orientation gives a warning. The grid may be oblique or [sheared][labelmap-class].
 #'
 #' @section What the values mean:
@@ -27,7 +27,7 @@
 #'   named labels, as in `c(Bladder = 1, Rectum = 2)`, the result is always a list with those names,
 #'   and a label that the file lacks is an empty map. A single unnamed label must be in the file.
 #' @param outside Whether a header's data files may lie outside its own folder and those below,
-#'   links included. A header from someone else could otherwise make you read any file of yours.
+#'   links included. Allow this only for a header that you trust: it can name any of your files.
 #' @param threshold Makes a binary mask of the voxels at or above this value: for example 0.5 for
 #'   probabilities, 0 for logits, or 128 for a soft mask from 0 to 255. A threshold above 0 and up
 #'   to 1 leaves whole labels as they are.
@@ -39,6 +39,7 @@
 #' @concept NIfTI
 #' @concept NRRD
 #' @concept nnU-Net
+#' @family file readers and writers
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' file <- tempfile(fileext = ".nii.gz")

@@ -4,8 +4,8 @@
 #' one case for each plan that has a dose, with that plan, its structure set and its images. Each
 #' structure set (RTSTRUCT or SEG) that none of those uses is a case of its own, with its images.
 #'
-#' Where a dose or plan names no structure set that is among the files, it gets the sets in its
-#' frame of reference, first of all those that no other plan names. Images are found likewise.
+#' If a dose or plan refers to no structure set that is among the files, it gets the sets in its
+#' frame of reference, preferring those that no other plan uses. Images are found in the same way.
 #' Doses that name no plan are told apart by their series.
 #'
 #' A plan gives two cases if it has both a physical and an effective dose, or also the dose of a
@@ -21,6 +21,7 @@
 #'   structure set, made unique by a number. Reports show numbers in their place.
 #' @concept DICOM sorting
 #' @concept PACS export
+#' @family study tools
 #' @examples
 #' cases <- findCases(system.file("extdata", "phantom", package = "planimeter"))
 #' lengths(cases)

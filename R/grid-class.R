@@ -1,7 +1,7 @@
 #' A grid of dose or image values
 #'
 #' A dose, an image or a gradient is an `rtgrid`: an array `[x, y, z]` whose dimnames are ascending
-#' patient coordinates in mm. `NA` marks a node without a value. [read.DICOM.RT()] and
+#' patient coordinates in mm. `NA` marks a point without a value. [read.DICOM.RT()] and
 #' [read.grid()] return such grids, and `as.rtgrid()` makes one from an array. Every function that
 #' takes a grid also takes a bare array with those dimnames.
 #'
@@ -18,7 +18,7 @@
 #' | `a + b` | the sum of the prescriptions, if both grids have one; the fractions are unknown |
 #' | `a - b` | the quantity `"difference"` |
 #' | `a / b` | the quantity `"ratio"`, without units |
-#' | `a * 2`, `a * (b > 20)` | all that `a` has; the units and the prescription do not change |
+#' | `a * 2`, `a * (b > 20)` | the attributes of `a`; its units and prescription do not change |
 #' | `a > 20`, `a > b` | a logical grid, in the same frame of reference |
 #' | `a[1:10, , ]` | a grid, if three dimensions are left; otherwise plain numbers |
 #'
@@ -38,6 +38,7 @@
 #' @concept dose grid
 #' @concept dose matrix
 #' @concept dose difference
+#' @family dose grid functions
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' rt$dose

@@ -35,7 +35,7 @@ case_image_grid <- function(case) {
     )
   }
   warn(
-    "frame", "`reference` does not know the voxel order of its image files; x, y and z ascend.",
+    "frame", "the voxel order of the images of `reference` is unknown, so x, y and z ascend.",
     hint = "For the files' own order, give them as `reference`."
   )
   image_grid(case@CT)

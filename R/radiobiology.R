@@ -1,12 +1,18 @@
-#' Equivalent uniform dose, and the chance of control or complication
+#' Equivalent uniform dose (gEUD), TCP and NTCP
 #'
-#' `gEUD()` is the generalised mean \eqn{(\sum_i v_i D_i^a)^{1/a}}{(sum of v D^a)^(1/a)} of the
-#' dose. `NTCP()` is the Lyman-Kutcher-Burman model,
+#' `gEUD()` is the generalised equivalent uniform dose,
+#' \eqn{(\sum_i v_i D_i^a)^{1/a}}{(sum of v D^a)^(1/a)}.
+#'
+#' `NTCP()` is the normal tissue complication probability of the Lyman-Kutcher-Burman model,
 #' \eqn{\Phi((E - TD_{50}) / (m TD_{50}))}{pnorm((E - TD50) / (m TD50))}, where \eqn{E} is the
-#' gEUD for \eqn{a = 1/n}. `TCP()` is
+#' gEUD for \eqn{a = 1/n}.
+#'
+#' `TCP()` is the tumour control probability,
 #' \eqn{1 / (1 + (TCD_{50} / E)^{4 \gamma_{50}})}{1 / (1 + (TCD50 / E)^(4 gamma50))} (logistic) or
 #' \eqn{2^{-\exp(2 \gamma_{50} (1 - E / TCD_{50}) / \ln 2)}}{2^-exp(2 gamma50 (1 - E / TCD50) /
-#' log(2))} (Poisson). None corrects for fraction size: see [EQD2()].
+#' log(2))} (Poisson).
+#'
+#' None of them corrects for the dose per fraction. To do that, convert the DVH with [EQD2()] first.
 #'
 #' If any part of the structure receives 0 Gy, the gEUD is 0 for every `a` of 0 or less.
 #'
@@ -14,8 +20,8 @@
 #' @param a The exponent: 1 gives the mean, `Inf` the maximum and `-Inf` the minimum. Like the other
 #'   parameters, it is one value or one for each DVH.
 #' @param dose.units The unit of `gEUD()`'s result.
-#' @param TD50,TCD50 The uniform dose, in Gy, that gives a chance of one half.
-#' @param m,gamma50 The width, and the normalised slope, of the response there.
+#' @param TD50,TCD50 The uniform dose, in Gy, that gives a probability of 50%.
+#' @param m,gamma50 The relative width, and the normalised slope, of the response at that dose.
 #' @param n The volume effect, from near 0 for a serial organ to 1 for a parallel one.
 #' @param model `"logistic"` or `"Poisson"`.
 #' @return A number for each DVH, named by structure for a list; `NA` for an empty one.
@@ -33,6 +39,7 @@
 #'
 #'   Gay HA, Niemierko A (2007). A free program for calculating EUD-based NTCP and TCP in external
 #'   beam radiotherapy. Physica Medica 23, 115-125.
+#' @family radiobiology
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' dvhs <- calculate.DVH(rt)

@@ -159,11 +159,11 @@ report_reading <- function(case, modality, unused) {
   parts <- c(
     counted(length(case@structures), "structure"),
     if (length(case@dose) > 0) if (is_effective) "an effective dose" else "a dose",
-    if (length(case@CT) > 0) modality
+    if (length(case@CT) > 0) paste(modality, "images")
   )
-  rest <- if (length(unused) > 0) paste0(" Files not used: ", toString(unused), ".")
+  rest <- if (length(unused) > 0) paste0(" Not used: ", toString(unused), ".")
   unchecked <- if (!is.null(attr(case@dose, "part.of")) && length(case@plan) == 0) {
-    " The dose is that of single beams. Only their RTPLAN could show that none is missing."
+    " The dose is that of single beams. Without their RTPLAN, a missing beam cannot be detected."
   }
   inform("Read ", toString(parts), ".", unchecked, rest)
 }

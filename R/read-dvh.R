@@ -22,16 +22,17 @@
 #' several exports, one after another. A table with a row for each dose may also have the columns
 #' `Plan`, `Patient` and `ID`.
 #'
-#' A figure that the file does not state is `NA` in its slot, and queries take it from the curve. A
+#' A value that the file does not state is `NA` in its slot, and queries take it from the curve. A
 #' curve that has a blank cell, or stops before it reaches zero, gives a warning. DVHs of several
 #' plans keep their structure's name, and differ in the slot `plan`. If a file says that part of a
 #' structure lies outside the dose grid, the metrics of that structure give a warning.
 #'
 #' @section Cumulative or differential:
-#' If a file does not say which its curves are, all of them decide together. A cumulative curve
-#' starts at the whole volume. A differential curve adds up to it, or rises. If the curves do not
-#' show their type, the doses decide, and a doubtful case gives a warning. The doses of a
-#' differential curve are taken as the centres of its bins.
+#' If a file does not state the type of its curves, one type is chosen for the whole file. A
+#' cumulative curve starts at the whole volume. A differential curve adds up to the whole volume, or
+#' rises somewhere. If the volumes fit both types, the dose values are used to choose, and a
+#' doubtful choice gives a warning; `dvh.type` settles it. The doses of a differential curve are
+#' taken as the centres of its bins.
 #'
 #' @param file The names of files or folders. A folder that holds DICOM files is read as one case.
 #'   From any other folder and those inside it, every export is read, and a file that cannot be read
@@ -47,7 +48,12 @@
 #' @return A [DVH.list-class], or a list of them.
 #' @concept dose-volume histogram
 #' @concept import
-#' @concept Eclipse RayStation Monaco Oncentra TomoTherapy
+#' @concept Eclipse
+#' @concept RayStation
+#' @concept Monaco
+#' @concept Oncentra
+#' @concept TomoTherapy
+#' @family file readers and writers
 #' @examples
 #' file <- tempfile(fileext = ".csv")
 #' writeLines(c("Dose (Gy);Cord (cc)", "0;30", "12,5;20", "25;0"), file)

@@ -82,7 +82,7 @@ separator_of <- function(line) {
 # The table from the line `header` to `last`. `above` lines before it belong to the header too.
 text_table <- function(text, header, above = 0, last = length(text$lines)) {
   separator <- separator_of(text$lines[header]) %||%
-    text_fault(text, header, "its cells must be set apart by tabs, semicolons or commas.")
+    text_fault(text, header, "its cells must be separated by tabs, semicolons or commas.")
   rows <- (header - above):last
   cells <- split_cells(text, rows, separator)
   top <- seq_len(above + 1)
@@ -139,8 +139,8 @@ as_numbers <- function(cells, text, rows) {
   if (length(commas) > 0) {
     if (any(grepl(".", cells, fixed = TRUE)) || all(may_mark_thousands(cells[commas]))) {
       fault(
-        commas, " may have a decimal comma or a thousands mark.",
-        hint = "Save it without thousands marks."
+        commas, " may have a decimal comma or a thousands separator.",
+        hint = "Save it without thousands separators."
       )
     }
     cells[commas] <- chartr(",", ".", cells[commas])

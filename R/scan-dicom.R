@@ -29,6 +29,7 @@
 #' @concept DICOM inventory
 #' @concept PACS export
 #' @inherit read.DICOM.RT source
+#' @family study tools
 #' @examples
 #' files <- scanDICOM(system.file("extdata", "phantom", package = "planimeter"))
 #' table(files$modality)

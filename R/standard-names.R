@@ -27,6 +27,7 @@
 #' @concept nomenclature
 #' @concept structure names
 #' @concept TotalSegmentator
+#' @family study tools
 #' @examples
 #' standardNames(c("lt parotid", "Brain Stem", "lung_upper_lobe_right", "Cord+5mm"))
 #' standardNames(c("OSD re", "cord"), synonyms = c("OSD re" = "Parotid_R"))

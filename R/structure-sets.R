@@ -17,6 +17,7 @@
 #'   What is not known is `NA`.
 #' @concept ROI list
 #' @concept observers
+#' @family study tools
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' as.data.frame(rt$structures)[c("structure", "volume", "role", "set")]

@@ -4,8 +4,9 @@
 #' another. Use it to see where two surfaces differ.
 #'
 #' The result is not symmetric. Its mean and percentiles give every vertex the same weight, so they
-#' depend on how dense the vertices are. To report the Hausdorff distance, HD95 or mean surface
-#' distance, use [structureMetrics()], which measures in both directions and weights by area.
+#' depend on how dense the vertices are.
+#'
+#' @inheritSection conventions Which HD95 to report
 #'
 #' @param from,to Meshes. Structures and labelmaps are first converted by [as.mesh()].
 #' @return One distance in mm for each vertex of the mesh of `from`; `NA` if `to` is empty.

@@ -59,6 +59,7 @@ test_that("a panic in the core comes back as an error", {
 test_that("an error names the function that the user called", {
   error <- tryCatch(dvhMetrics(calculate.DVH(box()), "Mean[Gy]"), error = identity)
   expect_identical(conditionCall(error), quote(calculate.DVH()))
+  expect_null(conditionCall(tryCatch(c(box())[["absent"]], error = identity)))
 })
 
 test_that("every routine gives the same under gctorture()", {

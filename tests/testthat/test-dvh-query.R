@@ -79,7 +79,8 @@ test_that("statistics work dose by dose", {
   )
   expect_equal(at(wilcox.test(group, other), "p"), wilcox.test(volumes[[1]], volumes[[2]])$p.value)
   expect_error(
-    t.test(group, other[1:2], paired = TRUE), "cannot be taken", class = "planimeter_error"
+    t.test(group, other[1:2], paired = TRUE), "cannot be calculated",
+    class = "planimeter_error"
   )
 })
 

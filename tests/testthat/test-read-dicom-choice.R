@@ -78,7 +78,7 @@ test_that("missing beams, set-ups and segments are named", {
   whole <- expect_dose(list(a = beam, rp = typed("TREATMENT", "SETUP")), 30)
   expect_identical(attr(half$dose, "part.of"), dicom_uid(4, 1))
   expect_null(attr(whole$dose, "part.of"))
-  expect_message(read.DICOM.RT(case_folder(a = beam)), "RTPLAN could show that none is missing")
+  expect_message(read.DICOM.RT(case_folder(a = beam)), "a missing beam cannot be detected")
   expect_dose(list(a = flat_dose(30, "BEAM"), rp = dicom_plan("P", beams = 1:2)), 30, "only 1")
 
   setups <- lapply(1:2, function(number) list(ReferencedBrachyApplicationSetupNumber = number))

@@ -30,7 +30,7 @@ test_that("a contour may count its closing point, but not lack others", {
   loses_box("6 points", NumberOfContourPoints = 6)
   loses_box("13 coordinates", ContourData = 1:13)
   loses_box("0 coordinates", ContourData = NULL)
-  loses_box("no usable number", ContourData = c(1:11, "NaN"))
+  loses_box("not a usable number", ContourData = c(1:11, "NaN"))
 })
 
 test_that("`limit` empties the larger structures only", {

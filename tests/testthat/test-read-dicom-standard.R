@@ -43,7 +43,7 @@ test_that("32-bit big-endian doses are read with their words in either order", {
   expect_near(big_endian(smooth, c(2, 1, 4, 3)), smooth, 1e-7)
   expect_near(big_endian(smooth, 4:1), smooth, 1e-7)
   expect_warning(
-    even <- big_endian(smooth * 0 + 2, 4:1), "which half", class = "planimeter_warning_file"
+    even <- big_endian(smooth * 0 + 2, 4:1), "word order", class = "planimeter_warning_file"
   )
   expect_near(even, 2, 1e-7)
 })

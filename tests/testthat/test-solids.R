@@ -28,7 +28,7 @@ test_that("slabs meet half-way, and caps follow the neighbouring step", {
 test_that("a long step is a gap, and a lone plane needs caps", {
   expect_near(volume_of(squares_at(c(0, 2, 4, 20, 23))), 0.6 + 0.6, 1e-12)
   expect_near(volume_of(squares_at(c(0, 2, 4, 20))), 0.8, 1e-12)
-  expect_warning(found <- volume_of(squares_at(c(0, 2, 4, 20)), caps = "none"), "1 lone plane")
+  expect_warning(found <- volume_of(squares_at(c(0, 2, 4, 20)), caps = "none"), "lone.*1 in all")
   expect_near(found, 0.4, 1e-12)
 })
 

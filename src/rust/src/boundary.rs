@@ -102,8 +102,9 @@ fn set_limits(chosen: &Robj) -> Result<()> {
         texts(&field(chosen, "names")?).iter().zip(numbers(&field(chosen, "values")?)?)
     {
         let Some(limit) = limits::ALL.iter().find(|limit| limit.name == name) else {
-            let message =
-                format!("`options(planimeter.limits)` names \"{name}\", which is no limit.");
+            let message = format!(
+                "`options(planimeter.limits)` names \"{name}\", which is not a known limit."
+            );
             return Err(Error::new(Kind::Argument, message).hint("?planimeterLimits lists them."));
         };
         limit.set(Some(most));

@@ -39,7 +39,7 @@ macro_rules! limits {
 
 limits! {
     FILE_BYTES: "file.bytes", "bytes in one file", 2e9, LENGTH, 1;
-    INFLATED_BYTES: "inflated.bytes", "bytes once inflated", 2e9, LENGTH, 1;
+    INFLATED_BYTES: "inflated.bytes", "bytes after decompression", 2e9, LENGTH, 1;
     TEXT_BYTES: "text.bytes", "bytes in one text file", 2e8, INDEX, 1;
     SEQUENCE_DEPTH: "nesting", "levels of nested sequences", 64, INDEX, 0;
     ELEMENTS: "elements", "elements or items in one list", 4e6, INDEX, 0;
@@ -74,8 +74,10 @@ impl Limit {
     pub fn check(&self, count: f64) -> Result<usize> {
         if count <= self.most() {
             room(count * self.bytes_each).map(|()| count as usize)
-        } else {
+        } else if count.is_finite() {
             Err(self.passed(&figure(count)))
+        } else {
+            Err(self.passed("the number of"))
         }
     }
 

@@ -66,7 +66,7 @@ impl Aligned {
             self.solids.iter().fold(Bounds::around([]), |all, solid| all.join(&solid.bounds()));
         let domain = domain.unwrap_or(around.size().add_scalar(2.0 * BACKGROUND).product());
         if domain < drawn * (1.0 - 1e-6) {
-            let message = "the `domain` is smaller than the structures together.";
+            let message = "the `domain` is smaller than the union of the structures.";
             return Err(Error::new(Kind::Argument, message));
         }
         groups.insert(0, (domain - drawn).max(1e-12 * domain));

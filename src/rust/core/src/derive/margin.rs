@@ -36,8 +36,7 @@ impl Margins {
         let is_round = self.reach.as_flattened().iter().all(|&reach| reach == self.reach[0][0]);
         // Within about two degrees, a margin is off by under 0.1%.
         if !is_round && axes.iter().any(|axis| axis.amax() < 0.9994) {
-            let message =
-                "its contours are oblique, so it takes the same margin on all sides only.";
+            let message = "its contours are oblique, so the margin must be the same on all sides.";
             let hint = "Put it on axial planes first, with `as.structure3D(as.mesh(x))`.";
             return Err(Error::new(Kind::Geometry, message).hint(hint));
         }

@@ -35,7 +35,7 @@ impl<'a> Grid<'a> {
 
     fn checked(axes: [Axis; 3], values: Cow<'a, [f64]>) -> Result<Self> {
         if axes.iter().map(Axis::count).product::<usize>() != values.len() {
-            return Err(Error::new(Kind::Dose, "a grid needs one value for each of its nodes."));
+            return Err(Error::new(Kind::Dose, "a grid needs one value for each of its points."));
         }
         Ok(Self { axes, values })
     }

@@ -13,7 +13,7 @@ pub fn write_linear_quadratic(
 ) -> Result<()> {
     let (lowest, highest) = dose.range()?;
     if lowest < -1e-6 * highest.abs() {
-        let message = "the grid has negative values, to which the model does not apply.";
+        let message = "the grid has negative values, to which the LQ model does not apply.";
         return Err(Error::new(Kind::Dose, message).hint("Convert each dose before subtracting."));
     }
     out.par_chunks_mut(dose.plane_size()).enumerate().try_for_each(|(z, out)| {

@@ -85,7 +85,7 @@ pub fn next_line(rest: &mut &[u8]) -> Option<String> {
 pub fn number(word: &[u8]) -> Result<f64> {
     fast_float2::parse(word).map_err(|_| {
         let word = excerpt(&String::from_utf8_lossy(&word[..word.len().min(500)]));
-        fault(format!("it has \"{word}\" where a number belongs."))
+        fault(format!("it has \"{word}\" where a number is expected."))
     })
 }
 

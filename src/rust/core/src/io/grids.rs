@@ -18,7 +18,7 @@ pub fn read_grid(
 ) -> Result<(Image, String)> {
     let volume = read_volume(Place { path, outside: false }, warnings, monitor)?;
     if volume.layers != 1 {
-        let message = format!("it has {} values a voxel, where a grid has one.", volume.layers);
+        let message = format!("it has {} values per voxel, but a grid has one.", volume.layers);
         return Err(fault(message).hint("read.labelmap() reads a stack of masks."));
     }
     let (grid, note) = (&volume.grid, volume.note.clone());

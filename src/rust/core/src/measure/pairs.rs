@@ -58,7 +58,7 @@ pub(super) fn contents(
     for (named, &(integral, share)) in solids.iter().zip(&integrals) {
         warnings.extend(coverage_warning(share).map(|warning| named.blame(warning)));
         if integral <= 0.0 && named.solid.volume() > 0.0 {
-            let message = "its weight is zero throughout, which leaves some results NA.";
+            let message = "its weight is zero everywhere, so some results are NA.";
             warnings.push(named.blame(Warning::new(Kind::Dose, message)));
         }
     }
@@ -101,7 +101,7 @@ pub(super) fn earth_movers(
     };
     let warning = (options.cells.is_none() && !distance.has_converged).then(|| {
         let message = format!(
-            "its distance to \"{}\" did not settle to 1%; the estimated error is {:.1}%.",
+            "its distance to \"{}\" did not converge to 1%; the estimated error is {:.1}%.",
             b.name,
             100.0 * distance.error / distance.value
         );

@@ -67,8 +67,10 @@ pub struct DrawnPlanes {
 impl DrawnPlanes {
     pub fn new(contours: &Contours) -> Result<Self> {
         if contours.basis != Basis::AXIAL {
-            let error =
-                Error::new(Kind::Geometry, "its contours are not axial, as this method needs.");
+            let error = Error::new(
+                Kind::Geometry,
+                "its contours are not axial, but this method needs axial ones.",
+            );
             return Err(error.hint("Use method \"DSC\" without `pixels`."));
         }
         Ok(Self {

@@ -140,8 +140,9 @@ impl Contours {
             self.planes.iter().enumerate().map(extent).collect::<Result<_>>()?;
         let lone = extents.iter().filter(|(low, high)| low == high).count();
         if lone > 0 {
-            let message =
-                format!("{lone} lone plane(s) have no volume without caps, and are dropped.");
+            let message = format!(
+                "a lone plane has no volume without end caps, and is dropped ({lone} in all)."
+            );
             warnings.push(Warning::new(Kind::Geometry, message));
         }
         Ok(extents)
@@ -149,6 +150,6 @@ impl Contours {
 }
 
 fn unknown_thickness() -> Error {
-    Error::new(Kind::Geometry, "it has a single plane, so its thickness is unknown.")
-        .hint("Give it one, in mm: `x$thickness <- 2`.")
+    Error::new(Kind::Geometry, "it has a single plane, so its slice thickness is unknown.")
+        .hint("Set it in mm, as in `x$thickness <- 2`.")
 }

@@ -66,7 +66,7 @@ pub(super) fn sort_onto_planes(
 
     let repeats = rings.len() - planes.iter().map(|plane| plane.rings.len()).sum::<usize>();
     if repeats > 0 {
-        let message = format!("{repeats} contour(s) are listed twice; each counts once.");
+        let message = format!("a contour that is listed twice counts once ({repeats} in all).");
         warnings.push(Warning::new(Kind::Geometry, message));
     }
     Ok((basis, planes))

@@ -23,7 +23,7 @@ use std::collections::HashMap;
 const CLEARANCE: f64 = 1e-3;
 
 fn untileable() -> Error {
-    Error::new(Kind::Geometry, "its contours are too tangled to make a surface of.")
+    Error::new(Kind::Geometry, "its contours are too tangled to form a surface.")
         .hint("Use `model = \"slab\"`.")
 }
 

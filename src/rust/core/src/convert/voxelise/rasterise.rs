@@ -79,7 +79,7 @@ pub fn rasterise(
     if pokes_out && map.volume() < 0.9999 * solid.volume() {
         let percent = 100.0 * map.volume() / solid.volume();
         let message =
-            format!("it reaches outside the grid, which holds {percent:.2}% of its volume.");
+            format!("it reaches outside the grid; only {percent:.2}% of its volume is inside.");
         warnings.push(Warning::new(Kind::Coverage, message));
     } else if map.values.iter().all(|&value| value == 0) {
         warnings.push(Warning::new(

@@ -21,8 +21,11 @@ pub fn from_big_endian(
         if first <= 4 * second {
             unit = 4;
             if second < 4 * first || first == second {
-                let message = "its big-endian pixels do not show which half of each comes first; the high half is assumed.";
-                warnings.push(Warning::new(Kind::File, message).hint("Export it little-endian."));
+                let message = "the word order of its big-endian pixels is unclear; the high half is assumed to come first.";
+                warnings.push(
+                    Warning::new(Kind::File, message)
+                        .hint("Export it in a little-endian transfer syntax."),
+                );
             }
         }
     }

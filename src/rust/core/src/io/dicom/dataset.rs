@@ -260,7 +260,7 @@ impl<'a> Dataset<'a> {
             numbers.push(value.filter(|value| value.abs() <= LARGEST).ok_or_else(|| {
                 let text = String::from_utf8_lossy(&rest[..used.min(24)]);
                 fault(format!(
-                    "{} holds \"{}\", which is no usable number.",
+                    "{} holds \"{}\", which is not a usable number.",
                     name(tag),
                     text.escape_debug()
                 ))

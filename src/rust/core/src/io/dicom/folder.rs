@@ -42,7 +42,7 @@ impl Remarks {
         self.faults.iter().any(|(lost, _)| lost == modality || lost.is_empty())
     }
 
-    /// The description follows a number of files, as in "3 not DICOM".
+    /// `description` is a modality, or words that can follow "3 files" or "1 file".
     pub fn pass_over(&mut self, count: usize, description: &str) {
         if count > 0 {
             *self.unused.entry(description.to_owned()).or_default() += count;
@@ -51,7 +51,16 @@ impl Remarks {
 
     /// The files that were passed over, as a phrase for each kind.
     pub fn unused(&self) -> Vec<String> {
-        self.unused.iter().map(|(description, count)| format!("{count} {description}")).collect()
+        let phrase = |(description, &count): (&String, &usize)| {
+            let files = if count == 1 { "file" } else { "files" };
+            let is_modality = !description.contains(' ');
+            if is_modality {
+                format!("{count} {description} {files}")
+            } else {
+                format!("{count} {files} {description}")
+            }
+        };
+        self.unused.iter().map(phrase).collect()
     }
 
     /// Why nothing was read, if that is because of a fault.
@@ -129,7 +138,7 @@ impl Folder {
                     let hint = "Copy or export the file again, or leave it out with `exclude`.";
                     remarks.lost("", blame(fault("it is not DICOM.").hint(hint)))?
                 }
-                Ok(Opened::NotDicom) => remarks.pass_over(1, "not DICOM"),
+                Ok(Opened::NotDicom) => remarks.pass_over(1, "not in DICOM format"),
                 Err(error) => remarks.lost("", blame(error))?,
             }
         }
@@ -187,7 +196,7 @@ fn nothing_of_use(paths: &[PathBuf], remarks: &Remarks) -> Error {
         _ => format!("none of the {} files is", paths.len()),
     };
     let message = format!(
-        "{subject} a DICOM structure set, dose, plan or image to read. Found: {}.",
+        "{subject} a DICOM structure set, dose, plan or image to read. Found {}.",
         remarks.unused().join(", ")
     );
     let has = |description: &str| remarks.unused.contains_key(description);

@@ -109,7 +109,7 @@ fn lattice_of(slices: &[ImageSlice]) -> Result<Lattice> {
     let offsets = Axis::new(slices.iter().map(offset).collect()).ok();
     let offsets = offsets.filter(|_| slices.iter().all(fits)).ok_or_else(|| {
         fault("the slices of its series repeat a position, or differ in size or orientation.")
-            .hint("Leave the odd ones out with `exclude`.")
+            .hint("Leave those slices out with `exclude`.")
     })?;
     Ok(first.placement()?.stacked(direction, offsets))
 }

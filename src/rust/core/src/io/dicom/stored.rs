@@ -94,8 +94,9 @@ pub(super) fn read(dose: &Dose, warnings: &mut Vec<Warning>) -> Result<Vec<(f64,
         }
     }
     if unsupported > 0 {
-        let message =
-            format!("{unsupported} of its DVHs are natural, or not of one ROI, and are left out.");
+        let message = format!(
+            "{unsupported} of its DVHs are of type NATURAL, or not of one ROI, and are left out."
+        );
         doubts.push(Warning::new(Kind::Info, message));
     }
     keep_one_quantity(&mut dvhs, dose.scope.quantity, &mut doubts);

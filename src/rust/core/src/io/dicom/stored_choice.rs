@@ -35,7 +35,7 @@ pub fn attach_stored(
         if dose.sets.is_empty() && !plan_sets.is_empty() && !plan_sets.contains(&set.uid) {
             warn(
                 Kind::Plan,
-                "its DVHs go by ROI number to a structure set that is not the plan's.",
+                "its DVHs are matched by ROI number to a structure set that is not the plan's.",
             );
         }
         let of_whole_plan = is_of_case_dose(dose, chosen);
@@ -63,7 +63,7 @@ pub fn attach_stored(
             match set.structures.iter_mut().find(|roi| roi.number == Some(number)) {
                 Some(roi) => roi.stored = Some(stored::StoredDvh { of_whole_plan, ..dvh }),
                 None => {
-                    let message = format!("the DVH of ROI {number} has no structure to go with.");
+                    let message = format!("the DVH of ROI {number} matches no structure.");
                     remarks.warnings.push(dose.file.blame(Warning::new(Kind::Dose, message)));
                 }
             }

@@ -21,7 +21,7 @@ pub fn about_values(survey: &Survey) -> Vec<Warning> {
     }
     if survey.meaning == Meaning::Labels && are_nested(survey) {
         let message = format!(
-            "its {} labels lie around one another, like the levels of a soft mask or an image.",
+            "its {} labels are nested around one another, like the levels of a soft mask or an image.",
             survey.windows.len()
         );
         let hint = format!("`threshold = {}` gives one binary mask.", (highest / 2.0).round());

@@ -47,8 +47,9 @@ fn header(rest: &mut &[u8], monitor: &Monitor) -> Result<(String, Vec<Element>)>
             }
             _ => continue,
         };
-        let element =
-            elements.last_mut().ok_or_else(|| fault("it has a property of no element."))?;
+        let element = elements
+            .last_mut()
+            .ok_or_else(|| fault("its header has a property outside any element."))?;
         element.properties.push(Property {
             name: name.to_owned(),
             length,

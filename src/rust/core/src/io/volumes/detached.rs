@@ -16,7 +16,7 @@ impl Place<'_> {
         let about = |what: &str| fault(format!("its data file \"{}\" {what}.", excerpt(name)));
         let stray = || {
             about("lies outside the header's folder, and is not read")
-                .hint("Put the two side by side, or pass `outside = TRUE` if you trust the header.")
+                .hint("Put both in one folder, or pass `outside = TRUE` if you trust the header.")
         };
         let absent = |_| about("is not there");
         let given = std::path::absolute(self.path).map_err(absent)?;

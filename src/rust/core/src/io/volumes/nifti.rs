@@ -172,7 +172,7 @@ impl<'a> Header<'a> {
         if let Some((s, q)) = sform.zip(qform) {
             let far = Point::from_fn(|k, _| size[k] as f64);
             if (s.0 - q.0).norm() + ((s.1 - q.1).abs() * far).norm() > 1.0 {
-                let used = if atlas { "qform, as the sform is an atlas's" } else { "sform" };
+                let used = if atlas { "qform, as the sform refers to an atlas" } else { "sform" };
                 let message = format!("its sform and qform disagree; it is placed by the {used}.");
                 warnings.push(Warning::new(Kind::Frame, message));
             }

@@ -48,7 +48,7 @@ impl Storage {
         let (count, files) = (limits::VOXELS.check(self.count)?, names.len());
         if files == 0 || count % files != 0 {
             return Err(fault(format!(
-                "its {count} voxels cannot be shared by {files} data files."
+                "its {count} voxels cannot be divided evenly among {files} data files."
             )));
         }
         let part =

@@ -124,5 +124,5 @@ pub(super) fn no_voxel_size() -> Error {
 }
 
 pub(super) fn not_a_volume(dimension: usize) -> Error {
-    fault(format!("it has {dimension} dimensions, where a volume has 3."))
+    fault(format!("it has {dimension} dimensions, but a volume has 3."))
 }

@@ -116,7 +116,7 @@ pub fn dvh(
         if solid.volume() > 0.0 {
             let warning = Warning::new(
                 Kind::Coverage,
-                "it holds no dose voxel's centre, so its DVH is empty.",
+                "no dose voxel's centre lies in it, so its DVH is empty.",
             );
             warnings.push(warning.hint("The fractional method has no such limit."));
         }

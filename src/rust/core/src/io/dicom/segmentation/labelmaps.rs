@@ -30,7 +30,7 @@ pub fn read_segmentation(
     let step = match stack.step(stated)? {
         Step::Even(step) => step,
         Step::Doubtful(step) => {
-            let message = format!("the step between its slices is unclear; {step:.4} mm is used.");
+            let message = format!("its slice spacing is unclear; {step:.4} mm is used.");
             warnings.push(fault(message).hint(as_contours));
             step
         }

@@ -121,7 +121,7 @@ impl Segmentation {
         };
         let (number, _) = self.segments.iter().find(|(_, segment)| repeats(segment))?;
         let message =
-            format!("segment {number} has several frames at one position; they are united.");
+            format!("segment {number} has several frames at one position; their union is used.");
         Some(fault(message).hint("If they are different times, export each on its own."))
     }
 }
@@ -163,7 +163,7 @@ fn scale_to_full(frames: &mut [Vec<Run>], full: u32, warnings: &mut Vec<Warning>
     let highest = frames.iter().flatten().map(|run| u32::from(run.value)).max().unwrap_or(0);
     if full > 1 && (highest == 1 || highest > full) {
         let message =
-            format!("it says that {full} means wholly inside, but its highest value is {highest}.");
+            format!("it says that {full} means fully inside, but its highest value is {highest}.");
         warnings.push(fault(message).hint("Check the segments' volumes."));
     }
     for run in frames.iter_mut().flatten() {
