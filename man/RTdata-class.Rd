@@ -3,17 +3,18 @@
 \docType{class}
 \name{RTdata-class}
 \alias{RTdata-class}
-\title{A patient's structures, dose and images}
+\title{A case: one patient's structures, dose, plan and images}
 \source{
 The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 }
 \description{
-What \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} returns. It is plain R data, so \code{saveRDS()}, knitr's cache and parallel
-workers all work with it.
+\code{\link[=read.DICOM.RT]{read.DICOM.RT()}} returns an object of this class, which the manual calls a \emph{case}. It is plain R
+data, so it works with \code{saveRDS()}, knitr's cache and parallel workers.
 }
 \details{
-The DVHs stored with its structures follow the case. \code{x$dose <- value} calculates them again, or
-drops those that the new dose does not cover. \code{x$plan <- value} updates their prescription.
+The DVHs that are stored with its structures are kept up to date. \code{x$dose <- value} calculates
+them again, or drops those that the new dose does not cover. \code{x$plan <- value} updates their
+prescription.
 }
 \section{Slots}{
 
@@ -24,13 +25,13 @@ drops those that the new dose does not cover. \code{x$plan <- value} updates the
 
 \item{\code{dose}}{An \link{rtgrid}, in \code{"Gy"}, \code{"cGy"} or \code{"\%"}. It has length 0 if there is no dose.}
 
-\item{\code{CT}}{The images, laid out like \code{dose}; for CT, in Hounsfield units.}
+\item{\code{CT}}{The images, with the same layout as \code{dose}. For CT they are in Hounsfield units.}
 
-\item{\code{plan}}{The \code{label}, \code{uid}, \code{prescription} (Gy) and number of \code{fractions} of the dose's plan,
-if its file was read.}
+\item{\code{plan}}{A list of the plan's \code{label}, \code{uid}, \code{prescription} (Gy) and number of \code{fractions}, if
+the RTPLAN was read.}
 
-\item{\code{study}}{What \code{\link[=write.DICOM.RT]{write.DICOM.RT()}} needs to tie a file to this patient, study and images. It
-includes the patient's name and date of birth, as the files gave them.}
+\item{\code{study}}{What \code{\link[=write.DICOM.RT]{write.DICOM.RT()}} needs to link a new file to this patient, study and images.
+It includes the patient's name and date of birth, as they were in the files.}
 }}
 
 \examples{
@@ -38,3 +39,13 @@ rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 rt
 dim(rt$dose)
 }
+\seealso{
+Other classes: 
+\code{\link{fromRadOnc}()},
+\code{\link{labelmap-class}},
+\code{\link{lists}},
+\code{\link{structure3D-class}}
+}
+\concept{DICOM-RT}
+\concept{classes}
+\concept{patient data}

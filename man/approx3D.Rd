@@ -2,7 +2,7 @@
 % Please edit documentation in R/dose-grid.R
 \name{approx3D}
 \alias{approx3D}
-\title{Dose at points}
+\title{Interpolate the dose at points}
 \usage{
 approx3D(data, x, y = NULL, z = NULL)
 }
@@ -17,11 +17,21 @@ One value for each point, in the units of \code{data}; \code{NA} outside the gri
 coordinate is \code{NA}.
 }
 \description{
-Dose is trilinear between the grid's nodes, and keeps its edge value for half a voxel past the
-outer ones. The voxel around an \code{NA} node lies outside the grid.
+The dose is interpolated trilinearly between the grid points. For half a voxel beyond the
+outermost grid points it keeps the value at the edge. The voxel around an \code{NA} counts as outside
+the grid.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 approx3D(rt$dose, x = seq(-60, 60, by = 20), y = 0, z = 0)
 approx3D(rt$dose, rt$structures[["Cochlea"]]$origin)
 }
+\seealso{
+Other dose grid functions: 
+\code{\link{doseGradient}()},
+\code{\link{get.HU}()},
+\code{\link{rtgrid}}
+}
+\concept{dose grid functions}
+\concept{point dose}
+\concept{trilinear interpolation}

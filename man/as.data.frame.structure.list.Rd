@@ -33,5 +33,13 @@ File names often name a patient, so \code{\link[=renderReport]{renderReport()}} 
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 as.data.frame(rt$structures)[c("structure", "volume", "role", "set")]
 }
+\seealso{
+Other study tools: 
+\code{\link{findCases}()},
+\code{\link{name-matching}},
+\code{\link{scanDICOM}()},
+\code{\link{standardNames}()}
+}
 \concept{ROI list}
 \concept{observers}
+\concept{study tools}

@@ -2,30 +2,39 @@
 % Please edit documentation in R/as-labelmap.R
 \name{as.labelmap}
 \alias{as.labelmap}
-\title{Convert contours, meshes or arrays to a labelmap (mask)}
+\title{Convert contours, meshes or arrays to a mask (labelmap)}
 \usage{
 as.labelmap(x, grid = 1, fractional = TRUE, model = "slab", caps = "half")
 }
 \arguments{
-\item{x}{A structure, mesh or labelmap, or a list of them. Or a logical or numeric array of
-fractions from 0 to 1, with evenly spaced coordinates as dimnames, in which \code{NA} counts as 0.}
+\item{x}{A structure, mesh or labelmap, or a list of them. It can also be a logical array, or a
+numeric array of fractions from 0 to 1. An array needs evenly spaced coordinates as its
+dimnames, and its \code{NA} values count as 0.}
 
-\item{grid}{A spacing in mm, one number or three, for voxel centres at its multiples; or an array
-(such as a dose or CT) or a labelmap whose grid to match. If it is not given, an array or an
-upright labelmap keeps its own. A structure that reaches outside the grid gives a warning.}
+\item{grid}{The grid of the result. Give a voxel size in mm, as one number or three; the voxel
+centres are then at its multiples. Or give an array (such as a dose or CT) or a labelmap, to
+use the same grid. By default, an array and a labelmap that is not oblique keep their own grid.
+A structure that extends outside the grid gives a warning.}
 
-\item{fractional}{Whether to keep fractions, or only 0 and 1.}
+\item{fractional}{\code{TRUE} for partial volumes, \code{FALSE} for a binary mask.}
 
-\item{model, caps}{How contours become a solid: see \link{solids}.}
+\item{model}{The shape of a structure between its contours: \code{"slab"}, \code{"interpolated"} or
+\code{"mesh"}. See \link{solids}.}
+
+\item{caps}{\code{"half"} extends a structure by half a slice past its last contour, and \code{"none"} does
+not. See \link{solids}.}
 }
 \value{
 A \linkS4class{labelmap}, or a named list of them.
 }
 \description{
-A fractional labelmap holds the fraction of each voxel that is inside, and so keeps the volume of
-organs that are only a few voxels across (Sunderland et al. 2017). The fractions are exact areas
-and volumes, not samples, rounded to 1/255 in a way that keeps their sum. A binary labelmap holds
-the voxels whose centres are inside.
+A binary labelmap marks the voxels whose centres are inside the structure. A fractional labelmap
+holds the partial volume of each voxel: the fraction of it that is inside. So it preserves the
+volume of organs that are only a few voxels across (Sunderland et al. 2017).
+}
+\details{
+The fractions come from exact areas and volumes, not from sampling. They are rounded to multiples
+of 1/255, in a way that preserves their sum.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -39,6 +48,23 @@ as.labelmap(rt$dose >= 57)
 Sunderland K, Pinter C, Lasso A, Fichtinger G (2017). Fractional labelmaps for
 computing accurate dose volume histograms. SPIE Medical Imaging.
 }
+\seealso{
+Other structure operations: 
+\code{\link{as.mesh}()},
+\code{\link{as.structure3D}()},
+\code{\link{combineStructures}()},
+\code{\link{expandStructure}()},
+\code{\link{interpolateSlices}()},
+\code{\link{isodoseStructure}()},
+\code{\link{solids}},
+\code{\link{structureVolume}()}
+}
+\concept{RTSTRUCT to mask}
+\concept{binary mask}
 \concept{mask}
+\concept{partial volume}
 \concept{rasterise}
+\concept{rasterize}
+\concept{structure operations}
 \concept{voxelise}
+\concept{voxelize}

@@ -2,54 +2,65 @@
 % Please edit documentation in R/as-mesh.R
 \name{as.mesh}
 \alias{as.mesh}
-\title{Convert to a surface}
+\title{Convert contours or a mask to a surface mesh}
 \usage{
 as.mesh(x, caps = "half")
 }
 \arguments{
 \item{x}{A structure or labelmap, or a list of them.}
 
-\item{caps}{Whether contours' ends reach half a step past the last plane: see \link{solids}.}
+\item{caps}{\code{"half"} extends contours by half a slice past their last plane, and \code{"none"} does
+not. See \link{solids}.}
 }
 \value{
-A list in the layout of rgl's \code{mesh3d}, or a named list of them: \code{vb} holds a vertex in
-each column (x, y, z in mm, and 1), and \code{it} a triangle's three vertices. Any closed \code{mesh3d}
-works wherever a structure does.
+A mesh, or a named list of them. A mesh is a list with the layout of rgl's \code{mesh3d}. Each
+column of \code{vb} is a vertex (x, y and z in mm, and 1). Each column of \code{it} holds the numbers of
+a triangle's three vertices. You can use any closed \code{mesh3d} in place of a structure.
 }
 \description{
-Makes a closed, outward triangle mesh, in which every edge joins exactly two triangles.
+Makes a closed triangle mesh. Its triangles face outward, and every edge joins exactly two of
+them.
 }
 \section{From contours}{
 
-The method extends Sunderland et al. (2015). Keyholes are split: a channel is two runs of edges
-within 0.1 mm of each other, running opposite ways between two loops. Every other point becomes a
-vertex, except on a spike that runs out and back over itself, and a cut at a drawn plane gives
-back that plane's region.
+The method extends that of Sunderland et al. (2015):
+\enumerate{
+\item Keyhole contours are split into separate contours. The channel of a keyhole is recognised as
+two series of edges that connect two loops, run in opposite directions, and are within 0.1 mm
+of each other.
+\item Contours on neighbouring planes are paired if their regions overlap. Holes are paired only
+with holes. Where a structure branches, a contour has several partners, and each part of it
+goes to the nearest one.
+\item Each pair is joined by the triangles that give the least total length of edges between the
+planes. Very different contours are first aligned in centre and size, so that the triangles do
+not all meet at one point. A contour without a partner is closed half-way to the next plane.
+\item Sometimes the triangles would still meet at one point, twist, or cross others. This happens
+where a branch lies over a hole, or where an O shape opens into a C. Each region is then
+extended unchanged towards the other plane, and a flat face covers their difference.
+\item The ends are closed by constrained Delaunay triangulation.
+}
 
-Rings on neighbouring planes correspond where their regions overlap, and holes only with holes. A
-ring with several partners is divided by nearest partner. Each pair is tiled so that the edges
-between the planes are shortest in total; rings that differ much are first given the same centre
-and spread, which avoids fans onto one point. A ring without a partner is closed half-way.
-Where a tiling would fan, twist or cross another, as when a branch sits over a hole or an O
-opens into a
-C, the planes are joined by two prisms and the flat difference of their regions. Ends are sealed
-by constrained Delaunay triangulation.
+Every contour point becomes a vertex, except those in a keyhole's channel or on a spike that runs
+out and back along the same line. Cutting the mesh at a drawn plane gives the original region.
 }
 
 \section{From a labelmap}{
 
-Marching cubes at a share of 50\%. Parts that fill no voxel by half are lost.
+The surface is found by marching cubes, at a partial volume of 50\%. Thin parts in which no voxel
+is at least half inside are lost.
 }
 
-\section{Meshes from elsewhere}{
+\section{Meshes from other programs}{
 
-A mesh may have several closed shells, each wound either way. A point is inside if an odd number
-of shells surround it, so a shell inside another is a cavity. Shells may touch. Shells that cross
-by over 0.1\% of the smaller one's volume are an error, and so is a shell that is listed twice.
-A single shell is not checked for crossing itself.
+A mesh may consist of several closed surfaces (shells), and each may face inward or outward. A
+point is inside if an odd number of shells surround it, so a shell inside another is a cavity.
+Shells may touch. It is an error if two shells cross by more than 0.1\% of the smaller one's
+volume, or if a shell is listed twice. The package does not check whether a single shell crosses
+itself.
 
-Where two touching shells share the corners of a face, that face is dropped. Where they do not,
-it still counts in surface distances. Faces with more than three corners may be concave.
+Where two shells touch, the face between them is removed if both use the same vertices for it.
+Otherwise that face remains, and counts in surface distances. Faces with more than three corners
+may be concave.
 }
 
 \examples{
@@ -62,6 +73,18 @@ plot(artery)
 Sunderland K, Woo B, Pinter C, Fichtinger G (2015). Reconstruction of surfaces from
 planar contours through contour interpolation. SPIE Medical Imaging.
 }
+\seealso{
+Other structure operations: 
+\code{\link{as.labelmap}()},
+\code{\link{as.structure3D}()},
+\code{\link{combineStructures}()},
+\code{\link{expandStructure}()},
+\code{\link{interpolateSlices}()},
+\code{\link{isodoseStructure}()},
+\code{\link{solids}},
+\code{\link{structureVolume}()}
+}
 \concept{marching cubes}
+\concept{structure operations}
 \concept{surface reconstruction}
 \concept{triangle mesh}

@@ -2,25 +2,47 @@
 % Please edit documentation in R/as-structure.R
 \name{as.structure3D}
 \alias{as.structure3D}
-\title{Convert to contours}
+\title{Convert a mask or a mesh to contours}
 \usage{
 as.structure3D(x, z = NULL)
 }
 \arguments{
-\item{x}{A mesh or labelmap, or a list of them. A structure is cut through its \link[=as.mesh]{mesh}.}
+\item{x}{A mesh, labelmap or structure, or a list of them. To put a structure on new planes, its
+\link[=as.mesh]{mesh} is cut.}
 
-\item{z}{The positions of axial planes to cut on, in mm. By default a labelmap is cut on its own
-slices, which may be sagittal, coronal or oblique (see \link{solids}). A mesh is cut on even axial
-planes, at most 1 mm apart, whose slabs just fill its height. A structure is returned as it is.}
+\item{z}{The positions of the axial planes to cut on, in mm. By default:
+\itemize{
+\item A labelmap is cut on its own slices, which may be sagittal, coronal or oblique (see \link{solids}).
+\item A mesh is cut on evenly spaced axial planes, at most 1 mm apart. They are placed so that their
+slabs span exactly the height of the mesh.
+\item A structure is returned unchanged.
+}}
 }
 \value{
 A \linkS4class{structure3D}, or a \linkS4class{structure.list}.
 }
 \description{
-Cuts a mesh, or the 50\% surface of a labelmap, into contours.
+Cuts a mesh into contours on parallel planes. For a labelmap, its surface at 50\% partial volume
+is cut.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 as.structure3D(as.labelmap(rt$dose >= 57))
 as.structure3D(as.mesh(rt$structures[["PTV_A"]]), z = seq(-20, 20, by = 2))
 }
+\seealso{
+\code{\link[=write.DICOM.RT]{write.DICOM.RT()}} to save the result as an RTSTRUCT.
+
+Other structure operations: 
+\code{\link{as.labelmap}()},
+\code{\link{as.mesh}()},
+\code{\link{combineStructures}()},
+\code{\link{expandStructure}()},
+\code{\link{interpolateSlices}()},
+\code{\link{isodoseStructure}()},
+\code{\link{solids}},
+\code{\link{structureVolume}()}
+}
+\concept{mask to contours}
+\concept{resample contours}
+\concept{structure operations}

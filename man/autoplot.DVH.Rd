@@ -13,7 +13,7 @@
 \alias{autoplot.structure.list}
 \alias{autoplot.labelmap}
 \alias{autoplot.planimeter_mesh}
-\title{Figures with ggplot2}
+\title{Plot DVHs, metrics and slices with ggplot2}
 \usage{
 autoplot.DVH(
   object,
@@ -64,19 +64,21 @@ autoplot.planimeter_mesh(object, ...)
 \arguments{
 \item{object}{What to draw.}
 
-\item{group}{A group for each DVH, or \code{"structure"} to group them by name. More DVHs in this
-place are a second group, as in \code{\link[=plot.DVH]{plot.DVH()}}.}
+\item{group}{The group of each DVH, or \code{"structure"} to group them by name. If you give more DVHs
+here, they are a second group, as in \code{\link[=plot.DVH]{plot.DVH()}}.}
 
-\item{width, quantile}{The band, as in \code{\link[=plot.DVH]{plot.DVH()}}. The defaults shown are those for \code{group}.}
+\item{width, quantile}{The band around a group's curve, as in \code{\link[=plot.DVH]{plot.DVH()}}. The defaults shown
+apply when \code{group} is given.}
 
-\item{type, dose, volume, dose.units}{The scale, as in \code{\link[=convert.DVH]{convert.DVH()}}. By default cumulative, in
-per cent of the volume, and in the first DVH's unit of dose.}
+\item{type, dose, volume, dose.units}{The type and units of the curves, as in \code{\link[=convert.DVH]{convert.DVH()}}. By
+default they are cumulative, with volumes in per cent and doses in the unit of the first DVH.}
 
 \item{...}{The other options of the function in the table above.}
 
-\item{label}{What a matrix holds, such as \code{"DSC"}, for its legend.}
+\item{label}{The name of the values in a matrix, such as \code{"DSC"}, for the legend.}
 
-\item{digits}{The significant digits of a matrix's values; \code{NULL} leaves them out.}
+\item{digits}{The number of significant digits for the values in a matrix. \code{NULL} hides the
+values.}
 
 \item{metrics}{The numeric columns to draw. By default \code{dsc}, \code{surface.dsc}, \code{mdsc}, \code{hd95},
 \code{msd} and \code{emd}, or the first six of a table that has none of those.}
@@ -91,12 +93,9 @@ any text that varies within a case.}
 A ggplot.
 }
 \description{
-Methods for \code{ggplot2::autoplot()}. Each draws the figure that base graphics draws, and takes the
-same options with the same meaning. The result takes further layers, scales and themes. A slice
-is in patient coordinates, so you can add points to it in mm.
-}
-\details{
-\tabular{ll}{
+Methods for \code{ggplot2::autoplot()}. Each draws the same figure as its counterpart in base
+graphics, and takes the same options with the same meaning. You can add layers, scales and themes
+to the result. A slice is in patient coordinates, so you can add points to it in mm.\tabular{ll}{
    \code{object} \tab Figure and options \cr
    a DVH, or a list of them \tab \code{\link[=plot.DVH]{plot.DVH()}} \cr
    a table from \code{\link[=structureMetrics]{structureMetrics()}}, \code{\link[=dvhMetrics]{dvhMetrics()}} or \code{\link[=checkConstraints]{checkConstraints()}} \tab \code{\link[=plotMetrics]{plotMetrics()}} \cr
@@ -104,11 +103,11 @@ is in patient coordinates, so you can add points to it in mm.
    a matrix from \code{\link[=compareStructures]{compareStructures()}} \tab \code{\link[=plotMetrics]{plotMetrics()}}: a heat map with its values \cr
    a case, structures, a labelmap or a mesh \tab \code{\link[=plotSlice]{plotSlice()}} \cr
 }
-
-
-Of the arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}, all methods take \code{main}, \code{sub}, \code{xlab} and
-\code{ylab}. They take \code{xlim} and \code{ylim} for an axis of numbers, except the \code{ylim} of a test's two
-panels. Other arguments, and a band's hatching, give a warning that they are not used.
+}
+\details{
+All methods take \code{main}, \code{sub}, \code{xlab} and \code{ylab}, as in \code{\link[graphics:plot.default]{graphics::plot.default()}}. They take
+\code{xlim} and \code{ylim} for numeric axes, except \code{ylim} in the two-panel plot of a statistical test.
+Other graphical parameters, and hatching for a band, are ignored with a warning.
 }
 \examples{
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

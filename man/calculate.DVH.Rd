@@ -33,7 +33,11 @@ method with \code{model = "mesh"}, and \code{"axial"} gives a \linkS4class{zDVH}
 \item{dose.units}{\code{"Gy"} or \code{"cGy"} for the result; by default those of the grid. For a grid
 without the attribute \code{dose.units}, this states its units.}
 
-\item{model, caps}{How contours become a solid: see \link{solids}.}
+\item{model}{The shape of a structure between its contours: \code{"slab"}, \code{"interpolated"} or
+\code{"mesh"}. See \link{solids}.}
+
+\item{caps}{\code{"half"} extends a structure by half a slice past its last contour, and \code{"none"} does
+not. See \link{solids}.}
 }
 \value{
 A \linkS4class{DVH} for a structure, otherwise a \linkS4class{DVH.list} in the order of \code{x}. They are

@@ -2,34 +2,42 @@
 % Please edit documentation in R/structure-combine.R
 \name{combineStructures}
 \alias{combineStructures}
-\title{The union, intersection or difference of two structures}
+\title{Boolean operations: the union, intersection or difference of two structures}
 \usage{
 combineStructures(a, b, operation, name = NULL)
 }
 \arguments{
 \item{a, b}{Structures, labelmaps or meshes.}
 
-\item{operation}{\code{"union"}, \code{"intersection"}, or \code{"difference"} for what is in \code{a} but not \code{b}.}
+\item{operation}{\code{"union"}, \code{"intersection"}, or \code{"difference"} for what is in \code{a} but not in
+\code{b}.}
 
-\item{name}{The result's name; by default made from those of the two.}
+\item{name}{The name of the result. By default it is made from the names of \code{a} and \code{b}.}
 }
 \value{
 A \linkS4class{structure3D}, which may be empty, or a \linkS4class{labelmap}.
 }
 \description{
-Contours count as their \link[=solids]{slabs} and a binary labelmap as its voxels. These are combined
-as polygons, so the union's volume and the intersection's add up to those of the two.
+Contours are treated as \link[=solids]{slabs}, and a binary labelmap as its voxels. They are combined
+as polygons, without a raster. So the volumes of the union and the intersection add up to the sum
+of the two original volumes.
 }
 \details{
-Structures on the same even planes keep them. Otherwise the result lies on closer planes, placed
-so that a slab ends wherever one of either structure's does. Ends within 0.2 mm of each other
-count as one. If all such ends miss by the same amount, \code{b} moves by it and no volume is lost;
-otherwise a volume can be off by 0.2 mm times a section's area. \code{\link[=as.structure3D]{as.structure3D()}} puts the
-result back on an image's planes. A mesh, a fractional labelmap, or contours that lie across the
-other's count as their \link[=as.mesh]{surface}, cut at most 1 mm apart.
+If both structures lie on the same evenly spaced planes, so does the result. Otherwise the result
+lies on more closely spaced planes, chosen so that it has a slab boundary wherever \code{a} or \code{b} has
+one. \code{\link[=as.structure3D]{as.structure3D()}} can put it back on the planes of an image.
 
-Two labelmaps on one grid give a labelmap, whose voxels have the larger share, the smaller, or
-what is left of \code{a}'s.
+Slab boundaries of \code{a} and \code{b} that are less than 0.2 mm apart are merged. If all those pairs are
+the same distance apart, \code{b} is shifted by that distance, and no volume is lost. Otherwise the
+error in a volume can reach 0.2 mm times the area of a cross-section.
+
+A mesh and a fractional labelmap are represented by their \link[=as.mesh]{surface}, which is cut on
+planes at most 1 mm apart. So are contours whose planes are not parallel to those of the other
+structure.
+
+Two labelmaps on the same grid give a labelmap. Each voxel gets the larger of the two partial
+volumes for a union, and the smaller for an intersection. For a difference it gets that of \code{a}
+minus that of \code{b}, but at least 0.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -37,3 +45,19 @@ target <- rt$structures[["PTV_A"]]
 combineStructures(target, rt$structures[["PTV_B"]], "intersection")
 combineStructures(expandStructure(target, 5), target, "difference", name = "Ring")
 }
+\seealso{
+Other structure operations: 
+\code{\link{as.labelmap}()},
+\code{\link{as.mesh}()},
+\code{\link{as.structure3D}()},
+\code{\link{expandStructure}()},
+\code{\link{interpolateSlices}()},
+\code{\link{isodoseStructure}()},
+\code{\link{solids}},
+\code{\link{structureVolume}()}
+}
+\concept{Boolean operations}
+\concept{crop}
+\concept{ring structure}
+\concept{structure operations}
+\concept{subtract structures}

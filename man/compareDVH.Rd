@@ -2,7 +2,7 @@
 % Please edit documentation in R/dvh-compare.R
 \name{compareDVH}
 \alias{compareDVH}
-\title{Agreement between DVHs}
+\title{Agreement between two DVHs, within dose and volume tolerances}
 \usage{
 compareDVH(
   reference,
@@ -13,24 +13,28 @@ compareDVH(
 )
 }
 \arguments{
-\item{reference, test}{A \linkS4class{DVH} each, or lists, which are
-\link[=name-matching]{paired by name}. A name that repeats is paired in its order. Names in only one
-of the lists are left out, with a warning.}
+\item{reference, test}{Two \linkS4class{DVH} objects, or two lists of them, which are
+\link[=name-matching]{paired by name}. DVHs that have the same name are paired in their order. A name
+that is in only one of the lists is left out, with a warning.}
 
-\item{dose.tolerance}{In per cent of \code{dose.max}.}
+\item{dose.tolerance}{The dose tolerance, in per cent of \code{dose.max}.}
 
-\item{volume.tolerance}{In per cent of the structure's volume.}
+\item{volume.tolerance}{The volume tolerance, in per cent of the structure's volume.}
 
-\item{dose.max}{The plan's maximum dose, in the units of the first reference. By default the
-largest dose on any of the reference curves.}
+\item{dose.max}{The plan's maximum dose, in the units of the first reference. By default it is
+the highest dose on any of the reference curves.}
 }
 \value{
 The percentage of reference points that agree, named by structure; \code{NA} for an empty DVH.
 }
 \description{
-A point of the reference's cumulative curve agrees if the test's curve, taken as a polyline,
-passes through the ellipse around it whose half-axes are the two tolerances (Ebert et al. 2010).
-Each curve is in per cent of its own volume, and is 0 beyond its last dose.
+Compares two cumulative DVHs with a test like the gamma index (Ebert et al. 2010). An ellipse is
+drawn around each point of the reference curve, with the two tolerances as its semi-axes. The
+point agrees if the test curve passes through that ellipse.
+}
+\details{
+The test curve is interpolated linearly between its points. Each curve is in per cent of its own
+volume, and is 0 above its highest dose.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -40,5 +44,12 @@ compareDVH(calculate.DVH(rt), calculate.DVH(rt, method = "binary"))
 Ebert MA et al. (2010). Comparison of DVH data from multiple radiotherapy treatment
 planning systems. Physics in Medicine and Biology 55, N337.
 }
+\seealso{
+Other DVH functions: 
+\code{\link{$,DVH.list-method}},
+\code{\link{dvh-statistics}},
+\code{\link{subset.DVH.list}()}
+}
 \concept{DVH comparison}
+\concept{DVH functions}
 \concept{gamma analysis of DVHs}

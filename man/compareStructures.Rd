@@ -2,7 +2,7 @@
 % Please edit documentation in R/compare.R
 \name{compareStructures}
 \alias{compareStructures}
-\title{Compare structures}
+\title{Compare structures: Dice, dose-weighted Dice, earth mover's and Hausdorff distance}
 \usage{
 compareStructures(
   structures,
@@ -33,7 +33,7 @@ meshes in any mix. Empty ones are skipped with a warning.}
 \item{pixels}{The lattice's points along x and along y. \code{NULL} is exact for DSC and mDSC, and 100
 for \code{"axial"}.}
 
-\item{dose}{A dose array, as in \linkS4class{RTdata}.}
+\item{dose}{A dose: an \link{rtgrid}, such as \code{rt$dose}.}
 
 \item{weight}{\code{"gradient"}, \code{"dose"}, \code{"uniform"}, or an array like \code{dose} of weights that
 are not negative. \code{NULL} is \code{"gradient"} for mDSC and \code{"uniform"} for EMD and mEMD.}
@@ -41,22 +41,27 @@ are not negative. \code{NULL} is \code{"gradient"} for mDSC and \code{"uniform"}
 \item{cells}{For EMD and mEMD, the approximate number of cells for each structure. More is slower
 and more accurate. \code{NULL} adds cells until the error is under 1\%.}
 
-\item{model, caps}{How contours become a solid: see \link{solids}.}
+\item{model}{The shape of a structure between its contours: \code{"slab"}, \code{"interpolated"} or
+\code{"mesh"}. See \link{solids}.}
+
+\item{caps}{\code{"half"} extends a structure by half a slice past its last contour, and \code{"none"} does
+not. See \link{solids}.}
 }
 \value{
 For \code{"axial"}, \code{"grid"} and \code{"surface"}, a matrix of \code{X}, \code{Y}, \code{Z} and a 0 or 1 for each
 structure. Otherwise a symmetric matrix named by structure. For EMD and mEMD, \code{attr(, "error")} is a matrix of estimated errors in the same units.
 }
 \description{
-Measures the overlap of, or the distance between, each two structures of a list.
+Measures the overlap or the distance of every pair of structures in a list, and returns a matrix.
+For a table of several metrics, with surface distances, use \code{\link[=structureMetrics]{structureMetrics()}}.
 }
 \section{Overlap}{
 
-\code{"DSC"} is the Dice coefficient, \eqn{2 V(A \cap B) / (V(A) + V(B))}{2 V(A and B) / (V(A) +
-V(B))}. \code{"mDSC"} (also \code{"wDSC"}) puts the integral of a weight in place of each volume (Fried
-2019). By default the weight is the magnitude of the \link[=doseGradient]{dose gradient}, so that
-disagreement counts most where the dose changes fastest. Where both integrals are zero the result
-is \code{NA}, with a warning.
+\code{"DSC"} is the Dice similarity coefficient, \eqn{2 V(A \cap B) / (V(A) + V(B))}{2 V(A and B) /
+(V(A) + V(B))}. \code{"mDSC"} (also \code{"wDSC"}) is the weighted Dice coefficient: it replaces each
+volume by the integral of a weight over that volume (Fried 2019). By default the weight is the
+magnitude of the \link[=doseGradient]{dose gradient}, so that disagreement counts most where the dose
+changes fastest. If both integrals are zero, the result is \code{NA}, with a warning.
 
 Structures on parallel planes are intersected exactly, even if the planes differ. Others are
 compared on several hundred common axial sections, which keeps DSC within 0.003.
@@ -75,36 +80,54 @@ organs, each against copies of itself moved by 0.7 to 2.5 mm:\tabular{llll}{
 
 \section{Distance}{
 
-\code{"EMD"} is the earth mover's distance in mm: the least mean distance over which one structure's
-mass must be moved to become the other's. Each has a total mass of 1, spread by \code{weight}. It is a
-true metric, keeps growing after structures stop overlapping, and under uniform weight equals the
-length of a pure shift.
+\code{"EMD"} is the earth mover's distance in mm: the smallest mean distance over which the mass of
+one structure must be moved to form the other. Each has a total mass of 1, spread according to
+\code{weight}. The EMD is a metric in the mathematical sense, and it keeps growing after structures
+stop overlapping. With a uniform weight, the EMD of a shifted copy is the length of the shift.
 
-Mass that the two share stays in place. What remains is gathered into cells, and that problem is
-solved exactly, as by \code{\link[=earthMover]{earthMover()}}. Results on three or more lattices are extrapolated to cells
-of no size, until the estimated error is under 1\%; a warning says if it stays above that. The
-true distance is within that error in at least 95 of 100 cases whose answer is known.
+Mass that the two structures share stays in place. The rest is gathered into cells, and the
+transport between the cells is solved exactly, as by \code{\link[=earthMover]{earthMover()}}. This is done for three or
+more cell sizes, and the results are extrapolated to a cell size of zero (Richardson
+extrapolation). Cells are added until the estimated error is under 1\%; a warning says if it stays
+above that. In test cases with a known answer, the true distance is within the estimated error at
+least 95 times in 100.
 
 Nearly equal structures, such as a structure and its own mesh, differ by less than any cell. If
 their distance is under 0.25 mm, an error of 0.05 mm is accepted instead of 1\%.
 
-\code{"mEMD"} integrates the dose along each of those moves and averages over all the mass, in Gy mm
-for a dose in Gy. It is not a metric. In a uniform dose it is that dose times the EMD.
+\code{"mEMD"} is the dose-weighted EMD. It integrates the dose along each of those moves, and takes
+the mean over all the mass. Its unit is Gy mm for a dose in Gy. It is not a metric in the
+mathematical sense. In a uniform dose it is that dose times the EMD.
 
-Outside its grid a dose or weight counts as 0, with a warning.
+Outside its grid, a dose or weight counts as 0, with a warning.
 }
 
-\section{On the drawn points}{
+\section{Methods that use the drawn points}{
 
-These are RadOnc's methods, and take contours only. \code{"axial"} and \code{"grid"} lay a lattice over the
-joint bounding box on every drawn plane, and \code{"surface"} takes all the structures' own points.
-Each says which structures hold each point, counting the boundary as inside. With \code{pixels},
-DSC and mDSC
-count that lattice's points.
+These are RadOnc's methods, and they take contours only. \code{"axial"} and \code{"grid"} place a regular
+lattice of points over the structures' bounding box, on every drawn plane. \code{"surface"} uses the
+contour points of all the structures. Each method reports which structures contain each point; a
+point on the boundary is inside. If you give \code{pixels}, DSC and mDSC count the lattice's points.
 
-\code{"hausdorff"} pools the distances from each point of either structure to the nearest point of the
-other. It depends on how densely the contours were drawn; \code{\link[=surfaceDistance]{surfaceDistance()}} measures to the
-surface.
+\code{"hausdorff"} measures the distance from each contour point of either structure to the nearest
+contour point of the other, and pools these distances. The result depends on how densely the
+contours were drawn.
+}
+
+\section{Which HD95 to report}{
+
+One pair of structures can have several 95th percentile Hausdorff distances (HD95), which may
+differ by a millimetre or more. Say in your paper which one you used.
+\itemize{
+\item \strong{Use \code{hd95} of \code{\link[=structureMetrics]{structureMetrics()}} for new work.} It measures from surface to surface,
+weights by area, and takes the larger of the two directions. It depends on no grid.
+\item To compare with a published result from masks, give \code{\link[=structureMetrics]{structureMetrics()}} the \code{convention} of
+the program that produced it: see \link{conventions}. Those programs measure between voxels.
+\item \code{\link[=compareStructures]{compareStructures()}} with \code{method = "hausdorff"} reproduces RadOnc. It measures from contour
+point to contour point, and pools both directions. Sparse points make it larger.
+\item A percentile of \code{\link[=surfaceDistance]{surfaceDistance()}} covers one direction only, and gives every vertex the same
+weight. Use that function to see where two surfaces differ.
+}
 }
 
 \examples{
@@ -120,6 +143,14 @@ attr(distance, "error")
 Fried Z (2019). Application of a weighted Dice Similarity Coefficient (DSC) for
 structure comparison in radiation treatment planning. Honors thesis, Oregon State University.
 }
+\seealso{
+Other contour comparisons: 
+\code{\link{consensusStructure}()},
+\code{\link{conventions}},
+\code{\link{earthMover}()},
+\code{\link{surfaceDistance}()}
+}
 \concept{Dice similarity coefficient}
 \concept{Hausdorff distance}
 \concept{Wasserstein distance}
+\concept{contour comparisons}

@@ -4,7 +4,7 @@
 \alias{consensusStructure}
 \alias{staple.structure-class}
 \alias{conformityIndex}
-\title{What several observers agree on}
+\title{Consensus contours (STAPLE, majority vote) and agreement between observers}
 \usage{
 consensusStructure(
   structures,
@@ -16,41 +16,58 @@ consensusStructure(
 conformityIndex(structures, model = "slab", caps = "half")
 }
 \arguments{
-\item{structures}{A \linkS4class{structure.list}, or a plain list of structures, labelmaps and meshes:
-at least two, and for STAPLE at most 50.}
+\item{structures}{A \linkS4class{structure.list}, or a plain list of structures, labelmaps and meshes.
+There must be at least two, and for STAPLE at most 50.}
 
 \item{method}{\code{"majority"} or \code{"STAPLE"}.}
 
-\item{domain}{For STAPLE, the volume of the image in cc, structures and background together. By
-default it is the grid's, for labelmaps that share one, and otherwise that of the box that
-reaches 10 mm past all the structures.}
+\item{domain}{For STAPLE, the volume of the whole image in cc: the structures and the background
+together. For labelmaps on one grid, the default is the volume of that grid. Otherwise it is
+the volume of the bounding box of all the structures, enlarged by 10 mm on each side.}
 
-\item{name}{The result's name.}
+\item{name}{The name of the result.}
 
-\item{model, caps}{How contours become a solid: see \link{solids}.}
+\item{model}{The shape of a structure between its contours: \code{"slab"}, \code{"interpolated"} or
+\code{"mesh"}. See \link{solids}.}
+
+\item{caps}{\code{"half"} extends a structure by half a slice past its last contour, and \code{"none"} does
+not. See \link{solids}.}
 }
 \value{
-\code{consensusStructure()} gives a \linkS4class{structure3D}. With STAPLE it has two more slots,
-\code{sensitivity} and \code{specificity}, each named by observer. \code{conformityIndex()} gives a number
+\code{consensusStructure()} returns a \linkS4class{structure3D}. With STAPLE it has two more slots,
+\code{sensitivity} and \code{specificity}, each named by observer. \code{conformityIndex()} returns a number
 from 0 to 1.
 }
 \description{
-\code{consensusStructure()} makes one structure from several versions of it, and \code{conformityIndex()}
-says in one number how alike they are.
+\code{consensusStructure()} makes one structure from several observers' versions of it.
+\code{conformityIndex()} measures the agreement between those versions in one number.
 }
-\details{
-\code{"majority"} keeps what more than half of the structures include. \code{"STAPLE"} (Warfield et al.
-2004) estimates each observer's sensitivity and specificity together with the true structure, and
-keeps what is more likely inside than out. Its prior is the mean share of the \code{domain} that an
-observer includes, as in ITK. Both work on the polygons themselves, on the planes that
-\code{\link[=combineStructures]{combineStructures()}} would use. An empty structure counts as an observer who drew nothing.
+\section{Consensus}{
 
-Specificity is a share of the background, so it rises with the \code{domain}, and a larger domain also
-tends to give a larger consensus. Report the domain with the result.
+\code{"majority"} keeps the points that more than half of the structures include.
 
-The generalised conformity index (Kouwenhoven et al. 2009) is the sum of the intersections of all
-pairs over the sum of their unions. For two structures it is the Jaccard index.
+\code{"STAPLE"} is simultaneous truth and performance level estimation (Warfield et al. 2004). It uses
+expectation-maximisation to estimate the true structure together with each observer's sensitivity
+and specificity. It keeps the points whose probability of being inside is above 0.5. As in ITK,
+the prior probability is the mean fraction of the \code{domain} that an observer includes.
+
+Specificity is a fraction of the background, so it rises with the size of the \code{domain}. A larger
+domain also tends to give a larger consensus. Report the domain with the result.
+
+Both methods work on the polygons themselves, on the planes that \code{\link[=combineStructures]{combineStructures()}} would use.
+An empty structure counts as an observer who drew nothing.
 }
+
+\section{Conformity index}{
+
+\code{conformityIndex()} is the generalised conformity index, CIgen (Kouwenhoven et al. 2009). It is
+the sum of the intersection volumes of all pairs, divided by the sum of their union volumes. For
+two structures it is the Jaccard index.
+
+It compares contours with one another, and uses no dose. For the conformity of a plan's dose to
+its target (the RTOG and Paddick indices), use \code{\link[=planMetrics]{planMetrics()}}.
+}
+
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 observers <- rt$structures["^PTV"]
@@ -65,3 +82,18 @@ estimation (STAPLE). IEEE Trans Med Imaging 23, 903-921.
 Kouwenhoven E, Giezen M, Struikmans H (2009). Measuring the similarity of target volume
 delineations independent of the number of observers. Phys Med Biol 54, 2863-2873.
 }
+\seealso{
+Other contour comparisons: 
+\code{\link{compareStructures}()},
+\code{\link{conventions}},
+\code{\link{earthMover}()},
+\code{\link{surfaceDistance}()}
+}
+\concept{CIgen}
+\concept{Jaccard index}
+\concept{STAPLE}
+\concept{contour comparisons}
+\concept{generalised conformity index}
+\concept{inter-observer agreement}
+\concept{interobserver variability}
+\concept{majority vote}

@@ -25,6 +25,22 @@ one inside that shares a face with one outside, or with the edge of the grid. pl
 is not offered, takes the mean of the two directions' percentiles. A pooled or averaged
 percentile is never above the larger of the two.
 }
+\section{Which HD95 to report}{
+
+One pair of structures can have several 95th percentile Hausdorff distances (HD95), which may
+differ by a millimetre or more. Say in your paper which one you used.
+\itemize{
+\item \strong{Use \code{hd95} of \code{\link[=structureMetrics]{structureMetrics()}} for new work.} It measures from surface to surface,
+weights by area, and takes the larger of the two directions. It depends on no grid.
+\item To compare with a published result from masks, give \code{\link[=structureMetrics]{structureMetrics()}} the \code{convention} of
+the program that produced it: see \link{conventions}. Those programs measure between voxels.
+\item \code{\link[=compareStructures]{compareStructures()}} with \code{method = "hausdorff"} reproduces RadOnc. It measures from contour
+point to contour point, and pools both directions. Sparse points make it larger.
+\item A percentile of \code{\link[=surfaceDistance]{surfaceDistance()}} covers one direction only, and gives every vertex the same
+weight. Use that function to see where two surfaces differ.
+}
+}
+
 \section{The calls that are matched}{
 
 \itemize{
@@ -57,7 +73,15 @@ hd95 <- function(convention) {
 }
 sapply(c("mesh", "surface-distance", "medpy", "monai"), hd95)
 }
+\seealso{
+Other contour comparisons: 
+\code{\link{compareStructures}()},
+\code{\link{consensusStructure}()},
+\code{\link{earthMover}()},
+\code{\link{surfaceDistance}()}
+}
 \concept{ASSD}
 \concept{HD95}
 \concept{Hausdorff distance}
+\concept{contour comparisons}
 \concept{normalised surface distance}

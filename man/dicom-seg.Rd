@@ -2,12 +2,12 @@
 % Please edit documentation in R/file-segmentation.R
 \name{dicom-seg}
 \alias{dicom-seg}
-\title{DICOM segmentations (SEG)}
+\title{Read and write DICOM segmentations (SEG)}
 \source{
 The DICOM standard (NEMA PS3), part 3, sections A.51 and C.8.20.
 }
 \description{
-\code{\link[=read.labelmap]{read.labelmap()}} reads a DICOM Segmentation as labelmaps, and \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} reads one as
+\code{\link[=read.labelmap]{read.labelmap()}} reads a DICOM Segmentation as labelmaps. \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} reads one as
 contours, together with the rest of a case. \code{\link[=write.labelmap]{write.labelmap()}} writes one if the file's name ends
 in \code{.dcm}. There are three types:
 }
@@ -15,36 +15,36 @@ in \code{.dcm}. There are three types:
 \tabular{lll}{
    Type \tab Holds \tab Segments may overlap \cr
    \code{"binary"} \tab which voxels are inside \tab yes \cr
-   \code{"fractional"} \tab how much of each voxel is inside, or a probability \tab yes \cr
+   \code{"fractional"} \tab the partial volume of each voxel, or a probability \tab yes \cr
    \code{"labelmap"} \tab the number of each voxel's segment; older programs cannot read it \tab no \cr
 }
 }
 \section{Reading}{
 
-Each segment keeps its name and its frame of reference. A label map's background is no segment.
-The frames may be compressed in any way that \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} reads.
+Each segment keeps its name and its frame of reference. The background of a label map is not
+returned as a segment. The pixels may have any compression that \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} reads.
 
-A file may leave out its empty slices, so a segment is absent wherever it has no frame. The step
-between slices is the one that the file states, or else the least distance between its frames. A
-warning says if the step is unclear. Unevenly spaced slices fit no labelmap, and only
-\code{\link[=read.DICOM.RT]{read.DICOM.RT()}} reads them.
+A file may leave out its empty slices, so a segment is taken to be absent from each slice that is
+not stored for it. The slice spacing is the one that the file states, or else the smallest
+distance between its stored slices. You get a warning if the spacing is unclear. A labelmap
+cannot hold unevenly spaced slices, so only \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} reads those.
 
-The contours follow the edges of the voxels, so volumes, overlaps and DVHs are those of the
-labelmaps. Their surfaces have steps, so use the labelmaps for surface distances and added path
-length. A fractional segment is contoured around the voxels that are more than half inside, with
-a warning.
+The contours follow the edges of the voxels, so they give the same volumes, overlaps and DVHs as
+the labelmaps. But their surfaces are stepped, so use the labelmaps for surface distances and
+added path length. A fractional segment is contoured around the voxels that are more than half
+inside, with a warning.
 }
 
 \section{Writing}{
 
-\code{reference} is a case that was read from DICOM, or its files. The new file belongs to that
-patient, study and frame of reference. It has the grid of the case's images, and refers to them.
+\code{reference} is a case that was read from DICOM, or its files. The new file has the patient, study
+and frame of reference of that case. It uses the grid of the case's images, and refers to them.
 If there are no evenly spaced images, labelmaps keep their own grid.
 
-The type is \code{"fractional"} if any map is fractional, and otherwise \code{"binary"}. In both, the
-segments are numbered from 1, as DICOM requires. A \code{"labelmap"} has the numbers that
-\code{\link[=write.labelmap]{write.labelmap()}} gives to several labels. Names and colours are kept. Every segment has the
-anatomical code "Tissue", and is marked as made semi-automatically.
+By default the type is \code{"fractional"} if any labelmap is fractional, and otherwise \code{"binary"}. In
+both, the segments are numbered from 1, as DICOM requires. The type \code{"labelmap"} uses the numbers
+that \code{\link[=write.labelmap]{write.labelmap()}} describes under "Several labels". Names and colours are kept. Every
+segment has the anatomical code "Tissue", and is marked as semi-automatic.
 }
 
 \examples{
@@ -54,6 +54,18 @@ write.labelmap(rt$structures[c("PTV_A", "Brainstem")], file, reference = rt)
 read.labelmap(file)
 read.DICOM.RT(file)$structures
 }
+\seealso{
+Other file readers and writers: 
+\code{\link{read.DICOM.RT}()},
+\code{\link{read.DVH}()},
+\code{\link{read.grid}()},
+\code{\link{read.labelmap}()},
+\code{\link{read.mesh}()},
+\code{\link{write.DICOM.RT}()},
+\code{\link{write.labelmap}()}
+}
 \concept{DICOM SEG}
 \concept{RTSTRUCT to SEG}
+\concept{file readers and writers}
+\concept{mask}
 \concept{segmentation}

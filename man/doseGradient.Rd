@@ -13,7 +13,7 @@ doseGradient(dose)
 An \link{rtgrid} like \code{dose}, in its units per mm.
 }
 \description{
-At each node, the gradient is the net of 14 vectors to the faces and corners of its voxel
+At each grid point, the gradient is the sum of 14 vectors to the faces and corners of its voxel
 (Fried 2019). With \eqn{s} running over the 6 face and 8 corner sign vectors and \eqn{h} the
 spacing,
 \deqn{g_k = \sum_s s_k \frac{D(p + s h / 2) - D(p)}{5 h_k}.}{g[k] = sum of s[k] (D(p + s h / 2)
@@ -35,3 +35,11 @@ max(gradient)
 Fried Z (2019). Application of a weighted Dice Similarity Coefficient (DSC) for
 structure comparison in radiation treatment planning. Honors thesis, Oregon State University.
 }
+\seealso{
+Other dose grid functions: 
+\code{\link{approx3D}()},
+\code{\link{get.HU}()},
+\code{\link{rtgrid}}
+}
+\concept{dose fall-off}
+\concept{dose grid functions}

@@ -13,7 +13,7 @@
 \alias{mad,DVH.list-method}
 \alias{t.test.DVH.list}
 \alias{wilcox.test.DVH.list}
-\title{Mean, median, sum and tests of DVHs}
+\title{Mean, median and sum of DVHs, and tests between groups}
 \source{
 The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 }
@@ -51,29 +51,43 @@ The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 \item{x, y}{A \linkS4class{DVH.list}, or a \linkS4class{DVH}.}
 
 \item{...}{For \code{sum()}, \code{min()}, \code{max()} and \code{range()}, more DVHs. For the tests and
-\code{quantile()}, arguments of the function in \pkg{stats}, such as \code{paired} or \code{probs}; they and
-\code{median()} also take \code{type}, \code{dose}, \code{volume} and \code{dose.units}.}
+\code{quantile()}, arguments of the same function in \pkg{stats}, such as \code{paired} or \code{probs}. The
+tests, \code{quantile()} and \code{median()} also take \code{type}, \code{dose}, \code{volume} and \code{dose.units}.}
 
-\item{na.rm, use, center, constant, low, high}{As in \pkg{stats}; only \code{constant} has an effect.}
+\item{na.rm, use, center, constant, low, high}{As in \pkg{stats}. Only \code{constant} has an effect.}
 
-\item{type, dose, volume, dose.units}{The scale to work on, as in \code{\link[=convert.DVH]{convert.DVH()}}. By default
-cumulative curves, in per cent of the volume and in cGy.}
+\item{type, dose, volume, dose.units}{The type and units of the curves, as in \code{\link[=convert.DVH]{convert.DVH()}}. By
+default they are cumulative, with volumes in per cent and doses in cGy.}
 }
 \value{
-\code{sum()}, and \code{mean()} and \code{median()} of a list, give a DVH. The others give a list of
-\code{dose} and: \code{sd}, \code{var}, \code{mad} or \code{quantiles}; for \code{t.test()}, \code{x.mean}, \code{y.mean}, \code{p},
-\code{conf.int1} and \code{conf.int2}; for \code{wilcox.test()}, \code{x.med}, \code{y.med}, those three and \code{estimate}.
-A p-value is \code{NA} where the curves do not vary, and none is corrected for multiple tests.
+\code{sum()} returns a DVH, and so do \code{mean()} and \code{median()} of a list. The statistics at
+each dose are a list of \code{dose} and these elements:\tabular{ll}{
+   Function \tab Elements \cr
+   \code{sd()}, \code{var()}, \code{mad()}, \code{quantile()} \tab \code{sd}, \code{var}, \code{mad} or \code{quantiles} \cr
+   \code{t.test()} \tab \code{x.mean}, \code{y.mean}, \code{p}, \code{conf.int1}, \code{conf.int2} \cr
+   \code{wilcox.test()} \tab \code{x.med}, \code{y.med}, \code{p}, \code{conf.int1}, \code{conf.int2}, \code{estimate} \cr
+}
+
+
+A p-value is \code{NA} at a dose where the curves do not vary. The p-values are not corrected for
+multiple testing.
 }
 \description{
-\code{min()}, \code{max()} and \code{range()} give doses, absolute where the prescription allows, and
-\code{mean()} of one DVH its mean dose. \code{sum()} joins structures that do not overlap into one DVH.
-The others work dose by dose, on curves interpolated to the same doses.
+Summarises a list of DVHs, or compares two groups of them.
 }
 \details{
-The DVH from \code{mean()} or \code{median()} is the mean or median of the cumulative curves. Its minimum,
-mean and maximum are those of that curve. Pooling DVHs of different quantities, such as EQD2 and
-physical dose, gives a warning.
+\itemize{
+\item \code{min()}, \code{max()} and \code{range()} return doses. Relative doses are converted to absolute ones if
+the prescription is known.
+\item \code{mean()} of one DVH returns its mean dose.
+\item \code{sum()} returns the DVH of several structures together. They must not overlap.
+\item \code{mean()} and \code{median()} of a list return a DVH whose curve is the mean or median of the
+cumulative curves. Its minimum, mean and maximum dose are those of that curve.
+\item The other functions interpolate the curves to the same doses, and then calculate their
+statistic at each dose.
+}
+
+Combining DVHs of different quantities, such as EQD2 and physical dose, gives a warning.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -82,5 +96,14 @@ sum(dvhs[c("Trachea", "Artery")])
 mean(dvhs["^PTV"])
 with(t.test(dvhs["^PTV"], dvhs[4:7]), approx(dose, p, 2000))
 }
+\seealso{
+Other DVH functions: 
+\code{\link{$,DVH.list-method}},
+\code{\link{compareDVH}()},
+\code{\link{subset.DVH.list}()}
+}
+\concept{DVH functions}
+\concept{Wilcoxon test}
 \concept{average DVH}
 \concept{population DVH}
+\concept{t-test}

@@ -12,17 +12,17 @@ columns. A vector is a set of points on a line.}
 
 \item{wx, wy}{The points' masses; 1 each by default.}
 
-\item{normalize}{\code{TRUE} scales each side to a total of 1. \code{FALSE} is the partial match of Rubner
-et al.: the smaller total is moved, and the work is divided by it.}
+\item{normalize}{\code{TRUE} scales each side to a total of 1. \code{FALSE} is the partial matching of
+Rubner et al.: only the smaller total is moved, and the work is divided by that total.}
 }
 \value{
 A list: \code{distance}, in the points' units, and \code{flow}, a data frame of the \code{mass} moved
 \code{from} a row of \code{x} \code{to} a row of \code{y}.
 }
 \description{
-The least mean Euclidean distance over which one set of masses can be moved onto another. The
-solution is exact: a network simplex runs until its dual values prove the flow optimal. No cost
-matrix is held, so memory grows only with the number of points.
+The smallest mean Euclidean distance over which one set of masses can be moved onto another. The
+solution is exact: the network simplex method runs until its dual values prove that the flow is
+optimal. No cost matrix is stored, so memory grows only with the number of points.
 }
 \examples{
 x <- rbind(c(0, 0), c(1, 0))
@@ -35,4 +35,13 @@ image retrieval. International Journal of Computer Vision 40, 99-121.
 }
 \seealso{
 \code{\link[=compareStructures]{compareStructures()}} for the distance between structures.
+
+Other contour comparisons: 
+\code{\link{compareStructures}()},
+\code{\link{consensusStructure}()},
+\code{\link{conventions}},
+\code{\link{surfaceDistance}()}
 }
+\concept{Wasserstein distance}
+\concept{contour comparisons}
+\concept{optimal transport}

@@ -2,34 +2,40 @@
 % Please edit documentation in R/structure-expand.R
 \name{expandStructure}
 \alias{expandStructure}
-\title{Grow or shrink a structure by a margin}
+\title{Expand or shrink a structure by a margin}
 \usage{
 expandStructure(x, margin, name = NULL)
 }
 \arguments{
 \item{x}{A structure, labelmap or mesh, or a list of them.}
 
-\item{margin}{In mm, negative to shrink: one for all sides, three for x, y and z, or six for the
-sides -x, +x, -y, +y, -z and +z (the patient's right, left, front, back, feet and head). With
-both signs the structure is grown first, and then shrunk. Oblique contours take just one
-margin.}
+\item{margin}{The margin in mm; negative to shrink. Give one number for all sides, three for x, y
+and z, or six for the sides -x, +x, -y, +y, -z and +z (the patient's right, left, anterior,
+posterior, inferior and superior). If some are positive and some negative, the structure is
+expanded first and then shrunk. Oblique contours need the same margin on all sides.}
 
-\item{name}{A new name for each structure; by default they keep their own.}
+\item{name}{A new name for each structure. By default they keep their names.}
 }
 \value{
-A \linkS4class{structure3D}, or a \linkS4class{structure.list}. One that shrinks away is empty, with
-a warning.
+A \linkS4class{structure3D}, or a \linkS4class{structure.list}. A structure that shrinks to nothing
+is returned empty, with a warning.
 }
 \description{
-Growing adds every point within the margin of the structure's \link[=as.mesh]{surface}, in three
-dimensions; shrinking removes every such point. With unequal margins the reach is an ellipsoid's,
-each of whose eight parts has its own three margins as half-axes. The smooth surface is used
-because the corners of the slabs would add about 1.6\% to a sphere.
+A positive margin adds every point that is within that distance of the structure's
+\link[=as.mesh]{surface}, in three dimensions. A negative margin removes every such point. If the
+margins differ between sides, an ellipsoid takes the place of the sphere. Each octant of the
+ellipsoid has the margins of its three sides as its semi-axes.
 }
 \details{
-The result lies on the structure's own planes, continued at its step. Each contour is within 0.5\%
-of the margin of the true section, but the top and the bottom can only move by whole planes. A
-plane that lies just at the margin from a flat end counts as within it.
+The margin is measured from the surface mesh, because the corners of the \link[=solids]{slabs} would
+make the result too large. For example, take a sphere of 40 mm diameter on 2 mm slices, with a
+margin of 5 mm. Expanding the slabs would give about 5\% too much volume; this function gives 0.5\%
+too much. The error is larger where a structure has fewer slices.
+
+The result lies on the structure's own planes, with more planes added at the same spacing. Within
+a plane, the error in a contour's position is at most 0.5\% of the margin. The top and the bottom
+can move only by whole planes. A plane whose distance from a flat end is exactly the margin
+counts as within the margin.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -37,3 +43,20 @@ expandStructure(rt$structures[["Brainstem"]], 3, name = "Brainstem_PRV03")
 expandStructure(rt$structures[["PTV_A"]], c(7, 7, 7, 4, 7, 7))
 expandStructure(rt$structures[["PTV_A"]], -3)
 }
+\seealso{
+Other structure operations: 
+\code{\link{as.labelmap}()},
+\code{\link{as.mesh}()},
+\code{\link{as.structure3D}()},
+\code{\link{combineStructures}()},
+\code{\link{interpolateSlices}()},
+\code{\link{isodoseStructure}()},
+\code{\link{solids}},
+\code{\link{structureVolume}()}
+}
+\concept{CTV to PTV}
+\concept{dilation}
+\concept{erosion}
+\concept{margin}
+\concept{planning organ at risk volume (PRV)}
+\concept{structure operations}

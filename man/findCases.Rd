@@ -22,8 +22,8 @@ one case for each plan that has a dose, with that plan, its structure set and it
 structure set (RTSTRUCT or SEG) that none of those uses is a case of its own, with its images.
 }
 \details{
-Where a dose or plan names no structure set that is among the files, it gets the sets in its
-frame of reference, first of all those that no other plan names. Images are found likewise.
+If a dose or plan refers to no structure set that is among the files, it gets the sets in its
+frame of reference, preferring those that no other plan uses. Images are found in the same way.
 Doses that name no plan are told apart by their series.
 
 A plan gives two cases if it has both a physical and an effective dose, or also the dose of a
@@ -38,5 +38,13 @@ lengths(cases)
 read.DICOM.RT(cases[[1]])
 cohortMetrics(cases, function(rt) data.frame(structures = length(rt$structures)))
 }
+\seealso{
+Other study tools: 
+\code{\link{as.data.frame.structure.list}()},
+\code{\link{name-matching}},
+\code{\link{scanDICOM}()},
+\code{\link{standardNames}()}
+}
 \concept{DICOM sorting}
 \concept{PACS export}
+\concept{study tools}

@@ -2,7 +2,7 @@
 % Please edit documentation in R/from-radonc.R
 \name{fromRadOnc}
 \alias{fromRadOnc}
-\title{Convert objects that RadOnc saved}
+\title{Convert objects that were saved by RadOnc}
 \source{
 The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 }
@@ -10,16 +10,19 @@ The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 fromRadOnc(x)
 }
 \arguments{
-\item{x}{A DVH, zDVH, DVH.list, structure3D, structure.list or RTdata from RadOnc, or a
-plain list of them. Do not print it first: that would try to load RadOnc.}
+\item{x}{A DVH, zDVH, DVH.list, structure3D, structure.list or RTdata from RadOnc, or a plain
+list of them. Do not print it first, because R would then try to load RadOnc.}
 }
 \value{
 The same object in this package's classes.
 }
 \description{
-Works without RadOnc installed. Volumes are computed from the contours, whose numbers are mm
-whatever their \code{coordinate.units} says, and the zeros that stand for unknown values become
-\code{NA}.
+Converts objects of the R package RadOnc to this package's classes. RadOnc does not need to be
+installed.
+}
+\details{
+Volumes are calculated again from the contours. Coordinates are taken as mm, whatever
+\code{coordinate.units} says. Where RadOnc uses 0 for an unknown value, the result has \code{NA}.
 }
 \examples{
 # This stands in for what load() or readRDS() gives.
@@ -30,3 +33,13 @@ saved <- structure(
 )
 fromRadOnc(saved)
 }
+\seealso{
+\code{vignette("coming-from-radonc")}
+
+Other classes: 
+\code{\link{RTdata-class}},
+\code{\link{labelmap-class}},
+\code{\link{lists}},
+\code{\link{structure3D-class}}
+}
+\concept{classes}

@@ -4,7 +4,7 @@
 \alias{gEUD}
 \alias{NTCP}
 \alias{TCP}
-\title{Equivalent uniform dose, and the chance of control or complication}
+\title{Equivalent uniform dose (gEUD), TCP and NTCP}
 \usage{
 gEUD(x, a, dose.units = c("cGy", "Gy"))
 
@@ -20,9 +20,9 @@ parameters, it is one value or one for each DVH.}
 
 \item{dose.units}{The unit of \code{gEUD()}'s result.}
 
-\item{TD50, TCD50}{The uniform dose, in Gy, that gives a chance of one half.}
+\item{TD50, TCD50}{The uniform dose, in Gy, that gives a probability of 50\%.}
 
-\item{m, gamma50}{The width, and the normalised slope, of the response there.}
+\item{m, gamma50}{The relative width, and the normalised slope, of the response at that dose.}
 
 \item{n}{The volume effect, from near 0 for a serial organ to 1 for a parallel one.}
 
@@ -32,15 +32,21 @@ parameters, it is one value or one for each DVH.}
 A number for each DVH, named by structure for a list; \code{NA} for an empty one.
 }
 \description{
-\code{gEUD()} is the generalised mean \eqn{(\sum_i v_i D_i^a)^{1/a}}{(sum of v D^a)^(1/a)} of the
-dose. \code{NTCP()} is the Lyman-Kutcher-Burman model,
-\eqn{\Phi((E - TD_{50}) / (m TD_{50}))}{pnorm((E - TD50) / (m TD50))}, where \eqn{E} is the
-gEUD for \eqn{a = 1/n}. \code{TCP()} is
-\eqn{1 / (1 + (TCD_{50} / E)^{4 \gamma_{50}})}{1 / (1 + (TCD50 / E)^(4 gamma50))} (logistic) or
-\eqn{2^{-\exp(2 \gamma_{50} (1 - E / TCD_{50}) / \ln 2)}}{2^-exp(2 gamma50 (1 - E / TCD50) /
-log(2))} (Poisson). None corrects for fraction size: see \code{\link[=EQD2]{EQD2()}}.
+\code{gEUD()} is the generalised equivalent uniform dose,
+\eqn{(\sum_i v_i D_i^a)^{1/a}}{(sum of v D^a)^(1/a)}.
 }
 \details{
+\code{NTCP()} is the normal tissue complication probability of the Lyman-Kutcher-Burman model,
+\eqn{\Phi((E - TD_{50}) / (m TD_{50}))}{pnorm((E - TD50) / (m TD50))}, where \eqn{E} is the
+gEUD for \eqn{a = 1/n}.
+
+\code{TCP()} is the tumour control probability,
+\eqn{1 / (1 + (TCD_{50} / E)^{4 \gamma_{50}})}{1 / (1 + (TCD50 / E)^(4 gamma50))} (logistic) or
+\eqn{2^{-\exp(2 \gamma_{50} (1 - E / TCD_{50}) / \ln 2)}}{2^-exp(2 gamma50 (1 - E / TCD50) /
+log(2))} (Poisson).
+
+None of them corrects for the dose per fraction. To do that, convert the DVH with \code{\link[=EQD2]{EQD2()}} first.
+
 If any part of the structure receives 0 Gy, the gEUD is 0 for every \code{a} of 0 or less.
 }
 \examples{
@@ -65,4 +71,5 @@ beam radiotherapy. Physica Medica 23, 115-125.
 }
 \concept{EUD}
 \concept{normal tissue complication probability}
+\concept{radiobiology}
 \concept{tumour control probability}

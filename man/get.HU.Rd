@@ -2,7 +2,7 @@
 % Please edit documentation in R/get-hu.R
 \name{get.HU}
 \alias{get.HU}
-\title{Histogram of the CT numbers or other image values in structures}
+\title{Histogram of Hounsfield units (HU) or other image values in structures}
 \source{
 The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 }
@@ -12,38 +12,45 @@ get.HU(x, CT, resolution.xyz = NA, resolution.HU = 1, method = NULL)
 \arguments{
 \item{x}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}.}
 
-\item{CT}{An image array; by default that of \code{x}.}
+\item{CT}{The images, as an array. By default they are those of \code{x}.}
 
-\item{resolution.xyz}{The spacing of the samples along x, y and z, in mm. \code{NA} is the
-images' own.}
+\item{resolution.xyz}{The spacing of the samples along x, y and z, in mm. \code{NA} uses the spacing
+of the images.}
 
-\item{resolution.HU}{The width of a bin.}
+\item{resolution.HU}{The bin width.}
 
 \item{method}{\code{NULL} or \code{"axial"}, which mean the same.}
 }
 \value{
 A \code{histogram}, as from \code{\link[graphics:hist]{graphics::hist()}}, or a named list of them. A structure that
-reaches outside the images gives a warning.
+extends outside the images gives a warning.
 }
 \description{
 Counts the image voxels whose centres lie in each structure, by their value. For CT, the values
 are Hounsfield units.
 }
 \details{
-By default the images' own values are counted, each voxel once, also where the slices are
-unevenly spaced. In two cases the values are interpolated, which narrows the histogram, and a
-message says so: where \code{resolution.xyz} asks for other samples, and where oblique or tilted
-images were resampled when they were read.
+By default each voxel counts once, with its original value, even if the slices are unevenly
+spaced. The values are interpolated in two cases: if \code{resolution.xyz} asks for another spacing,
+or if the images were oblique or tilted and so were resampled on reading. Interpolation narrows
+the histogram, so a message tells you of it.
 
-Padding is left out, with a warning. It is the value that a scanner gives to the pixels outside
-its field of view. \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} keeps its lowest and highest value as
-\code{attr(CT, "padding")}, if the files state it. Set that attribute yourself if they do not, or set
-it to \code{NULL} to count every voxel. Voxels that are \code{NA} are left out too.
+Padding is the value that a scanner gives to pixels outside its field of view. Those voxels are
+left out, with a warning, and so are voxels that are \code{NA}. If the files state the padding,
+\code{\link[=read.DICOM.RT]{read.DICOM.RT()}} stores its lowest and highest value as \code{attr(CT, "padding")}. If they do not,
+you can set that attribute yourself. Set it to \code{NULL} to count the padding too.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 plot(get.HU(rt$structures[["PTV_B"]], rt$CT, resolution.HU = 5))
 }
+\seealso{
+Other dose grid functions: 
+\code{\link{approx3D}()},
+\code{\link{doseGradient}()},
+\code{\link{rtgrid}}
+}
 \concept{CT number}
 \concept{Hounsfield units}
+\concept{dose grid functions}
 \concept{intensity histogram}

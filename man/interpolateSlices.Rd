@@ -2,7 +2,7 @@
 % Please edit documentation in R/interpolate-slices.R
 \name{interpolateSlices}
 \alias{interpolateSlices}
-\title{Interpolate between slices}
+\title{Interpolate contours or masks between slices}
 \usage{
 interpolateSlices(x, ratio = NULL, method = c("linear", "spline"), z = NULL)
 }
@@ -10,27 +10,33 @@ interpolateSlices(x, ratio = NULL, method = c("linear", "spline"), z = NULL)
 \item{x}{A structure or labelmap, or a list of them. A labelmap is interpolated along its third
 index.}
 
-\item{ratio}{How many times as many slices to make.}
+\item{ratio}{The factor by which to increase the number of slices.}
 
 \item{method}{\code{"linear"}, or \code{"spline"} for a natural cubic spline, which suits rounded organs.}
 
-\item{z}{For contours without \code{ratio}: the planes to fill, as positions along their normal. By
-default they are the slices of its images if those are known, or else follow its \code{thickness}.}
+\item{z}{The planes to fill, as positions in mm along their normal. It is only for contours,
+without \code{ratio}. By default they are the slices of the structure's images if those are known,
+and otherwise planes spaced by its \code{thickness}.}
 }
 \value{
-The same class as \code{x}.
+An object of the same class as \code{x}.
 }
 \description{
-Shape-based interpolation (Boydev et al. 2012). Each drawn slice becomes a signed distance to its
-boundary, the distances are interpolated along the stack, and zero is the new boundary. For
-contours the distances are to the polygons themselves. Drawn slices may be unevenly spaced, and
-come back unchanged. Shapes that do not overlap from one drawn slice to the next fade out and in,
-and do not travel.
+Fills in slices that were not drawn, or makes a structure on thinner slices, by shape-based
+interpolation (Boydev et al. 2012).
 }
 \details{
-With \code{ratio}, each step gets \code{ratio - 1} new slices and gaps stay gaps. Copies of each end slice
-fill its former cap, so the solid keeps its extent. Without \code{ratio}, every undrawn slice between
-the first and the last is filled, gaps too.
+Each drawn slice becomes a map of the signed distance to its boundary. These maps are
+interpolated from slice to slice, and the new boundary is where the distance is zero. For
+contours, the distances are to the polygons themselves, not to a raster. The drawn slices may be
+unevenly spaced, and are returned unchanged. If the shapes on two consecutive drawn slices do not
+overlap, one shrinks and the other grows; the shape does not move sideways.
+
+With \code{ratio}, \code{ratio - 1} new slices are added between each two slices, and \link[=solids]{gaps} are
+kept. Each end slice is repeated to fill its former end cap, so the structure keeps its length.
+
+Without \code{ratio}, every undrawn slice between the first and the last is filled, including those in
+gaps.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -46,3 +52,18 @@ compareStructures(list(target, filled), method = "DSC")[1, 2]
 Boydev C et al. (2012). Shape-based interpolation of a set of 2D slices. The Insight
 Journal.
 }
+\seealso{
+Other structure operations: 
+\code{\link{as.labelmap}()},
+\code{\link{as.mesh}()},
+\code{\link{as.structure3D}()},
+\code{\link{combineStructures}()},
+\code{\link{expandStructure}()},
+\code{\link{isodoseStructure}()},
+\code{\link{solids}},
+\code{\link{structureVolume}()}
+}
+\concept{missing slices}
+\concept{shape-based interpolation}
+\concept{slice thickness}
+\concept{structure operations}

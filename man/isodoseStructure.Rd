@@ -2,28 +2,30 @@
 % Please edit documentation in R/structure-isodose.R
 \name{isodoseStructure}
 \alias{isodoseStructure}
-\title{The region that a dose reaches}
+\title{Make a structure from an isodose level}
 \usage{
 isodoseStructure(dose, level, name = NULL)
 }
 \arguments{
-\item{dose}{A dose array, as in \linkS4class{RTdata}.}
+\item{dose}{A dose grid (an \link{rtgrid}), such as \code{rt$dose}.}
 
-\item{level}{In the dose's own units.}
+\item{level}{The dose level, in the units of \code{dose}.}
 
-\item{name}{The result's name; by default the level and its units.}
+\item{name}{The name of the result. By default it gives the level and its units.}
 }
 \value{
-A \linkS4class{structure3D}. If the dose never reaches the level it is empty, with a warning.
+A \linkS4class{structure3D}. If the dose never reaches the level, it is empty, with a warning.
 }
 \description{
-Contours around every point whose \link[=approx3D]{interpolated dose} is at or above a level. They
-follow the dose in steps of at most 1 mm, on the grid's own planes and on even ones between, so
-the volume agrees with a DVH's at that level. They stop at the grid's edge and around \code{NA}.
+Contours the region in which the \link[=approx3D]{interpolated dose} is at or above a level. The dose
+is sampled at most 1 mm apart, on the grid's own planes and on evenly spaced planes between them.
+So the volume agrees with that of a DVH at the same dose. The contours stop at the edge of the
+grid, and around \code{NA} values.
 }
 \details{
-Each separate region is traced as finely as if it were alone, so small targets that lie far apart
-keep their volumes. All regions share the planes that the thinnest one needs.
+Each separate region is traced with a resolution that suits its own size, so the volumes of small
+targets are accurate even if they lie far apart. All regions use the same planes, at the spacing
+that the thinnest region needs.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -31,5 +33,17 @@ treated <- isodoseStructure(rt$dose, 57)
 treated
 structureMetrics(rt$structures[["PTV_A"]], treated, metrics = c("volume", "dsc"))
 }
+\seealso{
+Other structure operations: 
+\code{\link{as.labelmap}()},
+\code{\link{as.mesh}()},
+\code{\link{as.structure3D}()},
+\code{\link{combineStructures}()},
+\code{\link{expandStructure}()},
+\code{\link{interpolateSlices}()},
+\code{\link{solids}},
+\code{\link{structureVolume}()}
+}
 \concept{dose threshold}
 \concept{isodose volume}
+\concept{structure operations}

@@ -22,9 +22,10 @@ dimnames are ascending coordinates. An oblique map has no such array; put it on 
 with \code{\link[=as.labelmap]{as.labelmap()}} first. \code{dim()} gives \code{size}.
 }
 \description{
-A structure on a regular grid, with one byte for each voxel: the fraction of it that is inside. A
-binary map has only 0 and 1. \code{\link[=as.labelmap]{as.labelmap()}} and \code{\link[=read.labelmap]{read.labelmap()}} make them. Only the box
-around the structure is stored, so a small organ on a large image stays small.
+A structure on a regular grid, with one byte for each voxel: its partial volume, which is the
+fraction of the voxel that is inside. A binary mask has only the fractions 0 and 1.
+\code{\link[=as.labelmap]{as.labelmap()}} and \code{\link[=read.labelmap]{read.labelmap()}} make labelmaps. Only the box around the structure is
+stored, so a small organ on a large image takes little memory.
 }
 \details{
 \code{x$label} is the value that the structure had in its file, or \code{NA}. \code{x$source} tells
@@ -35,7 +36,7 @@ around the structure is stored, so a small organ on a large image stays small.
 \describe{
 \item{\code{name}}{The structure's name.}
 
-\item{\code{size}}{The grid's voxels along each of its three indices.}
+\item{\code{size}}{The number of voxels along each of the grid's three indices.}
 
 \item{\code{origin}}{The centre of the grid's first voxel, in mm.}
 
@@ -63,5 +64,13 @@ cochlea <- as.labelmap(rt$structures[["Cochlea"]], grid = 2)
 cochlea
 round(as.array(cochlea)[, , "20"], 2)
 }
+\seealso{
+Other classes: 
+\code{\link{RTdata-class}},
+\code{\link{fromRadOnc}()},
+\code{\link{lists}},
+\code{\link{structure3D-class}}
+}
+\concept{classes}
 \concept{mask}
 \concept{partial volume}

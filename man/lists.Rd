@@ -59,13 +59,13 @@
 \item{name}{The name of a slot.}
 }
 \value{
-\code{range()} of structures gives a 2 x 3 matrix of the lowest and highest coordinates.
+For structures, \code{range()} returns a 2 x 3 matrix of the lowest and highest coordinates.
 }
 \description{
-\code{new("structure.list", list(...))}, \code{new("DVH.list", list(...))} and \code{c()} build them. They work
-with \code{length()}, \code{names()}, \code{rev()}, \code{lapply()} and \code{as.list()}, and \code{x$slot} reads that slot
-from every element. On DVHs, \code{$} also takes \link{queries}, and they have
-\link[=dvh-statistics]{statistics}.
+Build these lists with \code{new("structure.list", list(...))}, \code{new("DVH.list", list(...))} or \code{c()}.
+They work with \code{length()}, \code{names()}, \code{rev()}, \code{lapply()} and \code{as.list()}. \code{x$name} reads the
+slot \code{name} from every element. For a list of DVHs, \code{$} also takes \link{queries}, and there are
+\link[=dvh-statistics]{statistics} such as the mean DVH.
 }
 \section{Slots}{
 
@@ -75,15 +75,18 @@ from every element. On DVHs, \code{$} also takes \link{queries}, and they have
 
 \section{Selecting}{
 
-\code{[} gives a list and \code{[[} one element, by position, by a logical vector or by strings. A string
-\itemize{
-\item that equals a name selects only the elements of that name (a structure also answers to its
-name, a space and its set's label or its file's name);
-\item otherwise, if it is all digits, is a position;
-\item otherwise, if it has any of \verb{* ^ $ ? + [ \{ |}, is a regular expression, which \code{(?i)} makes
-blind to case;
-\item otherwise selects nothing, with a warning. In \code{[[} that is an error, as is more than one match.
+\code{[} returns a list, and \code{[[} returns one element. Select by position, by a logical vector or by
+strings. For each string, the first of these rules that applies is used:
+\enumerate{
+\item If it equals a name, it selects only the elements with that name. For a structure, you can
+also give its name followed by a space and the label of its set, or the name of its file.
+\item If it has only digits, it is a position.
+\item If it has any of the characters \verb{* ^ $ ? + [ \{ |}, it is a regular expression. Start it with
+\code{(?i)} to ignore case.
+\item Otherwise it selects nothing, with a warning.
 }
+
+With \code{[[}, it is an error to select no element or more than one.
 }
 
 \examples{
@@ -92,3 +95,14 @@ rt$structures["^PTV"]
 rt$structures[["Brainstem"]]
 range(rt$structures[c("Brainstem", "Cochlea")])
 }
+\seealso{
+Other classes: 
+\code{\link{RTdata-class}},
+\code{\link{fromRadOnc}()},
+\code{\link{labelmap-class}},
+\code{\link{structure3D-class}}
+}
+\concept{bounding box}
+\concept{classes}
+\concept{select structures}
+\concept{structure set}

@@ -4,22 +4,32 @@
 \alias{name-matching}
 \title{How structures are matched by name}
 \description{
-\code{\link[=structureMetrics]{structureMetrics()}}, \code{\link[=compareDVH]{compareDVH()}}, \code{\link[=checkConstraints]{checkConstraints()}} and arguments that are named by
-structure all match names in the same way. They try these steps in order, and the first step
-that finds a match decides:
+\code{\link[=structureMetrics]{structureMetrics()}}, \code{\link[=compareDVH]{compareDVH()}}, \code{\link[=checkConstraints]{checkConstraints()}} and all arguments that are named by
+structure match names in the same way. They try these steps in order, and stop at the first step
+that finds a match:
 }
 \details{
 \enumerate{
 \item The names are equal.
 \item They differ only in upper and lower case: \code{Cord} and \code{CORD}.
 \item They have the same letters and digits: \code{Parotid_L} and \verb{parotid l}. A plus sign or a decimal
-point before a digit counts, so \code{PTV+3} is not \code{PTV-3}, and \code{PTV_5.4} is not \code{PTV_54}.
+point before a digit is not ignored. So \code{PTV+3} does not match \code{PTV-3}, and \code{PTV_5.4} does not
+match \code{PTV_54}.
 }
 
-With \code{synonyms}, \code{\link[=structureMetrics]{structureMetrics()}} then also pairs names that have the same
+If you give it \code{synonyms}, \code{\link[=structureMetrics]{structureMetrics()}} then also pairs names that have the same
 \link[=standardNames]{standard name}.
 
-Selecting from \link{lists} with \code{[} takes exact names or regular expressions.
+Selecting from \link{lists} with \code{[} is different: it takes exact names or regular expressions.
 }
+\seealso{
+Other study tools: 
+\code{\link{as.data.frame.structure.list}()},
+\code{\link{findCases}()},
+\code{\link{scanDICOM}()},
+\code{\link{standardNames}()}
+}
+\concept{ROI names}
 \concept{pairing}
 \concept{structure names}
+\concept{study tools}

@@ -4,43 +4,58 @@
 \name{planimeter-package}
 \alias{planimeter}
 \alias{planimeter-package}
-\title{planimeter: exact, fast contour comparison and dose-volume histograms}
+\title{planimeter: fast contour comparison and dose-volume histograms}
 \description{
-Read a case with \code{\link[=read.DICOM.RT]{read.DICOM.RT()}}, compare its contours with \code{\link[=compareStructures]{compareStructures()}}, and
-measure its dose with \code{\link[=calculate.DVH]{calculate.DVH()}} and \code{\link[=dvhMetrics]{dvhMetrics()}}. Coordinates are DICOM patient
-coordinates (x to the patient's left, y to the back, z to the head) in mm; volumes are in cc.
-\link{solids} says how contours become a volume, and \code{\link[=doseGradient]{doseGradient()}} how a grid becomes a dose.
-The package is for research, and is not a medical device.
+Compares radiotherapy contours, and calculates and analyses dose-volume histograms (DVHs), from
+DICOM-RT files, masks and meshes. \code{vignette("planimeter")} is a short introduction. The package
+is for research, and is not a medical device.
 }
 \details{
-For a study, \code{\link[=structureMetrics]{structureMetrics()}} gives every metric in one table, \code{\link[=cohortMetrics]{cohortMetrics()}} does so for
-many cases, and \code{\link[=renderReport]{renderReport()}} writes them up: see \code{vignette("contouring-study")}.
-\code{vignette("methods")} defines every measure, and \code{citation("planimeter")} gives their sources.
+Coordinates are DICOM patient coordinates in mm: x increases to the patient's left, y to the
+posterior and z to the superior side. Volumes are in cc.
 }
+\section{Where to start}{
+\tabular{ll}{
+   To \tab Use \cr
+   read RTSTRUCT, RTDOSE, RTPLAN and images \tab \code{\link[=read.DICOM.RT]{read.DICOM.RT()}}; \code{\link[=findCases]{findCases()}} for an archive \cr
+   read masks, or DVHs that a planning system exported \tab \code{\link[=read.labelmap]{read.labelmap()}}, \code{\link[=read.DVH]{read.DVH()}} \cr
+   compare contours: Dice, Hausdorff distance and more \tab \code{\link[=structureMetrics]{structureMetrics()}} \cr
+   calculate DVHs and their metrics \tab \code{\link[=calculate.DVH]{calculate.DVH()}}, \code{\link[=dvhMetrics]{dvhMetrics()}} \cr
+   check dose constraints \tab \code{\link[=checkConstraints]{checkConstraints()}} \cr
+   add doses, or convert them \tab \code{\link[=sumDoses]{sumDoses()}}, \code{\link[=EQD2]{EQD2()}} \cr
+   analyse many patients \tab \code{\link[=cohortMetrics]{cohortMetrics()}}, \code{vignette("contouring-study")} \cr
+   make figures and reports \tab \code{\link[=plotSlice]{plotSlice()}}, \code{\link[=plot.DVH]{plot.DVH()}}, \code{\link[=renderReport]{renderReport()}} \cr
+}
+
+
+\link{solids} explains how contours become a volume, and \code{\link[=approx3D]{approx3D()}} how the dose is interpolated.
+\code{vignette("methods")} defines every metric, and \code{citation("planimeter")} gives their sources.
+}
+
 \section{Threads}{
 
-\code{options(planimeter.threads = n)} sets the number of threads. The default is every core, or
-at most two under \verb{R CMD check}. Results do not depend on it. Every function works inside
-\code{\link[parallel:mclapply]{parallel::mclapply()}}, and Ctrl-C stops a long call.
+\code{options(planimeter.threads = n)} sets the number of threads. By default every core is used, or
+at most two under \verb{R CMD check}. Results do not depend on the number of threads. Every function
+works inside \code{\link[parallel:mclapply]{parallel::mclapply()}}, and Ctrl-C stops a long call.
 }
 
-\section{Conditions}{
+\section{Errors, warnings and messages}{
 
-Errors inherit from \code{planimeter_error}, warnings from \code{planimeter_warning} and messages from
+Errors have the class \code{planimeter_error}, warnings \code{planimeter_warning} and messages
 \code{planimeter_message}. A second class, such as \code{planimeter_error_file} or
 \code{planimeter_warning_coverage}, gives the cause:\tabular{ll}{
    Suffix \tab Cause \cr
    \code{argument} \tab an argument of the wrong type or value \cr
    \code{file} \tab a file that is missing, damaged or incomplete \cr
-   \code{plan} \tab several plans, or beams that do not add up to one \cr
+   \code{plan} \tab several plans, or beam doses that do not add up to a whole plan \cr
    \code{frame}, \code{patient} \tab data from different frames of reference or patients \cr
-   \code{geometry} \tab contours that are empty, repeated or make no solid \cr
-   \code{dose} \tab a grid that cannot serve, or unknown units \cr
-   \code{coverage} \tab a structure that reaches outside the dose grid \cr
-   \code{pairing} \tab structures that found no partner to be compared with \cr
+   \code{geometry} \tab contours that are empty, repeated or enclose no volume \cr
+   \code{dose} \tab a dose grid that cannot be used, or unknown units \cr
+   \code{coverage} \tab a structure that extends outside the dose grid \cr
+   \code{pairing} \tab structures for which no partner was found in a comparison \cr
    \code{case} \tab cases of a cohort that gave warnings \cr
-   \code{limit} \tab a job too large to attempt; see \code{\link[=planimeterLimits]{planimeterLimits()}} \cr
-   \code{version} \tab an object that was saved by a newer planimeter \cr
+   \code{limit} \tab a job that is too large; see \code{\link[=planimeterLimits]{planimeterLimits()}} \cr
+   \code{version} \tab an object that was saved by a newer version of planimeter \cr
    \code{internal} \tab a bug in the package \cr
 }
 }
@@ -54,4 +69,5 @@ Other contributors:
 }
 
 }
-\keyword{internal}
+\concept{radiation oncology}
+\concept{radiotherapy}

@@ -2,23 +2,21 @@
 % Please edit documentation in R/limits.R
 \name{planimeterLimits}
 \alias{planimeterLimits}
-\title{Limits on size}
+\title{Limits on the size of files, grids and calculations}
 \usage{
 planimeterLimits()
 }
 \value{
-The limits now in force, as a named vector.
+The current limits, as a named vector.
 }
 \description{
 A damaged file or a mistyped argument can ask for more memory than the machine has. So sizes are
-checked before the work starts, and one past its limit is an error of class
-\code{planimeter_error_limit}, which names the limit. The defaults lie well above clinical data.
-}
-\details{
-\tabular{lll}{
+checked before the work starts. A size above its limit gives an error of class
+\code{planimeter_error_limit}, which names the limit. The defaults are well above the sizes of
+clinical data.\tabular{lll}{
    Name \tab Default \tab Counts \cr
    \code{file.bytes} \tab 2e9 \tab bytes in one DICOM, labelmap or mesh file \cr
-   \code{inflated.bytes} \tab 2e9 \tab bytes that one file's compressed data unpack to \cr
+   \code{inflated.bytes} \tab 2e9 \tab bytes in one file after decompression \cr
    \code{text.bytes} \tab 2e8 \tab bytes in one DVH export or table of constraints \cr
    \code{nesting} \tab 64 \tab levels of DICOM sequences within one another \cr
    \code{elements} \tab 4e6 \tab elements in one DICOM data set or sequence, or lines in one header \cr
@@ -29,18 +27,24 @@ checked before the work starts, and one past its limit is an error of class
    \code{slice.pixels} \tab 5e7 \tab pixels in one slice of a labelmap that is made or written \cr
    \code{axis.cells} \tab 1e6 \tab voxels, planes or cells along one axis \cr
    \code{bins} \tab 1e7 \tab bins in one histogram \cr
-   \code{dvh.cells} \tab 1e11 \tab cells that \code{resolution.xyz} cuts one structure into \cr
+   \code{dvh.cells} \tab 1e11 \tab cells into which \code{resolution.xyz} divides one structure \cr
    \code{lattice.values} \tab 3e8 \tab values in the table of a lattice: \code{pixels}^2 x planes x columns \cr
    \code{transport.points} \tab 2e6 \tab points, or \code{cells}, on one side of an earth mover's distance \cr
 }
+}
+\details{
+To change some limits, name them in an option, as in
+\code{options(planimeter.limits = c(voxels = 4e9))}. \code{Inf} sets a limit to the largest size that the
+package can handle.
 
-
-To raise or lower some, name them in an option, as in \code{options(planimeter.limits = c(voxels = 4e9))}. \code{Inf} gives the most that the package can count.
-
-Three rules hold whatever the option says. A length or a dimension that a file declares must be
-backed by the bytes that it holds, and no memory is set aside for it until it is. Coordinates lie
-within 1e6 mm of the origin. And a size within its limit gets the same class of error if the
-system will not grant the memory for it.
+Three rules apply whatever the option says:
+\itemize{
+\item A file must really hold the data for each length or dimension that it declares. No memory is
+reserved before that is checked.
+\item Coordinates must be within 1e6 mm of the origin.
+\item If a size is within its limit but the system has too little memory for it, you get an error of
+the same class.
+}
 }
 \examples{
 planimeterLimits()

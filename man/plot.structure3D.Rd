@@ -4,7 +4,7 @@
 \alias{plot.structure3D}
 \alias{plot.structure.list}
 \alias{plot.planimeter_mesh}
-\title{Plot surfaces in 3-D}
+\title{Plot structures as surfaces in 3-D}
 \usage{
 \method{plot}{structure3D}(
   x,
@@ -44,23 +44,25 @@
 
 \item{...}{Passed to \code{\link[graphics:persp]{graphics::persp()}} or to \code{rgl::shade3d()}.}
 
-\item{col, alpha}{Each surface's colour and opacity. \code{col = "planning"} uses the planning
-system's colours.}
+\item{col, alpha}{Each surface's colour and opacity. \code{col = "planning"} uses the planning system's
+colours.}
 
-\item{theta, phi}{For base graphics, the direction of view, as in \code{\link[graphics:persp]{graphics::persp()}}.}
+\item{theta, phi}{For base graphics, the viewing direction, as in \code{\link[graphics:persp]{graphics::persp()}}.}
 
-\item{legend}{Whether to name the surfaces.}
+\item{legend}{Whether to show the names of the surfaces.}
 
-\item{engine}{\code{"rgl"} for a view that can be turned, or \code{"base"}. By default rgl, if it is
+\item{engine}{\code{"rgl"} for a view that you can rotate, or \code{"base"}. The default is rgl if it is
 installed and R is interactive.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
-Draws meshes, or structures through \code{\link[=as.mesh]{as.mesh()}}, as shaded surfaces. With \code{z}, \code{view} or another
-argument that only a slice has, it calls \code{\link[=plotSlice]{plotSlice()}} instead, as \link[=autoplot.DVH]{autoplot()}
-always does.
+Draws meshes as shaded surfaces. Structures are first converted by \code{\link[=as.mesh]{as.mesh()}}.
+}
+\details{
+If you give \code{z}, \code{view} or another argument that applies only to a slice, \code{\link[=plotSlice]{plotSlice()}} draws a
+slice instead. \link[=autoplot.DVH]{autoplot()} always draws a slice.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

@@ -2,7 +2,7 @@
 % Please edit documentation in R/plot-flow.R
 \name{plotFlow}
 \alias{plotFlow}
-\title{Plot where the earth mover's distance moves mass}
+\title{Plot the flow of the earth mover's distance (EMD)}
 \usage{
 plotFlow(
   a,
@@ -24,34 +24,44 @@ plotFlow(
 
 \item{...}{Passed to \code{\link[graphics:plot.default]{graphics::plot.default()}}, such as \code{main}.}
 
-\item{view}{\code{"axial"}, \code{"coronal"} or \code{"sagittal"}; by default the one that shows most movement.}
+\item{view}{\code{"axial"}, \code{"coronal"} or \code{"sagittal"}. By default it is the view that shows the most
+movement.}
 
-\item{dose}{A dose array, as in \linkS4class{RTdata}.}
+\item{dose}{A dose: an \link{rtgrid}, such as \code{rt$dose}.}
 
-\item{weight}{How each structure's mass is spread: \code{"uniform"} (the default), \code{"gradient"},
+\item{weight}{How each structure's mass is distributed: \code{"uniform"} (the default), \code{"gradient"},
 \code{"dose"} or an array, as in \code{\link[=compareStructures]{compareStructures()}}.}
 
-\item{cells}{The approximate number of cells for each structure. More is slower and finer.}
+\item{cells}{The approximate number of cells for each structure. More is slower and shows more
+detail.}
 
-\item{col, lwd}{The two outlines' colours and line widths, as in \code{\link[=plotSlice]{plotSlice()}}.}
+\item{col, lwd}{The colours and line widths of the two outlines, as in \code{\link[=plotSlice]{plotSlice()}}.}
 
-\item{legend}{Whether to name the structures, and show the scale of lengths.}
+\item{legend}{Whether to show the names of the structures and the colour scale.}
 
-\item{model, caps}{How contours become a solid: see \link{solids}.}
+\item{model}{The shape of a structure between its contours: \code{"slab"}, \code{"interpolated"} or
+\code{"mesh"}. See \link{solids}.}
+
+\item{caps}{\code{"half"} extends a structure by half a slice past its last contour, and \code{"none"} does
+not. See \link{solids}.}
 }
 \value{
-Invisibly, a data frame with a row for each move: its start \code{x0}, \code{y0}, \code{z0} and end
-\code{x1}, \code{y1}, \code{z1} in mm, and its \code{mass} as a fraction of the whole.
+Invisibly, a data frame with one row per move: its start \code{x0}, \code{y0}, \code{z0} and end \code{x1},
+\code{y1}, \code{z1} in mm, and its \code{mass} as a fraction of the total.
 }
 \description{
-Draws the outlines that two structures show from one side, and arrows from where the first has
-more mass to where the second has. Mass that they share stays in place, and has no arrow.
+Draws the outlines of two structures, projected along one axis. Arrows go from where the first
+has more mass to where the second has more. Mass that is common to both stays in place, and has
+no arrow.
 }
 \details{
-Moves that start close together in the picture and point the same way share an arrow, from their
-mean start to their mean end. Its width shows their mass, and its colour their mean length in
-three dimensions. A move along the line of sight is a dot. The title gives the EMD as
-\code{\link[=compareStructures]{compareStructures()}} does, which is more accurate than the one lattice of the picture.
+Moves that start close together in the picture and have a similar direction are drawn as one
+arrow, from their mean start to their mean end. The arrow's width shows their mass, and its
+colour shows their mean length in three dimensions. A move along the viewing direction is drawn
+as a dot.
+
+The title gives the EMD from \code{\link[=compareStructures]{compareStructures()}}. That is more accurate than the arrows, which
+come from a single grid of cells.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

@@ -31,70 +31,77 @@ plotSlice(
 \method{plot}{labelmap}(x, ...)
 }
 \arguments{
-\item{x}{An \linkS4class{RTdata}; an array like a dose; or structures, to draw them on their own.}
+\item{x}{An \linkS4class{RTdata}, a dose or image array, or structures to draw without a background.}
 
-\item{structures}{A structure, labelmap or mesh, a list of them, or a selection from the case's
-own. By default all of those.}
+\item{structures}{A structure, labelmap or mesh, or a list of them. For a case, you can also
+select from its structures by name or position. By default all the case's structures are drawn.}
 
-\item{z}{The slice's position in mm, along the axis that the view looks down. By default it is
-the contoured plane that is nearest to the middle of the first of \code{structures}. If none are
-chosen, it is the contoured plane that is nearest to the highest dose.}
+\item{z}{The position of the slice in mm: z for an axial view, y for a coronal and x for a
+sagittal one. By default it is the contoured plane nearest to the middle of the first of
+\code{structures}. Without \code{structures}, it is the contoured plane nearest to the highest dose.}
 
 \item{...}{Passed to \code{\link[graphics:plot.default]{graphics::plot.default()}}, such as \code{main}. \code{xlim} and \code{ylim} choose the
-part to show; descending ones also mirror it, except that an axial slice always has its
+part to show. Descending limits also mirror the picture, but an axial slice always has its
 anterior side at the top.}
 
 \item{view}{\code{"axial"}, \code{"coronal"} or \code{"sagittal"}.}
 
-\item{background}{\code{"CT"}, \code{"dose"}, \code{"gradient"} or \code{"none"}. By default the first of these that
-\code{x} has.}
+\item{background}{\code{"CT"}, \code{"dose"}, \code{"gradient"} or \code{"none"}. By default it is the first of these
+that \code{x} has.}
 
-\item{window}{The values at the two ends of the background's scale. For CT the default is -250
-to 450.}
+\item{window}{The lowest and highest value of the background's scale. For CT the default is -250
+to 450 HU.}
 
-\item{zoom}{Whether to show only the surroundings of the structures; by default only with
-\code{disagreement}.}
+\item{zoom}{Whether to show only the area around the structures. By default this is done only
+with \code{disagreement}.}
 
-\item{disagreement}{Whether to shade where two structures differ. By default that is done if
-there are two, and \code{background} is \code{"gradient"}.}
+\item{disagreement}{Whether to shade where two structures differ. By default this is done if
+there are two structures and \code{background} is \code{"gradient"}.}
 
 \item{col, lwd}{Each structure's colour and line width. \code{col = "planning"} uses the planning
-system's colours. By default every outline has a different colour, and up to 12 structures
-keep theirs from slice to slice.}
+system's colours. By default every outline has a different colour. If there are at most 12
+structures, each has the same colour on every slice.}
 
-\item{legend}{Whether to name the structures, and show the scale of a dose.}
+\item{legend}{Whether to show the names of the structures and the dose scale.}
 
-\item{model, caps}{How contours become a solid: see \link{solids}.}
+\item{model}{The shape of a structure between its contours: \code{"slab"}, \code{"interpolated"} or
+\code{"mesh"}. See \link{solids}.}
 
-\item{wash}{Whether to colour the CT by the dose, from 10\% of the highest dose upwards. Or two
-doses for the ends of that scale, in the grid's units.}
+\item{caps}{\code{"half"} extends a structure by half a slice past its last contour, and \code{"none"} does
+not. See \link{solids}.}
 
-\item{isodoses}{Whether to draw labelled isodose lines over the CT or the dose. Or the doses to
-draw them at, in the grid's units, which also draws them over the gradient.}
+\item{wash}{Whether to draw the dose as a colour wash over the CT, from 10\% of the highest dose
+upwards. Or give the lowest and highest dose of the wash, in the grid's units.}
+
+\item{isodoses}{Whether to draw labelled isodose lines over the CT or the dose. Or give their
+dose levels, in the grid's units; they are then also drawn over the gradient.}
 
 \item{orientation}{Whether to mark the patient's sides with letters.}
 }
 \value{
-The slice's position in mm, invisibly.
+The position of the slice in mm, invisibly.
 }
 \description{
-Draws structures over a slice of the images, the dose or its gradient. Contours and meshes are
-drawn as the outline of their cut. A labelmap is drawn both by opacity and by its interpolated
-50\% outline. Data in different frames of reference give a warning.
+Draws structures over a slice of the images, the dose or the dose gradient. Contours and meshes
+are drawn as the outline of their cross-section. A labelmap is shaded by its partial volume, and
+outlined at the interpolated 50\% level. Data in different frames of reference give a warning.
 }
 \details{
-Axial slices are seen from the feet, coronal from the front, and sagittal from the left. Letters
-mark the patient's right (R), left (L), anterior (A), posterior (P), superior (S) and inferior
-(I) sides.
+Axial slices are seen from the feet, coronal slices from the front, and sagittal slices from the
+left. Letters mark the patient's right (R), left (L), anterior (A), posterior (P), superior (S)
+and inferior (I) sides.
 }
 \section{Disagreement}{
 
-With \code{disagreement}, what lies in only one of two structures is shaded in that one's colour. By
-default it is drawn over the magnitude of the \link[=doseGradient]{dose gradient}, which shows the
-differences that matter to the dose, and on the worst slice. That is the one with the largest
-integral of the gradient over the shaded area; on another background, the largest such area. The
-slices tried are the structures' own, or 40 even ones where they have none in that view. Those
-that cut both structures come first: a difference in length shows better from another \code{view}.
+With \code{disagreement}, the area that lies in only one of two structures is shaded in that
+structure's colour. The default background is then the magnitude of the
+\link[=doseGradient]{dose gradient}, which shows where a difference matters to the dose.
+
+The default slice is the worst one. On the gradient, that is the slice with the largest integral
+of the gradient over the shaded area. On another background, it is the slice with the largest
+shaded area. The search covers the structures' own slices, or 40 evenly spaced ones if they have
+none in that view. Slices that cut both structures are preferred, because a difference in length
+is easier to see in another \code{view}.
 }
 
 \examples{
@@ -114,6 +121,7 @@ Other figures:
 \code{\link{plotMetrics}()}
 }
 \concept{axial coronal sagittal}
+\concept{color wash}
 \concept{colour wash}
 \concept{figures}
 \concept{isodose lines}

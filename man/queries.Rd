@@ -4,7 +4,7 @@
 \alias{$,DVH.list-method}
 \alias{queries}
 \alias{[,DVH-method}
-\title{Ask a DVH a question}
+\title{Dose and volume values of a DVH, in RadOnc's notation}
 \source{
 The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 }
@@ -23,26 +23,28 @@ The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 \item{j, drop, ...}{Not used.}
 }
 \value{
-A vector named by unit; for \code{$}, a list of those named by structure.
+A vector named by unit. \code{$} returns a list of such vectors, named by structure.
 }
 \description{
-\code{dvh["V20Gy"]} answers queries in RadOnc's notation, and \code{dvhs$"V20Gy,Dmax"} does so for every
-DVH of a list. The engine is that of \code{\link[=dvhMetrics]{dvhMetrics()}}.
+\code{dvh["V20Gy"]} reads a value from one DVH, and \code{dvhs$"V20Gy,Dmax"} reads values from every DVH of
+a list. The calculation is the same as in \code{\link[=dvhMetrics]{dvhMetrics()}}, which returns a data frame and is the
+better choice for new code.
 }
 \details{
 \tabular{ll}{
    Query \tab Meaning \cr
    \code{V20Gy}, \verb{V>2000cGy}, \verb{V95\%} \tab the volume that receives at least that dose \cr
    \verb{V<20Gy}, \verb{V10-20Gy} \tab the volume that receives less, or a dose in that range \cr
-   \verb{D50\%}, \code{D2cc} \tab the least dose in that hottest volume \cr
-   \code{Dmin}, \code{Dmean}, \code{Dmedian}, \code{Dmax}, \code{DRx} \tab summaries, and the prescription \cr
-   \code{Dintegral}, \verb{Dintegral(>5Gy)}, \verb{Dintegral(10-20Gy)} \tab dose times volume \cr
-   \code{volume}, \code{patient}, \code{ID} \tab the structure's volume, and whose it is \cr
+   \verb{D50\%}, \code{D2cc} \tab the minimum dose in the hottest 50\% or 2 cc \cr
+   \code{Dmin}, \code{Dmean}, \code{Dmedian}, \code{Dmax} \tab the minimum, mean, median and maximum dose \cr
+   \code{DRx} \tab the prescription \cr
+   \code{Dintegral}, \verb{Dintegral(>5Gy)}, \verb{Dintegral(10-20Gy)} \tab the integral dose: dose times volume \cr
+   \code{volume}, \code{patient}, \code{ID} \tab the structure's volume, and the patient's name and ID \cr
 }
 
 
-Results are in the DVH's own units, unless another follows in brackets: \code{"V20Gy(\%)"},
-\code{"D2cc(Gy)"}. Case does not matter. A query that makes no sense gives \code{NA} with a warning.
+Results are in the DVH's own units. For another unit, add it in brackets: \code{"V20Gy(\%)"},
+\code{"D2cc(Gy)"}. Upper and lower case are the same. An invalid query gives \code{NA}, with a warning.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -50,4 +52,12 @@ dvhs <- calculate.DVH(rt)
 dvhs[["Trachea"]][c("V20Gy(\%)", "D2cc", "Dmean(cGy)")]
 dvhs["^PTV"]$"D95\%,Dmax"
 }
+\seealso{
+Other DVH functions: 
+\code{\link{compareDVH}()},
+\code{\link{dvh-statistics}},
+\code{\link{subset.DVH.list}()}
+}
+\concept{DVH functions}
 \concept{dose-volume metrics}
+\concept{integral dose}

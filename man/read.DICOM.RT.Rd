@@ -2,7 +2,7 @@
 % Please edit documentation in R/read-dicom.R
 \name{read.DICOM.RT}
 \alias{read.DICOM.RT}
-\title{Read a DICOM-RT case}
+\title{Read a DICOM-RT case: RTSTRUCT, RTDOSE, RTPLAN and images}
 \source{
 The DICOM standard (NEMA PS3), parts 3 and 5.
 }
@@ -23,111 +23,120 @@ read.DICOM.RT(
 \arguments{
 \item{path}{A folder, any number of files and folders, or one case from \code{\link[=findCases]{findCases()}}.}
 
-\item{exclude}{Regular expressions. Files whose path below \code{path} matches one are left out.}
+\item{exclude}{Regular expressions. A file is left out if its path, relative to \code{path}, matches
+one of them.}
 
 \item{recursive}{Whether to look in subfolders.}
 
 \item{verbose}{Whether to show progress, and say what was read.}
 
-\item{limit}{If given, a structure of more points than this is left empty, with a warning.}
+\item{limit}{The largest number of points in a structure. One that has more is left empty, with a
+warning. By default there is no limit.}
 
-\item{DVH}{Whether to calculate each structure's \code{DVH} slot, as \code{\link[=calculate.DVH]{calculate.DVH()}} would.
-\code{"stored"} takes the planning system's own from the chosen plan's dose file. Relative ones
-become Gy if the file states the dose that they are relative to.}
+\item{DVH}{\code{TRUE} calculates each structure's \code{DVH} slot, as \code{\link[=calculate.DVH]{calculate.DVH()}} would, and \code{FALSE}
+does not. \code{"stored"} reads the planning system's own DVHs from the dose file of the chosen
+plan. Relative DVHs are converted to Gy if the file states their normalisation dose.}
 
-\item{zDVH}{Whether those calculated are split by slice, as a \linkS4class{zDVH}.}
+\item{zDVH}{Whether calculated DVHs are split by slice, as a \linkS4class{zDVH}.}
 
-\item{modality}{The images to read: \code{"CT"}, \code{"MR"} or \code{"PT"}; \code{NULL} for none. Of several series,
-the one that the structures were drawn on is read.}
+\item{modality}{The images to read: \code{"CT"}, \code{"MR"} or \code{"PT"} (PET); \code{NULL} for none. If there are
+several series, the one on which the structures were drawn is read.}
 
 \item{...}{Ignored, with a warning.}
 
-\item{plan}{Where the files hold several plans' doses, the label, UID or position of one. Without
-it they are an error, which lists them. The plan's own structure set then comes first, and
-those of other plans are left out. A dose's UID chooses that dose, even if it would give way.}
+\item{plan}{The plan to read, by its label, UID or position. It is needed if the files hold the
+doses of several plans; without it you then get an error that lists them. The chosen plan's
+structure set comes first, and those of other plans are left out. You can also give the UID of
+a dose, to read that dose in place of the one that would be preferred.}
 }
 \value{
 An \linkS4class{RTdata}.
 }
 \description{
 Reads one patient's structure sets, dose, plan and one image series. Files are recognised by
-their content, and any of them may be absent. For a folder of many patients, use \code{\link[=findCases]{findCases()}}.
+their content, and any of these parts may be absent. For a folder of many patients, use
+\code{\link[=findCases]{findCases()}}.
 }
 \section{Damaged and unused files}{
 
-A part that cannot be read is left out, with a warning that names it: a structure with a damaged
-contour, a file that is cut short, or the images. It is an error only if nothing is left. With
-\code{verbose}, a message counts all other files that were not used.
+A part that cannot be read is left out, with a warning that names it. That may be a structure
+with a damaged contour, a truncated file, or the images. You get an error only if nothing can be
+read. With \code{verbose}, a message counts all other files that were not used.
 }
 
 \section{Structures}{
 
-They keep the order and bare names of the structure set, empty ones too. Several sets are joined
-in the order of \code{path}, and within a folder in that of their file names. Each structure knows its
-\code{set} and \code{file}; see \code{\link[=as.data.frame.structure.list]{as.data.frame.structure.list()}}. Where the file states the planes that a
-structure was drawn on (its Source Pixel Planes), they give its thickness, and each one without a
-contour is a gap.
+Structures have the same order and names as in the structure set, and empty ones are kept.
+Several sets are joined in the order of \code{path}, and within a folder in the order of their file
+names. Each structure records its \code{set} and \code{file}; see \code{\link[=as.data.frame.structure.list]{as.data.frame.structure.list()}}.
 
-The segments of a \link[=dicom-seg]{DICOM segmentation (SEG)} become structures too, after those of the
-structure sets.
+If the file describes the grid from which a structure was made (Source Pixel Planes
+Characteristics), that grid gives the slice thickness. Each of its slices without a contour is
+then a gap. \link{solids} has the rules for other files.
+
+The segments of a \link[=dicom-seg]{DICOM segmentation (SEG)} also become structures. They come after
+those of the structure sets.
 }
 
 \section{Images}{
 
-A series may have a file for each slice, or be enhanced (multi-frame). If it holds several
-phases, times or echoes of the same slices, one is read, with a warning: the one that the
-structures were drawn on, or else the first. Oblique and tilted images are resampled, with a
+A series may have one file per slice, or be enhanced (multi-frame). If it holds several phases,
+times or echoes of the same slices, only one is read, with a warning. That is the one on which
+the structures were drawn, or else the first. Oblique and tilted images are resampled, with a
 message.
 
-The pixels outside a scanner's field of view keep their padding value, whose range is
-\code{attr(rt$CT, "padding")}. They are \code{NA} if the images are resampled, or if that value differs
+Pixels outside the scanner's field of view keep their padding value, and \code{attr(rt$CT, "padding")}
+gives its range. They are \code{NA} if the images are resampled, or if the padding value differs
 between slices. \code{\link[=get.HU]{get.HU()}} leaves them out.
 }
 
 \section{Which dose is read}{
 
-Of the doses of one plan, the first of these kinds that is present:
+A plan may have several dose files. The first of these kinds that is present is read:
 \enumerate{
 \item the dose of the whole plan;
-\item those of its fraction groups, beams or brachytherapy set-ups, added up;
-\item one of an unknown summation type, with a warning;
-\item that of one session (fraction), with a warning. It is not scaled up.
+\item the doses of its fraction groups, beams or brachytherapy set-ups, which are added up;
+\item a dose of an unknown summation type, with a warning;
+\item the dose of one session (fraction), with a warning. It is not scaled to the whole course.
 }
 
-A dose with a file for each plane is put together, and a copy of a dose counts once. Parts are
-added on the finest of their grids; a node that one of them misses is \code{NA}. If the plan's file is
-there, a warning names each beam, set-up or segment that has no dose.
+A dose that has one file per plane is assembled into one grid, and duplicates of a dose count
+once. Partial doses are added on the finest of their grids. A grid point that lies outside one of
+them is \code{NA}. If the RTPLAN is among the files, a warning names each beam, set-up or segment that
+has no dose.
 
-\code{attr(rt$dose, "quantity")} is \code{"physical"} or \code{"effective"} (weighted by RBE). The two are never
-added, and a warning says if one gave way to the other. A relative dose keeps its stored values,
-with \code{dose.units} \code{"\%"}.
+\code{attr(rt$dose, "quantity")} is \code{"physical"} or \code{"effective"} (weighted by the relative biological
+effectiveness, RBE). The two are never added. If the files hold both, a warning says which was
+read. A relative dose keeps its stored values, and its \code{dose.units} are \code{"\%"}.
 
-Flipped and swapped axes are put right exactly, and uneven spacing is kept. An oblique grid is
-resampled, with a message. A dose without pixels gives no grid, with a warning. A dose of one
-plane can be read and sampled, but gives no DVH.
+Flipped and swapped axes are reordered without interpolation, and uneven spacing is kept. An
+oblique grid is resampled, with a message. A dose file without pixel data gives a warning and no
+grid. A dose with a single plane can be read and sampled, but gives no DVH.
 }
 
 \section{The prescription}{
 
-\code{rt$plan$prescription} is the highest dose that the plan prescribes to a target. Dose points
-count only if they are targets and all have the same dose. Failing those, brachytherapy has its
-set-up dose times the number of fractions. Otherwise it is \code{NA}.
+\code{rt$plan$prescription} is the highest dose that the plan prescribes to a target. Dose reference
+points are used only if they are targets and all have the same dose. If neither gives a value, a
+brachytherapy plan uses its set-up dose times the number of fractions. Otherwise the prescription
+is \code{NA}.
 }
 
 \section{Frames of reference}{
 
-Each structure keeps its own frame of reference, and gets a DVH only if that is the dose's.
-Images or a whole structure set in another frame are left out, with a warning. It is an error if
-no set lies in the dose's frame or, without a dose, if the sets share none. Different patient IDs
-in one frame, which re-exported plans often have, are a warning.
+Each structure keeps its own frame of reference, and gets a DVH only if the dose has the same
+one. Images or a whole structure set in another frame are left out, with a warning. It is an
+error if no structure set is in the frame of the dose. Without a dose, it is an error if the sets
+have no frame in common. Different patient IDs within one frame give only a warning, because
+re-exported plans often have them.
 }
 
-\section{Encodings}{
+\section{Transfer syntaxes and compression}{
 
-Implicit and explicit VR, big-endian and deflated files are read, with or without a preamble.
-Pixels may be compressed by run-length coding, JPEG (lossless, baseline or 12-bit), JPEG-LS or
-JPEG 2000. Any other compression, such as High-Throughput JPEG 2000 or JPEG XL, is refused by
-name.
+Files with implicit or explicit value representations (VR), big-endian files and deflated files
+are read, with or without a preamble. Pixels may be compressed by run-length encoding (RLE), JPEG
+(lossless, baseline or 12-bit), JPEG-LS or JPEG 2000. Any other compression, such as
+High-Throughput JPEG 2000 or JPEG XL, cannot be read, and the message names it.
 }
 
 \examples{
@@ -135,9 +144,21 @@ rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 rt
 rt$structures
 }
+\seealso{
+Other file readers and writers: 
+\code{\link{dicom-seg}},
+\code{\link{read.DVH}()},
+\code{\link{read.grid}()},
+\code{\link{read.labelmap}()},
+\code{\link{read.mesh}()},
+\code{\link{write.DICOM.RT}()},
+\code{\link{write.labelmap}()}
+}
 \concept{DICOM SEG}
 \concept{RTDOSE}
 \concept{RTPLAN}
 \concept{RTSTRUCT}
 \concept{compressed CT}
+\concept{file readers and writers}
 \concept{import}
+\concept{structure set}

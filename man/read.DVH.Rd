@@ -65,17 +65,18 @@ semicolons or commas between cells, blank rows, and a title above the header. On
 several exports, one after another. A table with a row for each dose may also have the columns
 \code{Plan}, \code{Patient} and \code{ID}.
 
-A figure that the file does not state is \code{NA} in its slot, and queries take it from the curve. A
+A value that the file does not state is \code{NA} in its slot, and queries take it from the curve. A
 curve that has a blank cell, or stops before it reaches zero, gives a warning. DVHs of several
 plans keep their structure's name, and differ in the slot \code{plan}. If a file says that part of a
 structure lies outside the dose grid, the metrics of that structure give a warning.
 }
 \section{Cumulative or differential}{
 
-If a file does not say which its curves are, all of them decide together. A cumulative curve
-starts at the whole volume. A differential curve adds up to it, or rises. If the curves do not
-show their type, the doses decide, and a doubtful case gives a warning. The doses of a
-differential curve are taken as the centres of its bins.
+If a file does not state the type of its curves, one type is chosen for the whole file. A
+cumulative curve starts at the whole volume. A differential curve adds up to the whole volume, or
+rises somewhere. If the volumes fit both types, the dose values are used to choose, and a
+doubtful choice gives a warning; \code{dvh.type} settles it. The doses of a differential curve are
+taken as the centres of its bins.
 }
 
 \examples{
@@ -86,6 +87,21 @@ read.DVH(file)
 writeLines(c("Dose,Lens", "0.5,60", "1.5,30", "2.5,10"), file)
 read.DVH(file, dose.units = "Gy", volume.units = "\%")
 }
-\concept{Eclipse RayStation Monaco Oncentra TomoTherapy}
+\seealso{
+Other file readers and writers: 
+\code{\link{dicom-seg}},
+\code{\link{read.DICOM.RT}()},
+\code{\link{read.grid}()},
+\code{\link{read.labelmap}()},
+\code{\link{read.mesh}()},
+\code{\link{write.DICOM.RT}()},
+\code{\link{write.labelmap}()}
+}
+\concept{Eclipse}
+\concept{Monaco}
+\concept{Oncentra}
+\concept{RayStation}
+\concept{TomoTherapy}
 \concept{dose-volume histogram}
+\concept{file readers and writers}
 \concept{import}

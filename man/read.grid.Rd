@@ -3,48 +3,50 @@
 \name{read.grid}
 \alias{read.grid}
 \alias{write.grid}
-\title{Read and write a dose or image: NIfTI, NRRD, MetaImage or DICOM}
+\title{Read and write a dose or image: NIfTI, NRRD, MetaImage or DICOM RTDOSE}
 \usage{
 read.grid(file, dose.units = NULL)
 
 write.grid(x, file, reference = NULL)
 }
 \arguments{
-\item{file}{The name of a file. To read a DICOM series, its folder or all its files.}
+\item{file}{The name of a file. To read a DICOM series, give its folder or all its files.}
 
-\item{dose.units}{\code{"Gy"}, \code{"cGy"} or \code{"\%"}. Give it for a dose whose file states no units, as
-those from other programs in the first three formats do. If the file states Gy or cGy, the
-values are converted.}
+\item{dose.units}{\code{"Gy"}, \code{"cGy"} or \code{"\%"}. Give it for a dose whose file states no units, such
+as a NIfTI, NRRD or MetaImage file from another program. If the file does state Gy or cGy, the
+values are converted to \code{dose.units}.}
 
-\item{x}{An \link{rtgrid}, or a case for its dose.}
+\item{x}{An \link{rtgrid}, or a case, whose dose is then written.}
 
-\item{reference}{For an RTDOSE: a case from \code{\link[=read.DICOM.RT]{read.DICOM.RT()}}, or the path of one. By default
-\code{x}, if that is a case.}
+\item{reference}{For an RTDOSE: a case from \code{\link[=read.DICOM.RT]{read.DICOM.RT()}}, or the path of one. By default it
+is \code{x}, if that is a case.}
 }
 \value{
-\code{read.grid()} gives an \link{rtgrid}. \code{write.grid()} gives \code{file}, invisibly.
+\code{read.grid()} returns an \link{rtgrid}. \code{write.grid()} returns \code{file}, invisibly.
 }
 \description{
-\code{read.grid()} reads one dose or image as an \link{rtgrid}. Flipped and swapped axes are put right
-exactly. An oblique file is resampled, with a message. DICOM files are read as by
-\code{\link[=read.DICOM.RT]{read.DICOM.RT()}}; if they hold both a dose and images, the dose is read.
+\code{read.grid()} reads one dose or image as an \link{rtgrid}. Flipped and swapped axes are reordered
+without interpolation. An oblique grid is resampled, with a message. DICOM files are read as by
+\code{\link[=read.DICOM.RT]{read.DICOM.RT()}}. If they hold both a dose and images, the dose is read.
 }
 \details{
-\code{write.grid()} chooses the format by the end of the file's name.\tabular{llll}{
-   Name ends in \tab Format \tab Spacing \tab \code{NA} becomes \cr
-   \code{.nii}, \code{.nii.gz} \tab NIfTI \tab even \tab NaN \cr
-   \code{.nrrd} \tab NRRD \tab even \tab NaN \cr
-   \code{.mha} \tab MetaImage \tab even \tab NaN \cr
-   \code{.dcm} \tab DICOM RTDOSE \tab even along x and y \tab 0, with a warning \cr
+\code{write.grid()} chooses the format from the file's extension.\tabular{llll}{
+   Extension \tab Format \tab Spacing must be even \tab \code{NA} is written as \cr
+   \code{.nii}, \code{.nii.gz} \tab NIfTI \tab along all axes \tab NaN \cr
+   \code{.nrrd} \tab NRRD \tab along all axes \tab NaN \cr
+   \code{.mha} \tab MetaImage \tab along all axes \tab NaN \cr
+   \code{.dcm} \tab DICOM RTDOSE \tab along x and y \tab 0, with a warning \cr
 }
 
 
-The first three keep the values exactly. An RTDOSE keeps them to a billionth of the largest, in
-Gy or per cent. It belongs to the patient, study, frame of reference and plan of \code{reference}. Its
-dose type is \code{EFFECTIVE} for an effective dose, an EQD2 or a BED, and \code{ERROR} for a difference.
+NIfTI, NRRD and MetaImage store the values exactly. An RTDOSE stores them in Gy or per cent, with
+a precision of 1e-9 times the largest value. It has the patient, study, frame of reference and
+plan of \code{reference}. Its Dose Type is \code{EFFECTIVE} for an effective dose, an EQD2 or a BED, and
+\code{ERROR} for a difference.
 
-The grid's units, quantity, prescription and fractions are written as a comment, from which
-\code{read.grid()} restores them. Other programs ignore it. A NIfTI file loses the frame of reference.
+The grid's units, quantity, prescription and number of fractions are written as a comment.
+\code{read.grid()} restores them from it, and other programs ignore it. A NIfTI file does not store
+the frame of reference.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -56,7 +58,17 @@ read.grid(file, dose.units = "cGy")
 }
 \seealso{
 \code{\link[=read.labelmap]{read.labelmap()}} for masks.
+
+Other file readers and writers: 
+\code{\link{dicom-seg}},
+\code{\link{read.DICOM.RT}()},
+\code{\link{read.DVH}()},
+\code{\link{read.labelmap}()},
+\code{\link{read.mesh}()},
+\code{\link{write.DICOM.RT}()},
+\code{\link{write.labelmap}()}
 }
 \concept{RTDOSE}
 \concept{export dose}
+\concept{file readers and writers}
 \concept{import dose}

@@ -14,7 +14,7 @@ named labels, as in \code{c(Bladder = 1, Rectum = 2)}, the result is always a li
 and a label that the file lacks is an empty map. A single unnamed label must be in the file.}
 
 \item{outside}{Whether a header's data files may lie outside its own folder and those below,
-links included. A header from someone else could otherwise make you read any file of yours.}
+links included. Allow this only for a header that you trust: it can name any of your files.}
 
 \item{threshold}{Makes a binary mask of the voxels at or above this value: for example 0.5 for
 probabilities, 0 for logits, or 128 for a soft mask from 0 to 255. A threshold above 0 and up
@@ -31,8 +31,8 @@ are read too: one file, a list or a numbered series. Voxels may be raw, text or 
 except by bzip2. A \link[=dicom-seg]{DICOM segmentation} may have any name.
 }
 \details{
-Coordinates become DICOM's, in mm, whichever convention the file has. In NIfTI the sform wins
-over the qform, unless it leads to an atlas and the qform to the scanner. A file that states no
+Coordinates become DICOM's, in mm, whichever convention the file has. In NIfTI the sform is
+used, unless it refers to an atlas and the qform refers to the scanner. A file that states no
 orientation gives a warning. The grid may be oblique or \link[=labelmap-class]{sheared}.
 }
 \section{What the values mean}{
@@ -61,9 +61,19 @@ read.labelmap(file, label = c(Brainstem = 1, Cochlea = 2, Chiasm = 3))
 }
 \seealso{
 \code{\link[=write.labelmap]{write.labelmap()}}
+
+Other file readers and writers: 
+\code{\link{dicom-seg}},
+\code{\link{read.DICOM.RT}()},
+\code{\link{read.DVH}()},
+\code{\link{read.grid}()},
+\code{\link{read.mesh}()},
+\code{\link{write.DICOM.RT}()},
+\code{\link{write.labelmap}()}
 }
 \concept{NIfTI}
 \concept{NRRD}
+\concept{file readers and writers}
 \concept{mask}
 \concept{nnU-Net}
 \concept{segmentation}

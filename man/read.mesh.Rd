@@ -3,30 +3,32 @@
 \name{read.mesh}
 \alias{read.mesh}
 \alias{write.mesh}
-\title{Read and write meshes in STL, PLY and OBJ files}
+\title{Read and write surface meshes: STL, PLY and OBJ}
 \usage{
 read.mesh(file)
 
 write.mesh(x, file)
 }
 \arguments{
-\item{file}{The file's name.}
+\item{file}{The name of the file.}
 
-\item{x}{A mesh, or a structure or labelmap, which goes through \code{\link[=as.mesh]{as.mesh()}}.}
+\item{x}{A mesh. A structure or labelmap is first converted by \code{\link[=as.mesh]{as.mesh()}}.}
 }
 \value{
-\code{read.mesh()} gives a \link[=as.mesh]{mesh} named after the file. \code{write.mesh()} gives \code{file},
-invisibly.
+\code{read.mesh()} returns a \link[=as.mesh]{mesh} that is named after the file. \code{write.mesh()}
+returns \code{file}, invisibly.
 }
 \description{
-The format follows the file's name: STL (binary or text), PLY (binary or text) or OBJ. STL keeps
-coordinates in single precision, and the other two exactly.
+The file's extension gives the format: STL (binary or text), PLY (binary or text) or OBJ. STL
+stores coordinates in single precision, and the other two store them exactly.
 }
 \details{
-Coordinates are DICOM's, in mm. A file that Slicer has marked \code{SPACE=RAS} is converted, and a
-size scale that Slicer has marked, as in \code{SCALE=0.1}, is undone. Files are written marked
-\code{SPACE=LPS}. A mesh that is not closed is read with a warning: it can be drawn, but has no
-volume. An existing file is replaced only once the new one is complete.
+Coordinates are DICOM patient coordinates (LPS) in mm, and written files are marked \code{SPACE=LPS}.
+A file that 3D Slicer has marked \code{SPACE=RAS} is converted to LPS. If Slicer has marked it as
+scaled, as in \code{SCALE=0.1}, it is returned to its true size.
+
+A mesh that is not closed is read with a warning: it can be drawn, but has no volume. An existing
+file is replaced only when the new one is complete.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -34,5 +36,16 @@ file <- tempfile(fileext = ".stl")
 write.mesh(rt$structures[["Brainstem"]], file)
 read.mesh(file)
 }
+\seealso{
+Other file readers and writers: 
+\code{\link{dicom-seg}},
+\code{\link{read.DICOM.RT}()},
+\code{\link{read.DVH}()},
+\code{\link{read.grid}()},
+\code{\link{read.labelmap}()},
+\code{\link{write.DICOM.RT}()},
+\code{\link{write.labelmap}()}
+}
 \concept{3D printing}
 \concept{STL}
+\concept{file readers and writers}

@@ -40,7 +40,7 @@ attribute as it is in \code{x}.
 }
 \description{
 A dose, an image or a gradient is an \code{rtgrid}: an array \verb{[x, y, z]} whose dimnames are ascending
-patient coordinates in mm. \code{NA} marks a node without a value. \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} and
+patient coordinates in mm. \code{NA} marks a point without a value. \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} and
 \code{\link[=read.grid]{read.grid()}} return such grids, and \code{as.rtgrid()} makes one from an array. Every function that
 takes a grid also takes a bare array with those dimnames.
 }
@@ -57,7 +57,7 @@ warning, and so do different quantities. An EQD2 or a BED can only be added to i
    \code{a + b} \tab the sum of the prescriptions, if both grids have one; the fractions are unknown \cr
    \code{a - b} \tab the quantity \code{"difference"} \cr
    \code{a / b} \tab the quantity \code{"ratio"}, without units \cr
-   \code{a * 2}, \code{a * (b > 20)} \tab all that \code{a} has; the units and the prescription do not change \cr
+   \code{a * 2}, \code{a * (b > 20)} \tab the attributes of \code{a}; its units and prescription do not change \cr
    \code{a > 20}, \code{a > b} \tab a logical grid, in the same frame of reference \cr
    \code{a[1:10, , ]} \tab a grid, if three dimensions are left; otherwise plain numbers \cr
 }
@@ -73,6 +73,13 @@ in_cgy <- as.rtgrid(rt$dose * 100, dose.units = "cGy")
 rt$dose + in_cgy
 rt$dose >= 57
 }
+\seealso{
+Other dose grid functions: 
+\code{\link{approx3D}()},
+\code{\link{doseGradient}()},
+\code{\link{get.HU}()}
+}
 \concept{dose difference}
 \concept{dose grid}
+\concept{dose grid functions}
 \concept{dose matrix}

@@ -12,7 +12,8 @@ scanDICOM(path, exclude = NULL, recursive = TRUE, verbose = TRUE)
 \arguments{
 \item{path}{A folder, any number of files and folders, or one case from \code{\link[=findCases]{findCases()}}.}
 
-\item{exclude}{Regular expressions. Files whose path below \code{path} matches one are left out.}
+\item{exclude}{Regular expressions. A file is left out if its path, relative to \code{path}, matches
+one of them.}
 
 \item{recursive}{Whether to look in subfolders.}
 
@@ -54,6 +55,13 @@ files[files$modality != "CT", c("modality", "label", "date")]
 }
 \seealso{
 \code{\link[=findCases]{findCases()}}, which sorts these files into cases.
+
+Other study tools: 
+\code{\link{as.data.frame.structure.list}()},
+\code{\link{findCases}()},
+\code{\link{name-matching}},
+\code{\link{standardNames}()}
 }
 \concept{DICOM inventory}
 \concept{PACS export}
+\concept{study tools}

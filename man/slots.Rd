@@ -7,7 +7,7 @@
 \alias{names,planimeter.record-method}
 \alias{names<-,planimeter.record-method}
 \alias{show,planimeter.record-method}
-\title{Reading and setting slots}
+\title{Read and set the slots of a structure, DVH or case}
 \usage{
 \S4method{$}{planimeter.record}(x, name)
 
@@ -31,8 +31,8 @@ The slot's value, or the changed object.
 }
 \description{
 \code{x$name} reads a slot of a \linkS4class{structure3D}, \linkS4class{DVH} or \linkS4class{RTdata} object, and
-\code{x$name <- value} sets it. Setting a structure's \code{closed.polys} or \code{thickness} this way brings
-its \code{volume}, \code{vertices} and \code{origin} up to date. \code{names()} reads and sets the object's name.
+\code{x$name <- value} sets it. If you set a structure's \code{closed.polys} or \code{thickness} in this way,
+its \code{volume}, \code{vertices} and \code{origin} are updated. \code{names()} reads and sets the object's name.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

@@ -2,85 +2,121 @@
 % Please edit documentation in R/solids.R
 \name{solids}
 \alias{solids}
-\title{How contours become a solid}
+\title{How contours become a volume: slice thickness, gaps and end caps}
 \description{
-Every volume, overlap and DVH is taken over the same solid, built as follows.
+Contours show a structure only on the planes where it was drawn. These rules make a solid from
+them. Every volume, overlap and DVH is calculated on that same solid.
 }
-\section{A plane's region}{
+\section{The region on one plane}{
 
-A point is inside if an odd number of the plane's contours surround it, whatever their order or
-direction. That covers holes, islands in holes, keyholes and contours that cross themselves.
-A contour listed twice counts once, with a warning. Points, open contours and contours of under
-three points enclose nothing. Sagittal, coronal and oblique contours are stacked along their own
-normal.
+A point is inside if an odd number of the plane's contours surround it (the even-odd rule). The
+order and direction of the contours do not matter. This handles holes, islands in holes, keyholes
+and contours that cross themselves. A contour that is listed twice counts once, with a warning.
+Points, open contours and contours of fewer than three points enclose nothing. Sagittal, coronal
+and oblique contours are stacked along their own normal.
 
-Contours share a plane if their positions differ only by rounding: by at most 0.25 mm, and by at
-most a third of the steps on either side. Planes that follow one another evenly are never merged,
-however close they are.
+Contours are on the same plane if their positions differ only by rounding. The difference must be
+at most 0.25 mm, and at most a third of the distance to the next plane on either side. Evenly
+spaced planes are never merged, however close they are.
 }
 
 \section{Slices}{
 
-A structure's slices are the planes on which it could have been drawn. They are:
-\itemize{
-\item the planes that its file names as its source (Source Pixel Planes), if it names any;
-\item or else those of the images that its structure set refers to, if they are among the files (read
-or not) and its contours lie on them;
-\item or else the planes of all the structures of its set that share at least half of the shorter
-one's planes with it.
+A structure's \emph{planes} are those on which it has a contour. Its \emph{slices} are those on which it
+could have been drawn. The slices come from the first of these sources that applies:
+\enumerate{
+\item The grid from which the structure was made, if the file gives its slice spacing (in Source
+Pixel Planes Characteristics) and the contours fit that spacing.
+\item The images that the structure set refers to, if the contours lie on them. The images must be
+among the files, but need not be read.
+\item The planes of other structures in the set. Another structure counts if at least half of the
+planes of the shorter of the two are common to both.
 }
 
-The slices of a structure that the package makes, such as by \code{\link[=as.structure3D]{as.structure3D()}}, are the planes
-that it was cut on. One built by hand has its own planes, and more at every \code{thickness}.
+If the package makes a structure, as \code{\link[=as.structure3D]{as.structure3D()}} does, its slices are the planes on which
+it was cut. If you build one with \code{new()}, its slices are its own planes. If you also give it a
+\code{thickness}, further slices lie at that spacing.
 
-The slices are settled on reading and stay with the structure, so subsetting, shifting and saving
-never change its volume. If you edit its contours, it keeps its slices, and its gaps are settled
-again. Setting its \code{thickness} or \code{skipped} replaces what is known of its slices.
+The slices are determined on reading, and are stored with the structure. So its volume does not
+change when you select it from its list, shift it, or save it with \code{\link[=saveRDS]{saveRDS()}}. An RTSTRUCT from
+\code{\link[=write.DICOM.RT]{write.DICOM.RT()}} does not store them; see that page.
+
+If you edit a structure's contours, it keeps its slices, and its gaps are determined again. If
+you set its \code{thickness} or \code{skipped}, your values replace the stored slices.
 }
 
 \section{Gaps}{
 
-The structure is absent between two of its planes if any of these holds:
+A gap is a space between two consecutive planes in which the structure is absent. There is a gap
+in each of these cases:
 \itemize{
-\item A slice lies between them.
-\item The step is over 1.5 times each neighbouring step between slices (with only two slices, its
-\code{thickness}), and no images or grid show that it holds no slice.
-\item The step is over 10 mm, and the regions on the two planes do not overlap.
+\item A slice without a contour lies between the two planes.
+\item The distance between them is more than 1.5 times the slice spacing on each side (if there are
+only two slices, 1.5 times the \code{thickness}). This does not apply if the images or the grid show
+that no slice lies between them.
+\item The distance between them is more than 10 mm, and their regions do not overlap.
 }
 
-People often draw on only every second or third slice. A structure counts as drawn that way if it
-has three planes or more, and over half of its steps are equal. Its steps of up to 1.5 times that
-length, and of at most 10 mm, are then joined wherever the two regions overlap. You get one
-warning, when it is read or made. This never applies to a structure that was cut from a grid,
-where an empty slice is known to be empty.
+People often draw on only every second or third slice, and that should not give gaps. A structure
+counts as drawn in this way if it has at least three planes, and more than half of the distances
+between them are equal. Two of its planes are then joined if their regions overlap, and they are
+at most 1.5 times that distance and at most 10 mm apart. You get one warning, when the structure
+is read or made. This never applies to a structure that was cut from a grid, because its empty
+slices are known to be empty.
 }
 
-\section{Models and caps}{
+\section{Models}{
 \tabular{lll}{
    \code{model} \tab Between two planes \tab Use it \cr
-   \code{"slab"} \tab each region is a prism, and neighbours meet half-way \tab to match most other tools \cr
+   \code{"slab"} \tab each region extends unchanged, half-way to the next \tab to match most other tools \cr
    \code{"interpolated"} \tab the outline changes smoothly \tab for the true shape of small organs \cr
    \code{"mesh"} \tab the surface of \code{\link[=as.mesh]{as.mesh()}} \tab to match tools that work on surfaces \cr
 }
 
 
-The interpolated model builds each lesion of a structure on its own. It blends the planes' signed
-distances by a monotone cubic, and moves each section's boundary in or out until the areas follow
-a smooth curve through the drawn ones. Its cap tapers if the last three areas head for zero. Any
-other cap is the prism of the end region, and a lesion on a single plane is its slab.
+The interpolated model treats each lesion of a structure separately. It interpolates the signed
+distance maps of the planes by a monotone cubic. It then moves the boundary of each section in or
+out, so that the areas follow a smooth curve through the drawn areas. An end cap tapers if the
+last three areas fall towards zero. Otherwise the cap has the shape of the last region. A lesion
+on a single plane is a slab.
+}
 
-\code{caps = "half"} continues the solid past an end, or into a gap, by half the step on that plane's
-other side; for a lone plane, by half the step between the slices there. \code{caps = "none"} stops
-at the last plane, and drops a lone plane with a warning.
+\section{End caps}{
+
+With \code{caps = "half"}, the solid continues past its last plane, and into a gap. It does so by half
+the distance to the plane on the other side. An isolated plane extends both ways by half the
+local slice spacing.
+
+With \code{caps = "none"}, the solid stops at its last plane. An isolated plane then has no volume,
+and is dropped with a warning.
 }
 
 \section{Meshes and labelmaps}{
 
 These are solids already, so \code{model} and \code{caps} do not affect them. A mesh must be closed. In a
-labelmap each voxel is a box whose density is its partial volume.
+labelmap, each voxel is a box, weighted by its partial volume.
 
-A labelmap's slices are those of its third index, whichever way they face. If its first or second
-index is the coarse one beside two of equal spacing, the file has been reordered, and that index
-counts the slices. A mesh has no slices, so it is given axial ones where it needs any.
+A labelmap's slices are normally those of its third index, whatever their orientation. But if the
+first or second index has a coarser spacing and the other two have equal spacings, the file's
+axes have been reordered. The coarse index then gives the slices. A mesh has no slices, so axial
+ones are used where any are needed.
 }
 
+\seealso{
+Other structure operations: 
+\code{\link{as.labelmap}()},
+\code{\link{as.mesh}()},
+\code{\link{as.structure3D}()},
+\code{\link{combineStructures}()},
+\code{\link{expandStructure}()},
+\code{\link{interpolateSlices}()},
+\code{\link{isodoseStructure}()},
+\code{\link{structureVolume}()}
+}
+\concept{end capping}
+\concept{holes}
+\concept{keyhole contours}
+\concept{skipped slices}
+\concept{slice thickness}
+\concept{structure operations}
+\concept{volume calculation}

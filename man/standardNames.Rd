@@ -44,7 +44,15 @@ Mayo CS et al. (2018). American Association of Physicists in Medicine Task Group
 standardizing nomenclatures in radiation oncology. International Journal of Radiation Oncology,
 Biology, Physics 100, 1057-1066.
 }
+\seealso{
+Other study tools: 
+\code{\link{as.data.frame.structure.list}()},
+\code{\link{findCases}()},
+\code{\link{name-matching}},
+\code{\link{scanDICOM}()}
+}
 \concept{TG-263}
 \concept{TotalSegmentator}
 \concept{nomenclature}
 \concept{structure names}
+\concept{study tools}

@@ -5,7 +5,7 @@
 \alias{structure3D-class}
 \alias{dim,structure3D-method}
 \alias{range,structure3D-method}
-\title{A contoured structure}
+\title{A contoured structure (region of interest, ROI)}
 \source{
 The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 }
@@ -22,49 +22,55 @@ The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 \item{na.rm}{Ignored.}
 }
 \value{
-\code{dim()} gives the numbers of points and of contours. \code{range()} gives a 2 x 3 matrix of
-the lowest and highest coordinates.
+\code{dim()} returns the numbers of points and of contours. \code{range()} returns a 2 x 3 matrix
+of the lowest and highest coordinates.
 }
 \description{
-\code{new("structure3D", name = , closed.polys = )} builds one from a list of n x 3 matrices, each a
-closed contour in mm. With a single plane it also needs a \code{thickness}. \link{solids} says how the
-contours become a volume.
+Structures usually come from \code{\link[=read.DICOM.RT]{read.DICOM.RT()}}. To build one yourself, use
+\code{new("structure3D", name = , closed.polys = )}. \code{closed.polys} is a list of n x 3 matrices, each
+a closed contour in mm. A structure on a single plane also needs a \code{thickness}. \link{solids} explains
+how the contours become a volume.
 }
 \details{
-Unnamed arguments fill the slots from \code{name} to \code{DVH} in RadOnc's order: \code{name}, \code{volume},
-\code{volume.units}, \code{coordinate.units}, \code{vertices}, \code{origin}, \code{triangles}, \code{closed.polys}, \code{DVH}.
+Unnamed arguments of \code{new()} fill the slots in RadOnc's order: \code{name}, \code{volume}, \code{volume.units},
+\code{coordinate.units}, \code{vertices}, \code{origin}, \code{triangles}, \code{closed.polys}, \code{DVH}.
 
-More fields are read with \code{$}. \code{x$file} is the file that it was read from, and \code{x$set.uid} the
-UID of its structure set. \code{x$marks} holds the contours that enclose nothing, such as
-seeds and catheters: a list of n x 3 matrices, named by their DICOM types (\code{"POINT"},
-\code{"OPEN_PLANAR"} or \code{"OPEN_NONPLANAR"}). \code{x$slices} records the slices that it was drawn on, with
-their \code{normal}, their \code{offsets} along it in mm, and their \code{source}; do not edit it.
+Besides the slots, \code{$} reads these fields:
+\itemize{
+\item \code{x$file} is the file from which the structure was read.
+\item \code{x$set.uid} is the UID of its structure set.
+\item \code{x$marks} holds the contours that enclose nothing, such as seeds and catheters. It is a list of
+n x 3 matrices, named by their DICOM types: \code{"POINT"}, \code{"OPEN_PLANAR"} or \code{"OPEN_NONPLANAR"}.
+\item \code{x$slices} records the slices on which it was drawn: their \code{normal}, their \code{offsets} along that
+normal in mm, and their \code{source}. Do not edit it.
+}
 }
 \section{Slots}{
 
 \describe{
 \item{\code{name}}{The name of the region of interest.}
 
-\item{\code{closed.polys}}{The closed contours. Every measure starts from these.}
+\item{\code{closed.polys}}{The closed contours. Every metric is calculated from these.}
 
-\item{\code{vertices}}{All their points in one matrix; for a point or a wire, its points.}
+\item{\code{vertices}}{The points of all contours, in one matrix. For a point or an open line, such as a
+catheter, it holds those points.}
 
 \item{\code{origin}}{The mean of \code{vertices}.}
 
-\item{\code{volume}}{The volume under the default model; \code{NA} if unknown.}
+\item{\code{volume}}{The volume in cc, with the default \code{model} and \code{caps}; \code{NA} if unknown.}
 
 \item{\code{volume.units,coordinate.units}}{Always \code{"cc"} and \code{"mm"}.}
 
-\item{\code{triangles}}{A 3 x n matrix of rows of \code{vertices}, if the user gives one.}
+\item{\code{triangles}}{A 3 x n matrix of row numbers of \code{vertices}, if you give one.}
 
-\item{\code{DVH}}{Its \linkS4class{DVH}, if one was computed on reading.}
+\item{\code{DVH}}{Its \linkS4class{DVH}, if one was calculated on reading.}
 
-\item{\code{thickness}}{The usual step between its slices, in mm.}
+\item{\code{thickness}}{The slice thickness: the usual distance between its slices, in mm.}
 
-\item{\code{skipped}}{For each step between its planes, whether it is a gap. It is empty for a
-structure built by hand, unless you set it.}
+\item{\code{skipped}}{For each two consecutive planes, whether there is a gap between them. It is empty
+for a structure that you build with \code{new()}, unless you set it.}
 
-\item{\code{set,frame}}{Its structure set's label, and the UID of its frame of reference.}
+\item{\code{set,frame}}{The label of its structure set, and the UID of its frame of reference.}
 
 \item{\code{role,colour}}{Its type (such as \code{"PTV"} or \code{"ORGAN"}) and colour in the planning system.}
 }}
@@ -75,3 +81,13 @@ cube <- new("structure3D", name = "Cube", closed.polys = lapply(c(1, 3, 5, 7, 9)
 cube
 range(cube)
 }
+\seealso{
+Other classes: 
+\code{\link{RTdata-class}},
+\code{\link{fromRadOnc}()},
+\code{\link{labelmap-class}},
+\code{\link{lists}}
+}
+\concept{classes}
+\concept{contour}
+\concept{organ at risk (OAR)}

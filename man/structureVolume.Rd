@@ -2,24 +2,42 @@
 % Please edit documentation in R/structure-volume.R
 \name{structureVolume}
 \alias{structureVolume}
-\title{The volume of structures}
+\title{Volume of structures, masks and meshes}
 \usage{
 structureVolume(x, model = "slab", caps = "half")
 }
 \arguments{
 \item{x}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}.}
 
-\item{model, caps}{How contours become a solid: see \link{solids}.}
+\item{model}{The shape of a structure between its contours: \code{"slab"}, \code{"interpolated"} or
+\code{"mesh"}. See \link{solids}.}
+
+\item{caps}{\code{"half"} extends a structure by half a slice past its last contour, and \code{"none"} does
+not. See \link{solids}.}
 }
 \value{
 Volumes in cc, named by structure. A structure that encloses nothing has volume 0.
 }
 \description{
-The volume of the \link[=solids]{solid} that every other measure uses. For slabs it is each plane's
-area times its thickness; for a labelmap, each voxel's volume times its share.
+Calculates the volume of the same \link[=solids]{solid} that all other metrics use. In the slab model
+it is the sum of each plane's area times its slice thickness. For a labelmap it is the sum of
+each voxel's volume times the fraction of the voxel that is inside.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 structureVolume(rt$structures)
 structureVolume(rt$structures[["Cochlea"]], caps = "none")
 }
+\seealso{
+Other structure operations: 
+\code{\link{as.labelmap}()},
+\code{\link{as.mesh}()},
+\code{\link{as.structure3D}()},
+\code{\link{combineStructures}()},
+\code{\link{expandStructure}()},
+\code{\link{interpolateSlices}()},
+\code{\link{isodoseStructure}()},
+\code{\link{solids}}
+}
+\concept{ROI volume}
+\concept{structure operations}

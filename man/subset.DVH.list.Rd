@@ -2,7 +2,7 @@
 % Please edit documentation in R/dvh-subset.R
 \name{subset.DVH.list}
 \alias{subset.DVH.list}
-\title{Select DVHs by name, patient or dose}
+\title{Select DVHs by structure, patient or dose constraint}
 \source{
 The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 }
@@ -21,13 +21,13 @@ The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 \arguments{
 \item{x}{A \linkS4class{DVH.list}.}
 
-\item{structure, patient}{Names or regular expressions; a DVH need match only one of them.}
+\item{structure, patient}{Names or regular expressions. A DVH needs to match only one of them.}
 
-\item{ID}{Patients' identifiers, matched exactly.}
+\item{ID}{Patient IDs, which must match exactly.}
 
 \item{constraint}{A \link[=queries]{query}, a comparison and a value with its unit, such as
-\code{"V20Gy < 50(\%)"}. Each of several is a criterion of its own, and one that gives \code{NA} is
-not met.}
+\code{"V20Gy < 50(\%)"}. If you give several, each is a separate criterion. A constraint whose query
+gives \code{NA} is not met.}
 
 \item{ignore.case}{Whether case is ignored in \code{structure} and \code{patient}.}
 
@@ -39,9 +39,17 @@ not met.}
 A \linkS4class{DVH.list}.
 }
 \description{
-Keeps the DVHs of a list that meet the given criteria, in their order.
+Keeps the DVHs of a list that meet the given criteria. Their order does not change.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 subset(calculate.DVH(rt), constraint = c("Dmean < 15(Gy)", "volume > 10(cc)"))
 }
+\seealso{
+Other DVH functions: 
+\code{\link{$,DVH.list-method}},
+\code{\link{compareDVH}()},
+\code{\link{dvh-statistics}}
+}
+\concept{DVH functions}
+\concept{filter DVHs}

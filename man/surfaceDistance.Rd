@@ -2,20 +2,40 @@
 % Please edit documentation in R/surface-distance.R
 \name{surfaceDistance}
 \alias{surfaceDistance}
-\title{Distances from one surface to another}
+\title{Distance from each vertex of one surface to another surface}
 \usage{
 surfaceDistance(from, to)
 }
 \arguments{
-\item{from, to}{Meshes, or structures or labelmaps, which go through \code{\link[=as.mesh]{as.mesh()}}.}
+\item{from, to}{Meshes. Structures and labelmaps are first converted by \code{\link[=as.mesh]{as.mesh()}}.}
 }
 \value{
-One distance in mm for each vertex of \code{from}'s mesh; \code{NA} if \code{to} is empty.
+One distance in mm for each vertex of the mesh of \code{from}; \code{NA} if \code{to} is empty.
 }
 \description{
-The distance from each vertex of one mesh to the nearest point on the triangles of another. It is
-not symmetric, and its mean counts each vertex alike, however dense they are.
+Measures the distance from each vertex of one mesh to the nearest point on the triangles of
+another. Use it to see where two surfaces differ.
 }
+\details{
+The result is not symmetric. Its mean and percentiles give every vertex the same weight, so they
+depend on how dense the vertices are.
+}
+\section{Which HD95 to report}{
+
+One pair of structures can have several 95th percentile Hausdorff distances (HD95), which may
+differ by a millimetre or more. Say in your paper which one you used.
+\itemize{
+\item \strong{Use \code{hd95} of \code{\link[=structureMetrics]{structureMetrics()}} for new work.} It measures from surface to surface,
+weights by area, and takes the larger of the two directions. It depends on no grid.
+\item To compare with a published result from masks, give \code{\link[=structureMetrics]{structureMetrics()}} the \code{convention} of
+the program that produced it: see \link{conventions}. Those programs measure between voxels.
+\item \code{\link[=compareStructures]{compareStructures()}} with \code{method = "hausdorff"} reproduces RadOnc. It measures from contour
+point to contour point, and pools both directions. Sparse points make it larger.
+\item A percentile of \code{\link[=surfaceDistance]{surfaceDistance()}} covers one direction only, and gives every vertex the same
+weight. Use that function to see where two surfaces differ.
+}
+}
+
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 summary(surfaceDistance(rt$structures[["PTV_B"]], rt$structures[["PTV_A"]]))
@@ -24,3 +44,13 @@ summary(surfaceDistance(rt$structures[["PTV_B"]], rt$structures[["PTV_A"]]))
 Sunderland K, Woo B, Pinter C, Fichtinger G (2015). Reconstruction of surfaces from
 planar contours through contour interpolation. SPIE Medical Imaging.
 }
+\seealso{
+Other contour comparisons: 
+\code{\link{compareStructures}()},
+\code{\link{consensusStructure}()},
+\code{\link{conventions}},
+\code{\link{earthMover}()}
+}
+\concept{contour comparisons}
+\concept{distance to agreement}
+\concept{surface distance}

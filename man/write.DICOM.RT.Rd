@@ -2,7 +2,7 @@
 % Please edit documentation in R/write-dicom.R
 \name{write.DICOM.RT}
 \alias{write.DICOM.RT}
-\title{Write structures as a DICOM structure set}
+\title{Write structures or masks as a DICOM structure set (RTSTRUCT)}
 \source{
 The DICOM standard (NEMA PS3), parts 3 and 5.
 }
@@ -19,41 +19,48 @@ write.DICOM.RT(
 \arguments{
 \item{x}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}.}
 
-\item{file}{The file's name.}
+\item{file}{The name of the file.}
 
-\item{reference}{An \linkS4class{RTdata} that was read from DICOM, or the path to read one from. By
-default \code{x}, if that is a case.}
+\item{reference}{An \linkS4class{RTdata} that was read from DICOM, or a path from which to read one. By
+default it is \code{x}, if that is a case.}
 
-\item{xor}{Whether contours are typed \code{CLOSEDPLANAR_XOR}, which since 2020 is the standard's way
-to say that one inside another is a hole. Planning systems take plain \code{CLOSED_PLANAR} contours
-that way too, and older ones know no other type.}
+\item{xor}{Whether contours get the type \code{CLOSEDPLANAR_XOR}. Since 2020, that is how DICOM states
+that a contour inside another is a hole. Planning systems read plain \code{CLOSED_PLANAR} contours
+in the same way, and older systems know only that type.}
 
-\item{label}{The structure set's label, of at most 16 characters.}
+\item{label}{The label of the structure set, of at most 16 characters.}
 
-\item{types}{The structures' DICOM types, such as \code{"PTV"}, \code{"ORGAN"} or \code{"EXTERNAL"}: one for
-all, one for each, or some of them by name. By default each keeps its own \code{role}. Structures
-without a \code{colour} are given distinct ones.}
+\item{types}{The structures' DICOM types, such as \code{"PTV"}, \code{"ORGAN"} or \code{"EXTERNAL"}. Give one
+for all structures, one for each, or a vector named by structure. By default each keeps its own
+\code{role}. Structures without a \code{colour} are given distinct colours.}
 }
 \value{
 \code{file}, invisibly.
 }
 \description{
-The new RTSTRUCT belongs to the reference's patient, study and frame of reference. It refers to
-the reference's images, contour by contour if they were among the files. Holes are written as
-contours of their own, and so is each point and each open contour. An existing file is replaced
-only once the new one is complete.
+The new RTSTRUCT has the patient, study and frame of reference of \code{reference}, and refers to its
+image series. If the images were among the files of \code{reference}, each contour also refers to its
+own image. Each hole, point and open contour is written as a separate contour. An existing file
+is replaced only when the new one is complete.
 }
 \details{
-Labelmaps and meshes are contoured on the planes of the images, be they axial, sagittal, coronal
-or oblique. Without images they are contoured as \code{\link[=as.structure3D]{as.structure3D()}} would. Contours are written
-as they are. A message names those that lie off the images' planes, which planning systems may
-refuse; write \code{\link[=as.mesh]{as.mesh()}} of such a structure to have it contoured afresh.
+Labelmaps and meshes are contoured on the planes of the images, which may be axial, sagittal,
+coronal or oblique. Without images they are contoured as by \code{\link[=as.structure3D]{as.structure3D()}}.
 
-The file holds no gaps or slice thickness: a reader settles them from the images and from the
-other structures (see \link{solids}). So the file is read back alone, and a warning names each
-structure whose volume has changed by over 0.1\%. For a labelmap or mesh the limit is 1\%, since
-contouring always rounds off some corners.
+Contours are written unchanged. A message names the structures that have contours off the image
+planes, because planning systems may refuse those. To move such a structure \code{x} onto the image
+planes, write \code{as.mesh(x)} instead.
 }
+\section{Volumes after reading the file again}{
+
+The file stores contours only, not gaps or slice thickness. A program that reads it infers those
+from the images and from the other structures (see \link{solids}), so it may find a different volume.
+
+As a check, the new file is read back without the images. A warning names each structure whose
+volume then differs by more than 0.1\%. For a labelmap or mesh the limit is 1\%, because contouring
+always rounds off some corners.
+}
+
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 file <- tempfile(fileext = ".dcm")
@@ -61,5 +68,18 @@ masks <- list(Isodose30 = as.labelmap(rt$dose >= 30))
 write.DICOM.RT(masks, file, reference = rt, label = "Isodoses", types = "DOSE_REGION")
 read.DICOM.RT(file)$structures
 }
+\seealso{
+Other file readers and writers: 
+\code{\link{dicom-seg}},
+\code{\link{read.DICOM.RT}()},
+\code{\link{read.DVH}()},
+\code{\link{read.grid}()},
+\code{\link{read.labelmap}()},
+\code{\link{read.mesh}()},
+\code{\link{write.labelmap}()}
+}
+\concept{NIfTI to RTSTRUCT}
 \concept{RTSTRUCT}
 \concept{export}
+\concept{file readers and writers}
+\concept{mask to RTSTRUCT}

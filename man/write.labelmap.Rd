@@ -7,14 +7,14 @@
 write.labelmap(x, file, reference = NULL, type = NULL)
 }
 \arguments{
-\item{x}{A \linkS4class{labelmap}, or a list of them whose voxels line up. With \code{reference}, also
-structures, meshes or a case.}
+\item{x}{A \linkS4class{labelmap}, or a list of them whose voxels are aligned. With \code{reference}, it can
+also be structures, meshes or a case.}
 
-\item{file}{The file's name.}
+\item{file}{The name of the file.}
 
-\item{reference}{The image whose grid the file gets: a NIfTI, NRRD or MetaImage file, the files
-or folder of a DICOM series, a case that was read with its images, a labelmap or an array. The
-slices of a DICOM series go in the order of their normal, as ITK reads them.}
+\item{reference}{The image whose grid is used: a NIfTI, NRRD or MetaImage file, the files or
+folder of a DICOM series, a case that was read with its images, a labelmap or an array. The
+slices of a DICOM series are ordered along their normal, as ITK reads them.}
 
 \item{type}{For a DICOM segmentation: \code{"binary"}, \code{"fractional"} or \code{"labelmap"}.}
 }
@@ -22,29 +22,39 @@ slices of a DICOM series go in the order of their normal, as ITK reads them.}
 \code{file}, invisibly.
 }
 \description{
-The format follows the file's name: NIfTI-1 (\code{.nii}, \code{.nii.gz}), NRRD (\code{.nrrd}, and Slicer's
-\code{.seg.nrrd}) or MetaImage (\code{.mha}). The whole grid is written, and an existing file is replaced
-only once the new one is complete. A \code{.dcm} file is a DICOM segmentation, for which
-\link[=dicom-seg]{its own page} gives the rules.
+The file's extension gives the format: NIfTI-1 (\code{.nii}, \code{.nii.gz}), NRRD (\code{.nrrd}, and 3D
+Slicer's \code{.seg.nrrd}) or MetaImage (\code{.mha}). A \code{.dcm} file is a DICOM segmentation, which has
+\link[=dicom-seg]{its own page}. The whole grid is written, and an existing file is replaced only when
+the new one is complete.
 }
 \details{
-A single binary map is written as bytes of 0 and 1, and a fractional map as floats from 0 to 1.
+A single binary labelmap is written as bytes of 0 and 1. A single fractional one is written as
+floating-point numbers from 0 to 1.
 }
 \section{Several labels}{
 
-A list becomes one file with a whole number for each structure. The numbers are the list's names
-if those are different whole numbers; else the maps' own \code{label}s if those all differ; else 1, 2,
-and so on. A fractional map keeps the voxels that are more than half inside, with a warning.
+A list becomes one file, in which each structure has an integer label. The labels are the first
+of these that applies:
+\enumerate{
+\item the names of the list, if they are distinct whole numbers;
+\item the labelmaps' own \code{label} values, if they are distinct;
+\item 1, 2, 3 and so on.
+}
 
-Only a \code{.seg.nrrd} keeps the names and colours, and only there may structures overlap.
+A fractional labelmap then keeps only the voxels that are more than half inside, with a warning.
+
+Apart from a DICOM segmentation, only a \code{.seg.nrrd} file stores names and colours, and allows
+structures to overlap.
 }
 
 \section{Matching an image}{
 
-SimpleITK, nibabel and nnU-Net need a mask to have the voxel order and geometry of its image. The
-arrays in a case always ascend along x, y and z, which the images of a prone or feet-first
-patient do not. So give the image as \code{reference}. A map whose voxels are the image's is only
-reordered. Anything else goes through \code{\link[=as.labelmap]{as.labelmap()}}, and stays binary unless it was fractional.
+SimpleITK, nibabel and nnU-Net need a mask to have the same voxel order and geometry as its
+image. The arrays in a case always ascend along x, y and z, but the image files of a prone or
+feet-first patient do not. So give the image as \code{reference}.
+
+A labelmap that already has the image's voxels is only reordered. Anything else is converted by
+\code{\link[=as.labelmap]{as.labelmap()}}. The result is binary, unless the input was a fractional labelmap.
 }
 
 \examples{
@@ -56,8 +66,17 @@ names(read.labelmap(file))
 write.labelmap(as.labelmap(rt$structures[["Cochlea"]]), tempfile(fileext = ".nii.gz"))
 }
 \seealso{
-\code{\link[=read.labelmap]{read.labelmap()}}
+Other file readers and writers: 
+\code{\link{dicom-seg}},
+\code{\link{read.DICOM.RT}()},
+\code{\link{read.DVH}()},
+\code{\link{read.grid}()},
+\code{\link{read.labelmap}()},
+\code{\link{read.mesh}()},
+\code{\link{write.DICOM.RT}()}
 }
 \concept{RTSTRUCT to NIfTI}
+\concept{file readers and writers}
 \concept{mask}
+\concept{nnU-Net}
 \concept{segmentation}
