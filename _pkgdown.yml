@@ -42,9 +42,9 @@ reference:
   - title: Radiobiology
     contents: [EQD2, gEUD, LQE]
   - title: Figures
-    contents: [plotSlice, plotFlow, plotMetrics, plot.DVH, plot.structure3D, autoplot.DVH]
+    contents: [plotSlice, plotFlow, plotMetrics, plot.contouring.study, plot.DVH, plot.structure3D, autoplot.DVH]
   - title: Cohorts and reports
-    contents: [cohortMetrics, standardNames, renderReport]
+    contents: [contouringStudy, summary.contouring.study, cohortMetrics, standardNames, renderReport]
   - title: Objects
     contents:
       - RTdata-class

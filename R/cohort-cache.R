@@ -12,7 +12,7 @@ with_cache_entries <- function(cases, cache, recipe) {
   cache <- normalizePath(cache, winslash = "/")
   recipe <- hash_of(snapshot(recipe, new_needs()))
   lapply(cases, function(case) {
-    name <- hash_of(list(lapply(case$path, path_bytes), recipe))
+    name <- hash_of(c(list(lapply(case$path, path_bytes), recipe), case[["input"]]))
     c(case, entry = paste0(cache, "/", name, ".rds"), inputs = input_stamp(case$path, cache))
   })
 }

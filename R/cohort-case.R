@@ -39,7 +39,8 @@ run_case <- function(case, job) {
     if (job$version != own_version()) {
       abort("argument", "the worker has planimeter ", own_version(), ", not ", job$version, ".")
     }
-    rt <<- do.call("read.DICOM.RT", c(list(case$path), job$read.args))
+    arguments <- c(list(case[["input"]] %||% case$path), job$read.args)
+    rt <<- do.call(job$reader %||% "read.DICOM.RT", arguments)
     table <- with_seed_of(
       case$path,
       if (needs_path(job$fun)) job$fun(rt, path = case$path) else job$fun(rt)
@@ -52,8 +53,9 @@ run_case <- function(case, job) {
   )
   result$warnings <- warnings
   # Only here is the patient known. A report needs to know which of these texts name them.
-  result$redacted <- if (!is.null(rt)) redactions(result, patient_words(rt@name, rt@ID))
-  if (is.null(result$error)) write_cache_entry(case, result) else result
+  result$redacted <- if (!is.null(rt)) redactions(result, patient_words_in(rt))
+  is_whole <- is.null(result$error) && !isTRUE(attr(result$table, "has.failures"))
+  if (is_whole) write_cache_entry(case, result) else result
 }
 
 # Whether `fun` has an argument `path`, without a default, beside the case.

@@ -1,6 +1,6 @@
 # The cases' results as one table.
 bind_cases <- function(results, labels) {
-  tables <- Filter(Negate(is.null), lapply(results, `[[`, "table"))
+  tables <- Filter(Negate(is.null), lapply(structure(results, names = labels), `[[`, "table"))
   blank <- blank_row(tables)
   rows <- function(result, label) {
     table <- as.data.frame(result$table %||% blank)
@@ -17,6 +17,11 @@ bind_cases <- function(results, labels) {
   } else if (all_are("metric.table")) {
     class(table) <- c("metric.table", "data.frame")
   }
+  with_case_notes(table, results, labels)
+}
+
+# Adds the cases' warnings, and those of their texts that name a patient.
+with_case_notes <- function(table, results, labels) {
   warnings <- lapply(results, `[[`, "warnings")
   if (sum(lengths(warnings)) > 0) {
     attr(table, "warnings") <- data.frame(
@@ -38,19 +43,17 @@ blank_row <- function(tables) {
   blank
 }
 
-# A cohort of structureMetrics() tables is such a table too.
+# A cohort of structureMetrics() tables is such a table too. `tables` are named by their cases.
 with_metric_facts <- function(table, tables) {
-  for (name in c("tolerance", "model", "caps", "dose.units", "convention")) {
-    values <- unique(unlist(lapply(tables, attr, name)))
-    if (length(values) == 1) attr(table, name) <- values
-    if (length(values) > 1 && name == "dose.units") {
-      warn("dose", "the cases' doses are in different units: ", quoted(values), ".")
-    }
-  }
-  unpaired <- function(side) {
-    as.character(unlist(lapply(tables, function(one) attr(one, "unpaired")[[side]])))
-  }
-  attr(table, "unpaired") <- sapply(c("reference", "test"), unpaired, simplify = FALSE)
+  table <- with_facts_of(table, unname(tables), names(tables))
+  warn_of_mixed_units(table)
   class(table) <- c("structure.metrics", "data.frame")
   table
+}
+
+warn_of_mixed_units <- function(table) {
+  units <- setdiff(attr(table, "measured")$dose.units, NA)
+  if (length(units) > 1) {
+    warn("dose", "the cases' doses are in different units: ", quoted(units), ".")
+  }
 }

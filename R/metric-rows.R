@@ -30,7 +30,7 @@ naming_columns <- function(x, by = NULL) {
   usual <- intersect(c("structure", "reference", "test", "constraint"), text)
   case <- x[["case"]] %||% (if (length(usual) > 0) x[["patient"]]) %||% rep(1, nrow(x))
   varies <- function(name) anyDuplicated(unique(data.frame(case, x[[name]]))$case) > 0
-  if (length(usual) > 0) text <- intersect(c("plan", "set"), text)
+  if (length(usual) > 0) text <- intersect(c("model", "plan", "set"), text)
   c(usual, Filter(varies, text))
 }
 

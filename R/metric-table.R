@@ -149,7 +149,9 @@ metric_labels <- function(columns, x) {
   metrics <- metric_table[match(columns, metric_table$name), ]
   units <- gsub("{dose}", attr(x, "dose.units") %||% "dose units", metrics$unit, fixed = TRUE)
   labels <- ifelse(nzchar(units), paste0(metrics$label, " (", units, ")"), metrics$label)
-  as.character(ifelse(is.na(metrics$name), columns, labels))
+  differences <- attr(x, "dvh.metrics")
+  others <- c(names(differences), columns)[match(columns, c(differences, columns))]
+  as.character(ifelse(is.na(metrics$name), others, labels))
 }
 
 # For each column, 1 if a higher value is worse, -1 if a lower one is, and NA if neither is.

@@ -11,7 +11,7 @@ panel_shape <- function(count) {
 # One row for each value: its `metric`, its `group`, its height on the group's `line`, and whether
 # it `fails` a constraint.
 metric_points <- function(x, metrics = NULL, by = NULL) {
-  x <- finished_rows(x)
+  x <- with_shared_settings(finished_rows(x))
   known <- measured_columns(x)
   are_constraints <- all(c("margin", "pass") %in% names(x)) && "margin" %in% known
   if (!is.null(metrics)) check_strings(metrics, "the names of columns")

@@ -16,8 +16,8 @@
 #' @param metrics The numeric columns to draw. By default `dsc`, `surface.dsc`, `mdsc`, `hd95`,
 #'   `msd` and `emd`, or the first six of a table that has none of those.
 #' @param by The columns whose values name the lines. By default `structure`, `reference`, `test`
-#'   and `constraint`, with `plan` and `set` if they vary within a case. If there are none of those,
-#'   any text that varies within a case.
+#'   and `constraint`, with `model`, `plan` and `set` if they vary within a case. If there are none
+#'   of those, any text that varies within a case.
 #' @param col The points' colour.
 #' @param ... `main`, a title for the whole figure, and other arguments of
 #'   [graphics::plot.default()] for each panel. For a matrix, also `label` and `digits`, as in

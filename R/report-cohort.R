@@ -11,6 +11,7 @@ cohort_sections <- function(x, columns, by, identify) {
   done <- done[!is_blank, , drop = FALSE]
   group <- droplevels(group[!is_blank])
   notes <- attr(x, "warnings")
+  notes <- notes[notes$case %in% x$case, ]
   notes <- named_table(Case = notes$case, Warning = without_hint(notes$message))
   failures <- named_table(Case = x$case[failed], Error = without_hint(x$error[failed]))
   outliers <- outlier_table(done, columns, group)
@@ -63,18 +64,22 @@ worst_cases <- function(x, columns, group) {
   if (length(columns) == 0 || nrow(x) == 0) {
     return(NULL)
   }
+  cells <- worst_cells(x, columns, split(seq_along(group), group))
+  c(
+    "### Worst cases", "The lowest overlap and the largest distance of each structure.",
+    md_table(named_table(Structure = levels(group), cells), most = 5)
+  )
+}
+
+# For each metric, the worst value among each of the `groups` of rows, with its case.
+worst_cells <- function(x, columns, groups) {
   cell <- function(rows, name) {
     row <- rows[worst_position(x[[name]][rows], name)]
     value <- shown_numbers(as.double(x[[name]][row]))
     if (is.na(row)) value else paste0(value, " (", x$case[row], ")")
   }
-  rows <- split(seq_along(group), group)
-  cells <- lapply(columns, function(name) vapply(rows, cell, "", name))
-  names(cells) <- metric_labels(columns, x)
-  c(
-    "### Worst cases", "The lowest overlap and the largest distance of each structure.",
-    md_table(named_table(Structure = levels(group), cells), most = 5)
-  )
+  cells <- lapply(columns, function(name) vapply(groups, cell, "", name))
+  structure(cells, names = metric_labels(columns, x))
 }
 
 # How often each logical column, such as a constraint's `pass`, is true.
@@ -90,7 +95,7 @@ count_tables <- function(x, group) {
 
 # A structure that a model missed altogether has no row, and would otherwise go unseen.
 unpaired_table <- function(x) {
-  unpaired <- attr(x, "unpaired")
+  unpaired <- unpaired_in(x)
   if (sum(lengths(unpaired)) > 0) {
     names <- unique(unlist(unpaired))
     count <- function(side) tabulate(match(unpaired[[side]], names), length(names))

@@ -31,10 +31,20 @@ methods_section <- function(columns, facts, topics) {
   metrics <- metric_table[metric_table$name %in% columns, ]
   metrics$sentence <- convention_sentences(metrics, facts$convention)
   texts[["surfaces"]] <- convention_method(facts$convention) %||% texts[["surfaces"]]
-  if (any(metrics$on_surface)) topics <- c("surfaces", topics)
+  if (identical(facts$convention, "unknown")) {
+    metrics$sentence[metrics$name == "hd95"] <- "is the 95% Hausdorff distance."
+  } else if (any(metrics$on_surface)) {
+    topics <- c("surfaces", topics)
+  }
+  differences <- if (length(facts$differences) > 0) {
+    paste0(
+      "A difference in a dose metric (", md_names(facts$differences), ") is its value in the test ",
+      "structure minus its value in the reference structure, both for the same dose distribution."
+    )
+  }
   section(
     "Methods", solid_method(facts), md_list(metric_sentences(metrics, facts$tolerance)),
-    texts[topics],
+    differences, texts[topics], facts$remarks,
     paste0(
       "Made with planimeter ", own_version(), " in R ", getRversion(),
       ". It is for research, and is not a medical device."

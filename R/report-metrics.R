@@ -58,3 +58,20 @@ metric_figures <- function(x, columns, by, caption, all = FALSE) {
     })
   }
 }
+
+# The settings that hold for all rows, for the methods, and the `conflicts` among the others as
+# Markdown. The caller is warned of those.
+table_facts <- function(x, columns) {
+  conflicts <- settings_conflicts(x, columns)
+  if (length(conflicts) > 0) {
+    warn(
+      "argument", "the report cannot state one method for all rows. ",
+      paste(conflicts, collapse = " "),
+      hint = "Report each table alone. rbind() keeps the settings of all tables; dplyr does not."
+    )
+  }
+  facts <- shared_settings(x)
+  facts$convention <- facts$convention %||% "unknown"
+  facts$differences <- intersect(attr(x, "dvh.metrics"), columns)
+  c(facts, list(conflicts = paste("**Caution.**", md_text(conflicts), recycle0 = TRUE)))
+}

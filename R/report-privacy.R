@@ -10,6 +10,18 @@ patient_words <- function(name, ID) {
   c(parts[nchar(parts) > ifelse(grepl("^[0-9]+$", parts), 2, 1)], id[nchar(id) > 2], numbers)
 }
 
+# Those of the cases and DVHs in whatever a cohort's function `read` has returned.
+patient_words_in <- function(x) {
+  words <- if (inherits(x, "RTdata")) {
+    patient_words(x@name, x@ID)
+  } else if (inherits(x, c("DVH", "zDVH"))) {
+    patient_words(x@patient, x@ID)
+  } else if (inherits(x, "DVH.list") || is.list(x) && !is.object(x)) {
+    lapply(as.list(x), patient_words_in)
+  }
+  unique(as.character(unlist(words)))
+}
+
 # Long words go wherever they stand, and short ones where they are not part of a longer word.
 redact <- function(text, words) {
   words <- unique(words[order(-nchar(words))])
@@ -87,7 +99,8 @@ without_patients <- function(x) {
   ours <- c("case", "error", "structure", "reference", "test", "constraint", "value", "pass")
   theirs <- !names(x) %in% ours & metric_labels(names(x), x) == names(x)
   names(x)[theirs] <- distinct_labels(hide(names(x)[theirs]))
-  if (!is.null(attr(x, "unpaired"))) attr(x, "unpaired") <- lapply(attr(x, "unpaired"), hide)
+  if (!is.null(attr(x, "unpaired"))) attr(x, "unpaired") <- lapply(unpaired_in(x), hide)
+  attr(x, "unpaired.cases") <- NULL
   if (!is_cohort(x)) {
     return(x)
   }

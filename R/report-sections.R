@@ -27,6 +27,9 @@ reportSections <- function(x, test = NULL, reference = NULL, pairs = NULL, metri
   if (is(x, "RTdata")) {
     used <- setdiff(names(settings), c("by", if (is.null(test)) c("metrics", "tolerance")))
     build <- case_sections
+  } else if (is_study(x) && is.null(by)) {
+    used <- c("metrics", "slices")
+    build <- study_sections
   } else if (is.data.frame(x)) {
     used <- c("metrics", "by")
     build <- table_sections
@@ -42,8 +45,8 @@ reportSections <- function(x, test = NULL, reference = NULL, pairs = NULL, metri
   made <- build(x, settings)
   names <- c(
     "summary", "structures", "metrics", "slices", "dvhs", "constraints", "distributions",
-    "outliers", "failures", "warnings", "methods"
+    "outliers", "failures", "matches", "warnings", "methods"
   )
   sections <- sapply(names, function(name) made[[name]] %||% section(NULL), simplify = FALSE)
-  structure(sections, title = made$title)
+  structure(sections, title = made$title, key = made$key)
 }

@@ -10,7 +10,8 @@ table_sections <- function(x, settings) {
     refuse(setdiff(columns, known), "metrics", paste("among", quoted(known, 20)))
   }
   by <- naming_columns(x, settings$by)
-  facts <- attributes(x)[c("model", "caps", "tolerance", "convention")]
+  facts <- table_facts(x, columns)
+  x <- with_shared_settings(x)
   if ("case" %in% names(x)) x$error <- x[["error"]] %||% rep(NA_character_, nrow(x))
   if (!settings$identify) {
     hidden <- without_patients(x)
@@ -23,6 +24,7 @@ table_sections <- function(x, settings) {
   } else {
     list(title = "Metrics report", metrics = metrics_section(x, columns, by))
   }
+  if (length(facts$conflicts) > 0) made$summary <- section(NULL, made$summary, facts$conflicts)
   cohort <- if (is_cohort(x)) "cohort"
   c(made, list(methods = methods_section(columns, facts, cohort)))
 }

@@ -7,6 +7,7 @@
 #' | `x` | Sections |
 #' |---|---|
 #' | a case | `structures`, `dvhs`, `constraints`; with `test`, `metrics` and the worst `slices` |
+#' | a [contouringStudy()] | `metrics`, the worst `slices`, `dvhs`, `failures`, name `matches` |
 #' | a table from [cohortMetrics()] | `distributions`, `outliers` with the worst cases, `failures` |
 #' | any other table, as from [structureMetrics()] | `metrics` |
 #' | DVHs | `dvhs` and `constraints` |
@@ -40,7 +41,8 @@
 #' @param ... The arguments of `reportSections()`.
 #' @param title The report's title.
 #' @return `renderReport()` gives `file`, invisibly. `reportSections()` gives a named list of all
-#'   the sections above, which knitr prints as text, tables and figures.
+#'   the sections above, which knitr prints as text, tables and figures. For a contouring study,
+#'   both have the attribute `key`: a data frame of each `label`, such as "Case 4", and its `case`.
 #' @seealso `vignette("contouring-study")`, and [write.metrics()] for the numbers themselves.
 #' @concept R Markdown
 #' @concept knitr
@@ -82,4 +84,5 @@ renderReport <- function(x, file, ..., title = NULL) {
     params = list(report = report), envir = new.env(parent = baseenv()), quiet = TRUE
   )
   replace_file(file, function(path) file.copy(made, path))
+  invisible(structure(file, key = attr(report, "key")))
 }

@@ -4,7 +4,8 @@
 # may be left out. A name's own words are an alias too.
 single_organs <- c(
   # Brain and nerves
-  "Brain", "Brainstem: brain stem, tronc cerebral?, tronco encefalico?, hirnstamm, hersenstam",
+  "Brain",
+  "Brainstem: brain stem, br stem, tronc cerebral?, tronco encefalico?, hirnstamm, hersenstam",
   "Brainstem_Core: brain stem core", "Brainstem_Surf: brain stem surface", "Cerebellum", "Pons",
   "Pineal", "Pituitary", "Hypothalmus: hypothalamus", "Fossa_Posterior", "Sys_Ventricular",
   "OpticChiasm: optic? chiasm",

@@ -35,10 +35,13 @@ as.data.frame(rt$structures)[c("structure", "volume", "role", "set")]
 }
 \seealso{
 Other study tools: 
+\code{\link{cohortMetrics}()},
+\code{\link{contouringStudy}()},
 \code{\link{findCases}()},
 \code{\link{name-matching}},
 \code{\link{scanDICOM}()},
-\code{\link{standardNames}()}
+\code{\link{standardNames}()},
+\code{\link{summary.contouring.study}()}
 }
 \concept{ROI list}
 \concept{observers}

@@ -84,8 +84,8 @@ values.}
 \code{msd} and \code{emd}, or the first six of a table that has none of those.}
 
 \item{by}{The columns whose values name the lines. By default \code{structure}, \code{reference}, \code{test}
-and \code{constraint}, with \code{plan} and \code{set} if they vary within a case. If there are none of those,
-any text that varies within a case.}
+and \code{constraint}, with \code{model}, \code{plan} and \code{set} if they vary within a case. If there are none
+of those, any text that varies within a case.}
 
 \item{col}{The points' colour.}
 }
@@ -122,6 +122,7 @@ ggplot2::autoplot(rt, structures = c("PTV_A", "PTV_B"), disagreement = TRUE)
 \seealso{
 Other figures: 
 \code{\link{plot.DVH}()},
+\code{\link{plot.contouring.study}()},
 \code{\link{plot.structure3D}()},
 \code{\link{plotFlow}()},
 \code{\link{plotMetrics}()},

@@ -2,9 +2,16 @@
 % Please edit documentation in R/cohort.R
 \name{cohortMetrics}
 \alias{cohortMetrics}
-\title{Measure every case of a cohort}
+\title{Measure every case of a cohort, in parallel and with a cache}
 \usage{
-cohortMetrics(paths, fun, cache = NULL, read.args = list(), chunk.size = NULL)
+cohortMetrics(
+  paths,
+  fun,
+  cache = NULL,
+  read.args = list(),
+  chunk.size = NULL,
+  read = NULL
+)
 }
 \arguments{
 \item{paths}{A folder or file for each case. For cases in several places, a list with a vector of
@@ -21,6 +28,9 @@ them, as in \code{list(modality = "CT", DVH = TRUE)}.}
 \item{chunk.size}{How many cases a worker is given at once. By default a local worker gets a few
 seconds' worth, and any other gets one. Raise it where starting a job takes longer than a case
 does. If a remote worker's chunk is lost, its cases are tried again one by one.}
+
+\item{read}{A function of a case's path to use in place of \code{\link[=read.DICOM.RT]{read.DICOM.RT()}}, such as
+\code{\link[=read.labelmap]{read.labelmap()}} or \code{\link[=read.DVH]{read.DVH()}}. It gets \code{read.args} too, and \code{fun} gets whatever it returns.}
 }
 \value{
 A data frame in the order of \code{paths}: \code{case} (the name, or else the path), the columns of
@@ -28,7 +38,8 @@ A data frame in the order of \code{paths}: \code{case} (the name, or else the pa
 case gave warnings, the attribute \code{warnings} is a data frame of \code{case} and \code{message}.
 }
 \description{
-Reads each case with \code{\link[=read.DICOM.RT]{read.DICOM.RT()}}, applies \code{fun} to it, and binds the tables.
+Reads each case with \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} or your own function, applies \code{fun} to it, and binds the
+tables. To compare automatic contours with clinical ones, \code{\link[=contouringStudy]{contouringStudy()}} is simpler.
 }
 \section{Where it runs}{
 
@@ -38,19 +49,21 @@ Slurm or SGE. Without the package future it runs in turn. Each worker is sent pa
 by the case's path, so the table is the same on every plan. Progress is signalled through the
 package progressr.
 
-On one machine, workers times threads stays within the cores: each worker gets an equal share of
-them, and workers beyond their number stay idle. A scheduler's job uses the cores that it was
-given, and any other remote worker one. \code{options(planimeter.threads = )} can only lower these.
+On one machine, the cores are divided equally among the workers, which use them as threads. If
+there are more workers than cores, the extra ones stay idle. A scheduler's job uses the cores
+that it was given, and any other remote worker uses one. \code{options(planimeter.threads = )} can
+only lower these numbers.
 }
 
 \section{Failures}{
 
-A case that fails becomes one row with its \code{error}, and the rest go on. So does a case whose
-worker is killed, on any plan with separate processes. If the plan has then lost a worker, it is
-started again, which ends any other futures that are running on it. A cluster that you made
-yourself is not: future replaces its dead workers if it can, which needs a recent future and
-\code{parallelly::makeClusterPSOCK()}. A case for which future finds no worker gets an \code{error} that
-says so.
+A case that fails becomes one row with its \code{error}, and the other cases go on. The same happens
+if its worker is killed, on any plan with separate processes. The plan is then restarted to
+replace the worker, which ends any other futures that are running on it.
+
+A cluster that you made yourself is not restarted. A recent version of future replaces its dead
+workers if it came from \code{parallelly::makeClusterPSOCK()}. If no worker is left for a case, its
+\code{error} says so.
 }
 
 \section{The cache}{
@@ -59,14 +72,15 @@ Each finished case is written to its own file, whole or not at all, so a run tha
 only the cases under way. Failures are not kept. A case is measured again if there is a change in
 \itemize{
 \item the name, size or time stamps of any file below its path;
-\item the code of \code{fun}, a value or function of yours that it names (and so on, to any depth), or the
-version of a package that it calls;
+\item the code of \code{fun} or \code{read}, a value or function of yours that they name (and so on, to any
+depth), or the version of a package that they call;
 \item \code{read.args}, or the version of this package. So a result that a later version corrects is
 never served from the cache.
 }
 
-Files elsewhere that \code{fun} opens for itself, and names that it puts together as it runs, are not
-watched. A cache may be shared by several functions and runs, and deleted at any time.
+The cache does not notice changes in other files that \code{fun} opens, nor in variables whose names
+it builds as it runs. Several functions and runs may share a cache. You can delete it at any
+time.
 }
 
 \examples{
@@ -77,8 +91,20 @@ cohortMetrics(c(first = phantom, second = "nowhere"), mean_doses, cache = cache)
 unlink(cache, recursive = TRUE)
 }
 \seealso{
-\code{\link[=renderReport]{renderReport()}}, and \code{vignette("cohorts")}.
+\code{vignette("cohorts")}.
+
+Other study tools: 
+\code{\link{as.data.frame.structure.list}()},
+\code{\link{contouringStudy}()},
+\code{\link{findCases}()},
+\code{\link{name-matching}},
+\code{\link{scanDICOM}()},
+\code{\link{standardNames}()},
+\code{\link{summary.contouring.study}()}
 }
+\concept{Slurm}
 \concept{batch processing}
 \concept{high-performance computing}
+\concept{many patients}
 \concept{parallel}
+\concept{study tools}

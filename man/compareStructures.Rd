@@ -148,6 +148,7 @@ Other contour comparisons:
 \code{\link{consensusStructure}()},
 \code{\link{conventions}},
 \code{\link{earthMover}()},
+\code{\link{structureMetrics}()},
 \code{\link{surfaceDistance}()}
 }
 \concept{Dice similarity coefficient}

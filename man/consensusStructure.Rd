@@ -87,6 +87,7 @@ Other contour comparisons:
 \code{\link{compareStructures}()},
 \code{\link{conventions}},
 \code{\link{earthMover}()},
+\code{\link{structureMetrics}()},
 \code{\link{surfaceDistance}()}
 }
 \concept{CIgen}

@@ -78,6 +78,7 @@ Other contour comparisons:
 \code{\link{compareStructures}()},
 \code{\link{consensusStructure}()},
 \code{\link{earthMover}()},
+\code{\link{structureMetrics}()},
 \code{\link{surfaceDistance}()}
 }
 \concept{ASSD}

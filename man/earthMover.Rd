@@ -40,6 +40,7 @@ Other contour comparisons:
 \code{\link{compareStructures}()},
 \code{\link{consensusStructure}()},
 \code{\link{conventions}},
+\code{\link{structureMetrics}()},
 \code{\link{surfaceDistance}()}
 }
 \concept{Wasserstein distance}

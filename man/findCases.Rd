@@ -41,9 +41,12 @@ cohortMetrics(cases, function(rt) data.frame(structures = length(rt$structures))
 \seealso{
 Other study tools: 
 \code{\link{as.data.frame.structure.list}()},
+\code{\link{cohortMetrics}()},
+\code{\link{contouringStudy}()},
 \code{\link{name-matching}},
 \code{\link{scanDICOM}()},
-\code{\link{standardNames}()}
+\code{\link{standardNames}()},
+\code{\link{summary.contouring.study}()}
 }
 \concept{DICOM sorting}
 \concept{PACS export}

@@ -25,9 +25,12 @@ Selecting from \link{lists} with \code{[} is different: it takes exact names or 
 \seealso{
 Other study tools: 
 \code{\link{as.data.frame.structure.list}()},
+\code{\link{cohortMetrics}()},
+\code{\link{contouringStudy}()},
 \code{\link{findCases}()},
 \code{\link{scanDICOM}()},
-\code{\link{standardNames}()}
+\code{\link{standardNames}()},
+\code{\link{summary.contouring.study}()}
 }
 \concept{ROI names}
 \concept{pairing}

@@ -90,6 +90,7 @@ plot(dvhs[1:7], plot.type = "bars")
 \seealso{
 Other figures: 
 \code{\link{autoplot.DVH}()},
+\code{\link{plot.contouring.study}()},
 \code{\link{plot.structure3D}()},
 \code{\link{plotFlow}()},
 \code{\link{plotMetrics}()},

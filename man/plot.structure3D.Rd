@@ -72,6 +72,7 @@ plot(rt$structures[c("PTV_A", "Brainstem", "Artery")], engine = "base")
 Other figures: 
 \code{\link{autoplot.DVH}()},
 \code{\link{plot.DVH}()},
+\code{\link{plot.contouring.study}()},
 \code{\link{plotFlow}()},
 \code{\link{plotMetrics}()},
 \code{\link{plotSlice}()}

@@ -75,6 +75,7 @@ image retrieval. International Journal of Computer Vision 40, 99-121.
 Other figures: 
 \code{\link{autoplot.DVH}()},
 \code{\link{plot.DVH}()},
+\code{\link{plot.contouring.study}()},
 \code{\link{plot.structure3D}()},
 \code{\link{plotMetrics}()},
 \code{\link{plotSlice}()}

@@ -22,8 +22,8 @@ plotMetrics(x, metrics = NULL, by = NULL, col = "#0072B2", ...)
 \code{msd} and \code{emd}, or the first six of a table that has none of those.}
 
 \item{by}{The columns whose values name the lines. By default \code{structure}, \code{reference}, \code{test}
-and \code{constraint}, with \code{plan} and \code{set} if they vary within a case. If there are none of those,
-any text that varies within a case.}
+and \code{constraint}, with \code{model}, \code{plan} and \code{set} if they vary within a case. If there are none
+of those, any text that varies within a case.}
 
 \item{col}{The points' colour.}
 
@@ -58,6 +58,7 @@ plotMetrics(compareStructures(rt$structures["^PTV"], "DSC"), label = "DSC")
 Other figures: 
 \code{\link{autoplot.DVH}()},
 \code{\link{plot.DVH}()},
+\code{\link{plot.contouring.study}()},
 \code{\link{plot.structure3D}()},
 \code{\link{plotFlow}()},
 \code{\link{plotSlice}()}

@@ -116,6 +116,7 @@ plotSlice(as.labelmap(rt$structures[["Cochlea"]]))
 Other figures: 
 \code{\link{autoplot.DVH}()},
 \code{\link{plot.DVH}()},
+\code{\link{plot.contouring.study}()},
 \code{\link{plot.structure3D}()},
 \code{\link{plotFlow}()},
 \code{\link{plotMetrics}()}

@@ -66,7 +66,8 @@ whatever the \code{model}.}
 }
 \value{
 \code{renderReport()} gives \code{file}, invisibly. \code{reportSections()} gives a named list of all
-the sections above, which knitr prints as text, tables and figures.
+the sections above, which knitr prints as text, tables and figures. For a contouring study,
+both have the attribute \code{key}: a data frame of each \code{label}, such as "Case 4", and its \code{case}.
 }
 \description{
 Writes one self-contained HTML file, or a Word file, on a case or a cohort. It ends with the
@@ -76,6 +77,7 @@ methods and the package's version. It needs the package rmarkdown, and pandoc.
 \tabular{ll}{
    \code{x} \tab Sections \cr
    a case \tab \code{structures}, \code{dvhs}, \code{constraints}; with \code{test}, \code{metrics} and the worst \code{slices} \cr
+   a \code{\link[=contouringStudy]{contouringStudy()}} \tab \code{metrics}, the worst \code{slices}, \code{dvhs}, \code{failures}, name \code{matches} \cr
    a table from \code{\link[=cohortMetrics]{cohortMetrics()}} \tab \code{distributions}, \code{outliers} with the worst cases, \code{failures} \cr
    any other table, as from \code{\link[=structureMetrics]{structureMetrics()}} \tab \code{metrics} \cr
    DVHs \tab \code{dvhs} and \code{constraints} \cr

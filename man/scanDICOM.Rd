@@ -58,9 +58,12 @@ files[files$modality != "CT", c("modality", "label", "date")]
 
 Other study tools: 
 \code{\link{as.data.frame.structure.list}()},
+\code{\link{cohortMetrics}()},
+\code{\link{contouringStudy}()},
 \code{\link{findCases}()},
 \code{\link{name-matching}},
-\code{\link{standardNames}()}
+\code{\link{standardNames}()},
+\code{\link{summary.contouring.study}()}
 }
 \concept{DICOM inventory}
 \concept{PACS export}

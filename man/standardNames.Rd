@@ -47,9 +47,12 @@ Biology, Physics 100, 1057-1066.
 \seealso{
 Other study tools: 
 \code{\link{as.data.frame.structure.list}()},
+\code{\link{cohortMetrics}()},
+\code{\link{contouringStudy}()},
 \code{\link{findCases}()},
 \code{\link{name-matching}},
-\code{\link{scanDICOM}()}
+\code{\link{scanDICOM}()},
+\code{\link{summary.contouring.study}()}
 }
 \concept{TG-263}
 \concept{TotalSegmentator}

@@ -2,7 +2,7 @@
 % Please edit documentation in R/compare-metrics.R
 \name{structureMetrics}
 \alias{structureMetrics}
-\title{Every metric of a contouring study, in one table}
+\title{Compare contours: Dice, Hausdorff distance (HD95), surface Dice and more}
 \usage{
 structureMetrics(
   reference,
@@ -15,14 +15,16 @@ structureMetrics(
   caps = "half",
   unpaired = c("drop", "keep"),
   convention = c("mesh", "surface-distance", "medpy", "monai"),
-  synonyms = NULL
+  synonyms = NULL,
+  dvh.metrics = NULL,
+  prescription = NULL
 )
 }
 \arguments{
 \item{reference, test}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}.
 With \code{test = NULL} or no \code{test}, each two structures of \code{reference} are compared once.}
 
-\item{dose}{A dose array, as in \linkS4class{RTdata}.
+\item{dose}{A \link[=rtgrid]{dose grid}, or a case for its dose.
 If a case has no dose, the columns that need one are \code{NA}, with a warning.}
 
 \item{metrics}{The columns wanted. \code{"volume"} and \code{"dose.mean"} each stand for two. \code{NULL} is all
@@ -43,37 +45,47 @@ whatever the \code{model}.}
 
 \item{synonyms}{\code{TRUE} also pairs names that have the same \link[=standardNames]{standard name}. Or
 give your own synonyms, as there.}
+
+\item{dvh.metrics}{Dose-volume metrics to compare, as in \code{\link[=dvhMetrics]{dvhMetrics()}}: for example
+\code{c("Mean[Gy]", "D2\%[Gy]")}. The columns are named as typed, or by the vector's names.}
+
+\item{prescription}{The prescribed dose in Gy, for \code{dvh.metrics} in per cent. By default that of
+\code{dose}, if it is a case with a plan.}
 }
 \value{
 A data frame with a row for each pair: \code{reference} and \code{test} hold the names, and the
-metrics follow. Its attribute \code{unpaired} lists the names on each side that are in no row.
+metrics follow. Its attribute \code{unpaired} lists the names on each side that are in no row. If
+rows have the same names and come from different structure sets, as for several observers, the
+column \code{set} has the \link[=as.data.frame.structure.list]{label of the set}, or \code{"test's vs reference's"} if both vary.
 }
 \description{
 Compares each test structure with its reference. Contours, labelmaps and meshes may be mixed.
 Only the metrics asked for are computed, and each structure's mesh and search tree only once.
+For many patients or several models, use \code{\link[=contouringStudy]{contouringStudy()}}.
 }
 \section{Metrics}{
 \tabular{lll}{
    Column \tab Units \tab Meaning \cr
    \code{volume.reference}, \code{volume.test} \tab cc \tab the two volumes \cr
-   \code{dsc}, \code{jaccard} \tab  \tab the shared volume over the mean of the two, and over their union \cr
-   \code{hd} \tab mm \tab the largest distance from either surface to the other \cr
+   \code{dsc} \tab  \tab Dice coefficient: the shared volume divided by the mean of the two volumes \cr
+   \code{jaccard} \tab  \tab the shared volume divided by the volume of the union \cr
+   \code{hd} \tab mm \tab Hausdorff distance: the largest distance from either surface to the other \cr
    \code{hd95} \tab mm \tab the larger of the two surfaces' 95th percentiles of that distance \cr
-   \code{msd} \tab mm \tab its mean over both surfaces together \cr
+   \code{msd} \tab mm \tab mean surface distance, over both surfaces together \cr
    \code{surface.dsc} \tab  \tab the fraction of both surfaces that is within \code{tolerance} of the other \cr
    \code{apl} \tab mm \tab added path length: reference contour farther than \code{tolerance} from the test's \cr
-   \code{centroid.distance} \tab mm \tab between the centres of mass \cr
+   \code{centroid.distance} \tab mm \tab the distance between the centres of mass \cr
    \code{mdsc} \tab  \tab Dice weighted by the dose gradient, as in \code{\link[=compareStructures]{compareStructures()}} \cr
-   \code{dose.mean.reference}, \code{dose.mean.test} \tab the dose's \tab the two mean doses \cr
+   \code{dose.mean.reference}, \code{dose.mean.test} \tab as the dose \tab the two mean doses \cr
    \code{emd}, \code{memd} \tab mm, dose x mm \tab the earth mover's distance, and the dose along it \cr
 }
 
 
 Distances run from each point of one \link[=as.mesh]{mesh} to the nearest point of the other, and are
 weighted by area. So they depend on no grid, nor on how densely the contours were drawn.
-Triangles are halved until the distance is nearly linear over each. \code{hd} is at most 0.02 mm
-short, or 0.09 mm where it is under 0.2 mm. The tests hold \code{hd95} and \code{msd} to 0.02 mm, and
-\code{surface.dsc} to 0.003, of a count of random points.
+Triangles are split until the distance is nearly linear over each. \code{hd} is at most 0.02 mm too
+low, or 0.09 mm where it is under 0.2 mm. In the tests, \code{hd95} and \code{msd} are within 0.02 mm, and
+\code{surface.dsc} within 0.003, of estimates from many random points on the surfaces.
 
 \code{apl} is summed over the reference's planes, each time within that plane alone. A plane that the
 test does not reach counts whole. A labelmap's planes are its slices, and a mesh's are those of
@@ -83,11 +95,19 @@ If one of a pair is empty, its overlaps and \code{surface.dsc} are 0 and its dis
 warning.
 }
 
-\section{Other programs}{
+\section{The effect on the dose}{
 
-Most programs measure between voxels, so they differ from a true surface by up to a voxel's size,
-and from one another. \code{convention} gives their numbers: see \link{conventions}. RadOnc's Hausdorff
-distance, between the drawn points, is in \code{\link[=compareStructures]{compareStructures()}}.
+Each of \code{dvh.metrics} adds a column with the test's value minus the reference's, both in the same
+dose. So -2 under \code{Mean[Gy]} says that the test contour reports a mean dose that is 2 Gy too low.
+It is \code{NA} if either structure is empty.
+}
+
+\section{Binding tables}{
+
+A table remembers the tolerance, convention, model and caps of its rows, and
+\link[=renderReport]{reports} state them. After \code{rbind()}, a report names all the settings that differ.
+Other functions, such as dplyr's \code{bind_rows()}, keep only what the first table remembers. A
+report then says that the settings of the other rows are not known.
 }
 
 \section{Pairing}{
@@ -118,6 +138,22 @@ a last column \code{status}:\tabular{lll}{
 An absent structure has the volume 0, and the name \code{NA} unless \code{pairs} named it.
 }
 
+\section{Which HD95 to report}{
+
+One pair of structures can have several 95th percentile Hausdorff distances (HD95), which may
+differ by a millimetre or more. Say in your paper which one you used.
+\itemize{
+\item \strong{Use \code{hd95} of \code{\link[=structureMetrics]{structureMetrics()}} for new work.} It measures from surface to surface,
+weights by area, and takes the larger of the two directions. It depends on no grid.
+\item To compare with a published result from masks, give \code{\link[=structureMetrics]{structureMetrics()}} the \code{convention} of
+the program that produced it: see \link{conventions}. Those programs measure between voxels.
+\item \code{\link[=compareStructures]{compareStructures()}} with \code{method = "hausdorff"} reproduces RadOnc. It measures from contour
+point to contour point, and pools both directions. Sparse points make it larger.
+\item A percentile of \code{\link[=surfaceDistance]{surfaceDistance()}} covers one direction only, and gives every vertex the same
+weight. Use that function to see where two surfaces differ.
+}
+}
+
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 structureMetrics(rt$structures[["PTV_A"]], rt$structures[c("PTV_B", "PTV_C")], rt$dose)
@@ -125,6 +161,7 @@ structureMetrics(rt$structures[["PTV_A"]], rt$structures[c("PTV_B", "PTV_C")], r
 moved <- shiftStructure(rt$structures, c(2, 0, 1))
 structureMetrics(rt$structures, moved, metrics = c("dsc", "hd95", "surface.dsc"), tolerance = 1)
 structureMetrics(rt$structures, moved[1:3], metrics = c("dsc", "hd95"), unpaired = "keep")
+structureMetrics(rt$structures[1:4], moved[1:4], rt, "dsc", dvh.metrics = c("Mean", "D2\%"))
 }
 \references{
 Nikolov S et al. (2021). Clinically applicable segmentation of head and neck anatomy
@@ -134,6 +171,23 @@ Vaassen F et al. (2020). Evaluation of measures for assessing time-saving of aut
 organ-at-risk segmentation in radiotherapy. Phys Imaging Radiat Oncol 13, 1-6 (added path
 length).
 }
-\concept{Dice}
+\seealso{
+Other contour comparisons: 
+\code{\link{compareStructures}()},
+\code{\link{consensusStructure}()},
+\code{\link{conventions}},
+\code{\link{earthMover}()},
+\code{\link{surfaceDistance}()}
+}
+\concept{APL}
+\concept{DSC}
+\concept{Dice similarity coefficient}
+\concept{HD95}
 \concept{Hausdorff distance}
+\concept{Jaccard index}
+\concept{MSD}
+\concept{added path length}
 \concept{auto-segmentation}
+\concept{contour comparisons}
+\concept{mean surface distance}
+\concept{surface Dice}

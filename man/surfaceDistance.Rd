@@ -49,7 +49,8 @@ Other contour comparisons:
 \code{\link{compareStructures}()},
 \code{\link{consensusStructure}()},
 \code{\link{conventions}},
-\code{\link{earthMover}()}
+\code{\link{earthMover}()},
+\code{\link{structureMetrics}()}
 }
 \concept{contour comparisons}
 \concept{distance to agreement}

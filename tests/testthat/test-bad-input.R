@@ -18,6 +18,8 @@ case <- read_quietly(folder, DVH = FALSE)
 slices <- calculate.DVH(cube, dose, resolution.dose = 5, method = "axial")
 metrics <- structureMetrics(cube, pair, metrics = "dsc")
 section <- reportSections(metrics)$metrics
+mask_file <- write.labelmap(map, scratch("case.nii"))
+study <- suppressMessages(contouringStudy(mask_file, mask_file, metrics = "dsc"))
 table_file <- saved_as(c("Dose (Gy),A (cc)", "0,8", "10,0"))
 
 cast <- function(from, to) trial(via(function(from) methods::as(from, to)), from = from)
@@ -77,7 +79,7 @@ functions <- list(
   calculate.DVH = coarse(x = cube, dose = dose),
   calculate.DVH = coarse(x = case),
   checkConstraints = trial(checkConstraints, x = dvh, constraints = c(Cord = "V50%[cc] < 5")),
-  cohortMetrics = trial(cohortMetrics, paths = folder, fun = count_rows, accepts = "fun = func"),
+  cohortMetrics = trial(cohortMetrics, paths = folder, fun = count_rows, accepts = "= function"),
   combineStructures = trial(combineStructures, a = cube, b = pair[[2]], operation = "union"),
   combineStructures = trial(combineStructures, a = map, b = map, operation = "difference"),
   compareDVH = trial(compareDVH, reference = dvh, test = dvhs[[2]]),
@@ -87,6 +89,10 @@ functions <- list(
   compareStructures = comparison(pixels = 4),
   conformityIndex = trial(conformityIndex, structures = pair),
   consensusStructure = trial(consensusStructure, structures = pair, method = "STAPLE"),
+  contouringStudy = trial(
+    contouringStudy,
+    reference = mask_file, test = mask_file, metrics = "dsc", accepts = "metrics = NULL"
+  ),
   convert.DVH = trial(convert.DVH, x = dvh, type = "diff", dose = "relative", volume = "absolute"),
   doseGradient = trial(doseGradient, dose = dose),
   dvhMetrics = trial(dvhMetrics, x = dvhs, metrics = c("Mean[Gy]", "D2cc[Gy]", "V20Gy[cc]")),
@@ -197,6 +203,8 @@ s4_methods <- list(
 
 s3_methods <- list(
   .DollarNames.planimeter.record = trial(utils::.DollarNames, x = cube, pattern = "vol"),
+  `[.contouring.study` = trial(via(function(x) x[1, ]), x = study),
+  `[.structure.metrics` = trial(via(function(x) x[1, ]), x = metrics),
   `[.rtgrid` = trial(via(function(x) x[x > 40]), x = grid),
   all.equal.rtgrid = trial(via(function(x) all.equal(x, dose)), x = grid),
   as.array.labelmap = trial(as.array, x = map),
@@ -216,6 +224,7 @@ s3_methods <- list(
   mean.DVH.list = trial(mean, x = dvhs),
   median.DVH.list = trial(median, x = dvhs, type = "differential", accepts = "type = NULL"),
   Ops.rtgrid = trial(via(function(x) x + x), x = grid),
+  plot.contouring.study = trial(plot, x = study),
   plot.DVH = trial(plot, x = slices),
   plot.DVH.list = trial(plot, x = dvhs),
   plot.DVH.list = with_options(
@@ -238,6 +247,7 @@ s3_methods <- list(
   plot.structure.metrics = trial(plot, x = metrics),
   plot.structure3D = trial(plot, x = cube, engine = "base"),
   points.DVH = add_to_plot(points),
+  print.contouring.study = trial(print, x = study),
   print.planimeter.list = trial(print, x = pair),
   print.planimeter.record = trial(print, x = map),
   print.planimeter_distance = trial(print, x = compareStructures(pair, "EMD", cells = 10)),
@@ -245,9 +255,12 @@ s3_methods <- list(
   print.report.section = trial(print, x = section),
   print.rtgrid = trial(print, x = grid),
   print.staple.structure = trial(print, x = consensusStructure(pair, "STAPLE")),
+  print.study.summary = trial(print, x = summary(study)),
   quantile.DVH.list = trial(quantile, x = dvhs, probs = 0.3),
+  rbind.structure.metrics = trial(via(function(x) rbind(x, x)), x = metrics),
   rev.planimeter.list = trial(rev, x = pair),
   subset.DVH.list = trial(subset, x = dvhs, structure = "Cord", constraint = "Dmean > 17(Gy)"),
+  summary.contouring.study = trial(summary, object = study),
   t.test.DVH.list = trial(t.test, x = dvhs, y = dvhs[2:3], conf.level = 0.9),
   "[.metric.table" = trial(via(function(x) x[-1]), x = dvhMetrics(dvh, "Dmax")),
   wilcox.test.DVH.list = trial(wilcox.test, x = dvhs, y = dvhs[2:3], conf.int = FALSE)
@@ -259,6 +272,7 @@ unbuilt <- via(function(object) nrow(ggplot2::autoplot(object)$data))
 
 autoplot_methods <- list(
   autoplot.array = trial(built, object = compareStructures(pair, "DSC")),
+  autoplot.contouring.study = trial(unbuilt, object = study),
   autoplot.DVH = trial(unbuilt, object = dvh),
   autoplot.DVH.list = trial(built, object = dvhs, group = c(1, 1, 2), width = "quantile"),
   autoplot.labelmap = trial(unbuilt, object = map),

@@ -122,3 +122,18 @@ test_that("a cohort of metric tables is one too, and a cohort of plain tables is
   expect_identical(class(cohortMetrics(path, classed)), c("metric.table", "data.frame"))
   expect_identical(class(cohortMetrics(path, volume_of)), "data.frame")
 })
+
+test_that("`read` replaces the reader, gets read.args, and is watched by the cache", {
+  files <- vapply(1:2, function(k) {
+    write.labelmap(as.labelmap(box(x = c(0, 10 * k)), grid = 2), tempfile(fileext = ".nrrd"))
+  }, "")
+  withr::defer(unlink(files))
+  cache <- withr::local_tempdir()
+  volumes <- function(read, ...) {
+    measure <- function(map) data.frame(volume = unname(structureVolume(map)))
+    suppressMessages(cohortMetrics(c(files, "nowhere"), measure, cache, ..., read = read))$volume
+  }
+  expect_equal(volumes(read.labelmap), c(1, 2, NA), tolerance = 1e-3)
+  expect_equal(volumes(function(path) box()), c(1, 1, 1))
+  expect_equal(volumes(function(path, x) box(x = x), read.args = list(x = c(0, 30))), c(3, 3, 3))
+})

@@ -55,3 +55,19 @@ test_that("no file name reaches a report unasked", {
   for (x in list(read_quietly(folder), table)) expect_false(grepl("Quixote|Zelig", page(x)))
   expect_true(grepl("Zelig", page(table, identify = TRUE)))
 })
+
+test_that("a table of metrics shows the sets where names repeat", {
+  drawn_by <- function(label, width) {
+    set <- dicom_structures(list(GTV = box_rings(x = c(0, width))))
+    set[c("StructureSetLabel", "SOPInstanceUID")] <- list(label, dicom_uid(7, width))
+    read_quietly(case_folder(rs = set), DVH = FALSE)$structures
+  }
+  observers <- c(drawn_by("Anna", 10), drawn_by("Ben", 30), drawn_by("Chloe", 40))
+  pairs <- structureMetrics(observers, metrics = "dsc")
+  expect_identical(pairs$set, c("Ben vs Anna", "Chloe vs Anna", "Chloe vs Ben"))
+  expect_equal(pairs$dsc, c(2 / 4, 2 / 5, 6 / 7))
+  against_one <- structureMetrics(box(), observers, metrics = "dsc")
+  expect_identical(against_one$set, c("Anna", "Ben", "Chloe"))
+  names(observers) <- c("A", "B", "C")
+  expect_named(structureMetrics(observers, metrics = "dsc"), c("reference", "test", "dsc"))
+})
