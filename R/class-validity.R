@@ -120,12 +120,15 @@ dvh_choices <- list(
   volume.type = c("absolute", "relative"), dose.units = c("Gy", "cGy", "%")
 )
 
+# The DVH of a gradient or an image has the units of that grid.
+takes_any_units <- function(slots) {
+  is_string(slots$dose.units) && is_string(slots$quantity) &&
+    !slots$quantity %in% c("", "physical", "effective", "EQD2", "BED")
+}
+
 check_curve <- function(x) {
   slots <- attributes(x)
-  # The DVH of a gradient or an image has the units of that grid.
-  any_units <- is_string(slots$dose.units) && is_string(slots$quantity) &&
-    !slots$quantity %in% c("", "physical", "effective", "EQD2", "BED")
-  for (name in setdiff(names(dvh_choices), if (any_units) "dose.units")) {
+  for (name in setdiff(names(dvh_choices), if (takes_any_units(slots)) "dose.units")) {
     choices <- dvh_choices[[name]]
     if (!slots[[name]] %in% choices) slot_fault(x, name, paste("one of", quoted(choices)))
   }

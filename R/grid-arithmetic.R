@@ -35,6 +35,14 @@ Ops.rtgrid <- function(e1, e2) {
   values
 }
 
+# Without its coordinates, as after unname(), a grid is a plain array that lies nowhere.
+#' @export
+`dimnames<-.rtgrid` <- function(x, value) {
+  if (is.null(value)) attributes(x)[c("class", "frame")] <- NULL
+  attr(x, "dimnames") <- value
+  x
+}
+
 # Files round coordinates in different ways, so nodes this close, in mm, are the same node.
 node_tolerance <- 1e-3
 

@@ -32,12 +32,16 @@ known_slices <- function(x) {
   if (length(slices) == 0 || !identical(slices[["settled"]], list(x@thickness, x@skipped))) {
     return(list())
   }
-  is_ascending <- function(part) is.double(part) && all(is.finite(part)) && !is.unsorted(part)
-  normal <- slices[["normal"]]
-  sound <- is_string(slices[["source"]]) && is.double(normal) && length(normal) == 3 &&
-    is_ascending(slices[["offsets"]]) && is_ascending(slices[["drawn"]])
-  if (!sound || !all(is.finite(normal))) slot_fault(x, "slices", "as the package left it")
+  if (!are_sound_slices(slices)) slot_fault(x, "slices", "as the package left it")
   slices
+}
+
+are_sound_slices <- function(slices) {
+  are_finite <- function(part) is.double(part) && all(is.finite(part))
+  is_ascending <- function(part) are_finite(part) && !is.unsorted(part)
+  normal <- slices[["normal"]]
+  is_string(slices[["source"]]) && are_finite(normal) && length(normal) == 3 &&
+    is_ascending(slices[["offsets"]]) && is_ascending(slices[["drawn"]])
 }
 
 # The core's spacing as the fields of a structure.

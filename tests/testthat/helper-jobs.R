@@ -22,7 +22,9 @@ jobs <- alist(
   cuts = as.structure3D(map),
   interpolation = interpolateSlices(a, 2),
   interpolation.of.labelmap = interpolateSlices(map, 2),
-  outlines = planimeter:::cut_solids(list(mesh = mesh, a = a), 1L, 0, "slab", "half"),
+  outlines = planimeter:::cut_solids(
+    list(mesh = mesh, a = a), 0, list(axis = 1L, model = "slab", caps = "half")
+  ),
   margins = expandStructure(a, 10),
   union = combineStructures(a, mesh, "union"),
   majority = consensusStructure(list(a, b, mesh)),

@@ -31,7 +31,8 @@ test_that("what cannot be known is NA, with the reason", {
 })
 
 test_that("unknown metrics and broken DVHs are refused", {
-  for (text in c("D95Gy", "V2,000cGy", "V20Gy[Gy]", "Mean5cc[Gy]", "D[Gy]", "Foo[Gy]", "", "%s%n")) {
+  faulty <- c("D95Gy", "V2,000cGy", "V20Gy[Gy]", "Mean5cc[Gy]", "D[Gy]", "Foo[Gy]", "", "%s%n")
+  for (text in faulty) {
     expect_error(metric(cord(), text), "not a known metric", class = "planimeter_error_argument")
   }
   broken <- cord()

@@ -54,10 +54,12 @@ test_that("a case saved without its images' planes still gives axial ones", {
 })
 
 test_that("points and wires stay apart, also beside closed contours and after a shift", {
-  wire <- function(x) list(
-    ContourGeometricType = "OPEN_NONPLANAR", NumberOfContourPoints = 3,
-    ContourData = c(x, 0, 0, x, 1, 5, x, 0, 9)
-  )
+  wire <- function(x) {
+    list(
+      ContourGeometricType = "OPEN_NONPLANAR", NumberOfContourPoints = 3,
+      ContourData = c(x, 0, 0, x, 1, 5, x, 0, 9)
+    )
+  }
   seeds <- lapply(1:3, function(x) cbind(x, 2, 7))
   set <- dicom_structures(list(Seeds = seeds, Wires = list(), Both = c(box_rings(), seeds[1])))
   set$ROIContourSequence[[2]]$ContourSequence <- list(wire(1), wire(2))
