@@ -39,6 +39,10 @@ reference:
       - get.HU
       - sumDoses
       - resampleGrid
+      - gammaIndex
+      - summary.rtgrid
+      - plot.rtgrid
+      - planMetrics
   - title: Radiobiology
     contents: [EQD2, gEUD, LQE]
   - title: Figures

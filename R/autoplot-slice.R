@@ -3,7 +3,10 @@
 #' @exportS3Method ggplot2::autoplot
 autoplot.RTdata <- function(object, ...) {
   options <- slice_options(...)
-  scene <- slice_scene(object, options)
+  gg_scene(slice_scene(object, options), options)
+}
+
+gg_scene <- function(scene, options) {
   view <- scene$view
   ggplot2::ggplot() +
     lapply(scene$images, gg_image) +

@@ -69,6 +69,10 @@ core_write_masks <- function(specs, labels, colours, file, control) .Call(wrap__
 
 core_write_mesh <- function(specs, file, control) .Call(wrap__core_write_mesh, specs, file, control)
 
+core_gamma <- function(reference, evaluated, criteria, unit_factor, attributes, control) .Call(wrap__core_gamma, reference, evaluated, criteria, unit_factor, attributes, control)
+
+core_gamma_summary <- function(map, outside, specs, control) .Call(wrap__core_gamma_summary, map, outside, specs, control)
+
 core_read_grid <- function(file, control) .Call(wrap__core_read_grid, file, control)
 
 core_write_dose <- function(grid, header, reference, file, control) .Call(wrap__core_write_dose, grid, header, reference, file, control)
@@ -82,6 +86,8 @@ core_limits <- function(control) .Call(wrap__core_limits, control)
 core_check_limit <- function(name, count, hint, control) .Call(wrap__core_check_limit, name, count, hint, control)
 
 core_metrics <- function(specs, pairs, columns, dose, tolerance, control) .Call(wrap__core_metrics, specs, pairs, columns, dose, tolerance, control)
+
+core_isodose_regions <- function(specs, has_body, dose, levels, control) .Call(wrap__core_isodose_regions, specs, has_body, dose, levels, control)
 
 core_scan_dicom <- function(files, control) .Call(wrap__core_scan_dicom, files, control)
 

@@ -23,7 +23,8 @@
 #' two structures it is the Jaccard index.
 #'
 #' It compares contours with one another, and uses no dose. For the conformity of a plan's dose to
-#' its target (the RTOG and Paddick indices), use [planMetrics()].
+#' its target (the RTOG and Paddick indices), use [planMetrics()]. The field gives the same name to
+#' both ideas, but their numbers cannot be compared.
 #'
 #' @param structures A [structure.list-class], or a plain list of structures, labelmaps and meshes.
 #'   There must be at least two, and for STAPLE at most 50.

@@ -29,8 +29,10 @@ approx3D(rt$dose, rt$structures[["Cochlea"]]$origin)
 \seealso{
 Other dose grid functions: 
 \code{\link{doseGradient}()},
+\code{\link{gammaIndex}()},
 \code{\link{get.HU}()},
-\code{\link{rtgrid}}
+\code{\link{rtgrid}},
+\code{\link{summary.rtgrid}()}
 }
 \concept{dose grid functions}
 \concept{point dose}

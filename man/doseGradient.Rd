@@ -38,8 +38,10 @@ structure comparison in radiation treatment planning. Honors thesis, Oregon Stat
 \seealso{
 Other dose grid functions: 
 \code{\link{approx3D}()},
+\code{\link{gammaIndex}()},
 \code{\link{get.HU}()},
-\code{\link{rtgrid}}
+\code{\link{rtgrid}},
+\code{\link{summary.rtgrid}()}
 }
 \concept{dose fall-off}
 \concept{dose grid functions}

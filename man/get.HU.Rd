@@ -48,7 +48,9 @@ plot(get.HU(rt$structures[["PTV_B"]], rt$CT, resolution.HU = 5))
 Other dose grid functions: 
 \code{\link{approx3D}()},
 \code{\link{doseGradient}()},
-\code{\link{rtgrid}}
+\code{\link{gammaIndex}()},
+\code{\link{rtgrid}},
+\code{\link{summary.rtgrid}()}
 }
 \concept{CT number}
 \concept{Hounsfield units}

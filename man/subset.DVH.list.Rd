@@ -49,7 +49,8 @@ subset(calculate.DVH(rt), constraint = c("Dmean < 15(Gy)", "volume > 10(cc)"))
 Other DVH functions: 
 \code{\link{$,DVH.list-method}},
 \code{\link{compareDVH}()},
-\code{\link{dvh-statistics}}
+\code{\link{dvh-statistics}},
+\code{\link{planMetrics}()}
 }
 \concept{DVH functions}
 \concept{filter DVHs}

@@ -69,6 +69,27 @@ def dvh_volumes(folder: str) -> list[float]:
     return best_of(3, lambda: [dvhcalc.get_dvh(structures, dose, n).volume for n in numbers])
 
 
+def gamma(*files: str) -> list[float]:
+    """pymedphys's 3%/2 mm gamma of two doses, at its default step. Gives the pass rate."""
+    import pymedphys
+    import SimpleITK as sitk
+
+    def axes_and_dose(name: str) -> tuple[Any, Any]:
+        image = sitk.ReadImage(name)
+        geometry = zip(image.GetOrigin(), image.GetSpacing(), image.GetSize())
+        axes = [first + step * np.arange(count) for first, step, count in geometry]
+        return tuple(axes[::-1]), sitk.GetArrayFromImage(image).astype(float)
+
+    reference, evaluated = map(axes_and_dose, files)
+
+    def pass_rate() -> list[float]:
+        found = pymedphys.gamma(*reference, *evaluated, 3, 2, 10, max_gamma=2)
+        return [100 * np.mean(found[~np.isnan(found)] <= 1)]
+
+    # The first run also compiles its interpolation.
+    return best_of(2, pass_rate)
+
+
 def exact_emd(a: Any, b: Any) -> float:
     """POT's exact solver with its cost matrix, on tables of x, y, z and mass."""
     import ot

@@ -10,10 +10,10 @@ use ndarray::{Array3, ShapeBuilder};
 const UNLABELLED: u32 = u32::MAX;
 
 /// The first and the last node of a region along each axis.
-pub(super) type NodeBox = [[usize; 2]; 3];
+pub(crate) type NodeBox = [[usize; 2]; 3];
 
 /// The regions, and which of them each node belongs to.
-pub(super) struct HotSpots {
+pub(crate) struct HotSpots {
     pub boxes: Vec<NodeBox>,
     /// 0 below the level, and otherwise 1 more than the index of the node's region.
     labels: Array3<u32>,
@@ -40,6 +40,12 @@ impl HotSpots {
             }
         }
         Ok(Self { boxes, labels })
+    }
+
+    /// The region that a node belongs to; `None` if it is below the level.
+    #[inline]
+    pub fn region_at(&self, node: [usize; 3]) -> Option<usize> {
+        (self.labels[node] as usize).checked_sub(1)
     }
 
     /// Whether the cell around a point touches a region.

@@ -10,5 +10,6 @@ mod isodose; // their contours
 
 pub use aligned::{Aligned, Operand, Operation};
 pub use consensus::Reliability;
+pub(crate) use hot_spots::HotSpots;
 pub use isodose::isodose;
 pub use margin::Margins;

@@ -5,6 +5,8 @@
 mod integral; // the exact integral of a field over layers
 mod image_histogram; // the image values within a solid
 mod dvh; // dose-volume histograms
+mod plan_metrics; // isodose volumes, for conformity and gradient indices
+mod gamma; // the gamma index
 mod emd; // the earth mover's distance
 mod surface_distance; // Hausdorff distance and its kin
 mod conventions; // the same on voxels, as other programs define them
@@ -16,9 +18,11 @@ mod metrics; // every measure of chosen pairs
 pub use conventions::{Convention, VoxelDistances};
 pub use dvh::{agreement, dvh, Dvh, DvhOptions, Sampling};
 pub use emd::{Difference, Distance, EmdOptions};
+pub use gamma::{write_gamma, GammaCriteria, GammaMap, GammaSummary};
 pub use image_histogram::{ImageHistogram, ImageSampling};
 pub use metrics::{metrics_with, Comparison, Input, Metric, Subject};
 pub use overlap::dice_matrix;
 pub use pairs::{emd_matrix, Named};
+pub use plan_metrics::{IsodoseRegion, TargetedDose};
 pub use surface_distance::distances_to;
 pub use vertices::{cloud_distances, write_point_table, DrawnPlanes};
