@@ -13,7 +13,8 @@ as_rules <- function(constraints) {
   }
   doubts <- unique(unlist(lapply(rules, `[[`, "doubts")))
   if (length(doubts) > 0) {
-    warn("argument", paste(doubts, collapse = "\n"), hint = "Write units, as in \"V95% > 98%\".")
+    hint <- "Write each number with its unit, as in \"V95% > 98%\" or \"Dmax < 4500 cGy\"."
+    warn("argument", paste(doubts, collapse = "\n"), hint = hint)
   }
   rules
 }

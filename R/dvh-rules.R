@@ -55,7 +55,7 @@ rule_parts <- function(text) {
   }
   list(
     metric = parts[1], comparison = parts[2], limit = as.numeric(chartr(",", ".", parts[3])),
-    unit = spelled(parts[4]), whole = parts[5]
+    unit = spelled(parts[4]), whole = parts[5], typed_limit = parts[3]
   )
 }
 
@@ -86,12 +86,21 @@ parse_rule <- function(structure, text) {
     metric = replace(metric, "unit", if (is.na(metric$unit)) unit else metric$unit),
     limit = parts$limit, limit_unit = unit, doubts = c(
       if (!is.null(metric$doubt)) bare_number_doubt(metric),
+      thousands_doubt(text, parts$typed_limit, unit),
       if (is.na(metric$unit) && is.na(parts$unit) && unit == "Gy") {
         paste0("in ", quoted(text), ", the limit has no unit, and is read as Gy.")
       }
     )
   )
   c(rule, text = if (is_standard_rule(text, rule)) text else format_rule(rule))
+}
+
+# In much of Europe "1.500 cGy" is 1500 cGy. Doses in cGy and volumes in cc can be that large.
+thousands_doubt <- function(text, limit, limit_unit) {
+  typed <- c(plain_rule(text), tolower(paste(limit, limit_unit)))
+  if (any(grepl("(^|[^0-9.])[1-9][0-9]?[.][0-9]{3} ?(cgy|cc)", typed))) {
+    paste0("in ", quoted(text), ", the point is read as a decimal point, not as thousands.")
+  }
 }
 
 # Without a sign, only a maximum and a minimum say which way they go.

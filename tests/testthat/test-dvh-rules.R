@@ -52,6 +52,10 @@ test_that("no rule is misread in silence", {
   for (rule in names(causes)) {
     expect_error(checked(c(Cord = rule)), causes[[rule]], class = "planimeter_error_argument")
   }
+  for (rule in c("Dmax < 4.500 cGy", "V2.000cGy < 5%", "V20Gy[cc] < 1.500")) {
+    expect_warning(checked(c(Cord = rule)), "read as a decimal point")
+  }
+  expect_equal(expect_silent(checked(c(Cord = "D0.035cc < 45.000 Gy")))$limit, 45)
   expect_warning(checked(c(Cord = "V107 < 2%")), "107 is read as Gy")
   expect_warning(checked(c(Cord = "D0.03 < 45 Gy")), "0.03 is read as %")
   expect_warning(expect_equal(checked(c(Cord = "Dmax < 45"))$margin, 15), "read as Gy")
