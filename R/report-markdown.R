@@ -16,7 +16,7 @@ md_text <- function(text) {
 
 # Counts stay whole, and a value too small for three decimals keeps two digits.
 shown_numbers <- function(x) {
-  text <- if (is.integer(x)) as.character(x) else rounded(x)
+  text <- if (is.integer(x)) as.character(x) else rounded(replace(x, abs(x) <= 1e-12, 0))
   tiny <- which(abs(x) < 0.001 & abs(x) > 1e-12)
   text[tiny] <- sprintf("%.2g", x[tiny])
   replace(text, is.na(x), "NA")

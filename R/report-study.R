@@ -24,11 +24,13 @@ study_sections <- function(x, settings) {
       if (!settings$identify) "Cases are numbered. Patients' names, IDs and files are left out."
     ),
     metrics = section(
-      "Metrics", study_figures(x, headlines), difference_tables(statistics, headlines, x),
-      statistics_tables(statistics, setdiff(columns, headlines), columns, x)
+      "Metrics", study_figures(x, headlines), difference_tables(statistics, headlines, x)
     ),
     slices = section("Worst cases", miss_table(x), worst_of_study(x, headlines), slices),
     dvhs = section("Effect on the dose", dose_effect_blocks(x)),
+    distributions = section(
+      "More statistics", statistics_tables(statistics, setdiff(columns, headlines), columns, x)
+    ),
     failures = section("Failures", failure_table(all) %||% "No case failed."),
     matches = section("Names", name_tables(all)),
     warnings = section("Warnings", warning_table(all)),
@@ -95,6 +97,8 @@ study_overview <- function(x, cases) {
 # A column of `cells` for each metric, and a row for each structure and model.
 metric_cells <- function(statistics, columns, cells, x) {
   values <- lapply(columns, function(name) cells(statistics[statistics$metric == name, ]))
+  # A narrow cell should break before its brackets, and not inside them.
+  values <- lapply(values, gsub, pattern = ", (?=[-0-9])", replacement = ",\u00a0", perl = TRUE)
   structure(values, names = metric_labels(columns, x))
 }
 
@@ -278,6 +282,7 @@ study_methods <- function(has_pairs, has_slices) {
     paste(
       "A structure is missed if the reference has a volume and the model's is absent or empty. It",
       "counts as 0 in the overlaps, and is left out of the distances and the differences in dose.",
+      "Its volume is 0, and its added path length is that of the whole reference.",
       "Structures without a reference, and failed cases, are counted but not scored."
     ),
     if (has_pairs) {

@@ -7,7 +7,7 @@
 #' | `x` | Sections |
 #' |---|---|
 #' | a case | `structures`, `dvhs`, `constraints`; with `test`, `metrics` and the worst `slices` |
-#' | a [contouringStudy()] | `metrics`, the worst `slices`, `dvhs`, `failures`, name `matches` |
+#' | a [contouringStudy()] | `metrics`, `slices`, `dvhs`, `distributions`, `failures`, `matches` |
 #' | a table from [cohortMetrics()] | `distributions`, `outliers` with the worst cases, `failures` |
 #' | any other table, as from [structureMetrics()] | `metrics` |
 #' | DVHs | `dvhs` and `constraints` |

@@ -5,7 +5,7 @@
 single_organs <- c(
   # Brain and nerves
   "Brain",
-  "Brainstem: brain stem, br stem, tronc cerebral?, tronco encefalico?, hirnstamm, hersenstam",
+  "Brainstem: brain stem, brstem, tronc cerebral?, tronco encefalico?, hirnstamm, hersenstam",
   "Brainstem_Core: brain stem core", "Brainstem_Surf: brain stem surface", "Cerebellum", "Pons",
   "Pineal", "Pituitary", "Hypothalmus: hypothalamus", "Fossa_Posterior", "Sys_Ventricular",
   "OpticChiasm: optic? chiasm",

@@ -38,6 +38,7 @@
 #' | `"no.reference"` | only the test has a volume | only the volumes |
 #' | `"failed"` | a file or structure is unreadable, or a name is ambiguous | `NA`; see `error` |
 #'
+#' A missed organ has a test volume of 0, and its `apl` is the whole length of the reference.
 #' An empty structure is the same as an absent one. If a model has no file for a case, it has missed
 #' all the organs of that case, and you get a warning. A failed case has a row for each structure of
 #' the side that could be read. If neither could, it has one row for each model, with the structure

@@ -99,6 +99,7 @@ list the names that were changed. Check that list, and correct it with \code{syn
 }
 
 
+A missed organ has a test volume of 0, and its \code{apl} is the whole length of the reference.
 An empty structure is the same as an absent one. If a model has no file for a case, it has missed
 all the organs of that case, and you get a warning. A failed case has a row for each structure of
 the side that could be read. If neither could, it has one row for each model, with the structure

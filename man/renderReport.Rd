@@ -77,7 +77,7 @@ methods and the package's version. It needs the package rmarkdown, and pandoc.
 \tabular{ll}{
    \code{x} \tab Sections \cr
    a case \tab \code{structures}, \code{dvhs}, \code{constraints}; with \code{test}, \code{metrics} and the worst \code{slices} \cr
-   a \code{\link[=contouringStudy]{contouringStudy()}} \tab \code{metrics}, the worst \code{slices}, \code{dvhs}, \code{failures}, name \code{matches} \cr
+   a \code{\link[=contouringStudy]{contouringStudy()}} \tab \code{metrics}, \code{slices}, \code{dvhs}, \code{distributions}, \code{failures}, \code{matches} \cr
    a table from \code{\link[=cohortMetrics]{cohortMetrics()}} \tab \code{distributions}, \code{outliers} with the worst cases, \code{failures} \cr
    any other table, as from \code{\link[=structureMetrics]{structureMetrics()}} \tab \code{metrics} \cr
    DVHs \tab \code{dvhs} and \code{constraints} \cr

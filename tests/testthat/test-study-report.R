@@ -83,7 +83,7 @@ test_that("the report starts with the summary, names no one, and gives its key",
   report <- read_report(file)
   expect_no_match(report$source, paste0("P0[1-4]|Jane|[.]dcm|", basename(study_folder())))
   expect_identical(
-    row_after(report, "Cochlea_R", 6), c("a", "4", "1", "0", "0", "0.750 (0.562, 0.750)")
+    row_after(report, "Cochlea_R", 6), c("a", "4", "1", "0", "0", "0.750 (0.562,\u00a00.750)")
   )
   expect_among(report$text, c("Case 1, Cochlea_R, b: DSC 0.500", "lt parotid"))
   expect_match(report$text, "slices over the images", all = FALSE)
