@@ -218,6 +218,67 @@ def surfaces(*files: str) -> list[float]:
     return best_of(3, lambda: list(map(measure, images[::2], images[1::2])))
 
 
+def write_study(out: str, count: str) -> list[float]:
+    """Two folders of masks of 512 x 512 x 200 voxels. Their 20 labels are lumpy ellipsoids from
+    0.5 to 1,500 cc, which the second folder has moved, scaled and dented."""
+    import SimpleITK as sitk
+
+    spacing = np.array([2.0, 0.98, 0.98])
+    random = np.random.default_rng(1)
+    radii = np.geomspace(71, 5, 20)
+    # The large organs lie in one layer, and the small ones in two others.
+    places = [(110, y, x) for y in (160, 340) for x in (85, 250, 415)]
+    places += [(z, y, x) for z in (250, 340) for y in (190, 310) for x in (100, 200, 300, 400)]
+    for case in range(int(count)):
+        volumes = np.zeros((2, 200, 512, 512), np.uint8)
+        for label, (radius, place) in enumerate(zip(radii, places), 1):
+            axes = radius * random.uniform(0.85, 1.15, 3)
+            phase = random.uniform(0, 6, 3)
+            for side, volume in enumerate(volumes):
+                centre = place + random.normal(0, 1.5, 3)
+                low = np.maximum((centre - 1.3 * axes) / spacing, 0).astype(int)
+                high = np.minimum((centre + 1.3 * axes) / spacing + 2, volume.shape).astype(int)
+                box = tuple(map(slice, low, high))
+                lattice = zip(np.ogrid[box], spacing, centre, axes)
+                z, y, x = ((index * step - at) / axis for index, step, at, axis in lattice)
+                lumps = 0.2 * np.sin(3 * z + phase[0]) * np.sin(4 * y + phase[1])
+                dents = 0.1 * side * np.sin(7 * x + phase[2]) * np.sin(6 * z)
+                size = random.uniform(0.95, 1.05)
+                volume[box][z**2 + y**2 + x**2 < size + lumps + dents] = label
+        for side, volume in zip(("reference", "test"), volumes):
+            image = sitk.GetImageFromArray(volume)
+            image.SetSpacing(spacing[::-1])
+            image.SetOrigin((-250, -410, 830))
+            Path(out, side).mkdir(exist_ok=True)
+            sitk.WriteImage(image, Path(out, side, f"case{case:02}.nii.gz"))
+    return [0, 0]
+
+
+def study(folder: str) -> list[float]:
+    """The usual loop over files and labels. Gives DSC, HD95 and surface DSC of each pair."""
+    import SimpleITK as sitk
+    from surface_distance import metrics
+
+    def measure() -> list[float]:
+        results = []
+        for file in sorted(Path(folder, "reference").iterdir()):
+            images = [sitk.ReadImage(name) for name in (file, Path(folder, "test", file.name))]
+            volumes = [sitk.GetArrayViewFromImage(image) for image in images]
+            for label in range(1, 21):
+                a, b = (volume == label for volume in volumes)
+                found = metrics.compute_surface_distances(a, b, images[0].GetSpacing()[::-1])
+                metrics.compute_robust_hausdorff(found, 100)
+                metrics.compute_average_surface_distance(found)
+                results += [
+                    metrics.compute_dice_coefficient(a, b),
+                    metrics.compute_robust_hausdorff(found, 95),
+                    metrics.compute_surface_dice_at_tolerance(found, 2),
+                ]
+        return results
+
+    return best_of(1, measure)
+
+
 def write_dose(folder: str, out: str, repeats: str) -> list[float]:
     """The case's dose, with each frame repeated."""
     import pydicom
