@@ -28,6 +28,8 @@ reference:
       - calculate.DVH
       - dvhMetrics
       - checkConstraints
+      - dvhUncertainty
+      - plot.dvh.uncertainty
       - compareDVH
       - convert.DVH
       - as.data.frame.DVH

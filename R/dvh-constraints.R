@@ -28,6 +28,7 @@
 #' A blank structure is the one above it, as with merged cells. Titles, section rows and footnotes
 #' are passed over. A row that cannot be understood is an error that names it.
 #'
+#' @param x DVHs or a case, as for [dvhMetrics()]. Or a result of [dvhUncertainty()].
 #' @param constraints Rules named by structure, such as `c(Cord = "Dmax < 45 Gy")` or
 #'   `"Cord: Dmax < 45 Gy"`. Or a sheet: a data frame, or the name of a text file or of an Excel
 #'   workbook, which needs the package readxl. Text may have any of the encodings and separators
@@ -38,6 +39,9 @@
 #'   numbers are in the metric's unit. A structure that is not in `x` gives `NA`, with a warning. A
 #'   sheet with several limits for a metric adds `level`, the header of each. If DVHs share a name,
 #'   `plan`, `patient` or `set` follows, as in [dvhMetrics()].
+#'
+#'   A result of [dvhUncertainty()] adds `probability`: the fraction of its scenarios, from 0 to 1,
+#'   in which the rule is met. The other columns are for the plan without error.
 #' @inherit dvhMetrics references
 #' @concept dose constraints
 #' @concept clinical goals
@@ -51,7 +55,7 @@
 #' @export
 checkConstraints <- function(x, constraints, prescription = NULL) {
   check_given(x, constraints)
-  dvhs <- dvhs_to_measure(x)
+  dvhs <- if (is_uncertainty(x)) nominal_dvhs(x) else dvhs_to_measure(x)
   names <- vapply(dvhs, names, "")
   prescriptions <- rep_len(check_prescription(prescription, dvhs), length(dvhs))
   rules <- as_rules(constraints)
@@ -81,6 +85,7 @@ checkConstraints <- function(x, constraints, prescription = NULL) {
     pass = margin > 0 | margin == 0 & endsWith(part("comparison"), "=")
   )
   if (any(nzchar(part("level")))) table$level <- part("level")
+  if (is_uncertainty(x)) table$probability <- pass_probabilities(x, rules, positions, prescriptions)
   as_dvh_table(table, dvhs, positions)
 }
 

@@ -101,5 +101,11 @@ core_split_text <- function(bytes, control) .Call(wrap__core_split_text, bytes, 
 
 core_transport <- function(x, y, wx, wy, normalize, control) .Call(wrap__core_transport, x, y, wx, wy, normalize, control)
 
+core_scenario_metrics <- function(study, queries, control) .Call(wrap__core_scenario_metrics, study, queries, control)
+
+core_dvh_bands <- function(study, level, relative, control) .Call(wrap__core_dvh_bands, study, level, relative, control)
+
+core_blur <- function(dose, sd, attributes, control) .Call(wrap__core_blur, dose, sd, attributes, control)
+
 
 # nolint end

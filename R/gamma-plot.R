@@ -26,6 +26,7 @@
 #' plot(gamma, structures = rt$structures["PTV_A"], view = "coronal", panel = "map")
 #' @export
 plot.rtgrid <- function(x, y = NULL, ..., structures = y, z = NULL, view = NULL, panel = "both") {
+  if (length(x) == 0) abort("argument", "there is nothing to plot: the grid is empty.")
   # Two grids make a scatter plot, and a profile a curve, as plain arrays do.
   is_image <- is.numeric(x) && has_coordinates(x) && sum(dim(x) > 1) > 1
   if (is.numeric(y) && length(y) == length(x) || !is_image && !is_gamma_map(x)) {

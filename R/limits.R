@@ -21,6 +21,7 @@
 #' | `dvh.cells` | 1e11 | cells into which `resolution.xyz` divides one structure |
 #' | `lattice.values` | 3e8 | values in the table of a lattice: `pixels`^2 x planes x columns |
 #' | `transport.points` | 2e6 | points, or `cells`, on one side of an earth mover's distance |
+#' | `scenario.values` | 1e8 | in [dvhUncertainty()]: `n` x structures x metrics |
 #'
 #' To change some limits, name them in an option, as in
 #' `options(planimeter.limits = c(voxels = 4e9))`. `Inf` sets a limit to the largest size that the

@@ -123,6 +123,8 @@ ggplot2::autoplot(rt, structures = c("PTV_A", "PTV_B"), disagreement = TRUE)
 Other figures: 
 \code{\link{plot.DVH}()},
 \code{\link{plot.contouring.study}()},
+\code{\link{plot.dvh.uncertainty}()},
+\code{\link{plot.rtgrid}()},
 \code{\link{plot.structure3D}()},
 \code{\link{plotFlow}()},
 \code{\link{plotMetrics}()},

@@ -7,8 +7,7 @@
 checkConstraints(x, constraints, prescription = NULL)
 }
 \arguments{
-\item{x}{A \linkS4class{DVH}, a \linkS4class{DVH.list}, or a case (\linkS4class{RTdata}), whose DVHs are then
-calculated. A case without a dose gives the DVHs that its structures hold.}
+\item{x}{DVHs or a case, as for \code{\link[=dvhMetrics]{dvhMetrics()}}. Or a result of \code{\link[=dvhUncertainty]{dvhUncertainty()}}.}
 
 \item{constraints}{Rules named by structure, such as \code{c(Cord = "Dmax < 45 Gy")} or
 \code{"Cord: Dmax < 45 Gy"}. Or a sheet: a data frame, or the name of a text file or of an Excel
@@ -24,6 +23,9 @@ A data frame with a row for each rule and DVH: \code{structure}, \code{constrain
 numbers are in the metric's unit. A structure that is not in \code{x} gives \code{NA}, with a warning. A
 sheet with several limits for a metric adds \code{level}, the header of each. If DVHs share a name,
 \code{plan}, \code{patient} or \code{set} follows, as in \code{\link[=dvhMetrics]{dvhMetrics()}}.
+
+A result of \code{\link[=dvhUncertainty]{dvhUncertainty()}} adds \code{probability}: the fraction of its scenarios, from 0 to 1,
+in which the rule is met. The other columns are for the plan without error.
 }
 \description{
 Measures the metric of each rule on the DVHs of its structure, and compares it with the limit.

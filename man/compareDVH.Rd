@@ -48,6 +48,7 @@ planning systems. Physics in Medicine and Biology 55, N337.
 Other DVH functions: 
 \code{\link{$,DVH.list-method}},
 \code{\link{dvh-statistics}},
+\code{\link{dvhUncertainty}()},
 \code{\link{planMetrics}()},
 \code{\link{subset.DVH.list}()}
 }

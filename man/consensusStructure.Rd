@@ -65,7 +65,8 @@ the sum of the intersection volumes of all pairs, divided by the sum of their un
 two structures it is the Jaccard index.
 
 It compares contours with one another, and uses no dose. For the conformity of a plan's dose to
-its target (the RTOG and Paddick indices), use \code{\link[=planMetrics]{planMetrics()}}.
+its target (the RTOG and Paddick indices), use \code{\link[=planMetrics]{planMetrics()}}. The field gives the same name to
+both ideas, but their numbers cannot be compared.
 }
 
 \examples{

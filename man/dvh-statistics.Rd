@@ -100,6 +100,7 @@ with(t.test(dvhs["^PTV"], dvhs[4:7]), approx(dose, p, 2000))
 Other DVH functions: 
 \code{\link{$,DVH.list-method}},
 \code{\link{compareDVH}()},
+\code{\link{dvhUncertainty}()},
 \code{\link{planMetrics}()},
 \code{\link{subset.DVH.list}()}
 }

@@ -96,6 +96,7 @@ Other DVH functions:
 \code{\link{$,DVH.list-method}},
 \code{\link{compareDVH}()},
 \code{\link{dvh-statistics}},
+\code{\link{dvhUncertainty}()},
 \code{\link{subset.DVH.list}()}
 }
 \concept{DVH functions}

@@ -30,6 +30,7 @@ clinical data.\tabular{lll}{
    \code{dvh.cells} \tab 1e11 \tab cells into which \code{resolution.xyz} divides one structure \cr
    \code{lattice.values} \tab 3e8 \tab values in the table of a lattice: \code{pixels}^2 x planes x columns \cr
    \code{transport.points} \tab 2e6 \tab points, or \code{cells}, on one side of an earth mover's distance \cr
+   \code{scenario.values} \tab 1e8 \tab in \code{\link[=dvhUncertainty]{dvhUncertainty()}}: \code{n} x structures x metrics \cr
 }
 }
 \details{

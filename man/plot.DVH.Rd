@@ -91,6 +91,8 @@ plot(dvhs[1:7], plot.type = "bars")
 Other figures: 
 \code{\link{autoplot.DVH}()},
 \code{\link{plot.contouring.study}()},
+\code{\link{plot.dvh.uncertainty}()},
+\code{\link{plot.rtgrid}()},
 \code{\link{plot.structure3D}()},
 \code{\link{plotFlow}()},
 \code{\link{plotMetrics}()},

@@ -58,6 +58,8 @@ plot(study, type = "dose")
 Other figures: 
 \code{\link{autoplot.DVH}()},
 \code{\link{plot.DVH}()},
+\code{\link{plot.dvh.uncertainty}()},
+\code{\link{plot.rtgrid}()},
 \code{\link{plot.structure3D}()},
 \code{\link{plotFlow}()},
 \code{\link{plotMetrics}()},

@@ -46,6 +46,8 @@ plot(gamma, structures = rt$structures["PTV_A"], view = "coronal", panel = "map"
 Other figures: 
 \code{\link{autoplot.DVH}()},
 \code{\link{plot.DVH}()},
+\code{\link{plot.contouring.study}()},
+\code{\link{plot.dvh.uncertainty}()},
 \code{\link{plot.structure3D}()},
 \code{\link{plotFlow}()},
 \code{\link{plotMetrics}()},

@@ -73,6 +73,8 @@ Other figures:
 \code{\link{autoplot.DVH}()},
 \code{\link{plot.DVH}()},
 \code{\link{plot.contouring.study}()},
+\code{\link{plot.dvh.uncertainty}()},
+\code{\link{plot.rtgrid}()},
 \code{\link{plotFlow}()},
 \code{\link{plotMetrics}()},
 \code{\link{plotSlice}()}

@@ -76,6 +76,8 @@ Other figures:
 \code{\link{autoplot.DVH}()},
 \code{\link{plot.DVH}()},
 \code{\link{plot.contouring.study}()},
+\code{\link{plot.dvh.uncertainty}()},
+\code{\link{plot.rtgrid}()},
 \code{\link{plot.structure3D}()},
 \code{\link{plotMetrics}()},
 \code{\link{plotSlice}()}

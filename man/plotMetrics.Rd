@@ -59,6 +59,8 @@ Other figures:
 \code{\link{autoplot.DVH}()},
 \code{\link{plot.DVH}()},
 \code{\link{plot.contouring.study}()},
+\code{\link{plot.dvh.uncertainty}()},
+\code{\link{plot.rtgrid}()},
 \code{\link{plot.structure3D}()},
 \code{\link{plotFlow}()},
 \code{\link{plotSlice}()}

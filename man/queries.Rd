@@ -56,6 +56,7 @@ dvhs["^PTV"]$"D95\%,Dmax"
 Other DVH functions: 
 \code{\link{compareDVH}()},
 \code{\link{dvh-statistics}},
+\code{\link{dvhUncertainty}()},
 \code{\link{planMetrics}()},
 \code{\link{subset.DVH.list}()}
 }

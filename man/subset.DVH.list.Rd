@@ -50,6 +50,7 @@ Other DVH functions:
 \code{\link{$,DVH.list-method}},
 \code{\link{compareDVH}()},
 \code{\link{dvh-statistics}},
+\code{\link{dvhUncertainty}()},
 \code{\link{planMetrics}()}
 }
 \concept{DVH functions}

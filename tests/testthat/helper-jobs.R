@@ -40,6 +40,8 @@ jobs <- alist(
   plan.metrics = suppressWarnings(planMetrics(dose, pair, 40, mesh)),
   eqd2 = EQD2(dose, 3, 5),
   dvh = calculate.DVH(a, dose, method = "axial"),
+  scenarios = dvhUncertainty(a, dose, c("D95%", "Max"), 1, 1, 1, 1, n = 2 * planes),
+  bands = withr::with_pdf(NULL, plot(dvhUncertainty(b, dose, "Mean", 1, n = 2 * planes))),
   agreement = compareDVH(cord(), cord()),
   read.dvh = read.DVH(file("dvh.txt"), verbose = FALSE),
   write.dicom = write.DICOM.RT(pair, file("a.dcm"), case),

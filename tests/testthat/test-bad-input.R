@@ -20,6 +20,7 @@ metrics <- structureMetrics(cube, pair, metrics = "dsc")
 section <- reportSections(metrics)$metrics
 mask_file <- write.labelmap(map, scratch("case.nii"))
 study <- suppressMessages(contouringStudy(mask_file, mask_file, metrics = "dsc"))
+uncertain <- dvhUncertainty(cube, dose, "Mean", setup = 1, n = 2)
 table_file <- saved_as(c("Dose (Gy),A (cc)", "0,8", "10,0"))
 
 cast <- function(from, to) trial(via(function(from) methods::as(from, to)), from = from)
@@ -54,6 +55,11 @@ options_of <- function(fun, object, ...) {
 table_trial <- function(fun) {
   with_class <- function(x) fun(structure(x, class = c("metric.table", "data.frame")))
   trial(via(with_class), x = dvhMetrics(dvhs, "Mean[Gy]"))
+}
+
+# The same for a result of dvhUncertainty().
+uncertainty_trial <- function(fun) {
+  trial(via(function(x) fun(structure(x, class = class(uncertain)))), x = uncertain)
 }
 
 with_options <- function(...) options_of(plot, dvhs, ...)
@@ -96,6 +102,7 @@ functions <- list(
   convert.DVH = trial(convert.DVH, x = dvh, type = "diff", dose = "relative", volume = "absolute"),
   doseGradient = trial(doseGradient, dose = dose),
   dvhMetrics = trial(dvhMetrics, x = dvhs, metrics = c("Mean[Gy]", "D2cc[Gy]", "V20Gy[cc]")),
+  dvhUncertainty = trial(dvhUncertainty, x = cube, dose = dose, metrics = "D95%", n = 2),
   earthMover = trial(earthMover, x = diag(2), y = diag(2) + 1),
   EQD2 = trial(EQD2, x = dose, aB = 3, fractions = 5),
   expandStructure = trial(expandStructure, x = cube, margin = 1),
@@ -208,10 +215,12 @@ s3_methods <- list(
   `[.contouring.study` = trial(via(function(x) x[1, ]), x = study),
   `[.structure.metrics` = trial(via(function(x) x[1, ]), x = metrics),
   `[.rtgrid` = trial(via(function(x) x[x > 40]), x = grid),
+  "[.dvh.uncertainty" = trial(via(function(x) x[1, ]), x = uncertain),
   all.equal.rtgrid = trial(via(function(x) all.equal(x, dose)), x = grid),
   as.array.labelmap = trial(as.array, x = map),
   as.data.frame.DVH = trial(as.data.frame, x = slices),
   as.data.frame.DVH.list = trial(as.data.frame, x = dvhs),
+  as.data.frame.dvh.uncertainty = trial(as.data.frame, x = uncertain),
   as.data.frame.structure.list = trial(as.data.frame, x = pair),
   as.list.planimeter.list = trial(as.list, x = pair),
   format.DVH = trial(format, x = slices),
@@ -240,6 +249,7 @@ s3_methods <- list(
   plot.DVH.list = with_options(y = dvhs[2:3], plot.type = "ttest", alpha = 0.5, highlight = 1),
   plot.DVH.list = with_options(y = 1:3, plot.type = "correlation", alternative = "less"),
   plot.DVH.list = with_options(plot.type = "bars", col = 1:2),
+  plot.dvh.uncertainty = uncertainty_trial(plot),
   plot.labelmap = trial(plot, x = map),
   plot.metric.table = table_trial(plot),
   plot.plan.metrics = trial(via(function(x) plot(x)), x = planMetrics(dose, cube, 42, cube)),
@@ -249,7 +259,7 @@ s3_methods <- list(
   plot.structure.list = trial(plot, x = pair, engine = "base"),
   plot.structure.metrics = trial(plot, x = metrics),
   plot.structure3D = trial(plot, x = cube, engine = "base"),
-  plot.rtgrid = trial(via(function(x) plot(x)), x = gammaIndex(dose, dose)),
+  plot.rtgrid = trial(via(function(x) plot(`class<-`(x, class(grid)))), x = gammaIndex(dose, dose)),
   points.DVH = add_to_plot(points),
   print.contouring.study = trial(print, x = study),
   print.planimeter.list = trial(print, x = pair),
@@ -262,10 +272,13 @@ s3_methods <- list(
   print.study.summary = trial(print, x = summary(study)),
   quantile.DVH.list = trial(quantile, x = dvhs, probs = 0.3),
   rbind.structure.metrics = trial(via(function(x) rbind(x, x)), x = metrics),
+  rbind.dvh.uncertainty = trial(via(function(x) rbind(x, x)), x = uncertain),
   rev.planimeter.list = trial(rev, x = pair),
   subset.DVH.list = trial(subset, x = dvhs, structure = "Cord", constraint = "Dmean > 17(Gy)"),
   summary.contouring.study = trial(summary, object = study),
-  summary.rtgrid = trial(summary, object = gammaIndex(dose, dose), structures = pair),
+  summary.rtgrid = trial(
+    summary, object = gammaIndex(dose, dose), structures = pair, accepts = "empty list"
+  ),
   t.test.DVH.list = trial(t.test, x = dvhs, y = dvhs[2:3], conf.level = 0.9),
   "[.metric.table" = trial(via(function(x) x[-1]), x = dvhMetrics(dvh, "Dmax")),
   wilcox.test.DVH.list = trial(wilcox.test, x = dvhs, y = dvhs[2:3], conf.int = FALSE)
@@ -280,6 +293,7 @@ autoplot_methods <- list(
   autoplot.contouring.study = trial(unbuilt, object = study),
   autoplot.DVH = trial(unbuilt, object = dvh),
   autoplot.DVH.list = trial(built, object = dvhs, group = c(1, 1, 2), width = "quantile"),
+  autoplot.dvh.uncertainty = uncertainty_trial(unbuilt),
   autoplot.labelmap = trial(unbuilt, object = map),
   autoplot.metric.table = table_trial(unbuilt),
   autoplot.plan.metrics = trial(unbuilt, object = planMetrics(dose, cube, 42, cube)),

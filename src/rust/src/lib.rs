@@ -24,6 +24,7 @@ mod structure_set;
 mod study;
 mod text;
 mod transport;
+mod uncertainty;
 mod values; // R's vectors, to and from Rust's
 
 use extendr_api::prelude::*;
@@ -49,4 +50,5 @@ extendr_module! {
     use structure_set;
     use text;
     use transport;
+    use uncertainty;
 }

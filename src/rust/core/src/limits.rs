@@ -53,6 +53,7 @@ limits! {
     DVH_CELLS: "dvh.cells", "cells in one DVH", 1e11, LENGTH, 0;
     LATTICE_VALUES: "lattice.values", "values in the lattice's table", 3e8, INDEX, 8;
     TRANSPORT_POINTS: "transport.points", "points on one side", 2e6, PERTURBED, 200;
+    SCENARIO_VALUES: "scenario.values", "values over all scenarios", 1e8, INDEX, 24;
 }
 
 /// No patient coordinate comes near a kilometre, and squares of larger ones lose the millimetres.

@@ -14,6 +14,7 @@ mod vertices; // RadOnc's measures on the drawn points
 mod pairs; // a measure over every pair of a list
 mod overlap; // Dice coefficients
 mod metrics; // every measure of chosen pairs
+mod uncertainty; // DVH metrics under set-up and contouring error
 
 pub use conventions::{Convention, VoxelDistances};
 pub use dvh::{agreement, dvh, Dvh, DvhOptions, Sampling};
@@ -25,4 +26,6 @@ pub use overlap::dice_matrix;
 pub use pairs::{emd_matrix, Named};
 pub use plan_metrics::{IsodoseRegion, TargetedDose};
 pub use surface_distance::distances_to;
+pub use uncertainty::{joint_centroid, write_blurred, Band, Errors, Outcomes, Query};
+pub use uncertainty::{SampledDose, UncertainSolid};
 pub use vertices::{cloud_distances, write_point_table, DrawnPlanes};

@@ -43,7 +43,7 @@ struct Leaf {
 }
 
 /// A BVH over a mesh's triangles.
-pub(super) struct Bvh<'a> {
+pub(crate) struct Bvh<'a> {
     mesh: &'a Mesh,
     centre: Point,
     nodes: Vec<Node>,
@@ -54,7 +54,7 @@ pub(super) struct Bvh<'a> {
 
 /// A face's slot in a BVH. A search is quickest from the slot where a neighbour's ended.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Slot(u32);
+pub(crate) struct Slot(u32);
 
 impl<'a> Bvh<'a> {
     /// `None` if the mesh has no faces.

@@ -8,5 +8,6 @@ mod added_path_length; // outline that lies beyond a tolerance
 
 pub(crate) use added_path_length::added_length;
 pub use bvh::distances_to;
+pub(crate) use bvh::{Bvh, Slot};
 pub use hausdorff::SurfaceDistances;
 pub(crate) use hausdorff::{surface_distances, IndexedMesh};

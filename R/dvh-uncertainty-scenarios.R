@@ -1,0 +1,166 @@
+# Metrics in each scenario of an analysis, which is all that a result of dvhUncertainty() needs to
+# answer new questions: its `solids`, their nominal `dvhs`, the blurred `dose` and their `unmoved`
+# DVHs in it, the `errors` and `draws`, the solids' `model`, and the `centre` of the rotations.
+
+new_analysis <- function(solids, dose, dvhs, errors, model) {
+  grid <- grid_spec(dose, "dose")
+  values <- grid$values
+  unmoved <- dvhs
+  if (any(errors$random > 0)) {
+    values <- call_core(core_blur, grid, errors$random, attributes(values))
+    # The nominal DVHs have given the same warnings.
+    unmoved <- suppressWarnings(
+      as_dvhs(calculate.DVH(solids, values, model = model$model, caps = model$caps))
+    )
+  }
+  list(
+    solids = solids, dvhs = dvhs, dose = values, unmoved = unmoved, errors = errors,
+    draws = draw_scenarios(errors), model = model,
+    dose.range = c(min(values, 0, na.rm = TRUE), max(values, 0, na.rm = TRUE))
+  )
+}
+
+# What the core needs. With `unmoved`, a scenario without error comes first.
+scenario_spec <- function(analysis, positions, unmoved = FALSE) {
+  draws <- analysis$draws
+  list(
+    solids = solid_specs(analysis$solids[positions], analysis$model$model, analysis$model$caps),
+    dose = grid_spec(analysis$dose), centre = analysis$centre %||% numeric(),
+    contour_sds = analysis$errors$contour[positions, , drop = FALSE],
+    shifts = rbind(if (unmoved) 0, draws$shifts), turns = rbind(if (unmoved) 0, draws$turns),
+    contours = c(if (unmoved) 0, draws$contours)
+  )
+}
+
+# `metrics` has a list of metrics for each structure at `positions`. The result's `values` has, for
+# each of those, a vector over the scenarios.
+scenario_values <- function(analysis, positions, metrics, prescriptions = list(NULL)) {
+  dvhs <- analysis$dvhs[positions]
+  translate <- function(metrics, dvh, prescription) {
+    lapply(metrics, in_grid_units, dvh, prescription)
+  }
+  metrics <- unname(Map(translate, metrics, dvhs, prescriptions))
+  outcome <- call_core(
+    core_scenario_metrics, scenario_spec(analysis, positions, unmoved = TRUE),
+    lapply(metrics, lapply, scenario_query),
+    progress = "Measuring scenarios"
+  )
+  adjust <- function(sampled, metrics, unmoved) {
+    curve <- cumulative_curve(unmoved)
+    whole <- unmoved@structure.volume
+    volumes <- if (whole > 0) sampled$volumes[-1] / sampled$volumes[1] * whole else 0
+    # The core works in single precision.
+    answers <- matrix(signif(sampled$values, 7), length(metrics))
+    lapply(seq_along(metrics), function(k) {
+      # A volume that the structure lacks has had its warning.
+      exact <- suppressWarnings(measure_dvh(metrics[[k]], unmoved, curve, NULL))
+      in_asked_units(metrics[[k]], answers[k, ], exact, volumes, analysis$dose.range)
+    })
+  }
+  values <- Map(adjust, outcome$structures, metrics, analysis$unmoved[positions])
+  warn_of_leaving(outcome$structures, dvhs)
+  warn_of_shrinking(values, dvhs)
+  list(values = values, centre = outcome$centre)
+}
+
+check_grid_quantity <- function(metric, dvh) {
+  asked <- metric[["quantity"]]
+  if (!is.null(asked) && !identical(attr(dvh, "quantity"), asked)) {
+    abort(
+      "dose", quoted(metric$text), " asks for ", asked, ", but the dose is not in ", asked, ".",
+      hint = paste0("Give dvhUncertainty() the converted dose, as in ", asked, "(rt, aB = 3).")
+    )
+  }
+}
+
+# The metric with its doses in the grid's units and its volume in per cent, and how to get back:
+# a `factor` for a dose, or the `asked_unit` of a volume.
+in_grid_units <- function(metric, dvh, prescription) {
+  factor <- function(from, to) {
+    if (length(dvh@doses) > 0) dose_factor(dvh, from, to, prescription) else 1
+  }
+  unit <- dose_unit(dvh)
+  changes <- switch(metric$kind,
+    volume = list(),
+    v = ,
+    cv = list(
+      at = metric$at * factor(metric$at_unit, unit), at_unit = unit, unit = "%",
+      asked_unit = metric$unit
+    ),
+    list(unit = unit, factor = factor(unit, metric$unit))
+  )
+  replace(metric, names(changes), changes)
+}
+
+scenario_query <- function(metric) {
+  dose_to <- function(fraction, volume = 0) {
+    list(kind = "dose", fraction = fraction, volume = volume)
+  }
+  is_relative <- identical(metric$at_unit, "%")
+  switch(metric$kind,
+    min = dose_to(1),
+    max = dose_to(0),
+    median = dose_to(0.5),
+    d = if (is_relative) dose_to(metric$at / 100) else dose_to(0, metric$at),
+    dc = if (is_relative) dose_to(1 - metric$at / 100) else dose_to(1, -metric$at),
+    v = ,
+    cv = list(kind = "fraction", dose = metric$at),
+    # The core gives every scenario's volume unasked.
+    list(kind = "mean")
+  )
+}
+
+# From the core's `answers`, the first of which is for the unmoved structure and should be `exact`.
+in_asked_units <- function(metric, answers, exact, volumes, dose_range) {
+  if (metric$kind == "volume") {
+    return(rep_len(volumes, length(answers) - 1))
+  }
+  if (!metric$kind %in% c("v", "cv")) {
+    return(metric$factor * anchored(answers, exact, dose_range))
+  }
+  percent <- anchored(100 * if (metric$kind == "cv") 1 - answers else answers, exact, c(0, 100))
+  if (metric$asked_unit == "%") percent else percent / 100 * volumes
+}
+
+# The values after the first, under the rising map that takes the first to `exact`, keeps the `ends`
+# of their range, and is linear between. Scenarios share most of their sampling error, so this
+# removes it.
+anchored <- function(values, exact, ends) {
+  sampled <- values[1]
+  values <- pmin(pmax(values[-1], ends[1]), ends[2])
+  # A larger difference is no sampling error, but a jump in the DVH, as between two lesions.
+  is_near <- abs(exact - sampled) < 0.05 * diff(ends)
+  if (!isTRUE(is_near && ends[1] < sampled && sampled < ends[2])) {
+    return(values)
+  }
+  stats::approx(c(ends[1], sampled, ends[2]), c(ends[1], exact, ends[2]), values)$y
+}
+
+in_scenarios <- function(dvhs, counts) {
+  parts <- paste(vapply(dvhs, function(dvh) quoted(names(dvh)), ""), "in", counts)[counts > 0]
+  toString(c(utils::head(parts, 12), if (length(parts) > 12) paste(length(parts) - 12, "more")))
+}
+
+warn_of_leaving <- function(structures, dvhs) {
+  counts <- vapply(structures, function(one) sum(one$left_grid[-1]), 0)
+  if (any(counts > 0)) {
+    warn(
+      "coverage", "structures reach outside the dose grid, where the dose counts as 0: ",
+      in_scenarios(dvhs, counts), " of the ", length(structures[[1]]$volumes) - 1, " scenarios.",
+      hint = "Their lowest doses may be too low. Calculate the dose on a larger grid."
+    )
+  }
+}
+
+# A metric that exists in no scenario has had its warning as a nominal value.
+warn_of_shrinking <- function(values, dvhs) {
+  missing <- function(values) if (all(is.na(values))) 0 else sum(is.na(values))
+  counts <- vapply(values, function(metrics) max(vapply(metrics, missing, 0)), 0)
+  if (any(counts > 0)) {
+    warn(
+      "geometry", "the `contour` error leaves structures empty, or too small for a metric: ",
+      in_scenarios(dvhs, counts), " of the ", length(values[[1]][[1]]), " scenarios.",
+      hint = "Those scenarios are left out of that metric's interval and probability."
+    )
+  }
+}
