@@ -45,6 +45,8 @@ reference:
       - summary.rtgrid
       - plot.rtgrid
       - planMetrics
+  - title: Registrations
+    contents: [read.transform, rigidTransform, applyTransform]
   - title: Radiobiology
     contents: [EQD2, gEUD, LQE]
   - title: Figures

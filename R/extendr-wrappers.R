@@ -99,6 +99,20 @@ core_write_dicom <- function(rois, set, xor, file, control) .Call(wrap__core_wri
 
 core_split_text <- function(bytes, control) .Call(wrap__core_split_text, bytes, control)
 
+core_read_transform <- function(file, control) .Call(wrap__core_read_transform, file, control)
+
+core_transform_points <- function(at, name, transform, control) .Call(wrap__core_transform_points, at, name, transform, control)
+
+core_transform_box <- function(corners, transform, control) .Call(wrap__core_transform_box, corners, transform, control)
+
+core_transform_contours <- function(specs, transform, control) .Call(wrap__core_transform_contours, specs, transform, control)
+
+core_deform_labelmap <- function(map, name, onto, transform, control) .Call(wrap__core_deform_labelmap, map, name, onto, transform, control)
+
+core_transform_grid <- function(grid, step, onto, attributes, control) .Call(wrap__core_transform_grid, grid, step, onto, attributes, control)
+
+core_sum_transformed <- function(grids, weights, onto, attributes, control) .Call(wrap__core_sum_transformed, grids, weights, onto, attributes, control)
+
 core_transport <- function(x, y, wx, wy, normalize, control) .Call(wrap__core_transport, x, y, wx, wy, normalize, control)
 
 core_scenario_metrics <- function(study, queries, control) .Call(wrap__core_scenario_metrics, study, queries, control)

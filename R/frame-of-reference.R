@@ -9,11 +9,13 @@
 #' as a mask from a NIfTI file, can be combined with any other data.
 #'
 #' Setting the frame of reference moves nothing. Set it when you know that the coordinates agree.
+#' If they do not, read the registration with [read.transform()] and use [applyTransform()].
 #'
 #' @param x A structure, labelmap, mesh, [rtgrid], DVH or case, or a list of them.
 #' @param value A UID, or `""` for unknown. A list or a case passes it to all of its parts.
 #' @return The UID, or `""` if it is unknown. A list gives one for each element. A case gives that
 #'   of its dose, or else of its images, its study or its first structure.
+#' @family transforms
 #' @concept coordinate system
 #' @concept FrameOfReferenceUID
 #' @examples
@@ -92,7 +94,10 @@ check_frames <- function(...) {
   if (length(frames) > 1) {
     warn(
       "frame", different_frames(frames),
-      hint = "Their coordinates are used as they stand, so they must already be registered."
+      hint = paste(
+        "Their coordinates are used unchanged. If they are not registered yet, use",
+        "read.transform() and applyTransform()."
+      )
     )
   }
 }
@@ -103,7 +108,8 @@ require_one_frame <- function(...) {
     abort(
       "frame", different_frames(frames),
       hint = paste(
-        "If they are already registered, say so with",
+        "Read their registration with read.transform(), and give it to applyTransform() or",
+        "sumDoses(). If their coordinates already agree, say so with",
         "`frameOfReference(b) <- frameOfReference(a)`."
       )
     )

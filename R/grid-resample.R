@@ -1,15 +1,17 @@
-#' Resample a dose or image onto another grid
+#' Resample a dose or image onto another grid (trilinear interpolation)
 #'
 #' Each node of the new grid gets the value that [approx3D()] gives there: trilinear between the
 #' nodes of `x`, and the edge value for half a voxel past them. Nodes further out are `NA`. Nothing
-#' is averaged, so a coarser grid can miss a narrow peak.
+#' is averaged, so a coarser grid can miss a narrow peak. To resample across a registration, use
+#' [applyTransform()].
 #'
 #' @param x An [rtgrid], or a case for its dose.
-#' @param onto A grid, a case (for its dose's grid) or a labelmap whose nodes to use. Or a spacing
-#'   in mm, one number or three, for nodes that cover `x` and include its first node.
+#' @param onto The new grid: a grid, a labelmap, or a case for the grid of its dose. Or a spacing in
+#'   mm, as one number or three; the new grid then covers `x` and includes its first node.
 #' @return An [rtgrid] with the units, quantity and prescription of `x`. Grids that do not overlap,
 #'   or are in different [frames of reference][frameOfReference], are an error.
-#' @seealso [sumDoses()]
+#' @family dose grid functions
+#' @concept voxel size
 #' @concept interpolate dose
 #' @concept regrid
 #' @examples
@@ -35,12 +37,21 @@ resampleGrid <- function(x, onto) {
 }
 
 weighted_sum <- function(grids, weights, axes, outside, traits) {
-  labels <- lapply(unname(axes), function(nodes) as.character(round(nodes, 9)))
-  attributes <- grid_attributes(lengths(labels), labels, traits)
   call_core(
-    core_sum_grids, grids, as.double(weights), axes, outside, attributes,
+    core_sum_grids, grids, as.double(weights), axes, outside, attributes_on(axes, traits),
     progress = "Resampling"
   )
+}
+
+axis_labels <- function(axes) lapply(unname(axes), function(nodes) as.character(round(nodes, 9)))
+
+# The attributes of a new grid with these coordinates.
+attributes_on <- function(axes, traits) {
+  grid_attributes(lengths(axes, use.names = FALSE), axis_labels(axes), traits)
+}
+
+is_spacing <- function(x) {
+  is.numeric(x) && length(dim(x)) < 3 && length(x) %in% c(1, 3) && all(is.finite(x) & x > 0)
 }
 
 # Of a case, only the dose is used.
@@ -55,11 +66,10 @@ target_axes <- function(onto, grids) {
   if (is.atomic(onto) && length(dim(onto)) == 3) {
     return(grid_axes(onto, "onto"))
   }
-  is_spacing <- is.numeric(onto) && length(onto) %in% c(1, 3) && all(is.finite(onto) & onto > 0)
-  if (!is.null(onto) && !is_spacing) {
+  if (!is.null(onto) && !is_spacing(onto)) {
     refuse(onto, "onto", "a grid, a labelmap, or one or three positive spacings in mm")
   }
-  steps <- if (is_spacing) as.list(rep_len(as.double(onto), 3)) else list(NULL)
+  steps <- if (is_spacing(onto)) as.list(rep_len(as.double(onto), 3)) else list(NULL)
   along <- function(axis, step) covering_nodes(lapply(grids, `[[`, axis), step, axis)
   Map(along, c(x = "x", y = "y", z = "z"), steps)
 }

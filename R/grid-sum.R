@@ -1,11 +1,21 @@
-#' Add doses on any grids (plan sum)
+#' Add doses on any grids or scans (plan sum, dose accumulation)
 #'
 #' Each dose is interpolated as by [approx3D()], multiplied by its weight and added. A dose counts
 #' as 0 outside its own grid, and [calculate.DVH()] warns of a structure that reaches there.
 #'
-#' The doses must be in one [frame of reference][frameOfReference]. Adding physical and effective
-#' doses gives a warning, and so do grids that do not overlap. An EQD2 or a BED can only be added to
-#' its own kind. To add courses with different fraction sizes, convert each with [EQD2()] first.
+#' Adding physical and effective doses gives a warning, and so do grids that do not overlap. An EQD2
+#' or a BED can only be added to its own kind. To add courses with different fraction sizes, convert
+#' each with [EQD2()] first.
+#'
+#' @section Doses on different scans:
+#' The doses must be in one [frame of reference][frameOfReference], unless you give the
+#' registrations between them as `transforms`. Each dose is then brought into the frame of the first
+#' one, as by [applyTransform()], and is interpolated only once. It counts as 0 outside a
+#' displacement field too.
+#'
+#' A DICOM registration names its frames of reference, so it is used in whichever direction fits,
+#' and a dose that is already in the first one's frame is not moved. Any other transform must have
+#' the first dose as its fixed side.
 #'
 #' @param doses A list of [grids][rtgrid] or cases. A relative dose is taken as per cent of its
 #'   prescription, and is an error without one.
@@ -13,11 +23,17 @@
 #'   planned, use `20 / 25`. A negative weight gives a difference.
 #' @param onto A grid, case, labelmap or spacing, as in [resampleGrid()]. By default the sum covers
 #'   all the grids, at the finest of their spacings along each axis.
+#' @param transforms A list with one transform from [read.transform()] or [rigidTransform()] for
+#'   each dose, and `NULL` for a dose that needs none. The first dose may be left out of the list. A
+#'   single transform is used for all the doses after the first.
 #' @return An [rtgrid], in cGy if all the doses are, and otherwise in Gy. Its `prescription` is the
 #'   weighted sum of the prescriptions if all are known, and otherwise `NA`; beams of one plan count
 #'   that plan's prescription once. Its number of `fractions` is `NA`, unless all the doses are
 #'   beams of one plan.
+#' @family dose grid functions
 #' @concept plan sum
+#' @concept cumulative dose
+#' @concept re-irradiation
 #' @concept dose accumulation
 #' @concept boost
 #' @examples
@@ -28,8 +44,12 @@
 #' dvhMetrics(calculate.DVH(rt$structures["PTV_A"], total), c("Mean[Gy]", "D95%[%]"))
 #'
 #' sumDoses(list(EQD2(rt, aB = 3), EQD2(boost, aB = 3)))
+#'
+#' # A boost on a second scan, with its registration to the first.
+#' registration <- rigidTransform(translation = c(2, 0, -3), rotation = c(0, 0, 4))
+#' sumDoses(list(rt, boost), transforms = list(NULL, registration))
 #' @export
-sumDoses <- function(doses, weights = 1, onto = NULL) {
+sumDoses <- function(doses, weights = 1, onto = NULL, transforms = NULL) {
   check_given(doses)
   if (is.array(doses) || is(doses, "RTdata")) doses <- list(doses)
   if (!is.list(doses) || is.object(doses) || length(doses) == 0) {
@@ -41,21 +61,40 @@ sumDoses <- function(doses, weights = 1, onto = NULL) {
   labels <- paste0("doses[[", seq_along(doses), "]]")
   grids <- unname(Map(grid_spec, doses, labels))
   values <- lapply(grids, `[[`, "values")
-  require_one_frame(values, onto_frame(onto))
+  steps <- dose_steps(transforms, values, onto_frame(onto))
+  moves <- lengths(steps) > 0
+  arrivals <- lapply(steps[moves], function(step) structure(list(), frame = step$frame))
+  require_one_frame(values[!moves], arrivals, onto_frame(onto))
   in_gray <- mapply(gray_factor, doses, labels)
   units <- if (all(unlist(lapply(values, stated_units)) == "cGy")) "cGy" else "Gy"
-  axes <- target_axes(onto, grids)
+  places <- replace(grids, moves, Map(moved_axes, grids[moves], steps[moves]))
+  axes <- target_axes(onto, places)
   adds <- weights != 0
-  warn_of_separate_grids(grids[adds], labels[adds], axes)
+  warn_of_separate_grids(places[adds], labels[adds], axes)
 
   traits <- utils::modifyList(added_traits(values), summed_plan(doses, values, weights))
   if (any(weights < 0)) traits$quantity <- "difference"
   traits$quantity <- traits$quantity %||% grid_trait(values[[1]], "quantity")
   traits$dose.units <- units
-  traits$frame <- utils::head(known_frames(values, onto_frame(onto)), 1)
-  supports <- Filter(length, lapply(grids[adds], partial_support, axes))
-  traits$parts <- unique(c(joined_parts(values[adds]), supports))
-  weighted_sum(grids, weights * in_gray / gray[[units]], axes, outside = 0, traits)
+  traits$frame <- utils::head(known_frames(values[!moves], arrivals, onto_frame(onto)), 1)
+  traits$parts <- summed_parts(grids[adds], steps[adds], axes)
+  factors <- weights * in_gray / gray[[units]]
+  if (any(moves & adds)) {
+    return(transformed_sum(grids, steps, labels, factors, axes, traits))
+  }
+  weighted_sum(grids, factors, axes, outside = 0, traits)
+}
+
+# Where each dose has values, and each dose that it is a sum of. The core adds one more support,
+# for all the doses that it transforms.
+summed_parts <- function(grids, steps, axes) {
+  parts_of <- function(grid, step) {
+    if (!is.null(step)) {
+      return(moved_parts(grid$values, step, axes))
+    }
+    c(grid_trait(grid$values, "parts"), Filter(length, list(partial_support(grid, axes))))
+  }
+  unique(do.call(c, Map(parts_of, grids, steps)))
 }
 
 warn_of_separate_grids <- function(grids, labels, axes) {

@@ -1,11 +1,16 @@
-#' Move a structure
+#' Shift (translate) a structure
 #'
-#' Adds the same offset to every coordinate. Nothing is resampled.
+#' Adds the same offset to every coordinate. Nothing is resampled. To rotate a structure too, use
+#' [rigidTransform()] and [applyTransform()].
 #'
 #' @param x A structure, labelmap or mesh, or a [structure.list-class] to move as a whole.
-#' @param by The move in mm, `c(x, y, z)`: to the patient's left, back and head.
-#' @param name A new name for each structure; by default they keep their own.
+#' @param by The move in mm, `c(x, y, z)`: to the patient's left, posterior and superior.
+#' @param name A new name for each structure; by default the names are kept.
 #' @return `x`, moved. Its volume is unchanged, and its stored DVH is dropped.
+#' @family structure operations
+#' @concept translation
+#' @concept move contour
+#' @concept set-up error
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' target <- rt$structures[["PTV_A"]]

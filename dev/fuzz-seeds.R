@@ -19,6 +19,7 @@ figures <- list(
 
 seeds <- list(
   segmentation = segmentation_samples(),
+  transform_files = transform_samples(),
   codecs = lapply(codec_samples(), function(stream) c(as.raw(c(19, 13, 0)), stream)),
   dicom = lapply(dicom_samples(), joined), labelmap_files = labelmap_samples(),
   mesh_files = mesh_samples(), overlap = figures, surface = figures,

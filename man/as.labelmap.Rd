@@ -56,6 +56,7 @@ Other structure operations:
 \code{\link{expandStructure}()},
 \code{\link{interpolateSlices}()},
 \code{\link{isodoseStructure}()},
+\code{\link{shiftStructure}()},
 \code{\link{solids}},
 \code{\link{structureVolume}()}
 }

@@ -51,6 +51,7 @@ Other structure operations:
 \code{\link{combineStructures}()},
 \code{\link{interpolateSlices}()},
 \code{\link{isodoseStructure}()},
+\code{\link{shiftStructure}()},
 \code{\link{solids}},
 \code{\link{structureVolume}()}
 }

@@ -29,6 +29,7 @@ data from different frames of reference gives a warning of class \code{planimete
 as a mask from a NIfTI file, can be combined with any other data.
 
 Setting the frame of reference moves nothing. Set it when you know that the coordinates agree.
+If they do not, read the registration with \code{\link[=read.transform]{read.transform()}} and use \code{\link[=applyTransform]{applyTransform()}}.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -36,5 +37,12 @@ frameOfReference(rt)
 frameOfReference(rt$dose >= 57)
 frameOfReference(rt$structures) == frameOfReference(rt$dose)
 }
+\seealso{
+Other transforms: 
+\code{\link{applyTransform}()},
+\code{\link{read.transform}()},
+\code{\link{rigidTransform}()}
+}
 \concept{FrameOfReferenceUID}
 \concept{coordinate system}
+\concept{transforms}

@@ -60,6 +60,7 @@ Other structure operations:
 \code{\link{combineStructures}()},
 \code{\link{expandStructure}()},
 \code{\link{isodoseStructure}()},
+\code{\link{shiftStructure}()},
 \code{\link{solids}},
 \code{\link{structureVolume}()}
 }

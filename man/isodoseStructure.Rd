@@ -41,6 +41,7 @@ Other structure operations:
 \code{\link{combineStructures}()},
 \code{\link{expandStructure}()},
 \code{\link{interpolateSlices}()},
+\code{\link{shiftStructure}()},
 \code{\link{solids}},
 \code{\link{structureVolume}()}
 }

@@ -2,15 +2,15 @@
 % Please edit documentation in R/grid-resample.R
 \name{resampleGrid}
 \alias{resampleGrid}
-\title{Resample a dose or image onto another grid}
+\title{Resample a dose or image onto another grid (trilinear interpolation)}
 \usage{
 resampleGrid(x, onto)
 }
 \arguments{
 \item{x}{An \link{rtgrid}, or a case for its dose.}
 
-\item{onto}{A grid, a case (for its dose's grid) or a labelmap whose nodes to use. Or a spacing
-in mm, one number or three, for nodes that cover \code{x} and include its first node.}
+\item{onto}{The new grid: a grid, a labelmap, or a case for the grid of its dose. Or a spacing in
+mm, as one number or three; the new grid then covers \code{x} and includes its first node.}
 }
 \value{
 An \link{rtgrid} with the units, quantity and prescription of \code{x}. Grids that do not overlap,
@@ -19,7 +19,8 @@ or are in different \link[=frameOfReference]{frames of reference}, are an error.
 \description{
 Each node of the new grid gets the value that \code{\link[=approx3D]{approx3D()}} gives there: trilinear between the
 nodes of \code{x}, and the edge value for half a voxel past them. Nodes further out are \code{NA}. Nothing
-is averaged, so a coarser grid can miss a narrow peak.
+is averaged, so a coarser grid can miss a narrow peak. To resample across a registration, use
+\code{\link[=applyTransform]{applyTransform()}}.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -27,7 +28,14 @@ resampleGrid(rt$dose, rt$CT)
 resampleGrid(rt$dose, c(2, 2, 5))
 }
 \seealso{
-\code{\link[=sumDoses]{sumDoses()}}
+Other dose grid functions: 
+\code{\link{approx3D}()},
+\code{\link{doseGradient}()},
+\code{\link{get.HU}()},
+\code{\link{rtgrid}},
+\code{\link{sumDoses}()}
 }
+\concept{dose grid functions}
 \concept{interpolate dose}
 \concept{regrid}
+\concept{voxel size}

@@ -2,25 +2,42 @@
 % Please edit documentation in R/structure-shift.R
 \name{shiftStructure}
 \alias{shiftStructure}
-\title{Move a structure}
+\title{Shift (translate) a structure}
 \usage{
 shiftStructure(x, by, name = NULL)
 }
 \arguments{
 \item{x}{A structure, labelmap or mesh, or a \linkS4class{structure.list} to move as a whole.}
 
-\item{by}{The move in mm, \code{c(x, y, z)}: to the patient's left, back and head.}
+\item{by}{The move in mm, \code{c(x, y, z)}: to the patient's left, posterior and superior.}
 
-\item{name}{A new name for each structure; by default they keep their own.}
+\item{name}{A new name for each structure; by default the names are kept.}
 }
 \value{
 \code{x}, moved. Its volume is unchanged, and its stored DVH is dropped.
 }
 \description{
-Adds the same offset to every coordinate. Nothing is resampled.
+Adds the same offset to every coordinate. Nothing is resampled. To rotate a structure too, use
+\code{\link[=rigidTransform]{rigidTransform()}} and \code{\link[=applyTransform]{applyTransform()}}.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 target <- rt$structures[["PTV_A"]]
 compareStructures(c(target, shiftStructure(target, c(3, 0, 0), "Left")), method = "DSC")
 }
+\seealso{
+Other structure operations: 
+\code{\link{as.labelmap}()},
+\code{\link{as.mesh}()},
+\code{\link{as.structure3D}()},
+\code{\link{combineStructures}()},
+\code{\link{expandStructure}()},
+\code{\link{interpolateSlices}()},
+\code{\link{isodoseStructure}()},
+\code{\link{solids}},
+\code{\link{structureVolume}()}
+}
+\concept{move contour}
+\concept{set-up error}
+\concept{structure operations}
+\concept{translation}

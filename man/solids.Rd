@@ -111,6 +111,7 @@ Other structure operations:
 \code{\link{expandStructure}()},
 \code{\link{interpolateSlices}()},
 \code{\link{isodoseStructure}()},
+\code{\link{shiftStructure}()},
 \code{\link{structureVolume}()}
 }
 \concept{end capping}

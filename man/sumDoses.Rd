@@ -2,9 +2,9 @@
 % Please edit documentation in R/grid-sum.R
 \name{sumDoses}
 \alias{sumDoses}
-\title{Add doses on any grids (plan sum)}
+\title{Add doses on any grids or scans (plan sum, dose accumulation)}
 \usage{
-sumDoses(doses, weights = 1, onto = NULL)
+sumDoses(doses, weights = 1, onto = NULL, transforms = NULL)
 }
 \arguments{
 \item{doses}{A list of \link[=rtgrid]{grids} or cases. A relative dose is taken as per cent of its
@@ -15,6 +15,10 @@ planned, use \code{20 / 25}. A negative weight gives a difference.}
 
 \item{onto}{A grid, case, labelmap or spacing, as in \code{\link[=resampleGrid]{resampleGrid()}}. By default the sum covers
 all the grids, at the finest of their spacings along each axis.}
+
+\item{transforms}{A list with one transform from \code{\link[=read.transform]{read.transform()}} or \code{\link[=rigidTransform]{rigidTransform()}} for each
+dose, and \code{NULL} for a dose that needs none. The first dose may be left out of the list. A
+single transform is used for all the doses after the first.}
 }
 \value{
 An \link{rtgrid}, in cGy if all the doses are, and otherwise in Gy. Its \code{prescription} is the
@@ -27,10 +31,22 @@ Each dose is interpolated as by \code{\link[=approx3D]{approx3D()}}, multiplied 
 as 0 outside its own grid, and \code{\link[=calculate.DVH]{calculate.DVH()}} warns of a structure that reaches there.
 }
 \details{
-The doses must be in one \link[=frameOfReference]{frame of reference}. Adding physical and effective
-doses gives a warning, and so do grids that do not overlap. An EQD2 or a BED can only be added to
-its own kind. To add courses with different fraction sizes, convert each with \code{\link[=EQD2]{EQD2()}} first.
+Adding physical and effective doses gives a warning, and so do grids that do not overlap. An EQD2
+or a BED can only be added to its own kind. To add courses with different fraction sizes, convert
+each with \code{\link[=EQD2]{EQD2()}} first.
 }
+\section{Doses on different scans}{
+
+The doses must be in one \link[=frameOfReference]{frame of reference}, unless you give the
+registrations between them as \code{transforms}. Each dose is then brought into the frame of the first
+one, as by \code{\link[=applyTransform]{applyTransform()}}, and is interpolated only once. It counts as 0 outside a
+displacement field too.
+
+A DICOM registration names its frames of reference, so it is used in whichever direction fits,
+and a dose that is already in the first one's frame is not moved. Any other transform must have
+the first dose as its fixed side.
+}
+
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 boost <- as.rtgrid(resampleGrid(rt$dose, 2) / 6, prescription = 10, fractions = 2)
@@ -39,7 +55,22 @@ total
 dvhMetrics(calculate.DVH(rt$structures["PTV_A"], total), c("Mean[Gy]", "D95\%[\%]"))
 
 sumDoses(list(EQD2(rt, aB = 3), EQD2(boost, aB = 3)))
+
+# A boost on a second scan, with its registration to the first.
+registration <- rigidTransform(translation = c(2, 0, -3), rotation = c(0, 0, 4))
+sumDoses(list(rt, boost), transforms = list(NULL, registration))
+}
+\seealso{
+Other dose grid functions: 
+\code{\link{approx3D}()},
+\code{\link{doseGradient}()},
+\code{\link{get.HU}()},
+\code{\link{resampleGrid}()},
+\code{\link{rtgrid}}
 }
 \concept{boost}
+\concept{cumulative dose}
 \concept{dose accumulation}
+\concept{dose grid functions}
 \concept{plan sum}
+\concept{re-irradiation}

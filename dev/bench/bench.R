@@ -57,7 +57,7 @@ topics <- arguments[-(1:2)]
 if (length(topics) == 0) {
   topics <- c(
     "reading", "images", "overlap", "radonc", "strongest", "dvh", "transport", "labelmaps",
-    "surfaces", "gamma", "uncertainty", "threads", "growth", "cohort", "study"
+    "surfaces", "gamma", "transforms", "uncertainty", "threads", "growth", "cohort", "study"
   )
 }
 for (topic in topics) source(file.path("dev/bench", paste0(topic, ".R")))

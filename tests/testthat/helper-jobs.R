@@ -39,6 +39,12 @@ jobs <- alist(
   gamma.summary = summary(as.rtgrid(dose, quantity = "gamma"), list(a, mesh)),
   plan.metrics = suppressWarnings(planMetrics(dose, pair, 40, mesh)),
   eqd2 = EQD2(dose, 3, 5),
+  read.transform = read.transform(file("field.mha")),
+  rigid.contours = applyTransform(a, rigidTransform(1:3, 4:6)),
+  deformed.contours = applyTransform(a, field),
+  deformed.labelmap = applyTransform(map, field),
+  deformed.dose = applyTransform(dose, field, inverse = TRUE),
+  deformed.sum = sumDoses(list(dose, dose), onto = step / 2, transforms = field),
   dvh = calculate.DVH(a, dose, method = "axial"),
   scenarios = dvhUncertainty(a, dose, c("D95%", "Max"), 1, 1, 1, 1, n = 2 * planes),
   bands = withr::with_pdf(NULL, plot(dvhUncertainty(b, dose, "Mean", 1, n = 2 * planes))),
@@ -85,7 +91,9 @@ job_inputs <- function(planes, folder) {
   nodes <- seq(-110, 110, length.out = planes)
   dose <- outer(outer(0.2 * nodes, 0.1 * nodes, "+"), 40 - nodes^2 / 2e3, "+")
   pair <- list(a = lumpy("a", 0), b = lumpy("b", 4))
+  vectors <- vector_grid(wavy, rep(-150, 3), rep(300 / planes, 3), rep(planes + 1, 3))
   c(pair, list(
+    field = read.transform(field_file(vectors, file("field.mha"))),
     pair = pair, planes = planes, step = step, file = file, mesh = as.mesh(pair$b),
     mask = as.labelmap(pair$a, step, fractional = FALSE),
     map = as.labelmap(pair$a, step), case = read_quietly(file("case")),

@@ -8,6 +8,7 @@ dose <- dose_of(linear, x = -1:2 * 10, y = -1:2 * 10, z = -1:2 * 10)
 grid <- as.rtgrid(dose)
 map <- as.labelmap(cube, grid = 5)
 mesh <- as.mesh(cube)
+turn <- rigidTransform(rotation = 1:3)
 dvh <- cord(dose.rx = 3000, dose.fx = 10)
 dvhs <- c(dvh, cord(volumes = c(100, 80, 10, 0)), cord(volumes = c(100, 60, 30, 0)))
 folder <- case_folder(
@@ -140,6 +141,13 @@ functions <- list(
   ),
   read.grid = trial(read.grid, file = write.grid(dose, scratch("dose.nii"))),
   read.labelmap = trial(read.labelmap, file = write.labelmap(map, scratch("map.nii"))),
+  read.transform = trial(
+    read.transform,
+    file = itk_file(list("ScaleTransform_double_3_3", 1:3), file = scratch("scale.tfm"))
+  ),
+  rigidTransform = trial(rigidTransform, translation = 1:3),
+  applyTransform = trial(applyTransform, x = cube, transform = turn, accepts = "x = empty list"),
+  applyTransform = trial(applyTransform, x = dose, transform = turn, accepts = "x = empty list"),
   read.mesh = trial(read.mesh, file = write.mesh(mesh, scratch("mesh.stl"))),
   renderReport = options_of(renderReport, metrics, file = "a.html", title = "A"),
   reportSections = trial(reportSections, x = metrics, accepts = "by = no "),
@@ -268,6 +276,8 @@ s3_methods <- list(
   print.planimeter_mesh = trial(print, x = mesh),
   print.report.section = trial(print, x = section),
   print.rtgrid = trial(print, x = grid),
+  print.rttransform = trial(print, x = turn),
+  as.matrix.rttransform = trial(as.matrix, x = turn),
   print.staple.structure = trial(print, x = consensusStructure(pair, "STAPLE")),
   print.study.summary = trial(print, x = summary(study)),
   quantile.DVH.list = trial(quantile, x = dvhs, probs = 0.3),

@@ -83,6 +83,11 @@ test_that("damaged mesh files are read or refused", {
   expect_sturdy(mesh_samples(), function(file) structureVolume(read.mesh(file)), 40)
 })
 
+test_that("damaged registrations are read or refused", {
+  read <- function(file) applyTransform(diag(3), read.transform(file))
+  expect_sturdy(transform_samples(), read, 40)
+})
+
 test_that("damaged DVH exports are read or refused", {
   samples <- lapply(dvh_exports(), function(lines) bytes_of(saved_as(lines)))
   samples$wide <- bytes_of(saved_as(dvh_exports()$eclipse, "UTF-16"))

@@ -17,7 +17,7 @@ pub struct GridSpec {
 }
 
 /// From a list with the coordinates `x`, `y` and `z`.
-fn axes(spec: &Robj) -> Result<[Axis; 3]> {
+pub fn axes(spec: &Robj) -> Result<[Axis; 3]> {
     let axis = |name: &str| Axis::new(numbers(&field(spec, name)?)?.to_vec());
     Ok([axis("x")?, axis("y")?, axis("z")?])
 }

@@ -23,6 +23,8 @@ mod slices;
 mod structure_set;
 mod study;
 mod text;
+mod transform;
+mod transform_grids;
 mod transport;
 mod uncertainty;
 mod values; // R's vectors, to and from Rust's
@@ -49,6 +51,8 @@ extendr_module! {
     use segmentation;
     use structure_set;
     use text;
+    use transform;
+    use transform_grids;
     use transport;
     use uncertainty;
 }

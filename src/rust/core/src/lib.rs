@@ -15,6 +15,7 @@ pub mod plane; // rings and regions
 pub mod solid; // contours, prisms, meshes and labelmaps
 pub mod convert; // from one of those to another
 pub mod field; // dose and images, as functions of position
+pub mod transform; // registrations, applied
 pub mod transport; // the network simplex
 pub mod derive; // margins, booleans, consensus and isodose
 pub mod measure; // overlap, distances and DVHs

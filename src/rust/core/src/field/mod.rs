@@ -8,6 +8,7 @@ mod gradient; // the 14-vector gradient magnitude
 mod cache; // gradients, kept by the content of their dose
 mod continuous; // a grid as a function of position
 mod bounded; // a field with the solid on which it has values
+mod sampler; // a field at very many points
 mod resample; // a field at the nodes of another grid; weighted sums
 mod sum; // the sum of the parts of one dose
 mod linear_quadratic; // BED and EQD2
@@ -20,4 +21,5 @@ pub use continuous::Field;
 pub use grid::Grid;
 pub use linear_quadratic::write_linear_quadratic;
 pub use resample::{write_pulled_back, write_sum, Term};
+pub use sampler::Sampler;
 pub use sum::{finest, sum_of_parts};

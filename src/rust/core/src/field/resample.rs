@@ -5,6 +5,7 @@
 //! along x looks values up by index; the other two run over whole rows, with SIMD.
 
 use super::continuous::Field;
+use super::sampler::Sampler;
 use crate::axis::Axis;
 use crate::{lerp, Monitor, Point, Result};
 use multiversion::multiversion;
@@ -177,11 +178,11 @@ pub fn write_pulled_back(
     out: &mut [f64],
     monitor: &Monitor,
 ) -> Result<()> {
-    let [xs, ys, zs] = onto;
+    let ([xs, ys, zs], sampler) = (onto, Sampler::new(field));
     out.par_chunks_mut(xs.count()).enumerate().try_for_each(|(row, values)| {
         let (y, z) = (ys.nodes()[row % ys.count()], zs.nodes()[row / ys.count()]);
         for (value, &x) in values.iter_mut().zip(xs.nodes()) {
-            *value = field.at(&to_source(Point::new(x, y, z))).unwrap_or(f64::NAN);
+            *value = sampler.at(&to_source(Point::new(x, y, z)));
         }
         monitor.check()
     })

@@ -8,6 +8,7 @@ pub mod volumes; // NIfTI, NRRD and MetaImage
 pub mod masks; // labelmaps in those files
 pub mod grids; // doses and images in those files
 pub mod meshes;
+pub mod transforms; // registrations
 mod replace; // writing a file so that a failure leaves the old one whole
 pub mod text;
 

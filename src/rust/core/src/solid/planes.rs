@@ -107,6 +107,10 @@ fn common_normal(rings: &[&[Point]]) -> Result<Point> {
     }
     let eigen = scatter.symmetric_eigen();
     let mut normal: Point = eigen.eigenvectors.column(eigen.eigenvalues.imin()).into();
+    // Rounding does not leave rings exactly flat, so this tilt is real, as after a registration.
+    if rings.iter().any(|ring| ring.len() > 3) && depth(&normal) < 1e-9 {
+        return Ok(normal.map(|part| if part.abs() < 1e-12 { 0.0 } else { part }));
+    }
     // A tilt that moves no point off its plane is rounding in the file, not a tilt.
     let size = Bounds::around(rings.iter().flat_map(|ring| ring.iter().copied())).size();
     for axis in 0..3 {

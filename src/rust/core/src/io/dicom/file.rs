@@ -259,6 +259,7 @@ fn modality_of(class: &str) -> &'static str {
         uids::POSITRON_EMISSION_TOMOGRAPHY_IMAGE_STORAGE
         | uids::ENHANCED_PET_IMAGE_STORAGE
         | uids::LEGACY_CONVERTED_ENHANCED_PET_IMAGE_STORAGE => "PT",
+        uids::SPATIAL_REGISTRATION_STORAGE | uids::DEFORMABLE_SPATIAL_REGISTRATION_STORAGE => "REG",
         uids::MEDIA_STORAGE_DIRECTORY_STORAGE => "DICOMDIR",
         uids::RAW_DATA_STORAGE => OTHER,
         _ if class.starts_with(uids::SECONDARY_CAPTURE_IMAGE_STORAGE) => OTHER,

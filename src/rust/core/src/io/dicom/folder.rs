@@ -14,6 +14,7 @@ use std::sync::Arc;
 const CASE_MODALITIES: [&str; 4] = ["RTSTRUCT", "SEG", "RTDOSE", "RTPLAN"];
 const ARCHIVE_ENDINGS: [&str; 7] = [".zip", ".7z", ".rar", ".tar", ".tar.gz", ".tgz", ".dcm.gz"];
 const ARCHIVE: &str = "packed in an archive";
+const REGISTRATION: &str = "REG (for read.transform())";
 /// No more files than this get a warning of their own.
 const MOST_NAMED: usize = 5;
 
@@ -132,6 +133,9 @@ impl Folder {
                     files.push(file)
                 }
                 Ok(Opened::Wanted(_)) => remarks.pass_over(1, "identical to another"),
+                Ok(Opened::Unwanted(modality)) if modality == "REG" => {
+                    remarks.pass_over(1, REGISTRATION)
+                }
                 Ok(Opened::Unwanted(modality)) => other_modalities.push(modality),
                 Ok(Opened::NotDicom) if is_archive(path) => remarks.pass_over(1, ARCHIVE),
                 Ok(Opened::NotDicom) if is_named_as_dicom(path) => {
@@ -202,6 +206,7 @@ fn nothing_of_use(paths: &[PathBuf], remarks: &Remarks) -> Error {
     let has = |description: &str| remarks.unused.contains_key(description);
     let hint = match IMAGE_MODALITIES.iter().find(|modality| has(modality)) {
         Some(modality) => format!("To read the images, pass `modality = \"{modality}\"`."),
+        None if has(REGISTRATION) => "Read a registration with read.transform().".to_owned(),
         None if has(ARCHIVE) => "Unpack the archive first.".to_owned(),
         None => "Check `path` and `exclude`.".to_owned(),
     };

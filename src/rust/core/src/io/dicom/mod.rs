@@ -20,6 +20,7 @@ mod pixels; // pixel data to numbers
 mod placement; // where a frame lies
 mod plan; // RT Plan
 mod prescription; // a plan's prescription, from its dose references
+mod registration; // REG, rigid and deformable
 mod scan; // a table of files, from their headers
 mod segmentation; // DICOM SEG, read and written
 mod series; // CT, MR and PET slices
@@ -43,6 +44,7 @@ pub use dose_sum::DoseGrid;
 pub use export::{write_structure_set, Export, Roi};
 pub use folder::left_out;
 pub use image_planes::{ImagePlane, ImageStack};
+pub use registration::read_registrations;
 pub use scan::{scan, Entry};
 pub use segmentation::{
     read_segmentation, write_segmentation, SegmentationExport, SegmentationType,

@@ -1,0 +1,62 @@
+# Sums of doses, and doses through registrations, against SimpleITK on all cores. Both sides start
+# and end with their data in memory.
+
+in_simpleitk <- function(...) {
+  output <- system2(python, shQuote(c("dev/bench/transforms.py", ...)), stdout = TRUE)
+  stopifnot(is.null(attr(output, "status")))
+  numbers <- scan(text = output[length(output)], quiet = TRUE)
+  list(seconds = numbers[1], megabytes = numbers[2])
+}
+
+their_result <- tempfile(fileext = ".mha")
+report_grids <- function(job, ours, theirs, must, aim) {
+  values <- unclass(ours$value)
+  difference <- max(abs(replace(values, is.na(values), 0) - unclass(read.grid(their_result))))
+  stopifnot(difference < 1e-4)
+  report(job, "SimpleITK", ours, theirs, must, aim, sprintf("differ by %.1g Gy", difference))
+}
+
+# A plan on a fine grid, as for stereotactic treatment, and a boost that is off its nodes.
+primary <- resampleGrid(rt$dose, 1)
+boost <- applyTransform(resampleGrid(rt$dose / 5, 1.5), rigidTransform(c(1.3, -2.1, 0.7)))
+primary_file <- write.grid(primary, tempfile(fileext = ".mha"))
+nodes <- paste(rounded(length(primary) / 1e6), "million nodes")
+
+ours <- timed(sumDoses(list(primary, boost), onto = primary), 7)
+boost_file <- write.grid(boost, tempfile(fileext = ".mha"))
+theirs <- in_simpleitk("add", primary_file, boost_file, their_result)
+report_grids(paste("sum of two doses on different grids,", nodes), ours, theirs, 2, 5)
+
+vector_file <- tempfile(fileext = ".mha")
+in_simpleitk("write_field", primary_file, vector_file)
+deformation <- read.transform(vector_file)
+ours <- timed(applyTransform(primary, deformation, onto = primary), 7)
+theirs <- in_simpleitk("warp", primary_file, vector_file, their_result)
+report_grids(paste("dose through a displacement field,", nodes), ours, theirs, 2, 5)
+
+rigid_file <- tempfile(fileext = ".tfm")
+writeLines(c(
+  "#Insight Transform File V1.0", "Transform: Euler3DTransform_double_3_3",
+  "Parameters: 0.03 -0.05 0.1 4 -3 2", "FixedParameters: 0 0 0 0"
+), rigid_file)
+rotation <- read.transform(rigid_file)
+ours <- timed(applyTransform(primary, rotation, onto = primary), 7)
+theirs <- in_simpleitk("turn", primary_file, rigid_file, their_result)
+report_grids(paste("dose through a rigid registration,", nodes), ours, theirs, 1, 2)
+
+# What a job adds to the process at its peak, in copies of its largest grid or its result.
+report_copies <- function(job, ours) {
+  copies <- ours$megabytes / (8 * max(length(primary), length(ours$value)) / 2^20)
+  add_row(
+    "Memory of dose grids", copies <= 3,
+    Job = job, "Peak MB" = memory(ours), "Copies of the largest grid" = rounded(copies), Must = 3
+  )
+}
+report_copies("sum on the union of two grids", timed(sumDoses(list(primary, boost)), 1))
+report_copies("resampling", timed(resampleGrid(boost, primary), 1))
+report_copies("EQD2", timed(EQD2(primary, 3, 30), 1))
+report_copies("dose through a field", timed(applyTransform(primary, deformation), 1))
+report_copies("dose back through a field", timed(applyTransform(primary, deformation, TRUE), 1))
+report_copies(
+  "sum through a field", timed(sumDoses(list(primary, boost), transforms = deformation), 1)
+)

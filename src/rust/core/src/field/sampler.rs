@@ -1,0 +1,100 @@
+//! Trilinear interpolation of a field at very many points. It gives what [`Field::at`] gives, but
+//! finds the cell on an even axis by one multiplication.
+
+use super::continuous::Field;
+use crate::axis::Axis;
+use crate::{larger, lerp, smaller, Point};
+
+/// An axis is even if no node lies further than this from its even place, in mm.
+const EVEN: f64 = 1e-8;
+
+struct Locator<'a> {
+    axis: &'a Axis,
+    is_even: bool,
+    extent: (f64, f64),
+    first: f64,
+    cells_per_mm: f64,
+    last_node: f64,
+    last_cell: i32,
+    /// From a cell's first node to its second: 0 if the axis has only one.
+    next: usize,
+}
+
+impl<'a> Locator<'a> {
+    fn new(axis: &'a Axis) -> Self {
+        let (first, step, (low, high)) = (axis.first(), axis.step_or(1.0), axis.extent());
+        let in_place = |(n, node): (usize, &f64)| (first + step * n as f64 - node).abs() <= EVEN;
+        Self {
+            axis,
+            is_even: axis.nodes().iter().enumerate().all(in_place),
+            extent: (low - 1e-9, high + 1e-9),
+            first,
+            cells_per_mm: step.recip(),
+            last_node: (axis.count() - 1) as f64,
+            last_cell: axis.count().saturating_sub(2) as i32,
+            next: usize::from(axis.count() > 1),
+        }
+    }
+
+    #[inline(always)]
+    fn holds(&self, x: f64) -> bool {
+        (self.extent.0 <= x) & (x <= self.extent.1)
+    }
+
+    /// The first node of the cell, and the fraction of the way to the second.
+    #[inline(always)]
+    fn locate(&self, x: f64) -> (usize, f64) {
+        if !self.is_even {
+            let (cell, _, fraction) = self.axis.locate(x);
+            return (cell, fraction);
+        }
+        let index = smaller(larger((x - self.first) * self.cells_per_mm, 0.0), self.last_node);
+        let cell = (index as i32).min(self.last_cell);
+        (cell as usize, index - f64::from(cell))
+    }
+}
+
+/// A field, prepared for [`Sampler::at`].
+pub struct Sampler<'a> {
+    field: &'a Field<'a>,
+    planes: Vec<&'a [f64]>,
+    locators: [Locator<'a>; 3],
+    width: usize,
+    has_unknown: bool,
+}
+
+impl<'a> Sampler<'a> {
+    /// Looks at the field's axes, and copies none of its values.
+    pub fn new(field: &'a Field<'a>) -> Self {
+        let axes = field.axes();
+        Self {
+            field,
+            planes: (0..axes[2].count()).map(|z| field.plane(z)).collect(),
+            locators: axes.each_ref().map(Locator::new),
+            width: axes[0].count(),
+            has_unknown: field.has_unknown(),
+        }
+    }
+
+    /// The value at a point; NaN where the grid does not cover it.
+    #[inline(always)]
+    pub fn at(&self, point: &Point) -> f64 {
+        let [xs, ys, zs] = &self.locators;
+        if !(xs.holds(point.x) & ys.holds(point.y) & zs.holds(point.z)) {
+            return f64::NAN;
+        }
+        let ((i, u), (j, v), (k, w)) = (xs.locate(point.x), ys.locate(point.y), zs.locate(point.z));
+        if self.has_unknown {
+            let nearest = |cell: usize, fraction: f64| cell + usize::from(fraction >= 0.5);
+            if !self.field.is_known([nearest(i, u), nearest(j, v), nearest(k, w)]) {
+                return f64::NAN;
+            }
+        }
+        let front = j * self.width + i;
+        let back = front + ys.next * self.width;
+        let (below, above) = (self.planes[k], self.planes[k + zs.next]);
+        let between = |node: usize| lerp(below[node], above[node], w);
+        let left = lerp(between(front), between(back), v);
+        lerp(left, lerp(between(front + xs.next), between(back + xs.next), v), u)
+    }
+}
