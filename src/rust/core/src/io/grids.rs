@@ -1,11 +1,12 @@
 //! Doses and images in NIfTI, NRRD and MetaImage files.
 
 use super::fault;
-use super::image::{Image, Lattice};
+use super::image::Image;
 use super::volumes::{read_volume, write_values, Place, Precision};
 use crate::axis::Axis;
 use crate::field::Grid;
 use crate::space::VoxelGrid;
+use crate::transform::Affine;
 use crate::{Kind, Matrix, Monitor, Point, Result, Warning};
 use ndarray::{ArrayView2, ArrayViewMut2, ShapeBuilder};
 use std::path::Path;
@@ -22,18 +23,15 @@ pub fn read_grid(
         return Err(fault(message).hint("read.labelmap() reads a stack of masks."));
     }
     let (grid, note) = (&volume.grid, volume.note.clone());
-    let lattice = Lattice {
-        origin: grid.origin,
-        directions: [0, 1, 2].map(|k| grid.direction.column(k).into()),
-        axes: [0, 1, 2].map(|k| Axis::regular(0.0, grid.spacing[k], grid.size[k])),
-    };
+    let to_patient = Affine { linear: grid.direction, offset: grid.origin };
+    let axes = [0, 1, 2].map(|k| Axis::regular(0.0, grid.spacing[k], grid.size[k]));
     let write_slice = move |k: usize, mut out: ArrayViewMut2<f64>| {
         let mut values = vec![0.0; out.len()];
         volume.slice(0, k, &mut values);
         let slice = ArrayView2::from_shape(out.dim().f(), &values);
         out.assign(&slice.expect("a slice has the shape of its slots"));
     };
-    let image = Image::new(lattice, Box::new(write_slice), monitor)?;
+    let image = Image::new(to_patient, axes, Box::new(write_slice), monitor)?;
     if image.resampled {
         let message = "it is oblique, and had to be resampled onto an axis-aligned grid.";
         warnings.push(Warning::new(Kind::Info, message));

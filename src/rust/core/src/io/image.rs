@@ -5,8 +5,8 @@
 use crate::axis::Axis;
 use crate::field::{self, Field, Grid};
 use crate::space::Bounds;
+use crate::transform::Affine;
 use crate::{limits, Error, Kind, Monitor, Point, Result};
-use nalgebra::Matrix3;
 use ndarray::{ArrayViewMut2, ArrayViewMut3, ShapeBuilder};
 use rayon::prelude::*;
 
@@ -14,14 +14,6 @@ use rayon::prelude::*;
 const ALIGNED: f64 = 0.02;
 /// An oblique grid is resampled at half its spacing, unless that makes more voxels than this.
 const FINE_VOXELS: f64 = 2e7;
-
-/// Node `(i, j, k)` lies at `origin + sum of directions[a] * axes[a][index]`.
-#[derive(Clone)]
-pub struct Lattice {
-    pub origin: Point,
-    pub directions: [Point; 3],
-    pub axes: [Axis; 3],
-}
 
 /// Writes slice `k` into a view indexed by `(i, j)`.
 pub type SliceWriter = Box<dyn Fn(usize, ArrayViewMut2<f64>) + Send + Sync>;
@@ -42,51 +34,49 @@ fn zeros(count: usize) -> Result<Vec<f64>> {
     limits::room(8.0 * count as f64).map(|()| vec![0.0; count])
 }
 
-impl Lattice {
-    /// Whether its axes run along the patient's, so that it needs no resampling.
-    pub fn is_upright(&self) -> bool {
-        self.turns().is_some()
-    }
+/// For each stored axis, the patient axis that it runs along and whether it runs backward; `None`
+/// if the stack is oblique.
+fn turns(to_patient: &Affine, axes: &[Axis; 3]) -> Option<[(usize, bool); 3]> {
+    let directions = [0, 1, 2].map(|k| to_patient.linear.column(k).into_owned());
+    let turns = directions.map(|direction| (direction.iamax(), direction[direction.iamax()] < 0.0));
+    let aligned = |k: usize| {
+        let mut stray = directions[k];
+        stray[turns[k].0] = 0.0;
+        stray.norm() * (axes[k].last() - axes[k].first()).max(1.0) <= ALIGNED
+    };
+    let distinct = (0..3).all(|k| turns[k].0 != turns[(k + 1) % 3].0);
+    (distinct && (0..3).all(aligned)).then_some(turns)
+}
 
-    fn turns(&self) -> Option<[(usize, bool); 3]> {
-        let turns = self
-            .directions
-            .map(|direction| (direction.iamax(), direction[direction.iamax()] < 0.0));
-        let aligned = |k: usize| {
-            let mut stray = self.directions[k];
-            stray[turns[k].0] = 0.0;
-            stray.norm() * (self.axes[k].last() - self.axes[k].first()).max(1.0) <= ALIGNED
-        };
-        let distinct = (0..3).all(|k| turns[k].0 != turns[(k + 1) % 3].0);
-        (distinct && (0..3).all(aligned)).then_some(turns)
-    }
-
-    fn bounds(&self) -> Bounds {
-        let corner = |index: usize| {
-            let end = |k: usize| {
-                if index >> k & 1 == 0 {
-                    self.axes[k].first()
-                } else {
-                    self.axes[k].last()
-                }
-            };
-            self.origin + (0..3).map(|k| self.directions[k] * end(k)).sum::<Point>()
-        };
-        Bounds::around((0..8).map(corner))
-    }
+fn bounds(to_patient: &Affine, axes: &[Axis; 3]) -> Bounds {
+    let ends = axes.each_ref().map(|axis| [axis.first(), axis.last()]);
+    let corner = |bits: usize| to_patient.apply(&Point::from_fn(|k, _| ends[k][bits >> k & 1]));
+    Bounds::around((0..8).map(corner))
 }
 
 impl Image {
-    /// Flipped and swapped axes are put right exactly. An oblique lattice is resampled.
-    pub fn new(lattice: Lattice, write_slice: SliceWriter, monitor: &Monitor) -> Result<Self> {
-        limits::VOXELS.check(lattice.axes.iter().map(|axis| axis.count() as f64).product())?;
-        let Some(turns) = lattice.turns() else {
-            return Self::oblique(lattice, write_slice, monitor);
+    /// Whether the stored axes run along the patient's, so that nothing needs resampling.
+    pub fn is_upright(to_patient: &Affine, stored: &[Axis; 3]) -> bool {
+        turns(to_patient, stored).is_some()
+    }
+
+    /// `to_patient` turns and moves the `stored` axes into place. Flipped and swapped axes are put
+    /// right exactly, and oblique ones are resampled.
+    pub fn new(
+        to_patient: Affine,
+        stored: [Axis; 3],
+        write_slice: SliceWriter,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        limits::VOXELS.check(stored.iter().map(|axis| axis.count() as f64).product())?;
+        let Some(turns) = turns(&to_patient, &stored) else {
+            return Self::oblique(to_patient, stored, write_slice, monitor);
         };
-        let mut axes = lattice.axes.clone();
-        for (stored, (patient, backward)) in lattice.axes.iter().zip(turns) {
-            let place = |node: &f64| lattice.origin[patient] + if backward { -node } else { *node };
-            let mut nodes: Vec<f64> = stored.nodes().iter().map(place).collect();
+        let mut axes = stored.clone();
+        for (axis, (patient, backward)) in stored.iter().zip(turns) {
+            let place =
+                |&node: &f64| to_patient.offset[patient] + if backward { -node } else { node };
+            let mut nodes: Vec<f64> = axis.nodes().iter().map(place).collect();
             nodes.sort_by(f64::total_cmp);
             axes[patient] = Axis::new(nodes)?;
         }
@@ -112,17 +102,21 @@ impl Image {
         Self::unturned(axes, Box::new(write_slice))
     }
 
-    fn oblique(lattice: Lattice, write_slice: SliceWriter, monitor: &Monitor) -> Result<Self> {
-        let skewed = || Error::new(Kind::File, "its orientation does not span three dimensions.");
-        let to_stored =
-            Matrix3::from_columns(&lattice.directions).try_inverse().ok_or_else(skewed)?;
-        if lattice.axes.iter().any(|axis| axis.count() < 2) {
+    fn oblique(
+        to_patient: Affine,
+        stored: [Axis; 3],
+        write_slice: SliceWriter,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let skewed = |_| Error::new(Kind::File, "its orientation does not span three dimensions.");
+        let to_stored = to_patient.inverse().map_err(skewed)?;
+        if stored.iter().any(|axis| axis.count() < 2) {
             let message = "it is a single oblique plane, which fits no axis-aligned grid.";
             return Err(Error::new(Kind::File, message).hint("Export the whole 3-D grid."));
         }
-        let bounds = lattice.bounds();
+        let bounds = bounds(&to_patient, &stored);
         let mut steps = Point::from_fn(|patient, _| {
-            let along = |k: usize| lattice.axes[k].step() / lattice.directions[k][patient].abs();
+            let along = |k: usize| stored[k].step() / to_patient.linear[(patient, k)].abs();
             (0..3).map(along).fold(f64::INFINITY, f64::min)
         });
         let counts =
@@ -134,10 +128,10 @@ impl Image {
         limits::AXIS_CELLS.check(counts(&steps).max())?;
         let axes =
             [0, 1, 2].map(|k| Axis::regular(bounds.low[k], steps[k], counts(&steps)[k] as usize));
-        let stored = Field::new(Self::unturned(lattice.axes, write_slice).grid(monitor)?)?;
+        let field = Field::new(Self::unturned(stored, write_slice).grid(monitor)?)?;
         let mut values = zeros(axes.iter().map(Axis::count).product())?;
-        let to_source = |point| to_stored * (point - lattice.origin);
-        field::write_pulled_back(&stored, &axes, to_source, &mut values, monitor)?;
+        let to_source = |point| to_stored.apply(&point);
+        field::write_pulled_back(&field, &axes, to_source, &mut values, monitor)?;
         Ok(Self { resampled: true, ..Self::from_grid(Grid::owning(axes, values)?) })
     }
 

@@ -12,7 +12,7 @@ pub mod transforms; // registrations
 mod replace; // writing a file so that a failure leaves the old one whole
 pub mod text;
 
-pub use image::{Image, Lattice};
+pub use image::Image;
 pub use replace::replace_with;
 
 use crate::{Error, Kind};

@@ -128,7 +128,8 @@ impl<'a> Dose<'a> {
             let (file, frame) = if is_one_file { (0, order[plane]) } else { (order[plane], 0) };
             stack[file].1.write(frame, out)
         };
-        Image::new(first.stacked(direction, along), Box::new(write), monitor)
+        let (to_patient, axes) = first.stacked(direction, along);
+        Image::new(to_patient, axes, Box::new(write), monitor)
     }
 
     /// The direction in which the frames follow one another, and each one's offset from the first.

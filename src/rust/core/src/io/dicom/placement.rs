@@ -5,7 +5,8 @@ use super::dataset::{missing, Dataset};
 use super::functional_groups::FunctionalGroups;
 use super::pixels::Pixels;
 use crate::axis::Axis;
-use crate::{Point, Result};
+use crate::transform::Affine;
+use crate::{Matrix, Point, Result};
 use dicom_dictionary_std::tags;
 
 /// Pixels that lie within this distance of their place on a lattice are on it, in mm.
@@ -90,13 +91,10 @@ impl Placement {
         self.directions[0].cross(&self.directions[1]).normalize()
     }
 
-    /// The lattice of such planes at these offsets along a direction.
-    pub fn stacked(self, direction: Point, offsets: Axis) -> crate::io::Lattice {
+    /// The axes of such planes at these offsets along a direction, after the map that places them.
+    pub fn stacked(self, direction: Point, offsets: Axis) -> (Affine, [Axis; 3]) {
         let ([across, down], [columns, rows]) = (self.directions, self.axes);
-        crate::io::Lattice {
-            origin: self.origin,
-            directions: [across, down, direction],
-            axes: [columns, rows, offsets],
-        }
+        let linear = Matrix::from_columns(&[across, down, direction]);
+        (Affine { linear, offset: self.origin }, [columns, rows, offsets])
     }
 }

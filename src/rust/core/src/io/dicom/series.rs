@@ -8,7 +8,8 @@ use super::placement::SAME_PLACE;
 use super::series_choice::{one_volume, ImageSlice};
 use super::study::{Series, Slice};
 use crate::axis::Axis;
-use crate::io::{Image, Lattice};
+use crate::io::Image;
+use crate::transform::Affine;
 use crate::{limits, Kind, Monitor, Result, Warning};
 use dicom_dictionary_std::tags;
 use ndarray::ArrayViewMut2;
@@ -97,7 +98,7 @@ fn slices_of(series: &[Instance], monitor: &Monitor) -> Result<Vec<ImageSlice>> 
     Ok(slices)
 }
 
-fn lattice_of(slices: &[ImageSlice]) -> Result<Lattice> {
+fn stack_geometry(slices: &[ImageSlice]) -> Result<(Affine, [Axis; 3])> {
     let (first, last) = (slices[0].plane, slices[slices.len() - 1].plane);
     // With a tilted gantry the slices advance along the couch, not along their normal.
     let direction = (last.origin - first.origin).try_normalize(1e-6).unwrap_or(first.normal());
@@ -133,7 +134,7 @@ fn stack(
     monitor: &Monitor,
 ) -> Result<Image> {
     let blame = |error| series[slices[0].file].file.blame(error);
-    let lattice = lattice_of(&slices).map_err(blame)?;
+    let (to_patient, axes) = stack_geometry(&slices).map_err(blame)?;
     let voxels = slices.len() as f64 * slices[0].plane.size.pixels() as f64;
     limits::VOXELS.check(voxels).and_then(|_| limits::room(2.0 * voxels)).map_err(blame)?;
 
@@ -150,7 +151,8 @@ fn stack(
 
     // Padding keeps its value only where that still marks it: one value, and no interpolation.
     let paddings: Vec<_> = slices.iter().map(|s| padding_of(&series[s.file].header, s)).collect();
-    let is_marked = lattice.is_upright() && paddings.iter().all(|&other| other == paddings[0]);
+    let is_marked =
+        Image::is_upright(&to_patient, &axes) && paddings.iter().all(|&other| other == paddings[0]);
     let padding = paddings[0].filter(|_| is_marked);
     let first_file = series[slices[0].file].file;
     let write_slice = move |index: usize, mut out: ArrayViewMut2<f64>| {
@@ -160,7 +162,7 @@ fn stack(
             out.mapv_inplace(|value| if (low..=high).contains(&value) { f64::NAN } else { value });
         }
     };
-    let image = Image::new(lattice, Box::new(write_slice), monitor);
+    let image = Image::new(to_patient, axes, Box::new(write_slice), monitor);
     let mut image = image.map_err(|error| first_file.blame(error))?;
     image.padding = padding;
     Ok(image)
