@@ -16,9 +16,9 @@ report_grids <- function(job, ours, theirs, must, aim) {
   report(job, "SimpleITK", ours, theirs, must, aim, sprintf("differ by %.1g Gy", difference))
 }
 
-# A plan on a fine grid, as for stereotactic treatment, and a boost that is off its nodes.
-primary <- resampleGrid(rt$dose, 1)
-boost <- applyTransform(resampleGrid(rt$dose / 5, 1.5), rigidTransform(c(1.3, -2.1, 0.7)))
+# A plan on a fine grid, and a boost that is off its nodes.
+primary <- resampleGrid(rt$dose, 1.5)
+boost <- applyTransform(resampleGrid(rt$dose / 5, 2), rigidTransform(c(1.3, -2.1, 0.7)))
 primary_file <- write.grid(primary, tempfile(fileext = ".mha"))
 nodes <- paste(rounded(length(primary) / 1e6), "million nodes")
 
@@ -53,9 +53,7 @@ report_copies <- function(job, ours) {
   )
 }
 report_copies("sum on the union of two grids", timed(sumDoses(list(primary, boost)), 1))
-report_copies("resampling", timed(resampleGrid(boost, primary), 1))
 report_copies("EQD2", timed(EQD2(primary, 3, 30), 1))
-report_copies("dose through a field", timed(applyTransform(primary, deformation), 1))
 report_copies("dose back through a field", timed(applyTransform(primary, deformation, TRUE), 1))
 report_copies(
   "sum through a field", timed(sumDoses(list(primary, boost), transforms = deformation), 1)

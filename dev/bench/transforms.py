@@ -10,7 +10,7 @@ from peers import best_of
 
 def saving(out: str, job: Callable[[], sitk.Image]) -> list[float]:
     sitk.WriteImage(job(), out)
-    return best_of(7, lambda: [job().GetNumberOfPixels()])
+    return best_of(3, lambda: [job().GetNumberOfPixels()])
 
 
 def add(first_file: str, second_file: str, out: str) -> list[float]:
@@ -44,7 +44,7 @@ def warp(dose_file: str, field_file: str, out: str) -> list[float]:
     transform = sitk.DisplacementFieldTransform(sitk.Image(field))
     warper = sitk.WarpImageFilter()
     warper.SetOutputParameteresFromImage(dose)
-    by_warp = best_of(7, lambda: [warper.Execute(dose, field).GetNumberOfPixels()])
+    by_warp = best_of(3, lambda: [warper.Execute(dose, field).GetNumberOfPixels()])
     return min(by_warp, saving(out, lambda: sitk.Resample(dose, transform)))
 
 

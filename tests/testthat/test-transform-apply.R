@@ -131,6 +131,25 @@ test_that("a linear dose comes through exactly, with all that its grid knows", {
   }
 })
 
+test_that("a moved dose has the value that approx3D() gives at each node's source", {
+  withr::local_seed(4)
+  noise <- function(x, y, z) stats::runif(length(x), 0, 60)
+  even <- dose_of(noise, -20:20, -5:5 * 4, -4:4 * 5)
+  doses <- list(even, replace(even, sample(length(even), 300), NA), even[-c(3, 9), , -4])
+  onto <- dose_of(linear, -70:70 * 0.37, -4:4 * 6.1, -3:3 * 7.3)
+  nodes <- as.matrix(expand.grid(grid_coordinates(onto)))
+  mirrored <- field_of(wavy, c(40, -40, -40), direction = diag(c(-1, 1, 1)))
+  pre <- homogeneous(rotation_about(3, 10), 1:3)
+  between_matrices <- reg_file("1.1", deformable_item("1.2", vector_grid(wavy), pre, solve(pre)))
+  for (move in list(rigidTransform(1:3, 4:6), bend, mirrored, read.transform(between_matrices))) {
+    sources <- applyTransform(nodes, move, inverse = TRUE)
+    for (dose in doses) {
+      moved <- c(applyTransform(dose, move, onto = onto))
+      expect_equal(moved, c(approx3D(dose, sources)), tolerance = 1e-9)
+    }
+  }
+})
+
 test_that("a translation or a quarter turn changes no value, and a plane stays a plane", {
   dose <- as.rtgrid(dose_of(peaked, x = 1:5 * 2))
   quarter <- rigidTransform(c(0.3, 0, 0), c(90, 0, 180))

@@ -7,6 +7,10 @@ use crate::{larger, lerp, smaller, Point};
 
 /// An axis is even if no node lies further than this from its even place, in mm.
 const EVEN: f64 = 1e-8;
+/// The cells of this many points are found together, with SIMD.
+const BATCH: usize = 64;
+/// A whole number that is added to this lands in the low bits, which is a cast that SIMD can do.
+const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
 struct Locator<'a> {
     axis: &'a Axis,
@@ -52,6 +56,25 @@ impl<'a> Locator<'a> {
         let cell = (index as i32).min(self.last_cell);
         (cell as usize, index - f64::from(cell))
     }
+
+    /// The same for many positions. The fraction is NaN outside the axis.
+    #[inline(always)]
+    fn locate_all(&self, xs: &[f64], cells: &mut [usize], fractions: &mut [f64]) {
+        let slots = xs.iter().zip(cells.iter_mut().zip(fractions));
+        if !self.is_even {
+            for (&x, (cell, fraction)) in slots {
+                (*cell, *fraction) = if self.holds(x) { self.locate(x) } else { (0, f64::NAN) };
+            }
+            return;
+        }
+        for (&x, (cell, fraction)) in slots {
+            let index = if self.holds(x) { (x - self.first) * self.cells_per_mm } else { 0.0 };
+            let index = smaller(larger(index, 0.0), self.last_node);
+            let first = smaller(index.floor(), f64::from(self.last_cell));
+            *cell = ((first + TWO_TO_52).to_bits() & 0xffff_ffff) as usize;
+            *fraction = if self.holds(x) { index - first } else { f64::NAN };
+        }
+    }
 }
 
 /// A field, prepared for [`Sampler::at`].
@@ -84,6 +107,28 @@ impl<'a> Sampler<'a> {
             return f64::NAN;
         }
         let ((i, u), (j, v), (k, w)) = (xs.locate(point.x), ys.locate(point.y), zs.locate(point.z));
+        self.in_cell([i, j, k], [u, v, w])
+    }
+
+    /// The same at many points, whose x, y and z are given apart.
+    #[inline(always)]
+    pub fn at_all(&self, coordinates: &[Vec<f64>; 3], out: &mut [f64]) {
+        let (mut cells, mut fractions) = ([[0; BATCH]; 3], [[0.0; BATCH]; 3]);
+        for (batch, out) in out.chunks_mut(BATCH).enumerate() {
+            for (axis, locator) in self.locators.iter().enumerate() {
+                let positions = &coordinates[axis][batch * BATCH..][..out.len()];
+                locator.locate_all(positions, &mut cells[axis], &mut fractions[axis]);
+            }
+            for (n, value) in (0..BATCH).zip(out) {
+                let cell = [cells[0][n], cells[1][n], cells[2][n]];
+                *value = self.in_cell(cell, [fractions[0][n], fractions[1][n], fractions[2][n]]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn in_cell(&self, [i, j, k]: [usize; 3], [u, v, w]: [f64; 3]) -> f64 {
+        let [xs, ys, zs] = &self.locators;
         if self.has_unknown {
             let nearest = |cell: usize, fraction: f64| cell + usize::from(fraction >= 0.5);
             if !self.field.is_known([nearest(i, u), nearest(j, v), nearest(k, w)]) {

@@ -28,7 +28,10 @@ impl Affine {
     /// Where a point goes.
     #[inline(always)]
     pub fn apply(&self, point: &Point) -> Point {
-        self.linear * point + self.offset
+        // nalgebra's general product is not inlined, and takes several times as long.
+        let (m, [x, y, z]) = (&self.linear, [point[0], point[1], point[2]]);
+        let part = |k: usize| m[(k, 0)] * x + m[(k, 1)] * y + m[(k, 2)] * z + self.offset[k];
+        Point::new(part(0), part(1), part(2))
     }
 
     /// This map, followed by another.

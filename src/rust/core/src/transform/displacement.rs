@@ -5,7 +5,7 @@
 
 use super::affine::Affine;
 use crate::space::VoxelGrid;
-use crate::{larger, limits, smaller, Error, Kind, Matrix, Monitor, Point, Result};
+use crate::{larger, lerp, limits, smaller, Error, Kind, Matrix, Monitor, Point, Result};
 use rayon::prelude::*;
 use std::borrow::Cow;
 
@@ -123,9 +123,11 @@ impl<'a> DisplacementField<'a> {
         let size = self.grid.size;
         let within = |k: usize| index[k] >= -0.5 - 1e-9 && index[k] <= size[k] as f64 - 0.5 + 1e-9;
         let nearest = |k: usize| ((index[k] + 0.5) as usize).min(size[k] - 1) * self.strides[k];
-        (0..3).all(within)
+        within(0)
+            && within(1)
+            && within(2)
             && (self.flags.is_empty()
-                || self.flags[(0..3).map(nearest).sum::<usize>()] & UNDEFINED == 0)
+                || self.flags[nearest(0) + nearest(1) + nearest(2)] & UNDEFINED == 0)
     }
 
     /// The cell along an axis that holds an index or is nearest, and the fraction of the way in.
@@ -173,33 +175,40 @@ impl<'a> DisplacementField<'a> {
         (low.0.lerp(&high.0, w), Matrix::from_columns(&slopes) * self.to_index.linear)
     }
 
-    /// Visits the points `(xs[n], y, z)` with `n`, the displacement, and whether it is defined.
+    /// The displacements at the points `(xs[n], y, z)`, and whether each is defined. `xs` ascend.
     #[inline(always)]
-    pub fn along_row(&self, xs: &[f64], y: f64, z: f64, mut visit: impl FnMut(usize, Point, bool)) {
-        let (start, slope) =
-            (self.to_index.apply(&Point::new(0.0, y, z)), self.to_index.linear.column(0));
+    pub fn along_row(&self, xs: &[f64], y: f64, z: f64) -> (Vec<[f64; 3]>, Vec<bool>) {
+        let start = self.to_index.apply(&Point::new(0.0, y, z));
+        let slope = self.to_index.linear.column(0);
         if slope[1] != 0.0 || slope[2] != 0.0 {
-            let points = xs.iter().map(|&x| Point::new(x, y, z)).enumerate();
-            return points.for_each(|(n, point)| visit(n, self.at(&point), self.covers(&point)));
+            let points = xs.iter().map(|&x| Point::new(x, y, z));
+            return points
+                .map(|point| (<[f64; 3]>::from(self.at(&point)), self.covers(&point)))
+                .unzip();
         }
         // The row runs along the first index, so the other two are interpolated once for all.
-        let [(j, v), (k, w)] = [1, 2].map(|axis| self.locate(axis, start[axis]));
-        let [across, down, up] = self.strides;
-        let [a, b, c, d] = [0, down, up, down + up].map(|corner| {
-            self.vectors[j * down + k * up + corner..][..self.grid.size[0]].as_flattened()
-        });
-        let blend = |(((&a, &b), &c), &d): (((&f32, &f32), &f32), &f32)| {
-            let along = |from: f32, to: f32| crate::lerp(from.into(), to.into(), v);
-            crate::lerp(along(a, b), along(c, d), w)
-        };
-        let row: Vec<f64> = a.iter().zip(b).zip(c).zip(d).map(blend).collect();
-        let row: &[[f64; 3]] = bytemuck::cast_slice(&row);
-        for (n, &x) in xs.iter().enumerate() {
-            let index = Point::new(start[0] + slope[0] * x, start[1], start[2]);
-            let (i, u) = self.locate(0, index[0]);
-            let (before, after) = (Point::from(row[i]), Point::from(row[i + across]));
-            visit(n, before + (after - before) * u, self.covers_index(&index));
+        let ((j, v), (k, w)) = (self.locate(1, start[1]), self.locate(2, start[2]));
+        let ([across, down, up], width) = (self.strides, self.grid.size[0]);
+        let [a, b, c, d] = [0, down, up, down + up]
+            .map(|corner| self.vectors[j * down + k * up + corner..][..width].as_flattened());
+        let mut row = vec![[0.0; 3]; width];
+        for (n, part) in row.as_flattened_mut().iter_mut().enumerate() {
+            *part = lerp(lerp(a[n].into(), b[n].into(), v), lerp(c[n].into(), d[n].into(), v), w);
         }
+        let (first, step) = (start[0], slope[0]);
+        let mut displacements = vec![[0.0; 3]; xs.len()];
+        for (out, &x) in displacements.iter_mut().zip(xs) {
+            let (i, u) = self.locate(0, first + step * x);
+            let (from, to) = (row[i], row[i + across]);
+            *out = [lerp(from[0], to[0], u), lerp(from[1], to[1], u), lerp(from[2], to[2], u)];
+        }
+        let covers =
+            |&x: &f64| self.covers_index(&Point::new(first + step * x, start[1], start[2]));
+        let ends = [xs.first(), xs.last()];
+        if self.flags.is_empty() && ends.into_iter().flatten().all(covers) {
+            return (displacements, vec![true; xs.len()]);
+        }
+        (displacements, xs.iter().map(covers).collect())
     }
 
     /// A cell folds if the Jacobian determinant changes sign at its first or its last corner.

@@ -1,6 +1,7 @@
 //! A dose or an image through a registration: each new node takes the value at the place that it
 //! came from (pull-back), so the grid is interpolated once and has no holes.
 
+use super::affine::Affine;
 use super::mapping::{unsolved_warning, Mapping};
 use crate::axis::Axis;
 use crate::field::{Field, Sampler};
@@ -72,6 +73,16 @@ pub fn add_transformed<Mark: Send>(
     Ok(valued)
 }
 
+/// The x, y and z of the places that the nodes `(xs[n], y, z)` go to.
+#[inline(always)]
+fn moved_row(map: &Affine, xs: &[f64], [y, z]: [f64; 2]) -> [Vec<f64>; 3] {
+    let start = map.apply(&Point::new(0.0, y, z));
+    [0, 1, 2].map(|axis| {
+        let (first, step) = (start[axis], map.linear[(axis, 0)]);
+        xs.iter().map(|&x| first + step * x).collect()
+    })
+}
+
 /// The values at the nodes `(xs[n], y, z)`; NaN where there is none.
 #[multiversion(targets("x86_64+avx2"))]
 fn sample_row(
@@ -82,23 +93,19 @@ fn sample_row(
     out: &mut [f64],
     tally: &mut Tally,
 ) {
-    let start = Point::new(0.0, at[0], at[1]);
     match to_source {
-        Mapping::Affine(affine) => {
-            let (start, step) = (affine.apply(&start), affine.linear.column(0).into_owned());
-            for (value, &x) in out.iter_mut().zip(xs) {
-                *value = sampler.at(&(start + step * x));
-            }
-        }
+        Mapping::Affine(affine) => sampler.at_all(&moved_row(affine, xs, at), out),
         Mapping::ToMoving(deformation) => {
-            let (whole, post) = (deformation.pre.then(&deformation.post), deformation.post.linear);
-            let (start, step) = (whole.apply(&start), whole.linear.column(0).into_owned());
-            let mut sources = vec![(start, false); xs.len()];
-            deformation.field.along_row(xs, at[0], at[1], |n, displacement, is_covered| {
-                sources[n] = (start + step * xs[n] + post * displacement, is_covered);
-            });
-            for (value, (source, is_covered)) in out.iter_mut().zip(&sources) {
-                *value = sampler.at(source);
+            let mut sources = moved_row(&deformation.pre.then(&deformation.post), xs, at);
+            let (displacements, covered) = deformation.field.along_row(xs, at[0], at[1]);
+            for (axis, sources) in sources.iter_mut().enumerate() {
+                let [a, b, c] = [0, 1, 2].map(|column| deformation.post.linear[(axis, column)]);
+                for (source, &[x, y, z]) in sources.iter_mut().zip(&displacements) {
+                    *source += a * x + b * y + c * z;
+                }
+            }
+            sampler.at_all(&sources, out);
+            for (value, &is_covered) in out.iter_mut().zip(&covered) {
                 if !is_covered && !value.is_nan() {
                     tally.uncovered += 1;
                     *value = f64::NAN;
