@@ -26,8 +26,8 @@
 #' low, or 0.09 mm where it is under 0.2 mm. In the tests, `hd95` and `msd` are within 0.02 mm, and
 #' `surface.dsc` within 0.003, of estimates from many random points on the surfaces.
 #'
-#' `apl` is summed over the reference's planes, each time within that plane alone. A plane that the
-#' test does not reach counts whole. A labelmap's planes are its slices, and a mesh's are those of
+#' `apl` is measured within each plane of the reference, and summed. Where the test has no contour,
+#' all of the reference's counts. A labelmap's planes are its slices, and a mesh's are those of
 #' [as.structure3D()]. Like any sum over planes, it grows as the planes get closer.
 #'
 #' If one of a pair is empty, its overlaps and `surface.dsc` are 0 and its distances `NA`, with a
@@ -48,7 +48,7 @@
 #'
 #' @section Pairing:
 #' Two lists are paired [by name][name-matching]. Names that could pair in several ways are an
-#' error, which `pairs` settles. A single reference is compared with every test, and a single test
+#' error: give `pairs` to choose. A single reference is compared with every test, and a single test
 #' with every reference.
 #'
 #' Masks from [read.labelmap()] whose file gave them no name are paired by label value. So if a file
@@ -71,12 +71,12 @@
 #' An absent structure has the volume 0, and the name `NA` unless `pairs` named it.
 #'
 #' @param reference,test A structure, labelmap or mesh, a list of them, or an [RTdata-class].
-#'   With `test = NULL` or no `test`, each two structures of `reference` are compared once.
+#'   With `test = NULL` or no `test`, all pairs of the structures in `reference` are compared.
 #' @param dose A [dose grid][rtgrid], or a case for its dose.
 #'   If a case has no dose, the columns that need one are `NA`, with a warning.
-#' @param metrics The columns wanted. `"volume"` and `"dose.mean"` each stand for two. `NULL` is all
-#'   but `emd` and `memd`, which take longer, and `"all"` includes those. Without a `dose`, both
-#'   leave out the columns that need one.
+#' @param metrics The columns to compute. `"volume"` and `"dose.mean"` each give two columns. The
+#'   default is all except `emd` and `memd`, which take longer; `"all"` includes those. Without a
+#'   `dose`, the default and `"all"` leave out the columns that need one.
 #' @param tolerance For `surface.dsc` and `apl`, in mm.
 #' @param pairs The pairs to compare, as `c("reference name" = "test name")`, or as a data frame
 #'   with the columns `reference` and `test`. A name that is absent is a missed organ.

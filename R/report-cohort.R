@@ -21,7 +21,10 @@ cohort_sections <- function(x, columns, by, identify) {
       paste(counted(length(unique(outliers$Case)), "case"), "with outlying values")
     }
   )
-  caption <- "A point for each case. Boxes show the median and quartiles of five or more."
+  caption <- paste(
+    "A point for each case. Where there are five cases or more, a box shows the median and",
+    "quartiles."
+  )
   list(
     title = "Cohort report",
     summary = section(NULL, md_list(about), if (!identify) {

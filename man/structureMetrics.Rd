@@ -22,14 +22,14 @@ structureMetrics(
 }
 \arguments{
 \item{reference, test}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}.
-With \code{test = NULL} or no \code{test}, each two structures of \code{reference} are compared once.}
+With \code{test = NULL} or no \code{test}, all pairs of the structures in \code{reference} are compared.}
 
 \item{dose}{A \link[=rtgrid]{dose grid}, or a case for its dose.
 If a case has no dose, the columns that need one are \code{NA}, with a warning.}
 
-\item{metrics}{The columns wanted. \code{"volume"} and \code{"dose.mean"} each stand for two. \code{NULL} is all
-but \code{emd} and \code{memd}, which take longer, and \code{"all"} includes those. Without a \code{dose}, both
-leave out the columns that need one.}
+\item{metrics}{The columns to compute. \code{"volume"} and \code{"dose.mean"} each give two columns. The
+default is all except \code{emd} and \code{memd}, which take longer; \code{"all"} includes those. Without a
+\code{dose}, the default and \code{"all"} leave out the columns that need one.}
 
 \item{tolerance}{For \code{surface.dsc} and \code{apl}, in mm.}
 
@@ -87,8 +87,8 @@ Triangles are split until the distance is nearly linear over each. \code{hd} is 
 low, or 0.09 mm where it is under 0.2 mm. In the tests, \code{hd95} and \code{msd} are within 0.02 mm, and
 \code{surface.dsc} within 0.003, of estimates from many random points on the surfaces.
 
-\code{apl} is summed over the reference's planes, each time within that plane alone. A plane that the
-test does not reach counts whole. A labelmap's planes are its slices, and a mesh's are those of
+\code{apl} is measured within each plane of the reference, and summed. Where the test has no contour,
+all of the reference's counts. A labelmap's planes are its slices, and a mesh's are those of
 \code{\link[=as.structure3D]{as.structure3D()}}. Like any sum over planes, it grows as the planes get closer.
 
 If one of a pair is empty, its overlaps and \code{surface.dsc} are 0 and its distances \code{NA}, with a
@@ -113,7 +113,7 @@ report then says that the settings of the other rows are not known.
 \section{Pairing}{
 
 Two lists are paired \link[=name-matching]{by name}. Names that could pair in several ways are an
-error, which \code{pairs} settles. A single reference is compared with every test, and a single test
+error: give \code{pairs} to choose. A single reference is compared with every test, and a single test
 with every reference.
 
 Masks from \code{\link[=read.labelmap]{read.labelmap()}} whose file gave them no name are paired by label value. So if a file
