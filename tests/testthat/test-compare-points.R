@@ -29,6 +29,17 @@ test_that("the vertex Hausdorff distances equal a search of all pairs", {
   expect_near(found, c(mean(pooled), stats::quantile(pooled, c(0.5, 0.95, 1))), 1e-12)
 })
 
+test_that("each point's nearest is found among many, with repeats and on a line", {
+  withr::local_seed(2)
+  for (count in c(1, 17, 5000)) {
+    many <- matrix(round(stats::rnorm(3 * count), 1), count)
+    few <- cbind(stats::rnorm(40), 0.5, 0)
+    all <- sqrt(Reduce(`+`, lapply(1:3, function(k) outer(many[, k], few[, k], "-")^2)))
+    expected <- c(apply(all, 1, min), apply(all, 2, min))
+    expect_near(call_core(core_cloud_distances, many, few), expected, 1e-12)
+  }
+})
+
 test_that("get.HU() counts the voxels inside", {
   images <- dose_of(function(x, y, z) 10 * x - 100)
   found <- get.HU(box(c(-1, 7), c(-1, 4), c(-3, 7)), images, resolution.HU = 30)

@@ -10,7 +10,8 @@ mod gamma; // the gamma index
 mod emd; // the earth mover's distance
 mod surface_distance; // Hausdorff distance and its kin
 mod conventions; // the same on voxels, as other programs define them
-mod vertices; // RadOnc's measures on the drawn points
+mod nearest_vertex; // the distances behind RadOnc's vertex Hausdorff distance
+mod vertices; // RadOnc's tests of points on the drawn planes
 mod pairs; // a measure over every pair of a list
 mod overlap; // Dice coefficients
 mod metrics; // every measure of chosen pairs
@@ -22,10 +23,11 @@ pub use emd::{Difference, Distance, EmdOptions};
 pub use gamma::{write_gamma, GammaCriteria, GammaMap, GammaSummary};
 pub use image_histogram::{ImageHistogram, ImageSampling};
 pub use metrics::{metrics_with, Comparison, Input, Metric, Subject};
+pub use nearest_vertex::cloud_distances;
 pub use overlap::dice_matrix;
 pub use pairs::{emd_matrix, Named};
 pub use plan_metrics::{IsodoseRegion, TargetedDose};
 pub use surface_distance::distances_to;
 pub use uncertainty::{joint_centroid, write_blurred, Band, Errors, Outcomes, Query};
 pub use uncertainty::{SampledDose, UncertainSolid};
-pub use vertices::{cloud_distances, write_point_table, DrawnPlanes};
+pub use vertices::{write_point_table, DrawnPlanes};

@@ -1,5 +1,5 @@
-//! Measures on the drawn points and planes themselves, as RadOnc defines them: the distances behind
-//! its vertex Hausdorff distance, by an R-tree, and point-in-polygon tests, by the even-odd rule.
+//! Which points lie inside a structure on its drawn planes, as RadOnc defines it: point-in-polygon
+//! tests by the even-odd rule.
 
 use crate::axis::Axis;
 use crate::plane::{nearest_on, sides, Point2};
@@ -7,24 +7,6 @@ use crate::solid::{Contours, Plane};
 use crate::space::Basis;
 use crate::{Error, Kind, Monitor, Point, Result};
 use rayon::prelude::*;
-use rstar::RTree;
-
-/// For each point of either cloud, the distance to the nearest point of the other.
-pub fn cloud_distances(a: &[Point], b: &[Point], monitor: &Monitor) -> Result<Vec<f64>> {
-    let towards = |from: &[Point], to: &[Point]| -> Result<Vec<f64>> {
-        let tree = RTree::bulk_load(to.iter().map(|&point| <[f64; 3]>::from(point)).collect());
-        let distance = |point: &Point| {
-            let nearest =
-                tree.nearest_neighbor(&(*point).into()).map(|&neighbour| Point::from(neighbour));
-            monitor
-                .check()
-                .map(|()| nearest.map_or(f64::NAN, |neighbour| (neighbour - point).norm()))
-        };
-        from.par_iter().map(distance).collect()
-    };
-    let (there, back) = rayon::join(|| towards(a, b), || towards(b, a));
-    Ok([there?, back?].concat())
-}
 
 /// A point this close to a side is on it, in mm.
 const ON_SIDE: f64 = 1e-9;
