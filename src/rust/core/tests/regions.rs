@@ -53,6 +53,19 @@ fn intersections_equal_the_librarys() {
     }
 }
 
+/// Rings of few points often do not cross, or only touch, and then need no sweep.
+#[test]
+fn the_fill_of_small_rings_equals_the_librarys() {
+    let (mut rng, half) = (Rng::with_seed(4), vec![vec![[-1.0, -9.0], [11.0, 19.0], [-1.0, 19.0]]]);
+    for case in 0..20_000 {
+        let mut rings = scribbles(&mut rng, case % 2 == 0);
+        rings.truncate(rng.usize(1..3));
+        rings.iter_mut().for_each(|ring| ring.truncate(rng.usize(3..7)));
+        let found = region(&rings).intersect(&region(&half), &Monitor::default()).unwrap().area;
+        assert!((found - shared_moments(&rings, &half)[0]).abs() < 1e-5, "{rings:?}");
+    }
+}
+
 #[test]
 fn a_region_shares_all_of_itself_and_differs_in_nothing() {
     let (mut rng, monitor) = (Rng::with_seed(2), Monitor::default());

@@ -4,6 +4,7 @@
 
 mod edge; // points and weighted edges
 mod rings; // closed rings and their areas
+mod chains; // the fill of rings that do not cross
 mod sweep; // exact booleans, by a sweep line
 mod pixels; // a slice of voxels, as edges
 mod region; // a plane figure as weighted edges

@@ -4,7 +4,8 @@
 //! weights of ±1; other weights give shares of a voxel, or the difference of two densities.
 //! Horizontal edges add nothing and are not kept.
 
-use super::edge::{Edge, Point2, NO_DENSITY};
+use super::chains::uncrossed_edges;
+use super::edge::{sorted, Edge, Point2, NO_DENSITY};
 use super::pixels::Pixels;
 use super::sweep;
 use crate::{larger, smaller, Monitor, Result};
@@ -73,10 +74,10 @@ impl Region {
                 if from[1] < to[1] { (from, to, -density) } else { (to, from, density) };
             (y0 < y1).then_some(Edge { x0, y0, x1, y1, weight })
         };
-        let mut edges: Vec<Edge> = segments.into_iter().filter_map(upward).collect();
-        // Outlines arrive as long runs up and down, which the stable sort merges quickly.
-        edges.sort_by(|a, b| a.y0.total_cmp(&b.y0));
-        Self::from_sorted(edges)
+        let segments = segments.into_iter();
+        let mut edges = Vec::with_capacity(segments.size_hint().0);
+        segments.filter_map(upward).for_each(|edge| edges.push(edge));
+        Self::from_sorted(sorted(edges))
     }
 
     /// The even-odd fill of rings, whatever their winding and however they cross.
@@ -87,6 +88,9 @@ impl Region {
     /// assert_eq!(Region::even_odd(&[bow_tie], &Monitor::default()).unwrap().area, 2.0);
     /// ```
     pub fn even_odd(rings: &[Vec<Point2>], monitor: &Monitor) -> Result<Self> {
+        if let Some(edges) = uncrossed_edges(rings, monitor)? {
+            return Ok(Self::from_sorted(sorted(edges)));
+        }
         let segments = rings.iter().flat_map(|ring| {
             ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&from, &to)| (from, to, 1.0))
         });
