@@ -35,6 +35,22 @@ test_that("mDSC equals DSC in a linear dose, and uses the gradient otherwise", {
   )
 })
 
+test_that("mDSC of small structures is the same as with the whole dose's gradient", {
+  withr::local_seed(2)
+  nodes <- function() cumsum(stats::runif(40, 1, 3)) - 40
+  dose <- dose_of(peaked, nodes(), nodes(), nodes())
+  dose[] <- dose + stats::runif(length(dose))
+  holed <- replace(dose, sample(length(dose), length(dose) / 10), NA)
+  # The later centres lie at and past the grid's border.
+  for (centre in list(c(3, -7, 11), c(-34, 20, 0), c(12, 41, -38))) {
+    pair <- list(blob(centre, 6), blob(centre + c(2, 1, 1.3), 6))
+    for (one in list(dose, holed)) {
+      mdsc <- function(...) with_warnings(between(pair[[1]], pair[[2]], "mDSC", ...))
+      expect_equal(mdsc(dose = one), mdsc(weight = doseGradient(one)), tolerance = 1e-12)
+    }
+  }
+})
+
 test_that("a weight of zero gives NA, and a partly covered structure a warning", {
   flat <- dose_of(function(x, y, z) 5)
   for (method in c("mDSC", "EMD")) {

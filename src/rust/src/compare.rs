@@ -57,6 +57,11 @@ fn core_dice(specs: Robj, weight: Robj, gradient: bool, control: Robj) -> Robj {
         let weight = grid_of(&weight)?;
         let (values, kept) = with_solids(&specs, session, |solids, warnings, monitor| {
             let (solids, kept) = nonempty(solids, warnings)?;
+            let bounds = solids.iter().map(|named| named.solid.bounds());
+            let weight = match (weight, bounds.reduce(|a, b| a.join(&b))) {
+                (Some(dose), Some(bounds)) if gradient => Some(dose.cropped_around(&bounds)),
+                (weight, _) => weight,
+            };
             let weight = weight_of(weight, gradient, monitor)?;
             Ok((dice_matrix(&solids, weight.as_ref(), warnings, monitor)?, kept))
         })?;

@@ -31,6 +31,11 @@ impl Axis {
         Self { nodes, cells_per_mm }
     }
 
+    /// Some of the nodes: at least one.
+    pub(crate) fn part(&self, nodes: std::ops::Range<usize>) -> Self {
+        Self::ascending(self.nodes[nodes].to_vec())
+    }
+
     /// The coordinates.
     #[inline]
     pub fn nodes(&self) -> &[f64] {

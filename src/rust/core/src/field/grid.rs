@@ -1,6 +1,7 @@
 //! Values at the nodes of a rectilinear grid: the one type that holds a dose or an image.
 
 use crate::axis::Axis;
+use crate::space::Bounds;
 use crate::{Error, Kind, Result};
 use multiversion::multiversion;
 use ndarray::{ArrayView3, ShapeBuilder};
@@ -43,6 +44,32 @@ impl<'a> Grid<'a> {
     /// The same grid, without a copy of its values.
     pub fn borrowed(&self) -> Grid<'_> {
         Grid { axes: self.axes.clone(), values: Cow::Borrowed(&self.values) }
+    }
+
+    /// A copy of the nodes that decide the values and the gradient within a box, if they are so few
+    /// that copying saves time. Otherwise the grid itself, whose gradient is cached for any box.
+    pub fn cropped_around(self, bounds: &Bounds) -> Self {
+        /// One node for the gradient's stencil, and one that may fill in an uncovered neighbour.
+        const MARGIN: usize = 2;
+        /// A gradient costs about this many times the check and hash that find it in the cache.
+        const GRADIENT_COST: usize = 6;
+        let kept = [0, 1, 2].map(|k| {
+            let axis = &self.axes[k];
+            let [first, last] = [bounds.low[k], bounds.high[k]].map(|end| axis.cell(end));
+            first.saturating_sub(MARGIN)..(last + 2 + MARGIN).min(axis.count())
+        });
+        let count: usize = kept.iter().map(ExactSizeIterator::len).product();
+        if count == 0 || count * GRADIENT_COST > self.values.len() {
+            return self;
+        }
+        let mut values = Vec::with_capacity(count);
+        for z in kept[2].clone() {
+            let rows = self.plane(z).chunks_exact(self.axes[0].count());
+            for row in rows.take(kept[1].end).skip(kept[1].start) {
+                values.extend_from_slice(&row[kept[0].clone()]);
+            }
+        }
+        Self { axes: [0, 1, 2].map(|k| self.axes[k].part(kept[k].clone())), values: values.into() }
     }
 
     /// The number of nodes along x, y and z.
