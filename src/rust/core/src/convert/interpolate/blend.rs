@@ -1,7 +1,6 @@
 //! Signed distance fields interpolated between the drawn slices, which may be unevenly spaced.
 
 use super::canvas::{Canvas, Levels};
-use super::hermite::{cubic, monotone_slope};
 use crate::axis::Axis;
 use crate::plane::Segment;
 use crate::{limits, Monitor, Result};
@@ -13,18 +12,14 @@ pub enum Method {
     Linear,
     /// The natural cubic spline through all the slices.
     Spline,
-    /// A cubic that never overshoots the two slices on either side.
-    Monotone,
 }
 
 /// The signed distance fields of some slices, as a function of height.
 pub struct Blend {
     heights: Axis,
     levels: Vec<Levels>,
-    /// The spline's second derivatives; none for the other methods.
+    /// The spline's second derivatives; none for the linear method.
     second_derivatives: Vec<Levels>,
-    /// The monotone cubic's first derivatives; none for the other methods.
-    slopes: Vec<Levels>,
 }
 
 impl Blend {
@@ -44,24 +39,12 @@ impl Blend {
         } else {
             Vec::new()
         };
-        let slopes = if method == Method::Monotone { slopes(heights, &levels) } else { Vec::new() };
-        Ok(Self { heights: Axis::new(heights.to_vec())?, levels, second_derivatives, slopes })
+        Ok(Self { heights: Axis::new(heights.to_vec())?, levels, second_derivatives })
     }
 
     /// The field at a height. Beyond the end slices it is theirs.
     pub fn at(&self, height: f64) -> Levels {
         let (below, above, share) = self.heights.locate(height);
-        if !self.slopes.is_empty() {
-            let rise = self.heights.nodes()[above] - self.heights.nodes()[below];
-            let ends = self.levels[below].iter().zip(&self.levels[above]);
-            let slopes = self.slopes[below].iter().zip(&self.slopes[above]);
-            let level =
-                |((&first, &last), (&first_slope, &last_slope)): ((&f32, &f32), (&f32, &f32))| {
-                    let slopes = [first_slope, last_slope].map(|slope| f64::from(slope) * rise);
-                    cubic([first, last].map(f64::from), slopes, share) as f32
-                };
-            return ends.zip(slopes).map(level).collect();
-        }
         let (early, late) = (1.0 - share as f32, share as f32);
         let pairs = self.levels[below].iter().zip(&self.levels[above]);
         let mut levels: Levels = pairs.map(|(a, b)| early * a + late * b).collect();
@@ -78,15 +61,6 @@ impl Blend {
         }
         levels
     }
-}
-
-fn slopes(heights: &[f64], levels: &[Levels]) -> Vec<Levels> {
-    let on_slice = |slice: usize| {
-        let at_node =
-            |node: usize| monotone_slope(heights, |k| levels[k][node].into(), slice) as f32;
-        (0..levels[slice].len()).map(at_node).collect()
-    };
-    (0..levels.len()).into_par_iter().map(on_slice).collect()
 }
 
 /// The spline's tridiagonal system is the same at every node, so Thomas's algorithm solves all at once.

@@ -4,6 +4,7 @@
 mod hermite; // monotone cubics
 mod canvas; // signed distances on a lattice, and their level lines
 mod blend; // distances between the drawn slices
+mod narrow_band; // the same by a monotone cubic, only near a level line
 mod contours; // new planes for a contoured structure
 mod labelmaps; // new slices for a labelmap
 mod lesions; // the separate lesions of a structure

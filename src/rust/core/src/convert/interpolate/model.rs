@@ -5,9 +5,9 @@
 //! alone would cut the corners off a round organ.
 
 use super::areas::{AreaCurve, End};
-use super::blend::{Blend, Method};
-use super::canvas::{region_of, Canvas};
+use super::canvas::region_of;
 use super::lesions::{lesions, Lesion};
+use super::narrow_band::{NarrowBand, Step};
 use crate::convert::contour_mesh::parts_by_plane;
 use crate::plane::{area, length, Point2, Region, Segment};
 use crate::solid::{Caps, Contours, Layer, Layers, Prisms};
@@ -85,30 +85,34 @@ impl Stack<'_> {
             13..=48 => 8,
             _ => 4,
         };
-        let (mut layers, mut sections) = (Vec::new(), Vec::new());
-        for (step, pair) in heights.windows(2).enumerate() {
-            let mean_area = |from, to| curve.mean(step, from, to);
-            sections.extend(divided([pair[0], pair[1]], per_step, mean_area));
-        }
+        let of_step = |(step, pair): (usize, &[f64])| {
+            divided([pair[0], pair[1]], per_step, |from, to| curve.mean(step, from, to)).collect()
+        };
+        let mut steps: Vec<Vec<Section>> = heights.windows(2).enumerate().map(of_step).collect();
+        let mut layers = Vec::new();
         for (end, plane, inner) in [(End::Lower, first, first + 1), (End::Upper, last, last - 1)] {
             let (start, stop) = (self.heights[plane], self.cap_height(end, plane, Some(inner)));
             let cap = curve.cap(end, (stop - start).abs());
             if cap.is_prism() {
                 layers.push(prism(plane, start, stop));
             } else {
-                sections
-                    .extend(divided([start, stop], per_step / 2, |from, to| cap.mean(from, to)));
+                let sections = divided([start, stop], per_step / 2, |from, to| cap.mean(from, to));
+                steps[plane.min(inner) - first].extend(sections);
             }
         }
 
-        let canvas = Canvas::around(outlines);
-        let blend = Blend::new(&canvas, heights, outlines, Method::Monotone, monitor)?;
-        let cut = |&Section { low, high, area }: &Section| {
-            let region = with_area(&canvas, &blend.at((low + high) / 2.0), area).into();
-            monitor.check().map(|()| Layer { low, high, region })
+        let band = NarrowBand::new(heights, outlines, monitor)?;
+        let cut = |(step, sections): (usize, &Vec<Section>)| {
+            let mut search = LevelSearch::new(band.step(step));
+            let layer = |&Section { low, high, area }: &Section| {
+                let region = search.region((low + high) / 2.0, area).into();
+                monitor.check().map(|()| Layer { low, high, region })
+            };
+            let has_volume = |section: &&Section| section.area > 0.0 && section.high > section.low;
+            sections.iter().filter(has_volume).map(layer).collect()
         };
-        sections.retain(|section| section.area > 0.0 && section.high > section.low);
-        layers.extend(sections.par_iter().map(cut).collect::<Result<Vec<_>>>()?);
+        let cuts: Result<Vec<Vec<Layer>>> = steps.par_iter().enumerate().map(cut).collect();
+        layers.extend(cuts?.into_iter().flatten());
         layers.sort_by(|a, b| a.low.total_cmp(&b.low));
         Ok(Layers::new(layers))
     }
@@ -144,31 +148,60 @@ fn union(mut solids: Vec<Layers>, monitor: &Monitor) -> Result<Layers> {
     })
 }
 
-/// The region below the level at which it has this area, by Newton's method.
-fn with_area(canvas: &Canvas, levels: &[f32], wanted: f64) -> Region {
-    let (mut low, mut high) = (f32::MAX, f32::MIN);
-    levels.iter().for_each(|&level| (low, high) = (low.min(level), high.max(level)));
-    let (mut level, mut outline) = (0f32.clamp(low, high), Vec::<Segment>::new());
-    for _ in 0..40 {
-        outline = canvas.outline(levels, level);
-        let excess = area(outline.iter().copied()) - wanted;
-        if excess.abs() <= 1e-4 * wanted {
-            return region_of(&outline);
-        } else if excess < 0.0 {
-            low = level;
-        } else {
-            high = level;
+/// Cuts the sections of one step in turn, each at the level that gives it its area.
+struct LevelSearch<'a> {
+    blend: Step<'a>,
+    /// The levels of the last two sections, the later first. A drawn plane's is 0.
+    levels: [f64; 2],
+    /// How fast the area grew with the level, when that was last seen.
+    growth: Option<f64>,
+}
+
+impl<'a> LevelSearch<'a> {
+    fn new(blend: Step<'a>) -> Self {
+        Self { blend, levels: [0.0; 2], growth: None }
+    }
+
+    /// The region of this area at a height, by the secant method.
+    fn region(&mut self, height: f64, wanted: f64) -> Region {
+        let (mut low, mut high) = self.blend.level_range();
+        let mut level = (2.0 * self.levels[0] - self.levels[1]).clamp(low, high);
+        let (mut outline, mut last_drawn, mut before) = (Vec::new(), Vec::<Segment>::new(), None);
+        for _ in 0..60 {
+            self.blend.outline(height, level, &mut outline);
+            let excess = area(outline.iter().copied()) - wanted;
+            if excess.abs() <= 1e-4 * wanted {
+                self.levels = [level, self.levels[0]];
+                return region_of(&outline);
+            } else if excess < 0.0 {
+                low = level;
+            } else {
+                high = level;
+            }
+            if outline.is_empty() {
+                (level, before) = ((low + high) / 2.0, None);
+                continue;
+            }
+            // In a true distance field, area grows by the perimeter for each mm of level.
+            let perimeter = || outline.iter().copied().map(length).sum::<f64>();
+            let secant = before.map(|(then, off): (f64, f64)| (excess - off) / (level - then));
+            self.growth = secant.or(self.growth).filter(|&growth| growth > 0.0);
+            let guess = level - excess / self.growth.unwrap_or_else(perimeter);
+            // Bisect where the guess leaves the bracket, or the last one gained little.
+            let is_slow = before.is_some_and(|(_, off)| (0.9..1.0).contains(&(excess / off)));
+            before = Some((level, excess));
+            level =
+                if low < guess && guess < high && !is_slow { guess } else { (low + high) / 2.0 };
+            std::mem::swap(&mut outline, &mut last_drawn);
         }
-        // Area grows by the perimeter for each mm of level. Bisect where that leaves the bracket.
-        let guess = level - (excess / outline.iter().copied().map(length).sum::<f64>()) as f32;
-        level = if low < guess && guess < high { guess } else { (low + high) / 2.0 };
+        // The area jumps at a level where the field is flat, so the last outline is scaled to fit.
+        (self.levels, self.growth) = ([0.0; 2], None);
+        let region = region_of(&last_drawn);
+        if region.area <= 0.0 {
+            return region;
+        }
+        let (centre, scale) = (region.centroid(), (wanted / region.area).sqrt());
+        let scaled = |point: Point2| [0, 1].map(|k| lerp(centre[k], point[k], scale));
+        Region::from_segments(last_drawn.iter().map(|&(from, to)| (scaled(from), scaled(to), 1.0)))
     }
-    // The area jumps at a level where the field is flat, so the last outline is scaled to fit.
-    let region = region_of(&outline);
-    if region.area <= 0.0 {
-        return region;
-    }
-    let (centre, scale) = (region.centroid(), (wanted / region.area).sqrt());
-    let scaled = |point: Point2| [0, 1].map(|k| lerp(centre[k], point[k], scale));
-    Region::from_segments(outline.iter().map(|&(from, to)| (scaled(from), scaled(to), 1.0)))
 }
