@@ -23,13 +23,22 @@ impl Mesh {
     /// Joins triangles at equal corners, and drops those that collapse.
     pub fn welded(soup: impl IntoIterator<Item = Triangle>) -> Self {
         let (mut mesh, mut known) = (Self::default(), HashMap::with_hasher(Xxh3DefaultBuilder));
+        // A triangle mostly shares two corners with the one before, which need no hashing.
+        let mut before: [Option<([u64; 3], u32)>; 3] = [None; 3];
         for triangle in soup {
-            let [a, b, c] = triangle.map(|corner| {
-                *known.entry(bits(&corner)).or_insert_with(|| {
-                    mesh.vertices.push(corner);
-                    mesh.vertices.len() as u32 - 1
-                })
+            let corners = triangle.map(|corner| {
+                let key = bits(&corner);
+                let look_up = || {
+                    *known.entry(key).or_insert_with(|| {
+                        mesh.vertices.push(corner);
+                        mesh.vertices.len() as u32 - 1
+                    })
+                };
+                let shared = before.iter().flatten().find(|other| other.0 == key);
+                (key, shared.map_or_else(look_up, |other| other.1))
             });
+            before = corners.map(Some);
+            let [a, b, c] = corners.map(|corner| corner.1);
             if a != b && b != c && c != a {
                 mesh.triangles.push([a, b, c]);
             }

@@ -120,15 +120,13 @@ fn crossing(triangle: &Triangle, z: f64) -> Option<Segment> {
             [lerp(low.x, high.x, share), lerp(low.y, high.y, share)]
         }
     };
-    let (mut from, mut to) = (None, None);
-    for (a, b) in [(0, 1), (1, 2), (2, 0)].map(|(a, b)| (&triangle[a], &triangle[b])) {
-        match (a.z < z, b.z < z) {
-            (true, false) => to = Some(on(a, b)),
-            (false, true) => from = Some(on(b, a)),
-            _ => {}
-        }
-    }
-    from.zip(to)
+    // For each set of corners that lie under it, as bits: the lower and the upper end of the side
+    // that falls through the height, and of the one that rises. A table takes no branch.
+    const SIDES: [[usize; 4]; 6] =
+        [[0, 2, 0, 1], [1, 0, 1, 2], [0, 2, 1, 2], [2, 1, 2, 0], [2, 1, 0, 1], [1, 0, 2, 0]];
+    let under = |corner: usize| usize::from(triangle[corner].z < z) << corner;
+    let &[a, b, c, d] = SIDES.get((under(0) | under(1) | under(2)).wrapping_sub(1))?;
+    Some((on(&triangle[a], &triangle[b]), on(&triangle[c], &triangle[d])))
 }
 
 impl Solid for Surface {

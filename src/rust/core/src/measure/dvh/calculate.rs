@@ -188,7 +188,7 @@ fn fractional(
     let batches = batches.min(4_000_000 / empty.bin_count()).max(1);
     let batch = |layers: &[Layer]| {
         let mut histogram = empty.clone();
-        layers.iter().try_for_each(|layer| cells.spread(layer, &mut histogram, monitor))?;
+        cells.spread(layers, &mut histogram, monitor)?;
         Ok(histogram)
     };
     let filled: Vec<Histogram> = layers

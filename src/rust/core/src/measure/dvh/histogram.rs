@@ -3,12 +3,15 @@
 //! Only the changes from each bin to the next are stored, so a range of any width costs four
 //! additions.
 
+use crate::simd::Lanes;
 use crate::{larger, smaller};
 
 /// A narrower range would need a density whose rounding shows in other bins. In bins.
 const NARROWEST: f64 = 1e-4;
 /// Keeps a dose that lies exactly on a bin's lower edge in that bin, despite rounding.
 const NUDGE: f64 = 1e-7;
+/// Adding this rounds a number, and leaves it in the low bits: several times quicker than a cast.
+const WHOLE: f64 = (3u64 << 51) as f64;
 
 /// Cells that wait to be added.
 #[derive(Default)]
@@ -22,6 +25,14 @@ impl Batch {
     /// Cells that each have a single dose.
     pub fn even(volumes: Vec<f64>, means: Vec<f64>) -> Self {
         Self { variances: vec![0.0; means.len()], volumes, means }
+    }
+
+    /// Keeps only the first cells.
+    #[inline(always)]
+    pub fn truncate(&mut self, count: usize) {
+        self.volumes.truncate(count);
+        self.means.truncate(count);
+        self.variances.truncate(count);
     }
 }
 
@@ -58,14 +69,23 @@ impl Histogram {
     pub fn add(&mut self, batch: &mut Batch) {
         let Batch { volumes, means, variances } = batch;
         let (lowest, per_dose, (bottom, top)) = (self.lowest, self.per_dose, self.range);
-        let mut sums = self.sums;
-        for ((&volume, &mean), &variance) in volumes.iter().zip(&*means).zip(&*variances) {
-            let above = mean - lowest;
-            sums[0] += volume;
-            sums[1] += volume * above;
-            sums[2] += volume * (above * above + variance);
+        // Four sums side by side run as SIMD. Cells without volume fill up the last four.
+        let padded = volumes.len().next_multiple_of(4);
+        volumes.resize(padded, 0.0);
+        means.resize(padded, lowest);
+        variances.resize(padded, 0.0);
+        let four = |values: &[f64]| Lanes::<f64, 4>([values[0], values[1], values[2], values[3]]);
+        let mut sums = [Lanes::splat(0.0); 3];
+        let cells = volumes.chunks_exact(4).zip(means.chunks_exact(4));
+        for ((volume, mean), variance) in cells.zip(variances.chunks_exact(4)) {
+            let (volume, above) = (four(volume), four(mean) - Lanes::splat(lowest));
+            sums[0] = sums[0] + volume;
+            sums[1] = sums[1] + volume * above;
+            sums[2] = sums[2] + volume * (above * above + four(variance));
         }
-        self.sums = sums;
+        for (total, sum) in self.sums.iter_mut().zip(sums) {
+            *total += sum.into_array().iter().sum::<f64>();
+        }
         // The roots and divisions run as SIMD, leaving a density and two ends in place.
         for ((volume, mean), variance) in volumes.iter_mut().zip(&mut *means).zip(&mut *variances) {
             let centre = smaller(larger((*mean - lowest) * per_dose + bottom, bottom), top);
@@ -79,9 +99,9 @@ impl Histogram {
         }
         let changes = &mut self.changes[..];
         let mut ramp = |at: f64, density: f64| {
-            let bin = at as i32;
-            let change = &mut changes[bin as usize];
-            *change = [change[0] + density, change[1] + density * (at - f64::from(bin))];
+            let bin = (at - 0.5) + WHOLE;
+            let change = &mut changes[bin.to_bits() as u32 as usize];
+            *change = [change[0] + density, change[1] + density * (at - (bin - WHOLE))];
         };
         for ((&density, &start), &end) in volumes.iter().zip(&*means).zip(&*variances) {
             ramp(start, density);

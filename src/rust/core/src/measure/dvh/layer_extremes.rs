@@ -6,11 +6,12 @@
 
 use crate::axis::Axis;
 use crate::field::Field;
-use crate::plane::Point2;
+use crate::plane::Region;
 use crate::solid::Layer;
 use crate::{larger, lerp, smaller, Monitor, Result};
 use multiversion::multiversion;
 use rayon::prelude::*;
+use std::cmp::Ordering::Equal;
 
 /// The least and the greatest value.
 pub(super) type Range = (f64, f64);
@@ -34,7 +35,9 @@ pub(super) fn layer_extremes(layers: &[Layer], field: &Field, monitor: &Monitor)
     // Most promising first, so that most layers are never looked at.
     for upward in [true, false] {
         let promise = |range: &Range| if upward { range.1 } else { -range.0 };
-        unsearched.sort_by(|a, b| promise(&a.0).total_cmp(&promise(&b.0)));
+        // A dose is often 0 around the whole body. The layer with the lowest other end then wins.
+        let rank = |&(low, high): &Range| if upward { [high, low] } else { [-low, -high] };
+        unsearched.sort_by(|a, b| rank(&a.0).partial_cmp(&rank(&b.0)).unwrap_or(Equal));
         // The rounds grow, since it is the first layers that raise the bar the most.
         for round in 0.. {
             let promising = unsearched.iter().rev().take(1 << round.min(5));
@@ -59,17 +62,34 @@ fn window(Layer { low, high, region }: &Layer, field: &Field) -> [std::ops::Rang
     [0, 1, 2].map(|k| field.axes()[k].cell(ends[k].0)..field.axes()[k].cell(ends[k].1) + 2)
 }
 
-/// For each cell of a plane, whether a node around it lies outside a range, at the layer's heights.
+/// For each row of nodes, the columns around the cells that a region may meet.
+fn columns_by_row(region: &Region, [xs, ys, _]: &[Axis; 3]) -> Vec<std::ops::Range<usize>> {
+    let mut extents = vec![NOTHING; ys.count()];
+    for edge in region.edges() {
+        for extent in &mut extents[ys.cell(edge.y0)..ys.cell(edge.y1) + 2] {
+            *extent = widen(widen(*extent, edge.x0), edge.x1);
+        }
+    }
+    let columns = |(low, high)| if low <= high { xs.cell(low)..xs.cell(high) + 2 } else { 0..0 };
+    extents.into_iter().map(columns).collect()
+}
+
+/// For each cell of a plane that `support` may meet, whether a node around it lies outside a range,
+/// at the layer's heights.
 #[multiversion(targets("x86_64+avx2"))]
-fn cells_beyond(layer: &Layer, field: &Field, range: Range) -> Vec<bool> {
+fn cells_beyond(layer: &Layer, support: &Region, field: &Field, range: Range) -> Vec<bool> {
     let (low, high) = range;
-    let ([xs, ys, zs], width) = (window(layer, field), field.axes()[0].count());
-    let mut beyond = vec![false; width * ys.end];
+    let ([_, ys, zs], width) = (window(layer, field), field.axes()[0].count());
+    let (columns, mut beyond) =
+        (columns_by_row(support, field.axes()), vec![false; width * ys.end]);
     for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
-        let row = beyond[y * width..][xs.clone()]
+        let row = beyond[y * width..][columns[y].clone()]
             .iter_mut()
-            .zip(&field.plane(z)[y * width..][xs.clone()]);
+            .zip(&field.plane(z)[y * width..][columns[y].clone()]);
         row.for_each(|(flag, &value)| *flag |= (value < low) | (value > high));
+    }
+    if !beyond.contains(&true) {
+        return Vec::new();
     }
     let corners = |cell: usize| {
         beyond[cell] | beyond[cell + 1] | beyond[cell + width] | beyond[cell + width + 1]
@@ -99,27 +119,25 @@ fn widened_by_layer(layer: &Layer, field: &Field, mut so_far: Range) -> Range {
     let heights = inner.iter().chain([&layer.low, &layer.high]).map(|&z| zs.locate(z));
     let heights: Vec<_> =
         heights.map(|(a, b, share)| (field.plane(a), field.plane(b), share)).collect();
-    let (width, beyond) = (xs.count(), cells_beyond(layer, field, so_far));
+    let region = layer.region.support();
+    let (width, beyond) = (xs.count(), cells_beyond(layer, &region, field, so_far));
     let Some(first) = beyond.iter().position(|&flag| flag) else { return so_far };
     let last = beyond.iter().rposition(|&flag| flag).unwrap_or(first);
     let band = (ys.padded().nodes()[first / width], ys.padded().nodes()[last / width + 3]);
 
-    let region = layer.region.support();
-    region.scan(ys.nodes(), |row, from, to, _| {
-        for &(below, above, share) in &heights {
-            let nodes = xs.between(from, to).map(|column| row * width + column);
-            so_far = nodes.map(|node| lerp(below[node], above[node], share)).fold(so_far, widen);
+    let rows = first / width..last / width + 2;
+    region.scan(&ys.nodes()[rows.clone()], |row, from, to, _| {
+        let (start, columns) = ((rows.start + row) * width, xs.between(from, to));
+        // The last row of nodes starts no cell.
+        let is_in_doubt = |node: &usize| *beyond.get(*node).unwrap_or(&true);
+        for node in (start + columns.start..start + columns.end).filter(is_in_doubt) {
+            let at = |&(below, above, share): &(&[f64], &[f64], f64)| {
+                lerp(below[node], above[node], share)
+            };
+            so_far = heights.iter().map(at).fold(so_far, widen);
         }
     });
 
-    let value = |[x, y]: Point2, &(below, above, share): &(&[f64], &[f64], f64)| {
-        let ((x0, x1, u), (y0, y1, v)) = (xs.locate(x), ys.locate(y));
-        let on = |plane: &[f64]| {
-            let along = |y: usize| lerp(plane[y * width + x0], plane[y * width + x1], u);
-            lerp(along(y0), along(y1), v)
-        };
-        lerp(on(below), on(above), share)
-    };
     let mut cuts = Vec::new();
     for (from, to, _) in region.outline_within(band.0, band.1) {
         let cells = |axis: &Axis, k: usize| {
@@ -136,18 +154,20 @@ fn widened_by_layer(layer: &Layer, field: &Field, mut so_far: Range) -> Range {
             cuts.extend(crossed.iter().map(|node| (node - from[k]) / (to[k] - from[k])));
         }
         cuts.sort_unstable_by(f64::total_cmp);
-        let point = |t: f64| if t == 1.0 { to } else { [0, 1].map(|k| lerp(from[k], to[k], t)) };
-        for height in &heights {
-            let mut start = value(from, height);
-            so_far = widen(so_far, start);
-            for stretch in cuts.windows(2) {
-                let at = |t: f64| value(point(lerp(stretch[0], stretch[1], t)), height);
-                let end = value(point(stretch[1]), height);
-                so_far = widen(so_far, end);
-                if let Some(t) = vertex_of_parabola([start, at(0.5), end]) {
-                    so_far = widen(so_far, at(t));
+        let at = |t: f64, k: usize| if t == 1.0 { to[k] } else { lerp(from[k], to[k], t) };
+        for stretch in cuts.windows(2) {
+            let (x0, x1, u0, u1) = xs.locate_stretch(at(stretch[0], 0), at(stretch[1], 0));
+            let (y0, y1, v0, v1) = ys.locate_stretch(at(stretch[0], 1), at(stretch[1], 1));
+            for &(below, above, share) in &heights {
+                let node = |x, y| lerp(below[y * width + x], above[y * width + x], share);
+                let (a, b, c, d) = (node(x0, y0), node(x1, y0), node(x0, y1), node(x1, y1));
+                let value = |u: f64, v: f64| lerp(lerp(a, b, u), lerp(c, d, u), v);
+                let along = |t: f64| value(lerp(u0, u1, t), lerp(v0, v1, t));
+                let (start, end) = (value(u0, v0), value(u1, v1));
+                so_far = widen(widen(so_far, start), end);
+                if let Some(t) = vertex_of_parabola([start, along(0.5), end]) {
+                    so_far = widen(so_far, along(t));
                 }
-                start = end;
             }
         }
     }

@@ -6,15 +6,20 @@
 use super::histogram::{Batch, Histogram};
 use crate::axis::{pieces, Axis};
 use crate::field::Field;
-use crate::plane::Span;
+use crate::plane::{Moments, Span};
+use crate::simd::Lanes;
 use crate::solid::Layer;
 use crate::space::Bounds;
 use crate::{lerp, Monitor, Result};
 use multiversion::multiversion;
+use std::array::from_fn;
 
-/// Along a vertical edge of a cell's row: the dose at the row's lower face half-way up, its change
-/// across the row, its change up the cell, and the change of that across the row.
-type Post = [f64; 4];
+/// The cells that are worked on at once.
+const WIDTH: usize = 4;
+/// Cells wait until there are this many to add to the histogram.
+const BATCH: usize = 256;
+
+type Values = Lanes<f64, WIDTH>;
 
 /// The dose grid's cells over a solid, cut into smaller ones.
 pub(super) struct Cells<'a> {
@@ -37,98 +42,182 @@ impl<'a> Cells<'a> {
         Ok(Self { field, xs, ys, height: size[2], columns })
     }
 
-    /// Adds a layer's volume to a histogram.
+    /// Adds the volume of some layers to a histogram.
     pub fn spread(
         &self,
-        layer: &Layer,
+        layers: &[Layer],
         histogram: &mut Histogram,
         monitor: &Monitor,
     ) -> Result<()> {
-        let heights = pieces(&self.field.axes()[2], layer.low, layer.high, self.height);
-        let (mut run, mut scratch) = (Vec::<Span>::new(), Scratch::default());
-        let mut flush = |run: &mut Vec<Span>| {
-            for &heights in heights.iter().take_while(|_| monitor.check().is_ok()) {
-                spread_run(self, run, heights, &mut scratch, histogram);
-            }
-            run.clear();
-        };
-        layer.region.cover(&self.xs, &self.ys, |span| {
-            if run.last().is_some_and(|last| (last.row, last.end) != (span.row, span.start)) {
-                flush(&mut run);
-            }
-            run.push(span);
-        });
-        if !run.is_empty() {
+        let (mut run, mut batch) = (Run::new(self.xs.count()), Batch::default());
+        for layer in layers {
+            let heights = pieces(&self.field.axes()[2], layer.low, layer.high, self.height);
+            let heights: Vec<Height> = heights.into_iter().map(|ends| self.height(ends)).collect();
+            let mut flush = |run: &mut Run| {
+                if run.start < run.end && monitor.check().is_ok() {
+                    spread_run(self, run, &heights, &mut batch, histogram, monitor);
+                }
+                run.start = run.end;
+            };
+            layer.region.cover(&self.xs, &self.ys, |span| {
+                if (run.row, run.end) != (span.row, span.start) {
+                    flush(&mut run);
+                    (run.row, run.start) = (span.row, span.start);
+                }
+                run.push(&span, self.xs.nodes());
+            });
             flush(&mut run);
+            monitor.check()?;
         }
-        monitor.check()
+        histogram.add(&mut batch);
+        Ok(())
+    }
+
+    fn height(&self, (low, high): (f64, f64)) -> Height<'_> {
+        let (below, above, from, to) = self.field.axes()[2].locate_stretch(low, high);
+        let planes = [self.field.plane(below), self.field.plane(above)];
+        Height {
+            below,
+            planes,
+            middle: lerp(from, to, 0.5),
+            rise: to - from,
+            thickness: high - low,
+        }
     }
 }
 
-#[derive(Default)]
-struct Scratch {
-    at_nodes: Vec<Post>,
-    at_faces: Vec<Post>,
-    batch: Batch,
+/// A piece of a layer's thickness that lies between two planes of the dose.
+struct Height<'a> {
+    below: usize,
+    planes: [&'a [f64]; 2],
+    /// Where its middle is and how thick it is, as fractions of the way between the planes.
+    middle: f64,
+    rise: f64,
+    /// In mm.
+    thickness: f64,
 }
 
-/// Spans that adjoin in one row, between two heights.
+/// Covered cells `start..end` of a row, laid out for SIMD.
+struct Run {
+    row: usize,
+    start: usize,
+    end: usize,
+    /// The integrals of 1, u, v, u², uv and v² over each cell, in the order of [`Moments`].
+    moments: [Vec<f64>; 6],
+    /// In mm.
+    widths: Vec<f64>,
+    /// At the cells' faces, the dose on the four lines of nodes around the row.
+    lines: [Vec<f64>; 4],
+}
+
+impl Run {
+    fn new(faces: usize) -> Self {
+        // Lanes past the end of a run hold old values, whose results are dropped.
+        let room = || vec![1.0; faces + WIDTH];
+        let (moments, lines) = (from_fn(|_| room()), from_fn(|_| room()));
+        Self { row: 0, start: 0, end: 0, moments, widths: room(), lines }
+    }
+
+    /// The span must start at the run's end, or be its first.
+    #[inline(always)]
+    fn push(&mut self, span: &Span, faces: &[f64]) {
+        let Moments { area, u, v, uu, uv, vv } = span.moments;
+        let parts = [area, u, v, uu, uv, vv];
+        for column in span.start..span.end {
+            let cell = column - self.start;
+            for (values, part) in self.moments.iter_mut().zip(parts) {
+                values[cell] = part;
+            }
+            self.widths[cell] = faces[column + 1] - faces[column];
+        }
+        self.end = span.end;
+    }
+}
+
+#[inline(always)]
+fn load(values: &[f64], start: usize) -> Values {
+    Lanes(*values[start..].first_chunk().expect("there is room past a run's end"))
+}
+
+/// Works out the volume, mean and variance of each cell of a run, at each height.
 #[multiversion(targets("x86_64+avx2"))]
 fn spread_run(
     cells: &Cells,
-    run: &[Span],
-    (low, high): (f64, f64),
-    scratch: &mut Scratch,
+    run: &mut Run,
+    heights: &[Height],
+    batch: &mut Batch,
     histogram: &mut Histogram,
+    monitor: &Monitor,
 ) {
-    let Scratch { at_nodes, at_faces, batch } = scratch;
-    let [xs, ys, zs] = cells.field.axes();
-    let (front, back) = (cells.ys.nodes()[run[0].row], cells.ys.nodes()[run[0].row + 1]);
+    let [xs, ys, _] = cells.field.axes();
+    let (front, back) = (cells.ys.nodes()[run.row], cells.ys.nodes()[run.row + 1]);
     let (y0, y1, v0, v1) = ys.locate_stretch(front, back);
-    let (z0, z1, w0, w1) = zs.locate_stretch(low, high);
-    let columns = &cells.columns[run[0].start..=run[run.len() - 1].end];
-    let (first, nodes) = (columns[0].0, columns[columns.len() - 1].1 + 1 - columns[0].0);
-    let row = |y: usize, z: usize| &cells.field.plane(z)[y * xs.count() + first..][..nodes];
-    let (a, b, c, d) = (row(y0, z0), row(y1, z0), row(y0, z1), row(y1, z1));
-    let (w, dv, dw) = (lerp(w0, w1, 0.5), v1 - v0, w1 - w0);
-    at_nodes.resize(nodes, [0.0; 4]);
-    for (x, post) in at_nodes.iter_mut().enumerate().take(nodes) {
-        let (rise, twist) = (c[x] - a[x], (d[x] - b[x]) - (c[x] - a[x]));
-        let across = (b[x] - a[x]) + w * twist;
-        *post =
-            [a[x] + w * rise + v0 * across, dv * across, dw * (rise + v0 * twist), dw * dv * twist];
-    }
-    at_faces.resize(columns.len(), [0.0; 4]);
-    for (post, &(before, after, share)) in at_faces.iter_mut().zip(columns) {
-        let (before, after) = (at_nodes[before - first], at_nodes[after - first]);
-        *post = std::array::from_fn(|part| lerp(before[part], after[part], share));
-    }
+    let (count, faces) = (run.end - run.start, &cells.columns[run.start..=run.end]);
+    // Each node is a face, so there are no others if the two counts agree.
+    let (first, last) = (faces[0], faces[count]);
+    let faces_are_nodes = cells.xs.nodes()[run.start] == xs.nodes()[first.0]
+        && cells.xs.nodes()[run.end] == xs.nodes()[last.0]
+        && last.0 - first.0 == count;
+    let splat = Values::splat;
+    let mut loaded = None;
+    for height in heights {
+        if loaded.replace(height.below) != Some(height.below) {
+            let [below, above] = height.planes;
+            let (front, back) = (y0 * xs.count(), y1 * xs.count());
+            let sources = [&below[front..], &below[back..], &above[front..], &above[back..]];
+            for (line, nodes) in run.lines.iter_mut().zip(sources) {
+                if faces_are_nodes {
+                    line[..=count].copy_from_slice(&nodes[faces[0].0..][..=count]);
+                    continue;
+                }
+                for (value, &(before, after, share)) in line.iter_mut().zip(faces) {
+                    *value = lerp(nodes[before], nodes[after], share);
+                }
+            }
+        }
+        let (w, dw, dv) = (splat(height.middle), splat(height.rise), splat(v1 - v0));
+        let filled = batch.volumes.len() + count;
+        for first in (0..count).step_by(WIDTH) {
+            let [area, u, v, uu, uv, vv] = &run.moments;
+            let area = load(area, first);
+            let per_area = splat(1.0) / area;
+            let u = (load(u, first) * per_area).max(splat(0.0)).min(splat(1.0));
+            let v = (load(v, first) * per_area).max(splat(0.0)).min(splat(1.0));
+            let suu = load(uu, first) * per_area - u * u;
+            let suv = load(uv, first) * per_area - u * v;
+            let svv = load(vv, first) * per_area - v * v;
 
-    let Batch { volumes, means, variances } = batch;
-    for values in [&mut *volumes, &mut *means, &mut *variances] {
-        values.resize(columns.len() - 1, 0.0);
-    }
-    for &Span { start, end, moments, .. } in run {
-        let (u, v) = moments.centroid();
-        let per_area = 1.0 / moments.area;
-        let (suu, svv) = (moments.uu * per_area - u * u, moments.vv * per_area - v * v);
-        let suv = moments.uv * per_area - u * v;
-        let section = moments.area * (back - front) * (high - low);
-        let (skip, count) = (start - run[0].start, end - start);
-        let (lefts, rights) = (&at_faces[skip..][..count], &at_faces[skip + 1..][..count]);
-        let (starts, ends) =
-            (&cells.xs.nodes()[start..][..count], &cells.xs.nodes()[start + 1..][..count]);
-        let volumes = &mut volumes[skip..][..count];
-        let (means, variances) = (&mut means[skip..][..count], &mut variances[skip..][..count]);
-        for x in 0..count {
-            let along = |part: usize| rights[x][part] - lefts[x][part];
-            let at = |part: usize| lefts[x][part] + u * along(part);
-            let (gx, gy, gz) = (along(0) + v * along(1), at(1), at(2) + v * at(3));
-            volumes[x] = section * (ends[x] - starts[x]);
-            means[x] = at(0) + v * at(1) + suv * along(1);
-            variances[x] =
-                (gx * (gx * suu + 2.0 * gy * suv) + gy * gy * svv + gz * gz * (1.0 / 12.0)).abs();
+            let left = post(&run.lines, first, [splat(v0), dv, w, dw]);
+            let right = post(&run.lines, first + 1, [splat(v0), dv, w, dw]);
+            let along = [right[0] - left[0], right[1] - left[1]];
+            let (at_front, gy) = (left[0] + u * along[0], left[1] + u * along[1]);
+            let gx = along[0] + v * along[1];
+            let gz = left[2] + u * (right[2] - left[2]) + v * (left[3] + u * (right[3] - left[3]));
+            let variance = gx * (gx * suu + splat(2.0) * gy * suv)
+                + gy * gy * svv
+                + gz * gz * splat(1.0 / 12.0);
+
+            let section = splat((back - front) * height.thickness);
+            batch.volumes.extend_from_slice(&(area * section * load(&run.widths, first)).0);
+            batch.means.extend_from_slice(&(at_front + v * gy + suv * along[1]).0);
+            batch.variances.extend_from_slice(&variance.max(splat(0.0) - variance).0);
+        }
+        batch.truncate(filled);
+        if filled >= BATCH {
+            histogram.add(batch);
+            if monitor.check().is_err() {
+                return;
+            }
         }
     }
-    histogram.add(batch);
+}
+
+/// Along the vertical edges of some cells: the dose at the row's front face half-way up, its change
+/// across the row, its change up the cell, and the change of that across the row.
+#[inline(always)]
+fn post([a, b, c, d]: &[Vec<f64>; 4], first: usize, [v0, dv, w, dw]: [Values; 4]) -> [Values; 4] {
+    let (a, b, c, d) = (load(a, first), load(b, first), load(c, first), load(d, first));
+    let (rise, twist) = (c - a, (d - b) - (c - a));
+    let across = (b - a) + w * twist;
+    [a + w * rise + v0 * across, dv * across, dw * (rise + v0 * twist), dw * dv * twist]
 }
