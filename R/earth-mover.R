@@ -43,14 +43,14 @@ check_cloud <- function(x, arg = arg_name(substitute(x))) {
   if (!is.numeric(points) || nrow(points) == 0 || !ncol(points) %in% 1:3) {
     refuse(x, arg, "a numeric matrix with at least one row, and one to three columns")
   }
-  bad <- which(is.na(points) | abs(points) > 1e100, arr.ind = TRUE)
-  if (nrow(bad) > 0) {
+  if (!isTRUE(min(points) >= -1e100 && max(points) <= 1e100)) {
+    bad <- which(is.na(points) | abs(points) > 1e100, arr.ind = TRUE)
     abort(
       "argument", "`", arg, "` has an NA or infinite coordinate in row ", bad[1, 1], ".",
       hint = "Remove or correct that point."
     )
   }
-  storage.mode(points) <- "double"
+  if (!is.double(points)) storage.mode(points) <- "double"
   points
 }
 

@@ -2,7 +2,7 @@
 //!
 //! A multiscale network simplex with column generation. It runs on a few candidate arcs a point.
 //! Pricing all the arcs then either proves the plan optimal or supplies better candidates. Each
-//! level starts from the optimal plan between clusters of its points. Memory is linear in the number
+//! level starts from a plan between clusters of its points. Memory is linear in the number
 //! of points.
 //!
 //! The modules are listed from the foundations up: each imports only from those above it.

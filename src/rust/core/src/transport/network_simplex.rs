@@ -10,7 +10,7 @@ use crate::{Monitor, Result};
 /// Reduced costs above minus this count as zero. The points lie in a ball of radius 1.
 const TOLERANCE: f64 = 1e-12;
 
-/// The optimal plan on one level, with the dual values that prove it.
+/// A plan on one level, with its dual values.
 pub struct Solution {
     pub level: Level,
     pub flows: Vec<Flow>,
@@ -27,23 +27,32 @@ impl Solution {
         Self { level, flows, potential: tree.potential }
     }
 
-    /// The optimal plan on a finer level, starting from this one.
-    pub fn refined(&self, level: Level, monitor: &Monitor) -> Result<Self> {
-        let mut tree = SpanningTree::new(&level, &self.level.refine(&self.flows, &level));
-        let mut list = pricing::candidates(&self.level, &self.potential, &level, monitor)?;
+    /// The plan on a finer level, starting from this one. On the finest it is optimal. Any other
+    /// only starts the next, so its last few faults are not looked for.
+    pub fn refined(&self, level: Level, is_finest: bool, monitor: &Monitor) -> Result<Self> {
+        let (list, mut tree) = rayon::join(
+            || pricing::candidates(&self.level, &self.potential, &level, monitor),
+            || SpanningTree::new(&level, &self.level.refine(&self.flows, &level)),
+        );
+        let (mut list, mut will_do) = (list?, false);
         loop {
             pivot_until_tight(&mut tree, &level, &list, monitor)?;
+            if will_do {
+                break;
+            }
             let mut violated = pricing::violated(&level, &tree.potential, TOLERANCE, monitor)?;
             let costs = violated.iter().map(|arc| arc.reduced_cost(&tree.potential));
             let worst = costs.fold(0.0, f64::min);
             if worst >= -TOLERANCE {
-                return Ok(Self { flows: tree.flows(), potential: tree.potential, level });
+                break;
             }
+            will_do = !is_finest && violated.len() < level.source_count() / 2;
             // Potentials will move by about the worst violation, so slacker arcs will stay slack.
             list.retain(|arc| arc.reduced_cost(&tree.potential) < -worst);
             list.append(&mut violated);
             pricing::sort_and_dedup(&mut list);
         }
+        Ok(Self { flows: tree.flows(), potential: tree.potential, level })
     }
 }
 
@@ -54,7 +63,7 @@ fn pivot_until_tight(
     list: &[Arc],
     monitor: &Monitor,
 ) -> Result<()> {
-    let block = ((list.len() as f64).sqrt() as usize / 4).max(8);
+    let block = ((list.len() as f64).sqrt() as usize / 8).max(8);
     loop {
         tree.recompute_potentials(level);
         let mut pivots = 0;
@@ -62,14 +71,9 @@ fn pivot_until_tight(
         for _ in 0..8 {
             let before = pivots;
             for chunk in list.chunks(block) {
-                let mut best = (-TOLERANCE, None);
-                for arc in chunk {
-                    let reduced_cost = arc.reduced_cost(&tree.potential);
-                    if reduced_cost < best.0 {
-                        best = (reduced_cost, Some(arc));
-                    }
-                }
-                if let (reduced_cost, Some(arc)) = best {
+                // A pivot leaves faults near itself, and those have the shortest cycles.
+                for _ in 0..3 {
+                    let Some((arc, reduced_cost)) = worst_of(chunk, &tree.potential) else { break };
                     monitor.check()?;
                     tree.pivot(arc.source, arc.target, reduced_cost);
                     pivots += 1;
@@ -83,4 +87,17 @@ fn pivot_until_tight(
             return Ok(());
         }
     }
+}
+
+/// The arc that would improve the plan fastest, with its reduced cost.
+#[inline]
+fn worst_of<'a>(arcs: &'a [Arc], potential: &[f64]) -> Option<(&'a Arc, f64)> {
+    let mut worst = (None, -TOLERANCE);
+    for arc in arcs {
+        let reduced_cost = arc.reduced_cost(potential);
+        if reduced_cost < worst.1 {
+            worst = (Some(arc), reduced_cost);
+        }
+    }
+    worst.0.map(|arc| (arc, worst.1))
 }

@@ -37,8 +37,9 @@ pub fn solve(from: &Cloud, to: &Cloud, totals: Totals, monitor: &Monitor) -> Res
 
     let level = |depth: u32| Level::new(&sources, &targets, masses.spare, depth);
     let mut solution = Solution::coarsest(level(0));
-    for depth in multiscale::depths(sources.count().max(targets.count())) {
-        solution = solution.refined(level(depth), monitor)?;
+    let mut depths = multiscale::depths(sources.count().max(targets.count())).peekable();
+    while let Some(depth) = depths.next() {
+        solution = solution.refined(level(depth), depths.peek().is_none(), monitor)?;
     }
 
     let (mut work, mut moved, mut moves) = (0.0, 0.0, Vec::new());

@@ -7,27 +7,25 @@
 use super::masses::Amount;
 use super::multiscale::{Flow, Level};
 
-const NONE: u32 = u32::MAX;
-
-#[derive(Clone, Copy)]
-struct Node {
-    /// The flow on the arc to the parent.
-    amount: Amount,
-    parent: u32,
-    size: u32,
-    /// The last node of the subtree in the ring.
-    last: u32,
-}
-
-/// A basic feasible solution. Node 0 is the root.
+/// A basic feasible solution. Node 0 is the root, and its own parent.
+///
+/// A pivot's time goes on walks that wait for one load after another, so each property of the
+/// nodes has a small array to itself.
 pub struct SpanningTree {
     sources: u32,
-    nodes: Vec<Node>,
+    parent: Vec<u32>,
+    /// The flow on the arc to the parent.
+    amount: Vec<Amount>,
+    size: Vec<u32>,
+    /// The last node of the subtree in the ring.
+    last: Vec<u32>,
     next: Vec<u32>,
     previous: Vec<u32>,
     pub potential: Vec<f64>,
     /// Scratch: the two paths from an entering arc's ends up to where they meet.
     paths: [Vec<u32>; 2],
+    /// Scratch: which nodes are on those paths.
+    is_marked: Vec<bool>,
     runs: Vec<(u32, u32)>,
 }
 
@@ -35,57 +33,66 @@ impl SpanningTree {
     /// The flows must join all the nodes, without a cycle. Potentials start at 0.
     pub fn new(level: &Level, flows: &[Flow]) -> Self {
         let (sources, count) = (level.source_count(), flows.len() + 1);
-        let mut arcs: Vec<(u32, u32, Amount)> = Vec::with_capacity(2 * flows.len());
-        for flow in flows {
-            let (source, target) = (flow.source as u32, (sources + flow.target) as u32);
-            arcs.extend([(source, target, flow.amount), (target, source, flow.amount)]);
-        }
-        arcs.sort_unstable_by_key(|arc| (arc.0, arc.1));
-
-        let mut nodes = vec![Node { amount: 0, parent: NONE, size: 1, last: 0 }; count];
-        let (mut order, mut stack) = (Vec::with_capacity(count), vec![0u32]);
-        while let Some(node) = stack.pop() {
-            order.push(node);
-            let from_node = &arcs[arcs.partition_point(|arc| arc.0 < node)..];
-            for &(_, other, amount) in from_node.iter().take_while(|arc| arc.0 == node) {
-                if other != nodes[node as usize].parent {
-                    nodes[other as usize] = Node { amount, parent: node, size: 1, last: 0 };
-                    stack.push(other);
-                }
+        assert_eq!(count, sources + level.targets.centres.len(), "the plan spans all points");
+        // Leaves are pruned one by one. A leaf's only neighbour is what is left of the XOR of all.
+        let (mut degree, mut parent, mut arc) = (vec![0; count], vec![0; count], vec![0; count]);
+        for (index, flow) in flows.iter().enumerate() {
+            let (source, target) = (flow.source, sources + flow.target);
+            for (node, other) in [(source, target), (target, source)] {
+                degree[node] += 1;
+                parent[node] ^= other as u32;
+                arc[node] ^= index;
             }
         }
-        assert_eq!(order.len(), sources + level.targets.centres.len(), "the plan spans all points");
+        let (mut size, mut upward) = (vec![1; count], Vec::with_capacity(count));
+        for mut node in 1..count {
+            while node != 0 && degree[node] == 1 {
+                let above = parent[node] as usize;
+                (degree[node], degree[above]) = (0, degree[above] - 1);
+                parent[above] ^= node as u32;
+                arc[above] ^= arc[node];
+                size[above] += size[node];
+                upward.push(node);
+                node = above;
+            }
+        }
+        assert_eq!(upward.len(), flows.len(), "the plan has no cycle");
 
+        // Each subtree takes the next free places in its parent's run of the depth-first order.
+        let (mut order, mut free) = (vec![0u32; count], vec![1; count]);
+        for &node in upward.iter().rev() {
+            let place = free[parent[node] as usize];
+            free[parent[node] as usize] += size[node] as usize;
+            (order[place], free[node]) = (node as u32, place + 1);
+        }
         let (mut next, mut previous) = (vec![0; count], vec![0; count]);
-        for (position, &node) in order.iter().enumerate().rev() {
-            let Node { parent, size, .. } = nodes[node as usize];
-            nodes[node as usize].last = order[position + size as usize - 1];
-            if parent != NONE {
-                nodes[parent as usize].size += size;
-            }
-            let following = order[(position + 1) % count];
+        for (&node, &following) in order.iter().zip(order.iter().cycle().skip(1)) {
             (next[node as usize], previous[following as usize]) = (following, node);
         }
         Self {
             sources: sources as u32,
-            nodes,
+            parent,
+            amount: arc.into_iter().map(|index| flows[index].amount).collect(),
+            size,
+            last: free.into_iter().map(|end| order[end - 1]).collect(),
             next,
             previous,
             potential: vec![0.0; count],
-            paths: Default::default(),
+            paths: [vec![0; count + 1], vec![0; count + 1]],
+            is_marked: vec![false; count],
             runs: Vec::new(),
         }
     }
 
     fn flow(&self, node: u32) -> Flow {
-        let Node { amount, parent, .. } = self.nodes[node as usize];
+        let (amount, parent) = (self.amount[node as usize], self.parent[node as usize]);
         let (source, target) = (node.min(parent), node.max(parent) - self.sources);
         Flow { source: source as usize, target: target as usize, amount }
     }
 
     /// The flow on each arc of the tree.
     pub fn flows(&self) -> Vec<Flow> {
-        (1..self.nodes.len() as u32).map(|node| self.flow(node)).collect()
+        (1..self.parent.len() as u32).map(|node| self.flow(node)).collect()
     }
 
     /// Recomputes the potentials from the root, which drops the rounding that pivots pile up.
@@ -95,7 +102,7 @@ impl SpanningTree {
         while node != 0 {
             let flow = self.flow(node);
             let cost = level.cost(flow.source, flow.target);
-            let above = self.potential[self.nodes[node as usize].parent as usize];
+            let above = self.potential[self.parent[node as usize] as usize];
             self.potential[node as usize] = above + if node < self.sources { cost } else { -cost };
             node = self.next[node as usize];
         }
@@ -103,56 +110,63 @@ impl SpanningTree {
 
     /// Brings in the arc between two nodes, whose reduced cost is negative.
     pub fn pivot(&mut self, source: u32, target: u32, reduced_cost: f64) {
-        let mut paths = std::mem::take(&mut self.paths);
-        self.trace_cycle(source, target, &mut paths);
+        let mut scratch = std::mem::take(&mut self.paths);
+        let paths = self.trace_cycle(source, target, &mut scratch);
 
         // Sources and targets alternate, so flow falls on every other arc from each end.
         let mut leaving = (Amount::MAX, 0, 0);
         for (side, path) in paths.iter().enumerate() {
-            for (position, &node) in path.iter().enumerate().step_by(2) {
-                let amount = self.nodes[node as usize].amount;
+            for (pair, nodes) in path.chunks(2).enumerate() {
+                let amount = self.amount[nodes[0] as usize];
                 if amount < leaving.0 {
-                    leaving = (amount, side, position);
+                    leaving = (amount, side, 2 * pair);
                 }
             }
         }
         let (amount, side, position) = leaving;
-        let moved = self.nodes[paths[side][position] as usize].size;
-        for (index, path) in paths.iter().enumerate() {
-            let mut change = -amount;
-            for (step, &node) in path.iter().enumerate() {
-                let node = &mut self.nodes[node as usize];
-                node.amount += change;
-                change = -change;
-                if index != side {
-                    node.size += moved;
-                } else if step > position {
-                    node.size -= moved;
-                }
+        let (stem, above) = paths[side].split_at(position + 1);
+        let moved = self.size[stem[position] as usize];
+        let (amounts, sizes) = (&mut self.amount[..], &mut self.size[..]);
+        for path in paths {
+            for nodes in path.chunks_exact(2) {
+                amounts[nodes[0] as usize] -= amount;
+                amounts[nodes[1] as usize] += amount;
+            }
+            if let &[node] = path.chunks_exact(2).remainder() {
+                amounts[node as usize] -= amount;
             }
         }
+        above.iter().for_each(|&node| sizes[node as usize] -= moved);
+        paths[1 - side].iter().for_each(|&node| sizes[node as usize] += moved);
 
-        let stem = &paths[side][..=position];
         self.rehang(stem, if side == 0 { target } else { source }, amount);
         self.shift(stem[0], if side == 0 { reduced_cost } else { -reduced_cost });
-        self.paths = paths;
+        self.paths = scratch;
     }
 
-    fn trace_cycle(&self, mut a: u32, mut b: u32, paths: &mut [Vec<u32>; 2]) {
-        paths.iter_mut().for_each(Vec::clear);
-        let (mut above_a, mut above_b) = (&self.nodes[a as usize], &self.nodes[b as usize]);
-        // The node with the smaller subtree cannot be the other's ancestor.
-        while a != b {
-            if above_a.size < above_b.size {
-                paths[0].push(a);
-                a = above_a.parent;
-                above_a = &self.nodes[a as usize];
-            } else {
-                paths[1].push(b);
-                b = above_b.parent;
-                above_b = &self.nodes[b as usize];
+    /// The paths from two nodes up to the one where they meet, without that one.
+    fn trace_cycle<'a>(&mut self, a: u32, b: u32, paths: &'a mut [Vec<u32>; 2]) -> [&'a [u32]; 2] {
+        let (parent, is_marked) = (&self.parent[..], &mut self.is_marked[..]);
+        let [first, second] = paths.each_mut().map(Vec::as_mut_slice);
+        // Both climb at once, so that their waits overlap, until one steps on the other's path.
+        // One that has reached the root waits there.
+        let (mut a, mut b, mut steps) = (a, b, 0);
+        let apex = loop {
+            (first[steps], second[steps]) = (a, b);
+            steps += 1;
+            if std::mem::replace(&mut is_marked[a as usize], a != 0) {
+                break a;
             }
-        }
+            if std::mem::replace(&mut is_marked[b as usize], b != 0) || a | b == 0 {
+                break b;
+            }
+            (a, b) = (parent[a as usize], parent[b as usize]);
+        };
+        [&first[..steps], &second[..steps]].map(|path| {
+            path.iter().for_each(|&node| is_marked[node as usize] = false);
+            let size = self.size[apex as usize];
+            &path[..path.partition_point(|&node| self.size[node as usize] < size)]
+        })
     }
 
     #[inline]
@@ -163,32 +177,33 @@ impl SpanningTree {
 
     /// Tells `node` and its ancestors whose subtrees ended at `old` that they now end at `new`.
     fn move_end(&mut self, mut node: u32, old: u32, new: u32) {
-        while node != NONE && self.nodes[node as usize].last == old {
-            self.nodes[node as usize].last = new;
-            node = self.nodes[node as usize].parent;
+        // The root is visited twice, and has changed by the second time.
+        while self.last[node as usize] == old && old != new {
+            self.last[node as usize] = new;
+            node = self.parent[node as usize];
         }
     }
 
     /// Cuts off the subtree at the top of `stem` and hangs it from `parent` by the stem's foot.
     fn rehang(&mut self, stem: &[u32], parent: u32, amount: Amount) {
-        let (foot, top) = (stem[0], stem[stem.len() - 1]);
-        let old_top = self.nodes[top as usize];
+        let (foot, top) = (stem[0], stem[stem.len() - 1] as usize);
+        let (top_last, top_size) = (self.last[top], self.size[top]);
 
         // In the new order, each stem node's run, less the run below it, follows that one.
         let mut runs = std::mem::take(&mut self.runs);
         runs.clear();
         for pair in stem.windows(2) {
-            let (inner, outer) = (self.nodes[pair[0] as usize], self.nodes[pair[1] as usize]);
+            let (inner, outer) = (self.last[pair[0] as usize], self.last[pair[1] as usize]);
             runs.push((pair[1], self.previous[pair[0] as usize]));
-            if inner.last != outer.last {
-                runs.push((self.next[inner.last as usize], outer.last));
+            if inner != outer {
+                runs.push((self.next[inner as usize], outer));
             }
         }
-        let before = self.previous[top as usize];
-        self.link(before, self.next[old_top.last as usize]);
-        self.move_end(old_top.parent, old_top.last, before);
+        let before = self.previous[top];
+        self.link(before, self.next[top_last as usize]);
+        self.move_end(self.parent[top], top_last, before);
 
-        let mut last = self.nodes[foot as usize].last;
+        let mut last = self.last[foot as usize];
         for &(start, end) in &runs {
             self.link(last, start);
             last = end;
@@ -198,30 +213,33 @@ impl SpanningTree {
         self.link(parent, foot);
         self.move_end(parent, parent, last);
 
-        let mut turned = Node { amount, parent, size: old_top.size, last };
+        let (mut parent, mut amount, mut size) = (parent, amount, top_size);
         for &node in stem {
-            let old = std::mem::replace(&mut self.nodes[node as usize], turned);
-            turned = Node { amount: old.amount, parent: node, size: old_top.size - old.size, last };
+            let index = node as usize;
+            (self.parent[index], self.last[index], parent) = (parent, last, node);
+            std::mem::swap(&mut self.amount[index], &mut amount);
+            size = top_size - std::mem::replace(&mut self.size[index], size);
         }
     }
 
     /// Raises a subtree's potentials, or lowers all others if they are fewer.
     fn shift(&mut self, root: u32, change: f64) {
-        let Node { size, last, .. } = self.nodes[root as usize];
-        let others = self.nodes.len() as u32 - size;
+        let (size, last) = (self.size[root as usize], self.last[root as usize]);
+        let others = self.parent.len() as u32 - size;
         let (mut front, mut back, count, change) = if size <= others {
             (root, last, size, change)
         } else {
             (self.next[last as usize], self.previous[root as usize], others, -change)
         };
         // From both ends at once: each step waits on a load, and the two waits overlap.
+        let (potential, next, previous) = (&mut self.potential[..], &*self.next, &*self.previous);
         for _ in 0..count / 2 {
-            self.potential[front as usize] += change;
-            self.potential[back as usize] += change;
-            (front, back) = (self.next[front as usize], self.previous[back as usize]);
+            potential[front as usize] += change;
+            potential[back as usize] += change;
+            (front, back) = (next[front as usize], previous[back as usize]);
         }
         if count % 2 == 1 {
-            self.potential[front as usize] += change;
+            potential[front as usize] += change;
         }
     }
 }

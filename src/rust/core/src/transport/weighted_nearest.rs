@@ -7,6 +7,7 @@
 //! distance is bounded by its tangent plane at the box's centre.
 
 use super::multiscale::cluster;
+use crate::simd::Lanes;
 use crate::Point;
 use multiversion::multiversion;
 use nalgebra::Matrix3;
@@ -15,6 +16,9 @@ use std::ops::Range;
 
 const FAN_BITS: u32 = 3;
 const FAN: usize = 1 << FAN_BITS;
+/// The lowest tiers are searched breadth first, which keeps up to `WIDEST` boxes open.
+const WIDE_TIERS: usize = 3;
+const WIDEST: usize = FAN.pow(WIDE_TIERS as u32);
 const LEAF_BITS: u32 = 4;
 const LEAF: usize = 1 << LEAF_BITS;
 
@@ -43,6 +47,7 @@ pub struct WeightedNearest {
 }
 
 /// The best points found, best first.
+#[derive(Clone, Copy)]
 pub struct Best<const KEPT: usize> {
     pub values: [f64; KEPT],
     pub points: [u32; KEPT],
@@ -50,19 +55,26 @@ pub struct Best<const KEPT: usize> {
 }
 
 impl<const KEPT: usize> Best<KEPT> {
+    /// No points, and no limit.
+    pub const NONE: Self = Self { values: [f64::INFINITY; KEPT], points: [0; KEPT], count: 0 };
+
     #[inline(always)]
     fn limit(&self) -> f64 {
         self.values[KEPT - 1]
     }
 
+    /// Keeps a point if it is among the best.
     #[inline(always)]
-    fn insert(&mut self, value: f64, point: usize) {
+    pub fn offer(&mut self, value: f64, point: u32) {
+        if value >= self.limit() {
+            return;
+        }
         let mut slot = KEPT - 1;
         while slot > 0 && self.values[slot - 1] > value {
             (self.values[slot], self.points[slot]) = (self.values[slot - 1], self.points[slot - 1]);
             slot -= 1;
         }
-        (self.values[slot], self.points[slot]) = (value, point as u32);
+        (self.values[slot], self.points[slot]) = (value, point);
         self.count = KEPT.min(self.count + 1);
     }
 }
@@ -101,50 +113,59 @@ impl WeightedNearest {
         }
     }
 
-    /// The best points whose value is under `limit`. `stack` is scratch space.
+    /// The best points whose value is under `limit`.
     pub fn best<const KEPT: usize>(
         &self,
         from: &Point,
         limit: f64,
-        stack: &mut Vec<Pending>,
+        scratch: &mut Scratch,
     ) -> Best<KEPT> {
-        descend(self, [from.x, from.y, from.z], limit, stack)
+        descend(self, [from.x, from.y, from.z], limit, scratch)
     }
 }
 
-/// A box still to open: its lower bound, the tier of its children, and its number.
-pub type Pending = (f64, u32, u32);
+/// Room that one search leaves to the next.
+pub struct Scratch {
+    /// The boxes still to open: each one's lower bound, the tier of its children, and its number.
+    stack: Vec<(f64, u32, u32)>,
+    open: [[u32; WIDEST]; 2],
+}
 
+impl Default for Scratch {
+    fn default() -> Self {
+        Self { stack: Vec::new(), open: [[0; WIDEST]; 2] }
+    }
+}
+
+/// Depth first through the upper tiers, so that the limit tightens early.
 #[multiversion(targets("x86_64+avx2"))]
 fn descend<const KEPT: usize>(
     search: &WeightedNearest,
     from: [f64; 3],
     limit: f64,
-    stack: &mut Vec<Pending>,
+    Scratch { stack, open }: &mut Scratch,
 ) -> Best<KEPT> {
-    let mut best = Best { values: [limit; KEPT], points: [0; KEPT], count: 0 };
+    let mut best = Best { values: [limit; KEPT], ..Best::NONE };
+    let (upper, lower) = search.tiers.split_at(search.tiers.len().saturating_sub(WIDE_TIERS));
     stack.push((f64::NEG_INFINITY, 0, 0));
     while let Some((bound, tier, index)) = stack.pop() {
         if bound >= best.limit() {
             continue;
         }
-        if let Some(groups) = search.tiers.get(tier as usize) {
-            let bounds = groups[index as usize].bounds(from);
-            let base = stack.len();
-            for lane in lanes_under(&bounds, best.limit()) {
-                stack.push((bounds[lane], tier + 1, index * FAN as u32 + lane as u32));
-                // The most promising box goes on top, so that the limit tightens early.
+        let Some(groups) = upper.get(tier as usize) else {
+            for &leaf in leaves_under(lower, index, from, best.limit(), open) {
+                search.leaves[leaf as usize].offer(from, &mut best);
+            }
+            continue;
+        };
+        let base = stack.len();
+        for (child, bound) in (index * FAN as u32..).zip(groups[index as usize].bounds(from)) {
+            if bound < best.limit() {
+                stack.push((bound, tier + 1, child));
+                // The most promising box goes on top.
                 let top = stack.len() - 1;
                 if top > base && stack[top - 1].0 < stack[top].0 {
                     stack.swap(top - 1, top);
-                }
-            }
-        } else {
-            let leaf = &search.leaves[index as usize];
-            let values = leaf.values(from);
-            for lane in lanes_under(&values, best.limit()) {
-                if values[lane] < best.limit() {
-                    best.insert(values[lane], leaf.first + lane);
                 }
             }
         }
@@ -152,29 +173,57 @@ fn descend<const KEPT: usize>(
     best
 }
 
+/// The leaves below a box that may hold a value under the limit. The search is breadth first, so
+/// the boxes of a tier take no branch, and do not wait for one another.
 #[inline(always)]
-fn lanes_under<const N: usize>(values: &[f64; N], limit: f64) -> impl Iterator<Item = usize> {
-    let mut mask = 0u32;
-    for (lane, &value) in values.iter().enumerate() {
-        mask |= u32::from(value < limit) << lane;
+fn leaves_under<'a>(
+    tiers: &[Vec<Boxes>],
+    top: u32,
+    from: [f64; 3],
+    limit: f64,
+    [open, next]: &'a mut [[u32; WIDEST]; 2],
+) -> &'a [u32] {
+    let (mut open, mut next, mut count) = (open, next, 1);
+    open[0] = top;
+    for groups in tiers {
+        let mut found = 0;
+        for &index in &open[..count] {
+            for (child, bound) in (index * FAN as u32..).zip(groups[index as usize].bounds(from)) {
+                next[found % WIDEST] = child;
+                found += usize::from(bound < limit);
+            }
+        }
+        (open, next, count) = (next, open, found);
     }
-    std::iter::from_fn(move || {
-        let lane = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
-        mask &= mask - 1;
-        Some(lane)
-    })
+    &open[..count]
 }
 
 impl Leaf {
+    /// Squares are compared first, since most points fail and roots are slow.
     #[inline(always)]
-    fn values(&self, from: [f64; 3]) -> [f64; LEAF] {
-        let mut values = [0.0; LEAF];
-        for (lane, value) in values.iter_mut().enumerate() {
-            let gap = |axis: usize| self.position[axis][lane] - from[axis];
-            let (x, y, z) = (gap(0), gap(1), gap(2));
-            *value = (x * x + y * y + z * z).sqrt() + self.offset[lane];
+    fn offer<const KEPT: usize>(&self, from: [f64; 3], best: &mut Best<KEPT>) {
+        let gap = |axis: usize| Lanes(self.position[axis]) - Lanes::splat(from[axis]);
+        let (x, y, z) = (gap(0), gap(1), gap(2));
+        let squares = x * x + y * y + z * z;
+        let reach = (Lanes::splat(best.limit()) - Lanes(self.offset)).max(Lanes::splat(0.0));
+        let (reach, mut within) = (reach * reach, false);
+        for lane in 0..LEAF {
+            within |= squares.0[lane] < reach.0[lane];
         }
-        values
+        if !within {
+            return;
+        }
+        let mut values = squares.into_array();
+        let mut lanes = 0u32;
+        for (lane, value) in values.iter_mut().enumerate() {
+            *value = value.sqrt() + self.offset[lane];
+            lanes |= u32::from(*value < best.limit()) << lane;
+        }
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize;
+            lanes &= lanes - 1;
+            best.offer(values[lane], (self.first + lane) as u32);
+        }
     }
 }
 
