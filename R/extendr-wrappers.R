@@ -97,7 +97,7 @@ core_write_segmentation <- function(specs, options, file, control) .Call(wrap__c
 
 core_write_dicom <- function(rois, set, xor, file, control) .Call(wrap__core_write_dicom, rois, set, xor, file, control)
 
-core_split_text <- function(bytes, control) .Call(wrap__core_split_text, bytes, control)
+core_split_text <- function(bytes, all_lines, control) .Call(wrap__core_split_text, bytes, all_lines, control)
 
 core_read_transform <- function(file, control) .Call(wrap__core_read_transform, file, control)
 

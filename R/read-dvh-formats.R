@@ -47,7 +47,7 @@ dvh_format_of <- function(text, type = NA) {
 }
 
 text_dvhs <- function(file, type, settings) {
-  text <- with_units_in_labels(read_text(file, settings$encoding))
+  text <- with_units_in_labels(read_text(file, settings$encoding, all_lines = FALSE))
   if (length(text$lines) == 0) text_fault(text, NULL, "it is empty.")
   format <- dvh_format_of(text, type)
   if (is.null(format) && is.na(type)) {
@@ -59,5 +59,6 @@ text_dvhs <- function(file, type, settings) {
   if (is.null(format)) {
     text_fault(text, NULL, "it is not of type ", quoted(type), ".", hint = "Leave `type` out.")
   }
+  if (!identical(format$parse, parse_eclipse)) text <- with_all_lines(text)
   curves_to_dvhs(text, format$parse(text), settings)
 }

@@ -2,7 +2,8 @@
 
 # The `lines` that hold something. For each: its place in the file (`line_numbers`), whether it
 # `is_numeric`, and, if it is plain numbers, their `counts` and their `offsets` in `values`.
-read_text <- function(file, encoding = NULL) {
+# Without `all_lines`, most lines of plain numbers are "" until with_all_lines() is called.
+read_text <- function(file, encoding = NULL, all_lines = TRUE) {
   text <- list(file = check_string(file))
   size <- file.size(file)
   if (is.na(size) || dir.exists(file) || file.access(file, 4) != 0) {
@@ -12,13 +13,23 @@ read_text <- function(file, encoding = NULL) {
   bytes <- if (size > 0) readBin(file, "raw", size) else raw()
   for (from in marked_encoding(bytes) %||% encoding %||% c("UTF-8", "CP1252", "latin1")) {
     utf8 <- as_utf8_bytes(bytes, from)
-    content <- if (!is.null(utf8)) call_core(core_split_text, utf8)
+    content <- if (!is.null(utf8)) call_core(core_split_text, utf8, all_lines)
     if (!is.null(content)) {
+      if (!all_lines) text$bytes <- utf8
       return(c(text, content, list(offsets = cumsum(content$counts) - content$counts)))
     }
   }
   tried <- if (is.null(encoding)) "UTF-8, UTF-16 or Windows-1252" else quoted(encoding)
   text_fault(text, NULL, "it is not text in the encoding ", tried, ".")
+}
+
+with_all_lines <- function(text, rows = seq_along(text$lines)) {
+  blank <- rows[!nzchar(text$lines[rows])]
+  if (length(blank) > 0) {
+    whole <- call_core(core_split_text, text$bytes, TRUE)
+    text$lines[blank] <- whole$lines[match(text$line_numbers[blank], whole$line_numbers)]
+  }
+  text
 }
 
 # The encoding that the first bytes show, or NULL.
@@ -158,7 +169,8 @@ number_rows <- function(text, rows, width) {
     columns <- lapply(seq_len(width), function(column) text$values[offsets + column])
     return(do.call(cbind, columns))
   }
-  lines <- sub("^\\s+", "", gsub("[;\"]", " ", text$lines[rows], perl = TRUE), perl = TRUE)
+  lines <- with_all_lines(text, rows)$lines[rows]
+  lines <- sub("^\\s+", "", gsub("[;\"]", " ", lines, perl = TRUE), perl = TRUE)
   cells <- strsplit(lines, "\\s+", perl = TRUE)
   by_commas <- all(lengths(cells) < width) || all(grepl("[0-9]\\s*,\\s|\\s,", lines, perl = TRUE))
   if (by_commas) cells <- strsplit(lines, "\\s*,\\s*", perl = TRUE)

@@ -5,9 +5,10 @@ use crate::values::{internal, numbers_of};
 use extendr_api::prelude::*;
 use planimeter_core::io::text::split_text;
 
-// NULL if the bytes are not UTF-8 text.
+// NULL if the bytes are not UTF-8 text. Making R's strings takes longer than all else, so without
+// `all_lines`, a row of plain numbers is "" if another follows it.
 #[extendr]
-fn core_split_text(bytes: Robj, control: Robj) -> Robj {
+fn core_split_text(bytes: Robj, all_lines: bool, control: Robj) -> Robj {
     guarded(&control, |session| {
         let bytes = if bytes.is_empty() {
             &[]
@@ -17,14 +18,20 @@ fn core_split_text(bytes: Robj, control: Robj) -> Robj {
         let Some(text) = session.run(|monitor| split_text(bytes, monitor))? else {
             return Ok(().into());
         };
-        let lines: Vec<&str> = text.lines.iter().map(|line| &*line.text).collect();
+        let mut lines = Strings::new(text.lines.len());
+        for (index, line) in text.lines.iter().enumerate() {
+            let next_is_plain = text.lines.get(index + 1).is_some_and(|next| next.values > 0);
+            if all_lines || line.values == 0 || !next_is_plain {
+                lines.set_elt(index, Rstr::from(&*String::from_utf8_lossy(&line.bytes)));
+            }
+        }
         let is_numeric: Vec<bool> = text.lines.iter().map(|line| line.is_numeric).collect();
         Ok(list!(
             lines = lines,
             line_numbers = text.lines.iter().map(|line| line.number as i32).collect::<Vec<_>>(),
             is_numeric = is_numeric,
             counts = numbers_of(text.lines.iter().map(|line| line.values as f64)),
-            values = numbers_of(text.values.iter().copied())
+            values = text.values
         )
         .into())
     })

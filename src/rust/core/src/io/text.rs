@@ -10,8 +10,8 @@ use std::borrow::Cow;
 pub struct Line<'a> {
     /// Its place in the file, from 1.
     pub number: usize,
-    /// Without the separators with which a spreadsheet pads a short row.
-    pub text: Cow<'a, str>,
+    /// UTF-8, without the separators with which a spreadsheet pads a short row.
+    pub bytes: Cow<'a, [u8]>,
     /// Whether it is made of digits, signs, decimal marks and separators alone.
     pub is_numeric: bool,
     /// How many of [`Text::values`] are its own. It is 0 unless the whole line is numbers with
@@ -28,29 +28,83 @@ pub struct Text<'a> {
 
 /// Splits UTF-8 with any line ends. It gives `None` for bytes that are not such text.
 pub fn split_text<'a>(bytes: &'a [u8], monitor: &Monitor) -> Result<Option<Text<'a>>> {
-    let Ok(content) = std::str::from_utf8(bytes) else { return Ok(None) };
-    // R's own text functions fail on these.
-    if bytes.contains(&0) || content.contains("\u{fffe}") || content.contains("\u{ffff}") {
-        return Ok(None);
-    }
     // At worst, every two bytes are a line and a number, here and again in R.
     limits::room(64.0 * bytes.len() as f64)?;
 
-    let mut text = Text::default();
-    let pieces = content.split('\n').map(|piece| piece.strip_suffix('\r').unwrap_or(piece));
-    for (index, raw) in pieces.flat_map(|piece| piece.split('\r')).enumerate() {
-        if index % 4096 == 0 {
+    let (mut text, mut rest, mut number) = (Text::default(), bytes, 0);
+    while !rest.is_empty() {
+        if number % 4096 == 0 {
             monitor.check()?;
         }
-        let line = cleaned(raw);
-        if line.bytes().all(|byte| is_separator(byte) || byte == b'"') {
-            continue;
-        }
-        let values = push_numbers(&line, &mut text.values);
-        let is_numeric = values > 0 || is_numeric(&line);
-        text.lines.push(Line { number: index + 1, text: line, is_numeric, values });
+        number += 1;
+        let before = text.values.len();
+        let length = if let Some(length) = push_plain_row(rest, &mut text.values) {
+            let (row, values) = (rest[..length].trim_ascii_end(), text.values.len() - before);
+            text.lines.push(Line { number, bytes: row.into(), is_numeric: true, values });
+            length
+        } else {
+            text.values.truncate(before);
+            let length = rest.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(rest.len());
+            let Some(line) = as_text(&rest[..length]).map(cleaned) else { return Ok(None) };
+            text.push(number, line);
+            length
+        };
+        let ending = if rest[length..].starts_with(b"\r\n") { 2 } else { 1 };
+        rest = rest.get(length + ending..).unwrap_or_default();
     }
     Ok(Some(text))
+}
+
+impl<'a> Text<'a> {
+    fn push(&mut self, number: usize, line: Cow<'a, str>) {
+        if line.bytes().all(|byte| is_separator(byte) || byte == b'"') {
+            return;
+        }
+        let values = push_numbers(&line, &mut self.values);
+        let is_numeric = values > 0 || is_numeric(&line);
+        let bytes = match line {
+            Cow::Borrowed(line) => line.as_bytes().into(),
+            Cow::Owned(line) => line.into_bytes().into(),
+        };
+        self.lines.push(Line { number, bytes, is_numeric, values });
+    }
+}
+
+fn as_text(bytes: &[u8]) -> Option<&str> {
+    // R's own text functions fail on these.
+    std::str::from_utf8(bytes).ok().filter(|text| !text.contains(['\0', '\u{fffe}', '\u{ffff}']))
+}
+
+/// The length of the first line, if it is only numbers, spaces and tabs. Its numbers are added.
+fn push_plain_row(bytes: &[u8], values: &mut Vec<f64>) -> Option<usize> {
+    let mut at = past_blanks(bytes, 0);
+    loop {
+        let (value, used) = fast_float2::parse_partial::<f64, _>(&bytes[at..]).ok()?;
+        values.push(Some(value).filter(|value| value.is_finite())?);
+        let end = at + used;
+        at = past_blanks(bytes, end);
+        match bytes.get(at) {
+            None | Some(b'\r' | b'\n') => return Some(at),
+            _ if at == end => return None,
+            _ => {}
+        }
+    }
+}
+
+/// Columns are padded with long runs of spaces, so these are passed eight at a time.
+#[inline(always)]
+fn past_blanks(bytes: &[u8], mut at: usize) -> usize {
+    while let Some(&word) = bytes[at..].first_chunk::<8>() {
+        let others = u64::from_le_bytes(word) ^ u64::from_le_bytes([b' '; 8]);
+        at += others.trailing_zeros() as usize / 8;
+        if others != 0 {
+            break;
+        }
+    }
+    while matches!(bytes.get(at), Some(b' ' | b'\t')) {
+        at += 1;
+    }
+    at
 }
 
 /// 0x1A ends a file that DOS wrote.
