@@ -28,9 +28,10 @@ stamped <- function(case) {
   if (length(case@dose) == 0) {
     return(case)
   }
-  checksum <- dose_checksum(case@dose)
+  has_dvh <- function(one) length(one@DVH@doses) > 0
+  checksum <- if (any(vapply(case@structures@structures, has_dvh, NA))) dose_checksum(case@dose)
   case@structures@structures <- lapply(case@structures@structures, function(one) {
-    attr(one, "dvh.source") <- if (length(one@DVH@doses) > 0) dvh_stamp(one, checksum)
+    attr(one, "dvh.source") <- if (has_dvh(one)) dvh_stamp(one, checksum)
     one
   })
   case

@@ -97,13 +97,17 @@ pub fn with_dim(vector: Robj, shape: &[usize]) -> Result<Robj> {
 
 pub fn matrix_of<'a>(points: impl Iterator<Item = &'a Point> + Clone) -> Result<Robj> {
     let rows = points.clone().count();
-    let matrix = filled(3 * rows, |values| {
-        for (row, point) in points.enumerate() {
+    limits::room(24.0 * rows as f64)?;
+    // A set has thousands of rings, and setting each one's `dim` would take longer than filling it.
+    let mut matrix = RMatrix::<f64>::new(rows, 3);
+    if rows > 0 {
+        let values = matrix.data_mut();
+        pages::prefer_huge(values);
+        points.enumerate().for_each(|(row, point)| {
             (0..3).for_each(|column| values[column * rows + row] = point[column]);
-        }
-        Ok(())
-    });
-    with_dim(matrix?, &[rows, 3])
+        });
+    }
+    Ok(matrix.into())
 }
 
 /// Paths come as bytes, since a file's name need not be valid text.

@@ -2,7 +2,8 @@
 
 use super::{excerpt, fault};
 use crate::{limits, Error, Monitor, Result};
-use std::io::{self, Read};
+use rayon::prelude::*;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 /// How much is read or written between two looks at the monitor.
@@ -21,21 +22,44 @@ pub fn read(path: &Path, monitor: &Monitor) -> Result<Vec<u8>> {
     }
     let mut bytes = Vec::new();
     let source = std::fs::File::open(path).map_err(unreadable)?;
-    read_rest(source, metadata.len(), &mut bytes, monitor).map(|()| bytes)
+    read_rest(source, path, metadata.len(), &mut bytes, monitor).map(|()| bytes)
 }
 
 /// Completes what has been read of a file of this size.
 pub fn read_rest(
     source: impl Read,
+    path: &Path,
     size: u64,
     bytes: &mut Vec<u8>,
     monitor: &Monitor,
 ) -> Result<()> {
     let size = limits::FILE_BYTES.check(size as f64)?;
+    if let Some(whole) = read_in_parts(path, size, monitor) {
+        *bytes = whole;
+        return Ok(());
+    }
     let more = size.saturating_sub(bytes.len());
     bytes.try_reserve_exact(more).map_err(|_| limits::no_memory(size as f64))?;
     crate::pages::prefer_huge(bytes.spare_capacity_mut());
     append(source, size, bytes, unreadable, monitor)
+}
+
+/// The threads share a large file, whose fresh pages and copying take longer than decoding it.
+/// `None` for a small one, and on any fault, which reading it in one go then names.
+fn read_in_parts(path: &Path, size: usize, monitor: &Monitor) -> Option<Vec<u8>> {
+    if size <= CHUNK {
+        return None;
+    }
+    limits::room(size as f64).ok()?;
+    let mut bytes = vec![0; size];
+    crate::pages::prefer_huge(&mut bytes);
+    let read_part = |(index, part): (usize, &mut [u8])| {
+        monitor.check().ok()?;
+        let mut source = std::fs::File::open(path).ok()?;
+        source.seek(SeekFrom::Start((index * CHUNK) as u64)).ok()?;
+        source.read_exact(part).ok()
+    };
+    bytes.par_chunks_mut(CHUNK).enumerate().try_for_each(read_part).map(|()| bytes)
 }
 
 /// Reads until there are `most` bytes or the source ends. Memory grows only with what comes.

@@ -113,7 +113,7 @@ impl File {
         let mut file = Self::from_bytes(name.clone(), bytes, marked);
         if file.modality.is_empty() || wanted(&file.modality) {
             let mut bytes = Arc::unwrap_or_clone(file.bytes);
-            read_rest(source, size, &mut bytes, monitor)?;
+            read_rest(source, path, size, &mut bytes, monitor)?;
             file = Self::from_bytes(name, bytes, marked).inflated(monitor)?;
         }
         match (file.modality.is_empty(), marked) {

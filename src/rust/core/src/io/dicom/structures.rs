@@ -237,13 +237,21 @@ impl Structure {
         for planes in drawing.items(tags::SOURCE_PIXEL_PLANES_CHARACTERISTICS_SEQUENCE)? {
             self.source_step = length(&planes, tags::SPACING_BETWEEN_SLICES);
         }
-        for contour in drawing.items(tags::CONTOUR_SEQUENCE)? {
+        let contours = drawing.items(tags::CONTOUR_SEQUENCE)?;
+        let coordinates = |contour: &Dataset| {
             monitor.check()?;
-            let mut numbers = contour.numbers(tags::CONTOUR_DATA)?;
+            let numbers = contour.numbers(tags::CONTOUR_DATA)?;
             let so_far = total.fetch_add(numbers.len() / 3, Relaxed) + numbers.len() / 3;
             if so_far as f64 > limits::CONTOUR_POINTS.most() {
                 return Err(limits::CONTOUR_POINTS.passed("the set's number of"));
             }
+            Ok(numbers)
+        };
+        // The body's outline is often half of a set, so one structure's contours are shared too.
+        let parsed: Vec<Result<Vec<f64>>> =
+            contours.par_iter().with_min_len(8).map(coordinates).collect();
+        for (contour, numbers) in contours.iter().zip(parsed) {
+            let mut numbers = numbers?;
             let declared = contour.number(tags::NUMBER_OF_CONTOUR_POINTS)?.unwrap_or(0.0);
             // Writers disagree on whether a closing point counts, but more missing is data lost.
             if numbers.len() % 3 != 0 || declared > (numbers.len() / 3 + 1) as f64 {
@@ -252,7 +260,7 @@ impl Structure {
                     "a contour declares {declared} points but holds {held} coordinates."
                 )));
             }
-            let slab = length(&contour, CONTOUR_SLAB_THICKNESS);
+            let slab = length(contour, CONTOUR_SLAB_THICKNESS);
             self.spacing.thickness = self.spacing.thickness.or(slab);
             // PS3.3 C.8.8.6.2: the offset means nothing without a thickness.
             if let Some(offset) = slab.and_then(|_| contour.point(CONTOUR_OFFSET_VECTOR).ok()) {
