@@ -28,11 +28,12 @@ duration <- function(x) if (x < 1) paste(rounded(1000 * x), "ms") else paste(rou
 memory <- function(...) paste(vapply(list(...), function(x) rounded(round(x$megabytes)), ""))
 worst_percent <- function(result, truth) sprintf("%.2g%%", 100 * max(abs(result / truth - 1)))
 
-# `must` and `aim` are for the peer's time over ours. `errors` are ours and the peer's.
+# `must` and `aim` are for the peer's time over ours; a row whose `must` is NA is only shown.
+# `errors` are ours and the peer's.
 report <- function(job, peer, ours, theirs, must, aim = NA, errors = "", table = "Speed") {
   ratio <- theirs$seconds / ours$seconds
   add_row(
-    table, ratio >= must,
+    table, is.na(must) || ratio >= must,
     Job = job, Against = peer, Ours = duration(ours$seconds), Theirs = duration(theirs$seconds),
     Ratio = times(ratio), Must = times(must), Aim = times(aim),
     "Error, ours / theirs" = paste(errors, collapse = " / "),
@@ -53,14 +54,38 @@ report_growth <- function(job, more, usual, larger, needs = 10) {
   )
 }
 
+# The Eclipse export of 32 structures, with bins ten times as fine: 2.6 MB.
+large_export <- function() {
+  lines <- readLines(file.path(folder, "..", "dvh-exports", "eclipse-relative.txt"))
+  is_row <- grepl("^[ 0-9.e+-]+$", lines) & grepl("[0-9]", lines)
+  finer <- function(lines, is_table) {
+    if (!is_table) {
+      return(lines)
+    }
+    between <- function(column) stats::approx(column, n = 10 * length(column) - 9)$y
+    columns <- lapply(utils::read.table(text = lines), between)
+    sprintf("%17.6g%20.6g%26.6g", columns[[1]], columns[[2]], columns[[3]])
+  }
+  runs <- rle(is_row)
+  parts <- split(lines, rep(seq_along(runs$lengths), runs$lengths))
+  file <- tempfile(fileext = ".txt")
+  writeLines(unlist(Map(finer, parts, runs$values)), file, sep = "\r\n")
+  file
+}
+
+# "radonc" and "large-transport" run only when they are named, since their peers take many minutes.
 topics <- arguments[-(1:2)]
 if (length(topics) == 0) {
   topics <- c(
-    "reading", "images", "overlap", "radonc", "strongest", "dvh", "transport", "labelmaps",
+    "reading", "images", "overlap", "strongest", "dvh", "transport", "labelmaps",
     "surfaces", "gamma", "transforms", "uncertainty", "threads", "growth", "cohort", "study"
   )
 }
-for (topic in topics) source(file.path("dev/bench", paste0(topic, ".R")))
+for (topic in topics) {
+  taken <- system.time(outcome <- try(source(file.path("dev/bench", paste0(topic, ".R")))))
+  if (inherits(outcome, "try-error")) missed <- c(missed, paste("the topic", topic, "failed"))
+  message("The topic ", topic, " took ", round(taken[["elapsed"]]), " s.")
+}
 
 for (title in names(tables)) {
   rows <- rbind(colnames(tables[[title]]), "---", tables[[title]])

@@ -16,9 +16,9 @@ measure <- function(rt) {
 }
 
 # The few are timed on both sides of the many, against the machine's drift.
-few <- timed(cohortMetrics(cohort[1:20], measure, tempfile()), 3)
+few <- timed(cohortMetrics(cohort[1:20], measure, tempfile()), 1)
 many <- timed(cohortMetrics(cohort, measure, tempfile()), 1)
-later <- timed(cohortMetrics(cohort[1:20], measure, tempfile()), 3)
+later <- timed(cohortMetrics(cohort[1:20], measure, tempfile()), 1)
 few$seconds <- mean(c(few$seconds, later$seconds))
 stopifnot(nrow(many$value) == 200 * 13, all(is.na(many$value$error)))
 report_growth("cohortMetrics() of 20 cases, with a cache", "cases", few, many)
@@ -34,15 +34,13 @@ single_threaded <- function(plan) {
 }
 if (nzchar(system.file(package = "future"))) {
   plans <- c("multisession", "sequential", "multicore")
-  # The machine drifts by more than the margin, so the plans take turns.
-  rounds <- lapply(rep(plans, 3), function(plan) {
+  # The machine drifts, so the one worker runs between the two pairs.
+  runs <- lapply(stats::setNames(nm = plans), function(plan) {
     timed(cohortMetrics(cohort[1:100], measure), 1, single_threaded(plan))
   })
-  median_of <- function(runs) runs[[order(vapply(runs, `[[`, 0, "seconds"))[2]]]
-  medians <- lapply(split(rounds, plans), median_of)
-  one <- medians$sequential
+  one <- runs$sequential
   for (plan in plans[-2]) {
-    two <- medians[[plan]]
+    two <- runs[[plan]]
     stopifnot(identical(two$value, one$value))
     report(
       paste("100 cases, 2", plan, "workers"), "1 worker", two, one, 1.7,

@@ -49,8 +49,10 @@ usual <- case_of(organs)
 points_in <- function(case) sum(vapply(case$structures, function(x) nrow(x$vertices), 0))
 grow <- function(more, larger, names) {
   for (name in names) {
+    # Only what the job names goes to its process.
+    cases <- lapply(list(usual, larger), function(case) case[names(case) %in% all.names(jobs[[name]])])
     both <- eval(bquote(timed_in_turn(
-      with(usual, .(jobs[[name]])), with(larger, .(jobs[[name]])), 3,
+      with(cases[[1]], .(jobs[[name]])), with(cases[[2]], .(jobs[[name]])), 3,
       planimeter:::core_forget_gradients()
     )))
     # Ten times the structures make a hundred times the pairs. New planes get more points each.
@@ -85,10 +87,10 @@ grow_files <- function(name, more, job, count) {
 grow_files("read dose", "dose voxels", "write_dose", 1)
 grow_files("read CT", "CT slices", "write_ct", 100)
 
-exports <- rep(file.path(folder, "..", "dvh-exports", "eclipse-relative.txt"), 1000)
+exports <- rep(file.path(folder, "..", "dvh-exports", "eclipse-relative.txt"), 100)
 report_growth(
-  "read.DVH(), 100 exports", "DVH files",
-  timed(length(read.DVH(exports[1:100], verbose = FALSE)), 1),
+  "read.DVH(), 10 exports", "DVH files",
+  timed(length(read.DVH(exports[1:10], verbose = FALSE)), 5),
   timed(length(read.DVH(exports, verbose = FALSE)), 1)
 )
 

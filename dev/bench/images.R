@@ -4,10 +4,6 @@
 coded_slices <- c(
   "lossless JPEG" = "CT1_JPLL.dcm", "JPEG-LS" = "CT1_JLSL.dcm", "JPEG 2000" = "CT1_J2KR.dcm"
 )
-with_pydicom3 <- function(...) {
-  withr::local_envvar(PYTHONPATH = file.path(dirname(dirname(python)), "pydicom3"))
-  in_python(...)
-}
 for (codec in names(coded_slices)) {
   series <- tempfile()
   dir.create(series)

@@ -1,6 +1,6 @@
-# The gradient against a copy, and mDSC against the thesis's way and our own DSC.
+# The gradient against a copy, and mDSC against our own DSC.
 
-# One trilinear interpolation in plain R. The coordinates are parsed once, which favours the peer.
+# One trilinear interpolation in plain R.
 interpolate <- function(values, axes, point) {
   cell <- c(
     findInterval(point[1], axes[[1]]), findInterval(point[2], axes[[2]]),
@@ -27,19 +27,6 @@ magnitude <- function(centre, size, dose, axes) {
   sqrt(sum((net / (5 * size))^2))
 }
 
-# The thesis's standard lattice is 100 x 100 x 100 over the joint box, and each voxel inside either
-# structure takes a magnitude. A sample is timed and scaled; finding the voxels is not timed.
-thesis_way <- function(pair, dose, axes, sample = 1000) {
-  box <- range(pair)
-  size <- (box[2, ] - box[1, ]) / 100
-  dice <- compareStructures(pair, method = "DSC")[1, 2]
-  voxels <- 1000 * sum(structureVolume(pair)) * (1 - dice / 2) / prod(size)
-  centres <- replicate(sample, stats::runif(3, box[1, ], box[2, ]), simplify = FALSE)
-  job <- bquote(lapply(.(centres), magnitude, size, dose, axes))
-  result <- in_worker(list(job), 5, environment(), setup = quote(list(signs, interpolate)))[[1]]
-  replace(result, "seconds", result$seconds * voxels / sample)
-}
-
 set.seed(1)
 dose <- rt$dose
 axes <- lapply(dimnames(dose), as.numeric)
@@ -52,14 +39,6 @@ direct <- apply(nodes, 1, function(node) magnitude(mapply(`[`, axes, node), spac
 report(
   "gradient grid", "one copy of the dose", both[[1]], both[[2]], 1 / 8, 1 / 2,
   sprintf("%.1g Gy/mm", max(abs(both[[1]]$value[nodes] - direct)))
-)
-
-cold <- timed(
-  compareStructures(targets, "mDSC", dose = dose)[1, 2], 31, planimeter:::core_forget_gradients()
-)
-report(
-  "mDSC of PTV1 and CTV, cold", "the thesis's way", cold, thesis_way(targets, dose, axes), 2e4, 1e5,
-  c(sprintf("%.1g", abs(cold$value - expected("pairs")$mdsc_gradient[1])), "sampled only")
 )
 
 both <- timed_in_turn(

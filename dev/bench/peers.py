@@ -23,19 +23,23 @@ def best_of(runs: int, job: Callable[[], list[float]]) -> list[float]:
         results = job()
         seconds.append(time.perf_counter() - start)
         peaks.append(megabytes("VmHWM") - held)
+        # Slow jobs vary least, but a first run may also load or compile code.
+        if len(seconds) > 1 and sum(seconds) > 3:
+            break
     return [min(seconds), peaks[0], *results]
 
 
 def read(folder: str) -> list[float]:
-    """pydicom, with each contour as an array and the dose in Gy. Gives the sums of both."""
+    """pydicom 3, with each contour as an array and the dose in Gy. Gives the sums of both."""
     import pydicom
 
+    pydicom.config.DS_numpy(True)
     decoded = {}
 
     def decode() -> list[float]:
         structures = pydicom.dcmread(Path(folder, "rtstruct.dcm"))
         decoded["contours"] = [
-            np.array(contour.ContourData, float).reshape(-1, 3)
+            contour.ContourData.reshape(-1, 3)
             for roi in structures.ROIContourSequence
             for contour in roi.get("ContourSequence", [])
         ]
@@ -43,7 +47,7 @@ def read(folder: str) -> list[float]:
         decoded["dose"] = dose.pixel_array * float(dose.DoseGridScaling)
         return []
 
-    usage = best_of(7, decode)
+    usage = best_of(15, decode)
     return usage + [np.abs(np.concatenate(decoded["contours"])).sum(), decoded["dose"].sum()]
 
 
@@ -56,17 +60,6 @@ def scan(folder: str) -> list[float]:
         return header.PatientID, header.Modality, header.SOPInstanceUID
 
     return best_of(3, lambda: [len(set(map(identify, Path(folder).iterdir())))])
-
-
-def dvh_volumes(folder: str) -> list[float]:
-    """dicompyler-core at its defaults, on files that are already parsed."""
-    import pydicom
-    from dicompylercore import dvhcalc
-
-    structures = pydicom.dcmread(Path(folder, "rtstruct.dcm"))
-    dose = pydicom.dcmread(Path(folder, "rtdose.dcm"))
-    numbers = [roi.ROINumber for roi in structures.StructureSetROISequence]
-    return best_of(3, lambda: [dvhcalc.get_dvh(structures, dose, n).volume for n in numbers])
 
 
 def gamma(*files: str) -> list[float]:
@@ -110,6 +103,18 @@ def transport(*files: str, runs: int = 1) -> list[float]:
 def transport_levels(*files: str) -> list[float]:
     """The same, for tables that are small enough to solve several times."""
     return transport(*files, runs=5)
+
+
+def lazy_transport(first: str, second: str) -> list[float]:
+    """POT's exact solver without a cost matrix, which would not fit into memory."""
+    import ot
+
+    a, b = (np.loadtxt(name, delimiter=",") for name in (first, second))
+
+    def solve() -> list[float]:
+        return [ot.lp.emd2_lazy(a, b, metric="euclidean", numItermax=10**12, return_matrix=False)]
+
+    return best_of(1, solve)
 
 
 def vertex_distance(first: str, second: str) -> list[float]:
@@ -319,7 +324,7 @@ def read_images(folder: str) -> list[float]:
             plane += float(image.RescaleIntercept)
         return [volume.sum()]
 
-    return best_of(2, decode)
+    return best_of(1, decode)
 
 
 def write_ct(folder: str, out: str, count: str) -> list[float]:

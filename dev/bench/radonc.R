@@ -1,7 +1,7 @@
-# Against RadOnc, where it is installed.
+# Against RadOnc, where it is installed. It takes about four minutes.
 
 # Its classes share their names with ours, so it gets plain data.
-in_radonc <- function(code, rings = list()) {
+in_radonc <- function(code, rings = list(), runs = 1) {
   setup <- quote({
     build <- function(name, polys) {
       vertices <- do.call(rbind, polys)
@@ -9,7 +9,7 @@ in_radonc <- function(code, rings = list()) {
     }
     drawn <- new("structure.list", unname(Map(build, names(rings), rings)))
   })
-  in_worker(list(substitute(code)), 1, environment(), setup = setup, package = "RadOnc")[[1]]
+  in_worker(list(substitute(code)), runs, environment(), setup = setup, package = "RadOnc")[[1]]
 }
 
 beside_radonc <- function() {
@@ -42,12 +42,12 @@ beside_radonc <- function() {
     table = "Other jobs"
   )
 
-  ours <- timed(length(read.DVH(exports, verbose = FALSE)), 1)
-  theirs <- in_radonc(length(read.DVH(exports, type = "aria15", verbose = FALSE)))
+  export <- large_export()
+  ours <- timed(length(read.DVH(export, verbose = FALSE)))
+  theirs <- in_radonc(length(read.DVH(export, type = "aria15", verbose = FALSE)), runs = 5)
   stopifnot(theirs$value == ours$value)
-  report("100 DVH exports", "RadOnc", ours, theirs, 1, table = "Other jobs")
+  report("read.DVH() of a 2.6 MB Eclipse export", "RadOnc", ours, theirs, 10, table = "Other jobs")
 }
 
 dose <- rt$dose
-exports <- rep(file.path(folder, "..", "dvh-exports", "eclipse-relative.txt"), 100)
 if (nzchar(system.file(package = "RadOnc"))) beside_radonc() else message("RadOnc is missing.")

@@ -1,13 +1,20 @@
 # Reading against pydicom.
 
 ours <- timed(read.DICOM.RT(folder, DVH = FALSE, verbose = FALSE), 31)
-theirs <- in_python("read", folder)
+theirs <- with_pydicom3("read", folder)
 points <- do.call(rbind, ours$value$structures$vertices)
 sums <- c(sum(abs(points)), sum(ours$value$dose))
 report(
-  "read structure set and dose", "pydicom", ours, theirs, 5, 20,
+  "read structure set and dose", "pydicom 3 with DS_numpy", ours, theirs, 5, 10,
   sprintf("sums differ by %.1g", max(abs(sums / theirs$value - 1)))
 )
+
+# A text export against reading its lines and no more.
+
+export <- large_export()
+both <- timed_in_turn(length(read.DVH(export, verbose = FALSE)), length(readLines(export)))
+stopifnot(both[[1]]$value == 32)
+report("read.DVH() of a 2.6 MB Eclipse export", "readLines()", both[[1]], both[[2]], 1 / 2, 1)
 
 # Scanning the headers of an archive against pydicom. Each patient is a copy of the phantom.
 

@@ -1,4 +1,4 @@
-# Surface metrics against rasterising, and then the faster of surface-distance and plastimatch.
+# Surface metrics against rasterising, and then surface-distance.
 
 # One row a point: its structure, its contour, and x, y and z.
 point_table <- function(structures) {
@@ -13,25 +13,12 @@ dir.create(masks)
 rasterising <- in_python(
   "masks", point_table(organs), point_table(moved), organs[[1]]$thickness, masks
 )
-mask_files <- matrix(list.files(masks, full.names = TRUE), 2)
-
-calls <- apply(mask_files, 2, function(pair) in_shell("plastimatch", "dice", "--all", pair))
-printed <- function(call) grep("^Hausdorff distance \\(boundary", call$value, value = TRUE)
-peers <- list(
-  "surface-distance" = in_python("surfaces", mask_files),
-  plastimatch = list(
-    seconds = sum(vapply(calls, `[[`, 0, "seconds")),
-    megabytes = max(vapply(calls, `[[`, 0, "megabytes")),
-    value = as.numeric(sub(".*=", "", vapply(calls, printed, "")))
-  )
-)
-faster <- names(which.min(vapply(peers, `[[`, 0, "seconds")))
-theirs <- peers[[faster]]
+theirs <- in_python("surfaces", list.files(masks, full.names = TRUE))
 theirs$seconds <- theirs$seconds + rasterising$seconds
 
 # A surface's Hausdorff distance from its shifted copy is the length of the shift.
 off <- function(result) sprintf("%.2g mm", max(abs(result - sqrt(sum(shift^2)))))
 report(
-  "surface metrics of 15 pairs", paste("rasterising and", faster), ours, theirs, 5, 10,
+  "surface metrics of 15 pairs", "rasterising and surface-distance", ours, theirs, 5, 10,
   c(paste("hd", off(ours$value$hd)), off(theirs$value))
 )

@@ -17,7 +17,7 @@ in_worker <- function(jobs, runs, scope, before = NULL, setup = NULL, package = 
   readRDS(files[2])
 }
 
-# The median of several runs. `before` precedes each, and is not timed.
+# The median of several runs; fewer if they are slow: see worker.R. `before` precedes each, and is not timed.
 timed <- function(code, runs = 15, before = NULL) {
   in_worker(list(substitute(code)), runs, parent.frame(), substitute(before))[[1]]
 }
@@ -40,7 +40,13 @@ in_python <- function(...) {
   list(seconds = numbers[1], megabytes = numbers[2], value = numbers[-(1:2)])
 }
 
-# The best of three. Its memory is the whole program's, and its value what it printed.
+with_pydicom3 <- function(...) {
+  withr::local_envvar(PYTHONPATH = file.path(dirname(dirname(python)), "pydicom3"))
+  in_python(...)
+}
+
+# The best of three, or one run that takes seconds. Its memory is the whole program's, and its value
+# what it printed.
 in_shell <- function(...) {
   usage <- tempfile()
   arguments <- shQuote(c("-f", "%M", "-o", usage, ...))
@@ -49,6 +55,7 @@ in_shell <- function(...) {
     taken <- system.time(output <- system2("/usr/bin/time", arguments, TRUE, FALSE))
     stopifnot(is.null(attr(output, "status")))
     seconds <- min(seconds, taken[["elapsed"]])
+    if (seconds > 2) break
   }
   list(seconds = seconds, megabytes = scan(usage, quiet = TRUE) / 1024, value = output)
 }

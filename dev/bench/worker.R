@@ -31,6 +31,9 @@ take_turn <- function(job) {
   if (request$rehearsed) run_once(job)
   run_once(job)$seconds
 }
-for (run in seq_len(request$runs - 1)) seconds <- cbind(seconds, vapply(request$jobs, take_turn, 0))
+# Slow jobs vary least, so the runs end after three seconds, once there are three.
+while (ncol(seconds) < request$runs && (ncol(seconds) < 3 || sum(seconds) < 3)) {
+  seconds <- cbind(seconds, vapply(request$jobs, take_turn, 0))
+}
 answer <- function(first, seconds) list(seconds = seconds, value = first$value, megabytes = peak)
 saveRDS(Map(answer, answers, apply(seconds, 1, stats::median)), files[2], compress = FALSE)
