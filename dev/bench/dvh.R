@@ -13,7 +13,8 @@ against_plastimatch <- function(peer, must, aim, ..., converting = list(seconds 
     "--bin-width", 0.01, "--num-bins", 7000
   )
   theirs$seconds <- theirs$seconds + converting$seconds
-  size <- scan(text = grep("^[0-9.]+ [0-9.]+ [0-9.]+$", theirs$value, value = TRUE)[1], quiet = TRUE)
+  printed <- grep("^[0-9.]+ [0-9.]+ [0-9.]+$", theirs$value, value = TRUE)
+  size <- scan(text = printed[1], quiet = TRUE)
   found <- unlist(utils::read.csv(table)[1, -1]) * prod(size) / 1000
   report(
     "files to 16 DVHs", peer, ours, theirs, must, aim,

@@ -28,8 +28,19 @@ case_of <- function(structures, dose = rt$dose) {
   list(
     structures = structures, shifted = shiftStructure(structures, shift), dose = dose,
     pair = structures[c("PTV1", "CTV")], meshes = as.mesh(structures),
-    file = write.DICOM.RT(structures, tempfile(fileext = ".dcm"), rt)
+    file = write.DICOM.RT(structures, tempfile(fileext = ".dcm"), rt), scenarios = 100
   )
+}
+
+# A second dose off the first one's nodes, and the structures as a DICOM SEG on the dose's grid.
+with_grids <- function(case) {
+  case$delivered <- case$dose * 1.02
+  nodes <- lapply(dimnames(case$dose), as.numeric)
+  dimnames(case$delivered) <- unname(Map(`+`, nodes, c(1.5, -1, 2)))
+  case$maps <- as.labelmap(case$structures, case$dose, FALSE)
+  case$seg <- tempfile(fileext = ".dcm")
+  write.labelmap(case$maps, case$seg, rt)
+  c(case, images = rt)
 }
 
 jobs <- alist(
@@ -45,14 +56,23 @@ jobs <- alist(
     structures, shifted, metrics = c("dsc", "hd", "hd95", "msd", "surface.dsc")
   )
 )
-usual <- case_of(organs)
+of_contours <- setdiff(names(jobs), "gradient grid")
+jobs <- c(jobs, alist(
+  "gamma" = gammaIndex(dose, delivered),
+  "sum of two doses" = sumDoses(list(dose, delivered)),
+  "set-up scenarios" = dvhUncertainty(structures, dose, "D95%[Gy]", setup = 3, n = scenarios),
+  "write SEG" = write.labelmap(maps, tempfile(fileext = ".dcm"), images),
+  "read SEG" = read.labelmap(seg)
+))
+of_sets <- c("set-up scenarios", "write SEG", "read SEG")
+usual <- with_grids(case_of(organs))
 points_in <- function(case) sum(vapply(case$structures, function(x) nrow(x$vertices), 0))
 grow <- function(more, larger, names) {
   for (name in names) {
     # Only what the job names goes to its process.
-    cases <- lapply(list(usual, larger), function(case) case[names(case) %in% all.names(jobs[[name]])])
+    for_job <- function(case) case[names(case) %in% all.names(jobs[[name]])]
     both <- eval(bquote(timed_in_turn(
-      with(cases[[1]], .(jobs[[name]])), with(cases[[2]], .(jobs[[name]])), 3,
+      with(.(for_job(usual)), .(jobs[[name]])), with(.(for_job(larger)), .(jobs[[name]])), 3,
       planimeter:::core_forget_gradients()
     )))
     # Ten times the structures make a hundred times the pairs. New planes get more points each.
@@ -61,14 +81,17 @@ grow <- function(more, larger, names) {
     report_growth(name, more, both[[1]], both[[2]], needs)
   }
 }
-of_contours <- setdiff(names(jobs), "gradient grid")
 grow("contour points", case_of(with_more_points(organs)), of_contours)
 grow("planes", case_of(interpolateSlices(organs, 10)), of_contours)
 grow(
-  "structures", case_of(with_more_structures(organs)),
-  grep("PTV1", of_contours, value = TRUE, invert = TRUE)
+  "structures", with_grids(case_of(with_more_structures(organs))),
+  c(grep("PTV1", of_contours, value = TRUE, invert = TRUE), of_sets)
 )
-grow("dose voxels", case_of(organs, with_more_voxels(rt$dose)), names(jobs)[c(2, 3, 5)])
+grow(
+  "dose voxels", with_grids(case_of(organs, with_more_voxels(rt$dose))),
+  c(names(jobs)[c(2, 3, 5)], "gamma", "sum of two doses", of_sets)
+)
+grow("scenarios", replace(usual, "scenarios", 1000), "set-up scenarios")
 
 # Reading folders that a Python job fills.
 grow_files <- function(name, more, job, count) {

@@ -17,7 +17,7 @@ in_worker <- function(jobs, runs, scope, before = NULL, setup = NULL, package = 
   readRDS(files[2])
 }
 
-# The median of several runs; fewer if they are slow: see worker.R. `before` precedes each, and is not timed.
+# The median of several runs, or of fewer slow ones. `before` precedes each, and is not timed.
 timed <- function(code, runs = 15, before = NULL) {
   in_worker(list(substitute(code)), runs, parent.frame(), substitute(before))[[1]]
 }
