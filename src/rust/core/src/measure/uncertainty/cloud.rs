@@ -74,6 +74,7 @@ impl Cloud {
         let mut cloud = Self::default();
         if !samples.is_empty() {
             median_split(samples, run);
+            cloud.blocks.reserve_exact(samples.len().div_ceil(BLOCK));
             cloud.add(samples);
         }
         cloud

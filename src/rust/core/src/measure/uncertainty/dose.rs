@@ -196,22 +196,24 @@ fn interpolate(moved: &MovedDose, block: &Block) -> Column {
     let [us, vs, ws] = &fractions;
     let mut starts = [0; BLOCK];
     for (place, start) in starts.iter_mut().enumerate() {
-        let [x, y, z] = [cells[0][place], cells[1][place], cells[2][place]].map(|k| k as usize);
-        *start = z * plane + y * width + x;
+        let cell = |k: usize| cells[k][place] as usize;
+        *start = cell(2) * plane + cell(1) * width + cell(0);
     }
     // The two ends of each of a cell's four edges along x. One load fetches both.
     let mut edges = [[[0.0; 2]; BLOCK]; 4];
     let count = dose.values.len() - plane - width;
-    let rows = [0, width, plane, plane + width].map(|skip| &dose.values[skip..][..count]);
+    let row = |skip: usize| &dose.values[skip..][..count];
+    let rows = [row(0), row(width), row(plane), row(plane + width)];
     for (place, &start) in starts.iter().enumerate() {
-        for (edge, row) in edges.iter_mut().zip(rows) {
-            edge[place].copy_from_slice(&row[start..start + 2]);
+        for (edge, row) in edges.iter_mut().zip(&rows) {
+            let ends = &row[start..start + 2];
+            edge[place] = [ends[0], ends[1]];
         }
     }
     if !dose.known.is_empty() {
         for place in 0..BLOCK {
-            let [x, y, z] = [us, vs, ws].map(|fractions| usize::from(fractions[place] >= 0.5));
-            if dose.known[starts[place] + z * plane + y * width + x] == 0 {
+            let side = |fractions: &Column| usize::from(fractions[place] >= 0.5);
+            if dose.known[starts[place] + side(ws) * plane + side(vs) * width + side(us)] == 0 {
                 gaps[place] = f32::NAN;
             }
         }

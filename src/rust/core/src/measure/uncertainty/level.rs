@@ -96,13 +96,14 @@ impl<'a> LevelSet<'a> {
     }
 
     /// Points that each stand for this volume, up to the level `highest`. Below `lowest`, their
-    /// levels are only bounds.
-    pub fn spread_points(
+    /// levels are only bounds. Each is held as `pack` gives it.
+    pub fn spread_points<T: Clone + Send>(
         &self,
         volume: f64,
         [lowest, highest]: [f64; 2],
+        pack: impl Fn(Levelled) -> T + Sync,
         monitor: &Monitor,
-    ) -> Result<Vec<Levelled>> {
+    ) -> Result<Vec<T>> {
         let half_slab = self.solid.layers.iter().map(|layer| (layer.high - layer.low) / 2.0);
         let half_slab = half_slab.fold(0.0, f64::max);
         let bounds = self.surface.bounds_at(highest);
@@ -122,11 +123,12 @@ impl<'a> LevelSet<'a> {
                     bound = point.level.abs().min(point.distance.abs()).copysign(point.level);
                     point
                 };
-                points.extend((point.level <= highest).then_some(point));
+                points.extend((point.level <= highest).then(|| pack(point)));
             }
+            points.shrink_to_fit();
             monitor.check().map(|()| points)
         };
-        let points: Result<Vec<Vec<Levelled>>> = rows.par_iter().map(in_row).collect();
-        Ok(points?.into_iter().flatten().collect())
+        let points: Result<Vec<Vec<T>>> = rows.par_iter().map(in_row).collect();
+        Ok(points?.concat())
     }
 }

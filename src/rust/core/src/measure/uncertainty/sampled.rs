@@ -6,7 +6,7 @@
 use super::boundary::boundary_points;
 use super::cloud::{Block, Cloud, Sample, BLOCK};
 use super::dose::{Peak, SampledDose};
-use super::level::{LevelSet, MovingSurface};
+use super::level::{LevelSet, Levelled, MovingSurface};
 use super::stack::Stack;
 use crate::convert::{Model, Shape};
 use crate::measure::surface_distance::Slot;
@@ -22,7 +22,7 @@ const FINE_COUNTS: (f64, f64) = (16_384.0, 1_048_576.0);
 const COARSE_FACTOR: f64 = 32.0;
 /// Points on the surface lie at most this fraction of a dose voxel apart.
 const BOUNDARY_SPACING: f64 = 0.4;
-/// A surface that is said not to move along an axis moves by this fraction, to keep distances finite.
+/// A surface that is said not to move along an axis moves this much, to keep distances finite.
 const LEAST_REACH: f64 = 0.005;
 
 /// A structure, and how uncertain its surface is.
@@ -119,16 +119,20 @@ impl<'a> Sampled<'a> {
                 volume + surface.area * radius * ((1.0 + highest / radius).powi(3) - 1.0) / 3.0;
             let each = (volume / count).max(grown / (8.0 * count).min(2.0 * FINE_COUNTS.1));
             let depth = 1.5 * each.cbrt();
-            let points = level_set.spread_points(each, [lowest - depth, highest], monitor)?;
+            let pack = |one: Levelled| (sample(&one.position, one.level), one.distance as f32);
+            let points = level_set.spread_points(each, [lowest - depth, highest], pack, monitor)?;
             if wants_extremes {
-                let depths = points.iter().map(|one| (one.position, one.level.max(one.distance)));
-                let near = depths.filter(|(_, level)| (lowest - depth..0.0).contains(level));
-                let mut near: Vec<Sample> = near.map(|(at, level)| sample(&at, level)).collect();
+                let shallowest = |&(one, distance): &(Sample, f32)| Sample {
+                    level: one.level.max(distance),
+                    ..one
+                };
+                let is_near = |one: &Sample| (lowest - depth..0.0).contains(&f64::from(one.level));
+                let mut near: Vec<Sample> = points.iter().map(shallowest).filter(is_near).collect();
                 (skin.inner, skin.inner_radius) = (Cloud::new(&mut near, BLOCK), depth as f32);
             }
-            points.iter().map(|one| sample(&one.position, one.level)).collect()
+            points.into_iter().map(|(one, _)| one).collect()
         } else {
-            stack.spread_points(volume / count, monitor)?.iter().map(|at| sample(at, 0.0)).collect()
+            stack.spread_points(volume / count, |at| sample(at, 0.0), monitor)?
         };
         let mut levels: Vec<f32> = fine.iter().map(|one| one.level).collect();
         levels.sort_unstable_by(f32::total_cmp);
@@ -147,6 +151,7 @@ impl<'a> Sampled<'a> {
                 % run.len()]
         };
         let coarse: Vec<Sample> = fine.chunks(run as usize).enumerate().map(pick).collect();
+        drop(fine);
         if wants_extremes {
             let voxel = dose.field.axes().iter().map(|axis| axis.step()).fold(f64::MAX, f64::min);
             let points = boundary_points(&**solid, stack, BOUNDARY_SPACING * voxel, monitor)?;

@@ -62,8 +62,14 @@ impl Stack {
         region.is_some_and(|region| is_filled(region, in_plane))
     }
 
-    /// Points that each stand for this volume, so that a partial volume gets fewer.
-    pub fn spread_points(&self, volume: f64, monitor: &Monitor) -> Result<Vec<Point>> {
+    /// Points that each stand for this volume, so that a partial volume gets fewer. Each is held as
+    /// `pack` gives it.
+    pub fn spread_points<T: Clone + Send>(
+        &self,
+        volume: f64,
+        pack: impl Fn(&Point) -> T + Sync,
+        monitor: &Monitor,
+    ) -> Result<Vec<T>> {
         let (rows, step) = rows(&self.layers.bounds(), volume);
         let mut by_layer = vec![Vec::new(); self.layers.len()];
         for row in rows {
@@ -79,11 +85,12 @@ impl Stack {
             layer.region.scan(&ys, |row, from, to, density| {
                 let (Row { y, z, .. }, length) = (rows[row], (to - from) * density);
                 while ahead[row] < length {
-                    points.push(self.basis.place([from + ahead[row] / density, y], z));
+                    points.push(pack(&self.basis.place([from + ahead[row] / density, y], z)));
                     ahead[row] += step;
                 }
                 ahead[row] -= length;
             });
+            points.shrink_to_fit();
             monitor.check().map(|()| points)
         };
         let points: Result<Vec<_>> = self.layers.par_iter().zip(by_layer).map(in_layer).collect();
