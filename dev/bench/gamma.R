@@ -9,9 +9,11 @@ files <- c(as_image(planned), as_image(delivered))
 ours <- timed(gammaIndex(planned, delivered, dose.tolerance = 3, distance = 2, threshold = 10))
 peers <- list(
   pymedphys = in_python("gamma", files),
+  # Without --reference-dose, plastimatch 1.9.4 crashes on images of doubles.
   plastimatch = in_shell(
     "plastimatch", "gamma", "--interp-search", "--dose-tolerance", 0.03, "--dta-tolerance", 2,
-    "--analysis-threshold", 0.1, "--ref-only-threshold", "--gamma-max", 2, files
+    "--analysis-threshold", 0.1, "--ref-only-threshold", "--gamma-max", 2,
+    "--reference-dose", max(planned), files
   )
 )
 printed <- grep("^Pass rate", peers$plastimatch$value, value = TRUE)

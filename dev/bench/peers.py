@@ -79,8 +79,10 @@ def gamma(*files: str) -> list[float]:
         found = pymedphys.gamma(*reference, *evaluated, 3, 2, 10, max_gamma=2)
         return [100 * np.mean(found[~np.isnan(found)] <= 1)]
 
-    # The first run also compiles its interpolation.
-    return best_of(2, pass_rate)
+    # Its interpolation is compiled before the clock starts.
+    axes, flat = (np.arange(3.0),) * 3, np.ones((3, 3, 3))
+    pymedphys.gamma(axes, flat, axes, flat * 1.01, 3, 2)
+    return best_of(1, pass_rate)
 
 
 def exact_emd(a: Any, b: Any) -> float:
