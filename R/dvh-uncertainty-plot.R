@@ -2,6 +2,7 @@
 #'
 #' Draws each structure's nominal DVH in a band. At each dose, the band holds the central `level` of
 #' the scenarios of [dvhUncertainty()]. No single scenario need follow either of its edges.
+#' The nominal DVH of a target may lie above its band, since nearly every error lowers it.
 #' `autoplot()` draws the same figure with ggplot2.
 #'
 #' @param x,object A result of [dvhUncertainty()], or some of its rows.
@@ -13,7 +14,7 @@
 #' @family figures
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
-#' result <- dvhUncertainty(rt$structures[c("PTV_A", "Brainstem")], rt, "Mean", setup = 3, n = 200)
+#' result <- dvhUncertainty(rt$structures[c("PTV_A", "Cochlea")], rt, "Mean", setup = 3, n = 200)
 #' plot(result)
 #' @export
 plot.dvh.uncertainty <- function(x, ...) {

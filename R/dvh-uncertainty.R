@@ -6,7 +6,8 @@
 #'
 #' **The dose is not recalculated**: the structures move through a fixed dose. That suits photons.
 #' It does not suit protons or other ions, whose dose changes with the tissue in their path, nor
-#' brachytherapy, where the sources move with the patient.
+#' brachytherapy, where the sources move with the patient. Near the skin, the intervals reach too
+#' low: a structure there moves into air, where most planning systems give no dose.
 #'
 #' @section Errors:
 #' Each error is normally distributed with a mean of 0, and you give its standard deviation: one
@@ -72,10 +73,10 @@
 #' @family DVH functions
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
-#' structures <- rt$structures[c("PTV_A", "Brainstem")]
-#' result <- dvhUncertainty(structures, rt, c("D95%", "Mean", "D0.03cc"), setup = 2, random = 2)
+#' structures <- rt$structures[c("PTV_A", "Cochlea")]
+#' result <- dvhUncertainty(structures, rt, c("D95%", "Mean"), setup = 2, random = 2, n = 300)
 #' result
-#' checkConstraints(result, c(PTV_A = "D95% >= 90%", Brainstem = "Dmax < 54 Gy"))
+#' checkConstraints(result, c(PTV_A = "D95% >= 95%", Cochlea = "Mean < 20 Gy"))
 #' @export
 dvhUncertainty <- function(x, dose, metrics, setup = 0, rotation = 0, random = 0, contour = 0,
                            n = 1000, level = 0.95, seed = 1, prescription = NULL, model = "slab",

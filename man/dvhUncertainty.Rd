@@ -67,7 +67,8 @@ probability that each constraint is met.
 \details{
 \strong{The dose is not recalculated}: the structures move through a fixed dose. That suits photons.
 It does not suit protons or other ions, whose dose changes with the tissue in their path, nor
-brachytherapy, where the sources move with the patient.
+brachytherapy, where the sources move with the patient. Near the skin, the intervals reach too
+low: a structure there moves into air, where most planning systems give no dose.
 }
 \section{Errors}{
 
@@ -108,10 +109,10 @@ far, are left out of its interval and its probability, with a warning.
 
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
-structures <- rt$structures[c("PTV_A", "Brainstem")]
-result <- dvhUncertainty(structures, rt, c("D95\%", "Mean", "D0.03cc"), setup = 2, random = 2)
+structures <- rt$structures[c("PTV_A", "Cochlea")]
+result <- dvhUncertainty(structures, rt, c("D95\%", "Mean"), setup = 2, random = 2, n = 300)
 result
-checkConstraints(result, c(PTV_A = "D95\% >= 90\%", Brainstem = "Dmax < 54 Gy"))
+checkConstraints(result, c(PTV_A = "D95\% >= 95\%", Cochlea = "Mean < 20 Gy"))
 }
 \references{
 van Herk M, Remeijer P, Rasch C, Lebesque JV (2000). The probability of correct

@@ -21,11 +21,12 @@ autoplot.dvh.uncertainty(object, ...)
 \description{
 Draws each structure's nominal DVH in a band. At each dose, the band holds the central \code{level} of
 the scenarios of \code{\link[=dvhUncertainty]{dvhUncertainty()}}. No single scenario need follow either of its edges.
+The nominal DVH of a target may lie above its band, since nearly every error lowers it.
 \code{autoplot()} draws the same figure with ggplot2.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
-result <- dvhUncertainty(rt$structures[c("PTV_A", "Brainstem")], rt, "Mean", setup = 3, n = 200)
+result <- dvhUncertainty(rt$structures[c("PTV_A", "Cochlea")], rt, "Mean", setup = 3, n = 200)
 plot(result)
 }
 \seealso{
