@@ -16,6 +16,8 @@
 #'
 #' @param x Files and folders, or a table from [scanDICOM()], from which you may first remove rows.
 #' @param verbose Whether to show progress, and say how many files are in no case.
+#' @param by `"plan"`, or `"patient"` to join each patient's cases for [read.plans()].
+#'   The names are then the patients' IDs. Cases without an ID are joined by frame of reference.
 #' @return A list with a vector of files for each case. [read.DICOM.RT()] takes one of them, and
 #'   [cohortMetrics()] the whole list. The names are the patient's ID and the label of the plan or
 #'   structure set, made unique by a number. Reports show numbers in their place.
@@ -28,9 +30,10 @@
 #' read.DICOM.RT(cases[[1]])
 #' cohortMetrics(cases, function(rt) data.frame(structures = length(rt$structures)))
 #' @export
-findCases <- function(x, verbose = TRUE) {
+findCases <- function(x, verbose = TRUE, by = "plan") {
   check_given(x)
   check_flag(verbose)
+  by <- check_choice(by, c("plan", "patient"))
   scan <- check_scan(if (is.character(x)) scanDICOM(x, verbose = verbose) else x)
   files <- distinct_files(scan)
 
@@ -47,7 +50,15 @@ findCases <- function(x, verbose = TRUE) {
     vapply(seq_along(doses), function(k) plan_label(files, doses[[k]], plans[[k]]), ""),
     files$label[unlist(lone_sets)]
   )
-  names <- case_names(files$patient.id[vapply(c(doses, lone_sets), `[`, 0L, 1)], labels)
+  owners <- files[vapply(c(doses, lone_sets), `[`, 0L, 1), ]
+  names <- replace(owners$patient.id, is.na(owners$patient.id), "no ID")
+  if (by == "patient") {
+    patients <- paste(names, ifelse(is.na(owners$patient.id), owners$frame, ""))
+    cases <- lapply(unique(patients), function(one) unique(unlist(cases[patients == one])))
+    names <- names[!duplicated(patients)]
+  } else {
+    names <- paste(names, replace(labels, is.na(labels), "structures"))
+  }
   in_order <- order(names, method = "radix")
   report_cases(scan, cases, verbose)
   structure(cases[in_order], names = make.unique(names[in_order], " #"))
@@ -161,10 +172,6 @@ plan_label <- function(files, doses, plans) {
     if (all(files$dose.summation[doses] %in% "RECORD")) "(record)"
   )
   paste(c(label, kind), collapse = " ")
-}
-
-case_names <- function(ids, labels) {
-  paste(replace(ids, is.na(ids), "no ID"), replace(labels, is.na(labels), "structures"))
 }
 
 report_cases <- function(scan, cases, verbose) {
