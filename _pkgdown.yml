@@ -9,7 +9,7 @@ reference:
   - title: Files
     contents: [read.DICOM.RT, write.DICOM.RT, read.DVH, read.grid, read.labelmap, write.labelmap, read.mesh, write.metrics]
   - title: Archives of DICOM files
-    contents: [scanDICOM, findCases, as.data.frame.structure.list]
+    contents: [scanDICOM, findCases, read.plans, as.data.frame.structure.list]
   - title: Comparing structures
     contents: [structureMetrics, conventions, compareStructures, consensusStructure, surfaceDistance, earthMover]
   - title: Geometry
@@ -53,6 +53,7 @@ reference:
     contents: [plotSlice, plotFlow, plotMetrics, plot.contouring.study, plot.DVH, plot.structure3D, autoplot.DVH]
   - title: Cohorts and reports
     contents: [contouringStudy, summary.contouring.study, cohortMetrics, standardNames, renderReport]
+    contents: [cohortMetrics, metricsByPatient, standardNames, renderReport]
   - title: Objects
     contents:
       - RTdata-class

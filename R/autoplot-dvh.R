@@ -18,19 +18,26 @@ gg_curves <- function(figure, setup) {
   keys <- distinct_labels(as.character(figure$labels %||% ""))
   with_key <- function(curve, key) data.frame(curve, group = factor(key, keys))
   data <- do.call(rbind, unname(Map(with_key, figure$curves, keys)))
+  legend <- figure[["legend"]]
+  if (!is.null(legend)) {
+    data$structure <- legend$structures[data$group]
+    data$plan <- legend$plans[data$group]
+  }
+  entries <- length(legend_entries(figure)$labels)
   panels <- distinct_labels(c("p-value (log10)", format(setup$axes[["ylab"]] %||% figure$ylab)))
   data$panel <- factor(panels[2], panels)
   is_test <- !is.null(figure$p_values)
   limits <- utils::modifyList(curve_limits(figure), setup$axes)
   ggplot2::ggplot(data, gg_columns(x = "dose", y = "volume")) +
-    gg_curve_layers(figure, setup, keys) +
+    (if (is.null(legend)) gg_curve_layers(figure, setup, keys) else gg_plan_layers(legend)) +
     (if (is_test) gg_p_values(figure, setup, factor(panels, panels))) +
     (if (isTRUE(figure$zero_line)) gg_level(0, data$panel[1], colour = "grey50")) +
     ggplot2::scale_x_continuous(expand = ggplot2::expansion(c(0, 0.02))) +
     ggplot2::scale_y_continuous(expand = ggplot2::expansion(0.02)) +
     ggplot2::coord_cartesian(limits$xlim, if (!is_test) limits$ylim) +
     gg_theme() +
-    gg_legend_theme(if (is.null(figure$labels)) "none" else legend_place(setup), length(keys)) +
+    gg_legend_theme(if (is.null(figure$labels)) "none" else legend_place(setup), entries) +
+    (if (!is.null(legend)) gg_plan_theme()) +
     ggplot2::theme(
       legend.key.width = ggplot2::unit(1.8, "lines"), strip.placement = "outside",
       strip.background = ggplot2::element_blank(), strip.text = ggplot2::element_text(size = 11)
@@ -65,6 +72,33 @@ gg_curve_layers <- function(figure, setup, keys) {
     )
   }
   c(band, marks, scale("colour", style$col))
+}
+
+# A legend for the plans' line types, and one for the structures' colours.
+gg_plan_layers <- function(legend) {
+  columns <- gg_columns(
+    group = "group", colour = "structure", linetype = "plan", linewidth = "plan"
+  )
+  plan_scale <- function(aesthetic, values) {
+    guide <- ggplot2::guide_legend(order = 1)
+    ggplot2::scale_discrete_manual(aesthetic, values = unname(values), name = NULL, guide = guide)
+  }
+  structures <- ggplot2::guide_legend(
+    ncol = ceiling(nlevels(legend$structures) / (20 - nlevels(legend$plans))), order = 2,
+    override.aes = list(linewidth = gg_width(legend$lwd[1]))
+  )
+  list(
+    ggplot2::geom_line(columns, na.rm = TRUE), plan_scale("linetype", legend$lty),
+    plan_scale("linewidth", gg_width(legend$lwd)),
+    ggplot2::scale_colour_manual(values = unname(legend$col), name = NULL, guide = structures)
+  )
+}
+
+gg_plan_theme <- function() {
+  ggplot2::theme(
+    legend.box = "vertical", legend.box.just = "left", legend.margin = ggplot2::margin(2, 2, 2, 2),
+    legend.spacing.y = ggplot2::unit(2, "pt")
+  )
 }
 
 gg_level <- function(level, panel, ...) {

@@ -1,20 +1,21 @@
 # A matrix does not count as "numeric" in a slot, and a zDVH's volumes are one.
 setClassUnion("planimeter.volumes", c("numeric", "matrix"))
 
-#' A dose-volume histogram
+#' The class of a dose-volume histogram (DVH)
 #'
 #' One structure's curve and summary doses, as [calculate.DVH()] returns them. [dvhMetrics()] and
-#' [as.data.frame()][as.data.frame.DVH] work on any combination of the three types below.
+#' [as.data.frame()][as.data.frame.DVH] work with any `type`, `dose.type` and `volume.type`.
 #' `new("DVH", ...)` builds one from the slots below, by name or in RadOnc's order. A choice may be
 #' shortened, as in `type = "cum"`.
 #'
-#' `x$frame` is its [frame of reference][frameOfReference], `x$quantity` that of its [grid][rtgrid]
-#' (such as `"EQD2"`, with the alpha/beta in `x$aB`), and `x$colour` the colour of its structure.
+#' A DVH has four more fields. `x$frame` is its [frame of reference][frameOfReference], and
+#' `x$colour` is the colour of its structure. `x$quantity` says what its [grid][rtgrid] held, such
+#' as `"EQD2"`, and `x$aB` is then the alpha/beta.
 #'
 #' @slot patient,ID The patient's name and identifier.
 #' @slot structure.name The structure's name.
 #' @slot structure.volume Its volume in cc; `NA` if unknown.
-#' @slot type `"differential"`: `doses` are the centres of bins, and `volumes` what each holds.
+#' @slot type `"differential"`: `doses` are the centres of bins, and `volumes` the volume per bin.
 #'   `"cumulative"`: `volumes` receive at least `doses`.
 #' @slot doses,volumes The curve.
 #' @slot dose.type `"absolute"`, or `"relative"` for per cent.
@@ -30,8 +31,10 @@ setClassUnion("planimeter.volumes", c("numeric", "matrix"))
 #' @slot plan.sum Whether the dose is the sum of several plans.
 #' @slot conf.index,gradient,equiv.sphere The conformity index, the gradient measure (cm) and the
 #'   diameter (cm) of a sphere of the same volume.
-#' @slot covered The share of the structure, from 0 to 1, that lies inside the dose grid.
-#' @slot plan The name of the plan, where a file gives one.
+#' @slot covered The fraction of the structure, from 0 to 1, that lies inside the dose grid.
+#' @slot plan The name of the plan, or `""` if it is unknown. Tables and figures use it to tell
+#'   plans apart: see [calculate.DVH()].
+#' @family classes
 #' @inherit fromRadOnc source
 #' @examples
 #' dvh <- new("DVH",
@@ -66,12 +69,13 @@ setClass(
   )
 )
 
-#' A DVH split by axial slice
+#' A DVH for each axial slice (zDVH)
 #'
 #' A [DVH-class] whose `volumes` are a matrix, with a column for each slice, named by the z of its
 #' middle. `calculate.DVH(method = "axial")` makes one. Queries and statistics use the sum of the
 #' slices, as does `as(x, "DVH")`.
 #'
+#' @family classes
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' plot(calculate.DVH(rt$structures[["Brainstem"]], rt$dose, method = "axial"))

@@ -10,6 +10,14 @@ optional_fields <- function(x) UseMethod("optional_fields")
 #' @export
 optional_fields.default <- function(x) list()
 
+# What `$` gives.
+field_value <- function(x, name) UseMethod("field_value")
+
+#' @export
+field_value.default <- function(x, name) {
+  attr(x, name, exact = TRUE) %||% optional_fields(x)[[name]]
+}
+
 field_names <- function(x) c(slotNames(x), names(optional_fields(x)))
 
 element_class <- function(x) if (inherits(x, "DVH.list")) "DVH" else "structure3D"

@@ -28,9 +28,7 @@ NULL
 
 #' @rdname slots
 #' @export
-setMethod("$", "planimeter.record", function(x, name) {
-  attr(x, check_slot(x, name), exact = TRUE) %||% optional_fields(x)[[name]]
-})
+setMethod("$", "planimeter.record", function(x, name) field_value(x, check_slot(x, name)))
 
 #' @rdname slots
 #' @export

@@ -1,26 +1,36 @@
-#' Calculate dose-volume histograms
+#' Calculate dose-volume histograms (DVHs)
 #'
-#' The default, fractional method takes the histogram of dose over the [solid][solids] itself. A
-#' voxel on the boundary counts by the share of it that is inside, and the dose varies within each
-#' voxel, so small organs come out as accurately as large ones.
+#' Calculates the DVH of each structure from a dose grid. The default method measures the dose in
+#' the contoured [solid][solids] itself. A voxel on the boundary counts by its partial volume, and
+#' the dose varies within each voxel, so small organs come out as accurately as large ones.
 #'
-#' Volume and mean are exact integrals of the trilinear dose, and the minimum and maximum are its
-#' extremes in the solid; none comes from the bins. For the curve, a small structure's voxels are
-#' cut into about 20,000 cells, and each cell's volume is spread over the range of dose that has its
-#' mean and variance.
+#' The volume and the mean dose are exact integrals of the trilinearly interpolated dose. The
+#' minimum and the maximum are the extremes of that dose in the solid. None of the four depends on
+#' the bins. For the curve, the voxels of a small structure are cut into about 20,000 cells. Each
+#' cell's volume is spread over a range of dose that has the cell's mean and variance.
 #'
 #' For a mesh, and for contours or a labelmap that are not axial, the mean and the curve come from
 #' several hundred axial sections, so they are close but not exact. The volume, the minimum and the
 #' maximum still come from the solid itself.
 #'
-#' Dose keeps its edge value for half a voxel past the outer nodes. Beyond that, and around `NA`
-#' nodes, it counts as 0, with a warning that gives the share of the structure that is covered.
+#' The dose keeps its edge value for half a voxel past the outer nodes of the grid. Beyond that, and
+#' around `NA` nodes, it counts as 0. A warning then says how much of the structure is covered.
 #'
-#' Any grid has a DVH: a difference with negative values, a gradient or an image. A grid's own
-#' `prescription` and `fractions` are used in place of those of the case's plan.
+#' Any grid has a DVH: a difference with negative values, a gradient or an image. If a grid has a
+#' `prescription` and `fractions`, they are used in place of those of the case's plan.
 #'
-#' @param x A structure, labelmap or mesh, a list of them, or an [RTdata-class].
-#' @param dose An [rtgrid], or a case for its dose; by default that of `x`.
+#' @section Several plans:
+#' To compare plans, give a list of cases as `x`, or a list of doses as `dose`. The names of the
+#' list become the DVHs' `plan`. Without names, that is the label of the case's plan. You can also
+#' join DVHs with `c()`. [dvhMetrics()] and [checkConstraints()] then add a column `plan`, and
+#' [plot()][plot.DVH] draws each plan with another line type.
+#'
+#' A DVH knows its plan and prescription only if its dose does. So pass the whole case as `dose`,
+#' as in `calculate.DVH(rt$structures["^PTV"], rt)`: the grid `rt$dose` alone does not know them.
+#'
+#' @param x A structure, labelmap or mesh, or a list of them. Or a case ([RTdata-class]), or a list
+#'   of cases.
+#' @param dose An [rtgrid], or a case for its dose, or a list of those. By default the dose of `x`.
 #' @param resolution.xyz The longest cell along x, y and z, in mm. `NULL`, or `NA` for one axis,
 #'   lets the size of the structure decide.
 #' @param resolution.dose The width of a bin in Gy, or in per cent for a relative dose. The default
@@ -31,9 +41,15 @@
 #' @param dose.units `"Gy"` or `"cGy"` for the result; by default those of the grid. For a grid
 #'   without the attribute `dose.units`, this states its units.
 #' @inheritParams structureVolume
-#' @return A [DVH-class] for a structure, otherwise a [DVH.list-class] in the order of `x`. They are
-#'   differential, with volumes in cc. An empty structure has an empty DVH.
-#' @seealso [dvhMetrics()], [plot.DVH()]
+#' @return A [DVH-class] for one structure and one dose, otherwise a [DVH.list-class] in the order
+#'   of `x`, plan after plan. They are differential, with volumes in cc. An empty structure has an
+#'   empty DVH.
+#' @seealso [plot.DVH()]
+#' @family DVH functions
+#' @concept DVH
+#' @concept dose-volume histogram
+#' @concept partial volume
+#' @concept plan comparison
 #' @inherit as.labelmap references
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -41,19 +57,43 @@
 #' dvhs
 #' plot(dvhs)
 #' calculate.DVH(rt$structures[["Cochlea"]], rt$dose, method = "binary")
+#'
+#' plans <- list(Planned = rt, Lower = 0.9 * rt$dose)
+#' plot(calculate.DVH(rt$structures[c("PTV_A", "Trachea")], plans))
 #' @export
 calculate.DVH <- function(x, dose, resolution.xyz = NULL, resolution.dose = NULL, method = NULL,
                           dose.units = NULL, model = "slab", caps = "half") {
   check_given(x)
+  if (missing(dose)) dose <- NULL
+  if (!is_case_list(x) && !is_plain_list(dose)) {
+    return(dvhs_of_dose(x, dose, resolution.xyz, resolution.dose, method, dose.units, model, caps))
+  }
+  if (is_case_list(x) && !is.null(dose)) {
+    abort(
+      "argument", "with a list of cases as `x`, each case's dose is used.",
+      hint = "Leave `dose` out, or give one case as `x` and a list of doses as `dose`."
+    )
+  }
+  dvhs_of <- function(plan) {
+    dvhs <- dvhs_of_dose(
+      if (is.null(dose)) plan else x, plan %||% list(), resolution.xyz, resolution.dose, method,
+      dose.units, model, caps
+    )
+    c(dvhs)@structures
+  }
+  assemble("DVH.list", list(structures = c(dvhs_of_plans(dose %||% x, dvhs_of))))
+}
+
+dvhs_of_dose <- function(x, dose, resolution.xyz, resolution.dose, method, dose.units, model,
+                         caps) {
   solids <- as_solids(x)
   if (length(solids) == 0) {
     abort("argument", "`x` holds no structures.", hint = "Check the selection, or the RTSTRUCT.")
   }
-  own_dose <- missing(dose) || is.null(dose)
-  if (own_dose && !is(x, "RTdata")) {
+  if (is.null(dose) && !is(x, "RTdata")) {
     abort("dose", "a DVH needs a dose grid.", hint = "Pass `dose = rt$dose`.")
   }
-  if (own_dose) dose <- x
+  dose <- dose %||% x
   grid <- grid_spec(dose, "dose")
   units <- grid_units(grid$values, dose.units)
   method <- check_choice(method, c("fractional", "ATC", "binary", "surface", "axial"))
@@ -68,8 +108,13 @@ calculate.DVH <- function(x, dose, resolution.xyz = NULL, resolution.dose = NULL
     core_dvhs, specs, grid, method == "binary", bin, usual_bin, check_cell(resolution.xyz),
     progress = "Calculating DVHs"
   )
-  patient <- if (is(x, "RTdata")) list(patient = x@name, ID = x@ID)
-  about <- c(patient, plan_slots(dose, units$result), quantity_fields(grid$values, units$grid))
+  case <- Find(function(one) inherits(one, "RTdata"), list(x, dose))
+  about <- c(
+    if (!is.null(case)) list(patient = case@name, ID = case@ID), plan_name_slots(dose),
+    plan_slots(dose, units$result), quantity_fields(grid$values, units$grid),
+    # It tells apart plans that have no label. More nodes would slow a small structure's DVH.
+    dose.checksum = dose_checksum(grid$values, 2003) / per_gray
+  )
   dvh_of <- function(histogram, solid, name, covered) {
     histogram$covered <- min(histogram$covered, covered)
     fields <- list(frame = shared_frame(solid, grid$values), colour = attr(solid, "colour"))
@@ -109,7 +154,7 @@ grid_units <- function(dose, dose.units) {
   list(grid = stated, result = wanted, scale = unit_factor(stated, wanted))
 }
 
-# Those of a grid that is not a dose; "" if it has none.
+# The units of a grid that is not a dose; "" if it has none.
 other_units <- function(grid, stated, wanted) {
   is_gradient <- is_string(stated) && endsWith(stated, "/mm")
   is_other <- is_gradient || inherits(grid, "rtgrid") && is.na(dose_quantity(grid))

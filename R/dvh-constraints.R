@@ -1,4 +1,4 @@
-#' Check dose constraints
+#' Check dose constraints (clinical goals)
 #'
 #' Measures the metric of each rule on the DVHs of its structure, and compares it with the limit.
 #'
@@ -26,7 +26,7 @@
 #'   for stereotactic treatments.
 #'
 #' A blank structure is the one above it, as with merged cells. Titles, section rows and footnotes
-#' are passed over. A row that cannot be understood is an error that names it.
+#' are skipped. A row that cannot be understood is an error that names it.
 #'
 #' @param x DVHs or a case, as for [dvhMetrics()]. Or a result of [dvhUncertainty()].
 #' @param constraints Rules named by structure, such as `c(Cord = "Dmax < 45 Gy")` or
@@ -34,15 +34,16 @@
 #'   workbook, which needs the package readxl. Text may have any of the encodings and separators
 #'   that [read.DVH()] accepts. Structures are [matched by name][name-matching].
 #' @inheritParams dvhMetrics
-#' @return A data frame with a row for each rule and DVH: `structure`, `constraint`, `value`,
+#' @return A data frame with one row per rule and DVH: `structure`, `constraint`, `value`,
 #'   `limit`, `margin` and `pass`. The margin is positive if the constraint is met. The three
 #'   numbers are in the metric's unit. A structure that is not in `x` gives `NA`, with a warning. A
-#'   sheet with several limits for a metric adds `level`, the header of each. If DVHs share a name,
-#'   `plan`, `patient` or `set` follows, as in [dvhMetrics()].
+#'   sheet with several limits for a metric adds `level`, the header of each. If several DVHs have
+#'   the same name, `plan`, `patient` or `set` follows, as in [dvhMetrics()].
 #'
 #'   A result of [dvhUncertainty()] adds `probability`: the fraction of its scenarios, from 0 to 1,
 #'   in which the rule is met. The other columns are for the plan without error.
 #' @inherit dvhMetrics references
+#' @family DVH functions
 #' @concept dose constraints
 #' @concept clinical goals
 #' @concept protocol compliance
@@ -59,8 +60,7 @@ checkConstraints <- function(x, constraints, prescription = NULL) {
   names <- vapply(dvhs, names, "")
   prescriptions <- rep_len(check_prescription(prescription, dvhs), length(dvhs))
   rules <- as_rules(constraints)
-  matches <- lapply(rules, function(rule) find_name(rule$structure, names))
-  warn_of_absent(rules[lengths(matches) == 0], names)
+  matches <- dvhs_of_rules(rules, dvhs)
   warn_outside_grid(dvhs[unique(unlist(matches))])
 
   matches[lengths(matches) == 0] <- NA_integer_
@@ -87,6 +87,32 @@ checkConstraints <- function(x, constraints, prescription = NULL) {
   if (any(nzchar(part("level")))) table$level <- part("level")
   if (is_uncertainty(x)) table$probability <- pass_probabilities(x, rules, positions, prescriptions)
   as_dvh_table(table, dvhs, positions)
+}
+
+# For each rule, the positions of its structure's DVHs. Each plan and patient is searched by itself,
+# since they may spell a name in different ways.
+dvhs_of_rules <- function(rules, dvhs) {
+  names <- vapply(dvhs, names, "")
+  origins <- row_labels(list(dvh_plans(dvhs), dvh_patients(dvhs)))
+  groups <- split(seq_along(dvhs), factor(origins, unique(origins)))
+  structures <- vapply(rules, `[[`, "", "structure")
+  wanted <- unique(structures)
+  by_group <- lapply(wanted, function(name) {
+    lapply(groups, function(rows) rows[find_name(name, names[rows])])
+  })
+  matches <- lapply(by_group, function(rows) sort(unlist(rows, use.names = FALSE)))
+  matches <- matches[match(structures, wanted)]
+  warn_of_absent(rules[lengths(matches) == 0], names)
+  lacking <- vapply(by_group, function(rows) sum(lengths(rows) == 0), 0L)
+  is_partial <- lacking > 0 & lacking < length(groups)
+  if (any(is_partial) && anyDuplicated(plain_name(names))) {
+    warn(
+      "argument", "some of the plans or patients have no DVH of ", quoted(wanted[is_partial]),
+      ", and no row for its constraints.",
+      hint = "If they use other names, rename the structures, for example with standardNames()."
+    )
+  }
+  matches
 }
 
 warn_of_absent <- function(rules, names) {

@@ -1,13 +1,17 @@
-#' Convert a DVH's type or units
+#' Convert a DVH: cumulative or differential, absolute or relative, Gy or cGy
 #'
-#' What is not given stays as it is. Relative doses need the DVH's prescription, and volumes in cc
-#' its `structure.volume`; neither is guessed.
+#' Changes the type and the units of DVHs. What you do not give stays as it is. To convert to or
+#' from relative doses, a DVH needs its prescription, `dose.rx`. To give volumes in cc, it needs its
+#' `structure.volume`. If one of them is needed but unknown, that is an error.
 #'
 #' @param x A [DVH-class] or a [DVH.list-class].
 #' @param type `"cumulative"` or `"differential"`.
 #' @param dose,volume `"absolute"` or `"relative"`.
 #' @param dose.units `"Gy"` or `"cGy"`.
 #' @return The same class as `x`.
+#' @family DVH functions
+#' @concept cumulative DVH
+#' @concept differential DVH
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' convert.DVH(calculate.DVH(rt)[["PTV_A"]], "cumulative", dose = "relative", volume = "relative")

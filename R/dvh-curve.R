@@ -128,6 +128,7 @@ dose_summary <- function(x, curve = cumulative_curve(x)) {
 #' @param row.names,optional,... Not used.
 #' @return A data frame of the cumulative curves: `structure`, `dose` (in the units of the first
 #'   DVH), and the volume that receives at least that dose, as `volume` in cc and as `volume.pct`.
+#'   If several DVHs have the same name, `plan` and `patient` follow, as in [dvhMetrics()].
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' head(as.data.frame(calculate.DVH(rt)))
@@ -136,10 +137,12 @@ as.data.frame.DVH <- function(x, row.names = NULL, optional = FALSE, ...) {
   dvhs <- as_dvhs(x)
   curves <- lapply(dvhs, curve_in, dose_unit(dvhs[[1]]))
   column <- function(name) as.double(unlist(lapply(curves, `[[`, name)))
-  data.frame(
-    structure = rep(vapply(dvhs, names, ""), lengths(lapply(curves, `[[`, "dose"))),
-    dose = column("dose"), volume = column("cc"), volume.pct = column("percent")
-  )
+  positions <- rep(seq_along(dvhs), lengths(lapply(curves, `[[`, "dose")))
+  data.frame(c(
+    list(structure = vapply(dvhs, names, "")[positions], dose = column("dose")),
+    list(volume = column("cc"), volume.pct = column("percent")),
+    lapply(origin_columns(dvhs), `[`, positions)
+  ))
 }
 
 #' @rdname as.data.frame.DVH

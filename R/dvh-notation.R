@@ -38,8 +38,10 @@ plain_notation <- function(text) {
   trimws(text)
 }
 
-# "EQD2Gy" and "Gy (BED)" mean Gy, but only of a DVH that has been converted so.
-equivalent_gray <- "(eqd2|bed) ?gy|gy ?(?|\\((eqd2|bed)\\)|(eqd2|bed))"
+# "EQD2Gy", "Gy (BED)" and "[EQD2]" mean Gy, but only of a DVH that has been converted so.
+equivalent_gray <- paste0(
+  "(eqd2|bed) ?gy|gy ?(?|\\((eqd2|bed)\\)|(eqd2|bed))", "|(?<=[[(])(eqd2|bed)(?=[])])"
+)
 
 # "EQD2", "BED" or NULL.
 quantity_in <- function(text) {

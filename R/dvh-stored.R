@@ -5,8 +5,8 @@ revise.RTdata <- function(x, values) {
   revised <- set_slots(x, values)
   if (!identical(revised@dose, x@dose)) {
     with_stored_dvhs(revised, recalculated_dvhs)
-  } else if (!identical(planned(revised), planned(x))) {
-    with_stored_dvhs(revised, replanned_dvhs)
+  } else if (!identical(plan_facts(revised), plan_facts(x))) {
+    with_stored_dvhs(without_foreign_dvhs(revised), replanned_dvhs)
   } else if ("structures" %in% names(values)) {
     without_foreign_dvhs(revised)
   } else {
@@ -14,15 +14,17 @@ revise.RTdata <- function(x, values) {
   }
 }
 
-# A structure remembers which dose its DVH was stored for, and which DVH that was, so that one from
-# another case is found out, and one that the user has set is left alone.
-dvh_stamp <- function(structure, checksum) c(dose = checksum, dvh = structure@DVH@dose.mean)
-
-# A weighted sum of a sample of the nodes, and of the coordinates, is enough to tell plans apart.
-dose_checksum <- function(dose) {
-  values <- dose[unique(round(seq(1, length(dose), length.out = min(length(dose), 20011))))]
-  sum(values * seq_along(values), unlist(grid_coordinates(dose)), na.rm = TRUE)
+# R runs none of our code for `x@dose <- value`, so the DVHs are also checked when they are read.
+#' @export
+field_value.RTdata <- function(x, name) {
+  if (name == "structures") without_foreign_dvhs(x)@structures else NextMethod()
 }
+
+plan_facts <- function(case) c(planned(case), plan_name_slots(case))
+
+# A structure remembers which dose its DVH was stored for, and which DVH that was. So a DVH of
+# another dose can be recognised, and one that the user has set is left alone.
+dvh_stamp <- function(structure, checksum) c(dose = checksum, dvh = structure@DVH@dose.mean)
 
 stamped <- function(case) {
   if (length(case@dose) == 0) {
@@ -38,12 +40,16 @@ stamped <- function(case) {
 }
 
 without_foreign_dvhs <- function(case) {
-  if (!is.numeric(case@dose) || length(case@dose) == 0) {
+  is_stamped <- function(one) !is.null(attr(one, "dvh.source"))
+  has_dose <- is.numeric(case@dose) && length(case@dose) > 0
+  if (!has_dose || is.null(Find(is_stamped, attr(case@structures, "structures")))) {
     return(case)
   }
   checksum <- dose_checksum(case@dose)
   is_foreign <- function(one) {
-    same <- attr(one, "dvh.source") == dvh_stamp(one, checksum)
+    stamp <- dvh_stamp(one, checksum)
+    # Machines round a long sum in different ways.
+    same <- abs(attr(one, "dvh.source") - stamp) <= 1e-11 * abs(stamp)
     identical(unname(same), c(FALSE, TRUE))
   }
   with_stored_dvhs(case, recalculated_dvhs, is_foreign)
@@ -87,6 +93,7 @@ replanned_dvhs <- function(case) {
   plan <- planned(case)
   lapply(case@structures@structures, function(structure) {
     prescription <- unname(plan$prescription / gray[structure@DVH@dose.units])
-    set_slots(structure@DVH, list(dose.rx = prescription, dose.fx = plan$fractions))
+    slots <- list(dose.rx = prescription, dose.fx = plan$fractions)
+    set_slots(structure@DVH, c(slots, plan_name_slots(case)))
   })
 }

@@ -10,15 +10,32 @@
 #' prescription. [dvhMetrics()] reads a converted DVH as `Mean[EQD2Gy]` or `D2cc[BEDGy]`, and also
 #' as `Mean[Gy]`. Converting a dose twice is an error.
 #'
+#' To add courses of treatment, convert each course's grid and then add the grids with [sumDoses()].
+#' A sum of physical doses no longer says how large each fraction was. A grid has one alpha/beta, so
+#' make one sum for each value that you need.
+#'
+#' @section EQD2() or LQE()?:
+#' Use `EQD2()` to compare doses with published constraints or models, and to add courses. It
+#' converts every voxel to fractions of 2 Gy, as the literature does.
+#'
+#' [LQE()] answers another question: what the same plan would give in another number of fractions.
+#' By default it brings only the prescription to the new fraction size, so lower doses still come in
+#' smaller fractions. For 60 Gy in 30 fractions and an alpha/beta of 3 Gy, a voxel with 30 Gy has an
+#' EQD2 of 24 Gy, but `LQE()` to 2 Gy fractions leaves it at 30 Gy. Note also that `fractions` is
+#' their number here, but their size in `LQE()`.
+#'
 #' @param x An [rtgrid], a case for its dose, a [DVH-class] or a [DVH.list-class].
 #' @param aB The ratio alpha/beta, in Gy. For DVHs it may have one value for each, or be named by
 #'   [structure][name-matching].
-#' @param fractions The number of fractions; by default that of the grid, the plan or the DVH. For
-#'   DVHs it may have several values, like `aB`.
+#' @param fractions The number of fractions. By default it is that of the grid, the plan or the DVH,
+#'   and it is an error if that is unknown. For DVHs it may have several values, like `aB`.
 #' @return An [rtgrid] for a grid or a case, and otherwise cumulative DVHs. Always in Gy.
-#' @seealso [sumDoses()] adds converted doses. [LQE()] converts to any other fractionation.
+#' @family radiobiology
 #' @references Fowler JF (1989). The linear-quadratic formula and progress in fractionated
 #'   radiotherapy. British Journal of Radiology 62, 679-694.
+#' @concept EQD2
+#' @concept BED
+#' @concept biologically effective dose
 #' @concept fractionation
 #' @concept alpha/beta
 #' @concept linear-quadratic model
@@ -109,7 +126,8 @@ converted_grid <- function(x, aB, fractions, size) {
   in_gray <- gray_factor(x, "x")
   traits <- utils::modifyList(grid_traits(grid$values), list(
     dose.units = "Gy", quantity = converted_quantity(size), aB = aB, fractions = fractions,
-    prescription = equivalent_dose(plan$prescription, aB, fractions, size)
+    prescription = equivalent_dose(plan$prescription, aB, fractions, size),
+    plan = if (!identical(plan_labels(x), "")) plan_labels(x)
   ))
   call_core(
     core_linear_quadratic, grid, c(aB * in_gray, in_gray^2 / fractions) / (size + aB),

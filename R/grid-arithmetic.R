@@ -9,6 +9,7 @@ Ops.rtgrid <- function(e1, e2) {
   is_pair <- has_coordinates(e1) && has_coordinates(e2)
   if (is_pair) {
     check_aligned(e1, e2)
+    refuse_unconverted(e1, e2, sys.function(sys.parent()))
     e2 <- in_units_of(e2, e1, operator)
     traits <- pair_traits(e1, e2, operator)
   }
@@ -62,6 +63,17 @@ check_aligned <- function(a, b) {
     )
   }
   check_frames(a, b)
+}
+
+# pmax() and pmin() are not generic. They compare two grids, and then copy values unconverted.
+refuse_unconverted <- function(a, b, caller) {
+  units <- unique(c(stated_units(a), stated_units(b)))
+  if (length(units) > 1 && (identical(caller, pmax) || identical(caller, pmin))) {
+    abort(
+      "dose", "pmax() and pmin() cannot mix grids in ", quoted(units), ".",
+      hint = "Convert one of them, and state its new units with as.rtgrid()."
+    )
+  }
 }
 
 in_units_of <- function(x, model, operator) {
@@ -137,7 +149,8 @@ added_traits <- function(grids, weights = rep(1, length(grids))) {
   traits <- list(
     prescription = if (any(lengths(prescriptions) > 0)) total,
     fractions = if (any(lengths(numbers("fractions")) > 0)) NA_real_,
-    aB = if (length(ratios) == 1) ratios, part.of = NULL
+    aB = if (length(ratios) == 1) ratios, part.of = NULL,
+    plan = if (any(nzchar(labels_of_sum(grids)))) labels_of_sum(grids)
   )
   c(traits, if (length(kinds) > 0) list(quantity = if (length(kinds) > 1) "effective" else kinds))
 }

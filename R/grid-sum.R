@@ -128,7 +128,8 @@ summed_plan <- function(doses, values, weights) {
   list(
     prescription = if (all(weights >= 0) && isTRUE(total > 0)) total else NA_real_,
     fractions = if (one_course && all(weights == 1)) plans[[1]]$fractions else NA_real_,
-    part.of = if (one_course && nzchar(part_of[1])) part_of[1]
+    part.of = if (one_course && nzchar(part_of[1])) part_of[1],
+    plan = labels_of_sum(doses[!duplicated(course) & weights != 0])
   )
 }
 

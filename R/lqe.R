@@ -1,33 +1,48 @@
-#' Convert doses to another fractionation
+#' Isoeffective dose for another fractionation schedule (linear-quadratic model)
 #'
-#' Gives the doses that have the same effect under the linear-quadratic model, in which a dose
-#' \eqn{D} in \eqn{n} fractions has the effect \eqn{D (1 + D / (n \, \alpha/\beta))}{D (1 + D /
-#' (n aB))}.
+#' Gives the doses that have the same effect in another number or size of fractions. Under the
+#' linear-quadratic model, a dose \eqn{D} in \eqn{n} fractions has the effect
+#' \eqn{D (1 + D / (n \, \alpha/\beta))}{D (1 + D / (n aB))}.
 #'
-#' A DVH must state its own number of fractions in `dose.fx`. With `fractions` and the method
-#' `"schedule"`, the prescription is converted to fractions of that size, and every other dose to
-#' the number of fractions that this makes; so a plan that already has that size is unchanged. With
-#' the method `"voxel"`, every dose is converted to fractions of that size, which for 2 Gy is the
-#' usual EQD2 of each voxel.
+#' @section LQE() or EQD2()?:
+#' Use [EQD2()] to compare doses with published constraints or models, and to add courses of
+#' treatment. It converts every voxel to fractions of 2 Gy, and takes the number of fractions.
 #'
-#' The result of the method `"voxel"` cannot be converted again. [EQD2()] is a simpler way to it.
+#' Use `LQE()` to see what a plan would give in another schedule, to convert plain numbers, or to
+#' run a script that was written for RadOnc. Its `fractions` is their size, by default in cGy. Its
+#' default method does not give the EQD2: for 60 Gy in 30 fractions and an alpha/beta of 3 Gy, it
+#' leaves a voxel with 30 Gy unchanged, although the EQD2 of that voxel is 24 Gy.
 #'
-#' Plain doses, and a grid, take the old and the new value. With two sizes, each dose is taken as
-#' given in fractions of the old size, so all change by one factor. For the method `"voxel"`, a grid
-#' needs its number of fractions: its own, its plan's, or `N` together with the new size.
+#' @section DVHs:
+#' A DVH must state its number of fractions in `dose.fx`. With `N`, every dose is converted to that
+#' number of fractions. With `fractions`, there are two methods:
+#' * `"schedule"` converts the prescription to fractions of that size. That takes a certain number
+#'   of fractions, and every other dose is converted to that number. So a plan that is already
+#'   prescribed in that size does not change.
+#' * `"voxel"` converts every dose to fractions of that size. For 2 Gy, this is the EQD2. The result
+#'   cannot be converted again.
+#'
+#' @section Numbers and grids:
+#' Give two values of `fractions` or `N`: the old and the new. With two sizes, each dose is assumed
+#' to be given in fractions of the old size, so all doses change by the same factor. For the method
+#' `"voxel"`, a grid needs its number of fractions. That is its own, its plan's, or `N` together
+#' with the new size.
 #'
 #' @param x Doses, an [rtgrid], a case for its dose, a [DVH-class] or a [DVH.list-class].
 #' @param aB The ratio alpha/beta, always in Gy.
 #' @param fractions The size of a fraction, in `dose.units`. For doses, two: the old and the
 #'   new. For DVHs, the new one. Like `aB` and `N`, it may have one value for each DVH. A size under
 #'   30 cGy gives a warning, since it is probably meant in Gy.
-#' @param N The number of fractions, likewise; used if `fractions` is not given.
+#' @param N The number of fractions, in the same forms. It is used if `fractions` is not given.
 #' @param dose.units The unit of `fractions`, of the result, and of `x` if that is numeric. A grid
 #'   that states its units keeps them, and they are then the default.
 #' @param method `"schedule"` or `"voxel"`. A DVH without a prescription gets `"voxel"`, with a
 #'   warning.
 #' @return The same class as `x`; for a case, a grid.
+#' @family radiobiology
 #' @concept isoeffective dose
+#' @concept fractionation
+#' @concept hypofractionation
 #' @concept linear-quadratic model
 #' @references Fowler JF (1989). The linear-quadratic formula and progress in fractionated
 #'   radiotherapy. British Journal of Radiology 62, 679-694.
@@ -64,7 +79,7 @@ LQE <- function(x, aB, fractions = NULL, N = NULL, dose.units = c("cGy", "Gy"),
 warn_of_tiny_fractions <- function(gray_sizes) {
   if (any(gray_sizes < 0.3)) {
     warn(
-      "dose", "`fractions` is taken as ", figure(100 * min(gray_sizes)), " cGy a fraction.",
+      "dose", "`fractions` is taken as ", figure(100 * min(gray_sizes)), " cGy per fraction.",
       hint = "For Gy, pass `dose.units = \"Gy\"`."
     )
   }

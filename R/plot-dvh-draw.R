@@ -12,9 +12,10 @@ draw_dvh_figure <- function(figure, setup) {
 
 draw_curves <- function(figure, setup) {
   place <- if (length(figure$labels) > 0) legend_place(setup) else "none"
+  legend <- legend_entries(figure)
   if (setup$new) {
     next_panel()
-    layout <- if (place == "beside") make_legend_room(figure$labels)
+    layout <- if (place == "beside") make_legend_room(legend$labels)
     limits <- curve_limits(figure)
     defaults <- list(x = limits$xlim, y = limits$ylim, type = "n", las = 1, bty = "l")
     draw_with(graphics::plot.default, c(defaults, figure[c("xlab", "ylab")]), setup$axes)
@@ -39,8 +40,8 @@ draw_curves <- function(figure, setup) {
       lty = style$lty[k], lwd = style$lwd[k]
     )
   }
-  if (place == "beside") side_legend(layout, style)
-  if (!place %in% c("beside", "none")) inner_legend(place, figure$labels, style)
+  if (place == "beside") side_legend(layout, legend$style)
+  if (!place %in% c("beside", "none")) inner_legend(place, legend$labels, legend$style)
 }
 
 # The shading of band number `k`. As in polygon(), a `density` of NA fills it.

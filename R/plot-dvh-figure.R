@@ -1,7 +1,8 @@
 # All that a figure of DVHs shows, for base graphics and for ggplot2 alike. It has `xlab`, `ylab`
 # and a `kind`:
 # * "curves" has `curves` (tables of `dose` and `volume`, with `low` and `high` for a band), their
-#   `labels` and `style`, and perhaps a `caption`, a `zero_line` and a panel of `p_values`.
+#   `labels` and `style`, and perhaps a `caption`, a `zero_line` and a panel of `p_values`. The
+#   curves of several plans have a `legend`: see plan_styles().
 # * "bars" has `volumes`, with a row for each dose and a column for each of `labels`, and a `key`.
 # * "map" has `cells` over dose and z, each with its four edges and its `volume`, and a `key`.
 dvh_figure <- function(x, setup) {
@@ -27,11 +28,19 @@ individual_figure <- function(setup) {
     dvh <- do.call(convert.DVH, c(list(dvh), setup$scale))
     data.frame(dose = dvh@doses, volume = dvh@volumes)
   }
+  plans <- plans_in_figure(dvhs)
+  is_labelled <- length(setup$legend.labels) == length(dvhs)
+  by_plan <- if (!is.null(plans) && !is_labelled) plan_styles(setup, dvhs[drawn], plans[drawn])
   c(setup$labels, list(
     kind = "curves", curves = lapply(dvhs[drawn], curve_of),
-    style = curve_styles(setup, dvhs[drawn]),
-    labels = legend_labels(setup, vapply(dvhs, names, ""))[drawn]
+    style = by_plan$style %||% curve_styles(setup, dvhs[drawn]), legend = by_plan$legend,
+    labels = legend_labels(setup, dvh_labels(dvhs, plans))[drawn]
   ))
+}
+
+dvh_labels <- function(dvhs, plans = plans_in_figure(dvhs)) {
+  names <- vapply(dvhs, names, "")
+  if (is.null(plans)) names else paste0(names, ": ", plans)
 }
 
 # The ranges of the two axes. An export may go on for many doses at which every volume is 0.
@@ -53,7 +62,7 @@ bars_figure <- function(setup) {
   ramp <- grDevices::colorRampPalette(check_colours(setup$col %||% grDevices::hcl.colors(9), "col"))
   list(
     kind = "bars", dose = table$dose, volumes = table$volumes,
-    labels = legend_labels(setup, vapply(dvhs, names, "")),
+    labels = legend_labels(setup, dvh_labels(dvhs)),
     ylab = sub(" per bin", "", setup$labels$ylab),
     key = list(
       colours = ramp(length(table$dose)), limits = range(cell_edges(table$dose)),

@@ -52,7 +52,7 @@ test_options <- function(setup, names) {
 
 two_group_test <- function(setup, test, option_names) {
   if (length(setup$groups) != 2) {
-    abort("argument", "this plot compares two groups, but ", length(setup$groups), " were given.")
+    abort("argument", "this plot needs two groups, not ", length(setup$groups), ".")
   }
   do.call(test, c(setup$groups, setup$scale, test_options(setup, option_names)))
 }

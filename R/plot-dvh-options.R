@@ -27,6 +27,8 @@ dvh_plot_setup <- function(arguments) {
   if (is.null(first)) abort("argument", "there is nothing to plot: every DVH is empty.")
   setup$scale <- dvh_plot_scale(setup, first)
   setup$labels <- dvh_axis_labels(do.call(convert.DVH, c(list(first), setup$scale)))
+  quantity <- unique(text_field(Filter(has_curve, unlist(setup$groups)), "quantity"))
+  if (length(quantity) == 1) setup$labels$xlab <- with_quantity_name(setup$labels$xlab, quantity)
   if (is.null(setup[["group"]])) setup else regrouped(setup)
 }
 
@@ -54,13 +56,21 @@ dvh_axis_labels <- function(dvh) {
   )
 }
 
+# "EQD2 (Gy)" for "Dose (Gy)".
+with_quantity_name <- function(label, quantity) {
+  name <- if (is_converted(quantity)) quantity else if (quantity == "difference") "Dose difference"
+  paste0(name %||% "Dose", substring(label, nchar("Dose") + 1))
+}
+
 # Groups by the option `group`, which has defaults of its own.
 regrouped <- function(setup) {
   dvhs <- unlist(setup$groups)
   group <- setup[["group"]]
   if (identical(group, "structure")) group <- vapply(dvhs, names, "")
+  if (identical(group, "plan")) group <- dvh_plans(dvhs)
   if (!is.atomic(group) || is.raw(group) || length(group) != length(dvhs) || anyNA(group)) {
-    refuse(group, "group", paste("\"structure\", or a group for each of", length(dvhs), "DVHs"))
+    each <- paste("a group for each of", length(dvhs), "DVHs")
+    refuse(group, "group", paste("\"structure\", \"plan\", or", each))
   }
   if (!is.factor(group)) group <- factor(group, unique(group))
   drawn <- vapply(dvhs, has_curve, NA)

@@ -1,4 +1,4 @@
-#' Plot dose-volume histograms
+#' Plot dose-volume histograms (DVHs)
 #'
 #' Draws DVHs one by one, as groups with a band, or with a statistical test at each dose.
 #' [autoplot()][autoplot.DVH] takes the same options, and draws the same figures with ggplot2.
@@ -14,6 +14,12 @@
 #'
 #' A single [zDVH-class] is drawn as a map of volume over dose and z. `lines()` and `points()` add
 #' curves to the current plot. Empty DVHs, such as those of points, have no curve.
+#'
+#' @section Several plans:
+#' If a structure appears in several plans, each structure has a colour and each plan a line type.
+#' [calculate.DVH()] explains how DVHs get their plan. DVHs of several patients are drawn in the
+#' same way, and the legend numbers the patients instead of naming them. With more than six plans,
+#' or with `legend.labels`, each curve has its own style and its own line in the legend.
 #'
 #' @param x A [DVH-class] or a [DVH.list-class].
 #' @param ... More DVHs or lists, each of which is a group; for `"correlation"`, an outcome for each
@@ -31,8 +37,8 @@
 #'   `NA` leaves it out.
 #' * `new`, `grid`: `new = FALSE` adds to the current plot, on its scale. `grid = FALSE` leaves out
 #'   the grid lines.
-#' * `group`: another way to give groups. It is a group for each DVH, or `"structure"` to group
-#'   them by name.
+#' * `group`: another way to give groups. It is a group for each DVH, `"structure"` to group
+#'   them by name, or `"plan"`.
 #' * `width`: the band. It is the `"range"`, `"sd"`, `"var"` or `"confidence"` interval (from
 #'   Student's t) around the mean, or the `"mad"`, `"IQR"` or `"quantile"` around the median. By
 #'   default `"range"`, or `"IQR"` with `group`.
@@ -49,11 +55,13 @@
 #' @inherit fromRadOnc source
 #' @concept DVH plot
 #' @concept confidence band
+#' @concept plan comparison
 #' @family figures
 #' @examples
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 #' dvhs <- calculate.DVH(rt)
 #' plot(dvhs, col = "planning")
+#' plot(calculate.DVH(rt$structures[c(1, 4, 5)], list(Planned = rt, Lower = 0.9 * rt$dose)))
 #' plot(dvhs[1:7], group = rep(c("Targets", "Organs"), 3:4))
 #' plot(dvhs["^PTV"], dvhs[4:7], plot.type = "ttest", legend.labels = c("Targets", "Organs"))
 #' plot(dvhs[1:7], plot.type = "bars")

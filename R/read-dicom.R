@@ -195,7 +195,7 @@ stored_dvh <- function(roi, case) {
     doses = stored$edges, volumes = c(volumes, 0),
     dose.type = if (units == "%") "relative" else "absolute", dose.units = units,
     dose.rx = unname((plan$prescription %||% NA) / gray[units]),
-    dose.fx = plan$fractions %||% NA_real_
+    dose.fx = plan$fractions %||% NA_real_, plan = case$plan$label %||% ""
   ))
 }
 

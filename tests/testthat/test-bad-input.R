@@ -102,6 +102,7 @@ functions <- list(
   ),
   convert.DVH = trial(convert.DVH, x = dvh, type = "diff", dose = "relative", volume = "absolute"),
   doseGradient = trial(doseGradient, dose = dose),
+  metricsByPatient = trial(metricsByPatient, x = dvhMetrics(dvhs, "Mean[Gy]")),
   dvhMetrics = trial(dvhMetrics, x = dvhs, metrics = c("Mean[Gy]", "D2cc[Gy]", "V20Gy[cc]")),
   dvhUncertainty = trial(dvhUncertainty, x = cube, dose = dose, metrics = "D95%", n = 2),
   earthMover = trial(earthMover, x = diag(2), y = diag(2) + 1),
@@ -148,6 +149,7 @@ functions <- list(
   rigidTransform = trial(rigidTransform, translation = 1:3),
   applyTransform = trial(applyTransform, x = cube, transform = turn, accepts = "x = empty list"),
   applyTransform = trial(applyTransform, x = dose, transform = turn, accepts = "x = empty list"),
+  read.plans = trial(read.plans, path = folder),
   read.mesh = trial(read.mesh, file = write.mesh(mesh, scratch("mesh.stl"))),
   renderReport = options_of(renderReport, metrics, file = "a.html", title = "A"),
   reportSections = trial(reportSections, x = metrics, accepts = "by = no "),
@@ -290,6 +292,7 @@ s3_methods <- list(
     summary, object = gammaIndex(dose, dose), structures = pair, accepts = "empty list"
   ),
   t.test.DVH.list = trial(t.test, x = dvhs, y = dvhs[2:3], conf.level = 0.9),
+  "[<-.rtgrid" = trial(via(function(x) replace(x, 1, 0)), x = as.rtgrid(dose)),
   "[.metric.table" = trial(via(function(x) x[-1]), x = dvhMetrics(dvh, "Dmax")),
   wilcox.test.DVH.list = trial(wilcox.test, x = dvhs, y = dvhs[2:3], conf.int = FALSE)
 )

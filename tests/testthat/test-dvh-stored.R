@@ -41,3 +41,11 @@ test_that("a structure brings no DVH of another dose into a case", {
   doubled$structures[["A"]]$DVH <- cord()
   expect_identical(stored(doubled), cord())
 })
+
+test_that("stored DVHs follow a dose that is set with `@`, and a new label", {
+  case@dose <- case@dose * 2
+  expect_near(mean(stored(case)), 2 * linear(5, 5, 5), 1e-4)
+  case$plan <- list(label = "Boost")
+  expect_near(mean(case@structures[["A"]]@DVH), 2 * linear(5, 5, 5), 1e-4)
+  expect_identical(stored(case)$plan, "Boost")
+})

@@ -52,3 +52,11 @@ test_that("different quantities are not added in silence", {
   expect_warning(dose - as.rtgrid(dose, quantity = "BED"), class = "planimeter_warning_dose")
   expect_identical(attr((dose - dose) + effective, "quantity"), "effective")
 })
+
+test_that("pmax() and pmin() do not mix Gy and cGy", {
+  flat <- dose * 0 + 75
+  expect_equal(c(pmax(dose, flat)), pmax(c(dose), 75))
+  flat <- as.rtgrid(flat * 100, dose.units = "cGy")
+  expect_error(pmax(dose, flat), "cannot mix", class = "planimeter_error_dose")
+  expect_error(pmin(flat, dose), "cannot mix", class = "planimeter_error_dose")
+})
