@@ -55,6 +55,16 @@ dose_key <- function(plane, window) {
   )
 }
 
+# Blue for less and red for more, with the same scale on every slice.
+difference_key <- function(plane, grid, window) {
+  largest <- max(abs(range(grid$values, 0, finite = TRUE)), 1e-12)
+  colours <- c("#2166AC", "#92C5DE", "#F7F7F7", "#F4A582", "#B2182B")
+  list(
+    colours = grDevices::colorRampPalette(colours)(129),
+    limits = window %||% c(-largest, largest), units = plane$units
+  )
+}
+
 grey_key <- function(plane, grid, window) {
   # Only CT has values far below zero.
   is_ct <- min(grid$values, Inf, na.rm = TRUE) < -500
@@ -103,7 +113,11 @@ slice_backdrop <- function(grids, view, options) {
     slice_of(grids$dose, view, options$z)
   }
   if (options$background != "CT") {
-    key <- dose_key(plane, options$window)
+    key <- if (identical(grid_trait(grids$background$values, "quantity"), "difference")) {
+      difference_key(plane, grids$background, options$window)
+    } else {
+      dose_key(plane, options$window)
+    }
     return(if (!all(is.na(plane$z))) list(image = coloured(plane, key), key = key, dose = dose))
   }
   greys <- grey_key(plane, grids$background, options$window)

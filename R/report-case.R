@@ -19,18 +19,15 @@ case_sections <- function(x, settings) {
       if (!is.null(sides)) comparison_sections(sides, dose, settings)
     )
   })
-  dose_text <- if (length(x@dose) > 0) {
-    paste("a dose of up to", rounded(max(x@dose, 0, na.rm = TRUE)), md_text(unit_of_grid(x@dose)))
-  }
   about <- c(
-    if (settings$identify) patient_line(x@name, x@ID), plan_line(x@plan, settings$hide),
-    paste0(counted(length(x@structures), "structure"), ", and ", dose_text %||% "no dose"),
+    if (settings$identify) patient_line(x@name, x@ID), plan_line(x, settings$hide),
+    paste0(counted(length(x@structures), "structure"), ", and ", highest_dose(x)),
     unlist(made[names(made) == "finding"])
   )
   c(made, list(
     title = "Case report",
     summary = section(
-      NULL, md_list(about), privacy_line(settings, c(names, x@plan$label)),
+      NULL, md_list(about), privacy_line(settings, c(names, plan_labels(x))),
       overview(x, solids, settings)
     ),
     warnings = section("Warnings", md_list(md_text(settings$hide(noted)))),
@@ -83,12 +80,30 @@ privacy_line <- function(settings, names) {
   }
 }
 
-plan_line <- function(plan, hide) {
-  parts <- c(
+plan_line <- function(case, hide) {
+  label <- setdiff(plan_name_slots(case)$plan, "")
+  parts <- c(md_text(hide(label)), prescription_words(case))
+  if (length(parts) > 0) paste("Plan:", toString(parts))
+}
+
+prescription_words <- function(case) {
+  plan <- planned(case)
+  c(
     if (isTRUE(plan$prescription > 0)) paste(figure(plan$prescription), "Gy"),
     if (isTRUE(plan$fractions > 0)) counted(plan$fractions, "fraction")
   )
-  if (length(plan) > 0) paste("Plan:", toString(c(md_text(hide(plan$label)), parts)))
+}
+
+highest_dose <- function(case) {
+  if (length(case@dose) == 0) {
+    return("no dose")
+  }
+  quantity <- dose_quantity(case@dose)
+  paste0(
+    "a dose of up to ", rounded(max(case@dose, 0, na.rm = TRUE)), " ",
+    md_text(unit_of_grid(case@dose)),
+    if (is_converted(quantity)) paste0(" (", md_text(quantity), ")")
+  )
 }
 
 overview <- function(x, solids, settings) {

@@ -1,4 +1,4 @@
-#' Write a table for a spreadsheet
+#' Write a table as a CSV file for Excel or another spreadsheet
 #'
 #' Writes a CSV file in UTF-8, with numbers to 15 significant digits and `NA` as an empty cell.
 #' Spreadsheets run text that starts with `=`, `+`, `-` or `@` as a formula, and a structure's name
@@ -8,6 +8,7 @@
 #' @param x A data frame, as from [structureMetrics()], [dvhMetrics()] or [cohortMetrics()].
 #' @param file The file's name. An existing one is replaced only once the new one is complete.
 #' @return `file`, invisibly.
+#' @family file readers and writers
 #' @concept CSV
 #' @concept Excel
 #' @examples

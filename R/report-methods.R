@@ -1,4 +1,4 @@
-# A report's account of itself: only of the `columns` and `topics` that it shows. `facts` are the
+# A report's methods, only of the `columns` and `topics` that it shows. `facts` are the
 # model, caps and tolerance, where they are known.
 methods_section <- function(columns, facts, topics) {
   texts <- c(
@@ -12,9 +12,29 @@ methods_section <- function(columns, facts, topics) {
       "counts as 0."
     ),
     dvh.metrics = paste(
-      "Dose metrics follow AAPM TG-263: D98% is the least dose in the hottest 98% of the volume,",
+      "Dose metrics follow AAPM TG-263: D98% is the minimum dose in the hottest 98% of the volume,",
       "and V20Gy the volume that receives at least 20 Gy. The margin is positive if the",
       "constraint is met."
+    ),
+    plan.metrics = paste(
+      "Plan metrics compare the target with the volume that receives the prescription, inside the",
+      "patient's outline if there is one. **Coverage** is the fraction of the target in that",
+      "volume. The **RTOG CI** (conformity index) is that volume divided by the target's. The",
+      "**Paddick CI** is the coverage, times the fraction of that volume that is in the target.",
+      "The volume that receives half the prescription is divided by the prescription's volume for",
+      "the **GI** (gradient index), and by the target's for **R50**. The **GM** (gradient measure)",
+      "is the difference between the radii of spheres of the two isodose volumes. The **HI**",
+      "(homogeneity index) is (D2% - D98%) / D50%."
+    ),
+    difference = paste(
+      "For a dose difference, the other plan is interpolated onto the grid of the first. The",
+      "structures are those of the first plan. Where the other plan's grid ends, the difference is",
+      "unknown: it is not drawn, and counts as 0 in a structure."
+    ),
+    gamma = paste(
+      "The gamma index (Low et al. 1998) is calculated in 3-D at each point of the first plan's",
+      "grid that reaches the threshold. A point passes if gamma is at most 1. The search for the",
+      "minimum stops at an upper limit, by default 2, and a higher gamma counts as that limit."
     ),
     slices = paste(
       "Slices are drawn for the worst pairs. Of the slices that cut both structures, the one shown",

@@ -1,12 +1,13 @@
-#' Write an HTML or Word report on a case or a cohort
+#' Write an HTML or Word report on a case, plans or a cohort
 #'
-#' Writes one self-contained HTML file, or a Word file, on a case or a cohort. It ends with the
-#' methods and the package's version. It needs the package rmarkdown, and pandoc.
+#' Writes one self-contained HTML file, or a Word file, on a case, plans or a cohort. It ends with
+#' the methods and the package's version. It needs the package rmarkdown, and pandoc.
 #'
 #' @section What it holds:
 #' | `x` | Sections |
 #' |---|---|
 #' | a case | `structures`, `dvhs`, `constraints`; with `test`, `metrics` and the worst `slices` |
+#' | a list of plans | `dvhs`, `constraints`, `plan.metrics`, the dose `difference`, `gamma` |
 #' | a [contouringStudy()] | `metrics`, `slices`, `dvhs`, `distributions`, `failures`, `matches` |
 #' | a table from [cohortMetrics()] | `distributions`, `outliers` with the worst cases, `failures` |
 #' | any other table, as from [structureMetrics()] | `metrics` |
@@ -17,6 +18,12 @@
 #' least five. The worst case has the lowest overlap or the largest distance. Points and empty
 #' structures are named in a line below a table, and get no row of `NA`. Names and messages are
 #' shown as text, never as markup or code.
+#'
+#' @section Comparing plans:
+#' Give a list of cases, as from [read.plans()], named as the report should call them. Each plan
+#' after the first is compared with the first, and may also be a dose [grid][rtgrid], which is then
+#' measured in the first plan's structures. The difference and gamma need one frame of reference, so
+#' use [applyTransform()] on a plan from another scan.
 #'
 #' @section Privacy:
 #' Unless `identify` is `TRUE`, the patient's name and ID are left out, and `[...]` stands for any
@@ -35,7 +42,7 @@
 #' `reportSections()` makes, so you can reorder them and write around them. To print sections
 #' inside a loop, call `print()` on each, in a chunk with the option `results = "asis"`.
 #'
-#' @param x An [RTdata-class], a data frame, or a [DVH.list-class].
+#' @param x An [RTdata-class], a list of plans, a data frame, or a [DVH.list-class].
 #' @param file The file to write, ending in `.html` or `.docx`. An existing one is replaced only
 #'   once the new one is complete.
 #' @param ... The arguments of `reportSections()`.
@@ -46,6 +53,7 @@
 #' @seealso `vignette("contouring-study")`, and [write.metrics()] for the numbers themselves.
 #' @concept R Markdown
 #' @concept knitr
+#' @concept plan comparison
 #' @examplesIf requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available()
 #' rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"), DVH = FALSE)
 #' file <- renderReport(
