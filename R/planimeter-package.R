@@ -15,7 +15,8 @@
 #' | compare contours: Dice, Hausdorff distance and more | [structureMetrics()] |
 #' | calculate DVHs and their metrics | [calculate.DVH()], [dvhMetrics()] |
 #' | check dose constraints | [checkConstraints()] |
-#' | add doses, or convert them | [sumDoses()], [EQD2()] |
+#' | add doses, or convert them | [sumDoses()], [EQD2()], `vignette("dose")` |
+#' | apply a registration | [read.transform()], [applyTransform()] |
 #' | analyse many patients | [cohortMetrics()], `vignette("contouring-study")` |
 #' | make figures and reports | [plotSlice()], [plot.DVH()], [renderReport()] |
 #'
