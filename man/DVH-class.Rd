@@ -3,19 +3,20 @@
 \docType{class}
 \name{DVH-class}
 \alias{DVH-class}
-\title{A dose-volume histogram}
+\title{The class of a dose-volume histogram (DVH)}
 \source{
 The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 }
 \description{
 One structure's curve and summary doses, as \code{\link[=calculate.DVH]{calculate.DVH()}} returns them. \code{\link[=dvhMetrics]{dvhMetrics()}} and
-\link[=as.data.frame.DVH]{as.data.frame()} work on any combination of the three types below.
+\link[=as.data.frame.DVH]{as.data.frame()} work with any \code{type}, \code{dose.type} and \code{volume.type}.
 \code{new("DVH", ...)} builds one from the slots below, by name or in RadOnc's order. A choice may be
 shortened, as in \code{type = "cum"}.
 }
 \details{
-\code{x$frame} is its \link[=frameOfReference]{frame of reference}, \code{x$quantity} that of its \link[=rtgrid]{grid}
-(such as \code{"EQD2"}, with the alpha/beta in \code{x$aB}), and \code{x$colour} the colour of its structure.
+A DVH has four more fields. \code{x$frame} is its \link[=frameOfReference]{frame of reference}, and
+\code{x$colour} is the colour of its structure. \code{x$quantity} says what its \link[=rtgrid]{grid} held, such
+as \code{"EQD2"}, and \code{x$aB} is then the alpha/beta.
 }
 \section{Slots}{
 
@@ -26,7 +27,7 @@ shortened, as in \code{type = "cum"}.
 
 \item{\code{structure.volume}}{Its volume in cc; \code{NA} if unknown.}
 
-\item{\code{type}}{\code{"differential"}: \code{doses} are the centres of bins, and \code{volumes} what each holds.
+\item{\code{type}}{\code{"differential"}: \code{doses} are the centres of bins, and \code{volumes} the volume per bin.
 \code{"cumulative"}: \code{volumes} receive at least \code{doses}.}
 
 \item{\code{doses,volumes}}{The curve.}
@@ -53,9 +54,10 @@ this many per cent is \code{dose.rx}.}
 \item{\code{conf.index,gradient,equiv.sphere}}{The conformity index, the gradient measure (cm) and the
 diameter (cm) of a sphere of the same volume.}
 
-\item{\code{covered}}{The share of the structure, from 0 to 1, that lies inside the dose grid.}
+\item{\code{covered}}{The fraction of the structure, from 0 to 1, that lies inside the dose grid.}
 
-\item{\code{plan}}{The name of the plan, where a file gives one.}
+\item{\code{plan}}{The name of the plan, or \code{""} if it is unknown. Tables and figures use it to tell
+plans apart: see \code{\link[=calculate.DVH]{calculate.DVH()}}.}
 }}
 
 \examples{
@@ -65,3 +67,13 @@ dvh <- new("DVH",
 )
 dvhMetrics(dvh, c("Mean[Gy]", "V20Gy[cc]"))
 }
+\seealso{
+Other classes: 
+\code{\link{RTdata-class}},
+\code{\link{fromRadOnc}()},
+\code{\link{labelmap-class}},
+\code{\link{lists}},
+\code{\link{structure3D-class}},
+\code{\link{zDVH-class}}
+}
+\concept{classes}

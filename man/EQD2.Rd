@@ -15,8 +15,8 @@ BED(x, aB, fractions = NULL)
 \item{aB}{The ratio alpha/beta, in Gy. For DVHs it may have one value for each, or be named by
 \link[=name-matching]{structure}.}
 
-\item{fractions}{The number of fractions; by default that of the grid, the plan or the DVH. For
-DVHs it may have several values, like \code{aB}.}
+\item{fractions}{The number of fractions. By default it is that of the grid, the plan or the DVH,
+and it is an error if that is unknown. For DVHs it may have several values, like \code{aB}.}
 }
 \value{
 An \link{rtgrid} for a grid or a case, and otherwise cumulative DVHs. Always in Gy.
@@ -32,7 +32,23 @@ between fractions, or for very large ones.
 The prescription is converted too, so a relative metric such as \verb{V95\%[\%]} refers to the converted
 prescription. \code{\link[=dvhMetrics]{dvhMetrics()}} reads a converted DVH as \code{Mean[EQD2Gy]} or \code{D2cc[BEDGy]}, and also
 as \code{Mean[Gy]}. Converting a dose twice is an error.
+
+To add courses of treatment, convert each course's grid and then add the grids with \code{\link[=sumDoses]{sumDoses()}}.
+A sum of physical doses no longer says how large each fraction was. A grid has one alpha/beta, so
+make one sum for each value that you need.
 }
+\section{EQD2() or LQE()?}{
+
+Use \code{EQD2()} to compare doses with published constraints or models, and to add courses. It
+converts every voxel to fractions of 2 Gy, as the literature does.
+
+\code{\link[=LQE]{LQE()}} answers another question: what the same plan would give in another number of fractions.
+By default it brings only the prescription to the new fraction size, so lower doses still come in
+smaller fractions. For 60 Gy in 30 fractions and an alpha/beta of 3 Gy, a voxel with 30 Gy has an
+EQD2 of 24 Gy, but \code{LQE()} to 2 Gy fractions leaves it at 30 Gy. Note also that \code{fractions} is
+their number here, but their size in \code{LQE()}.
+}
+
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 EQD2(rt, aB = 3)
@@ -46,8 +62,14 @@ Fowler JF (1989). The linear-quadratic formula and progress in fractionated
 radiotherapy. British Journal of Radiology 62, 679-694.
 }
 \seealso{
-\code{\link[=sumDoses]{sumDoses()}} adds converted doses. \code{\link[=LQE]{LQE()}} converts to any other fractionation.
+Other radiobiology: 
+\code{\link{LQE}()},
+\code{\link{gEUD}()}
 }
+\concept{BED}
+\concept{EQD2}
 \concept{alpha/beta}
+\concept{biologically effective dose}
 \concept{fractionation}
 \concept{linear-quadratic model}
+\concept{radiobiology}

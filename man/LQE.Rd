@@ -2,7 +2,7 @@
 % Please edit documentation in R/lqe.R
 \name{LQE}
 \alias{LQE}
-\title{Convert doses to another fractionation}
+\title{Isoeffective dose for another fractionation schedule (linear-quadratic model)}
 \usage{
 LQE(
   x,
@@ -22,7 +22,7 @@ LQE(
 new. For DVHs, the new one. Like \code{aB} and \code{N}, it may have one value for each DVH. A size under
 30 cGy gives a warning, since it is probably meant in Gy.}
 
-\item{N}{The number of fractions, likewise; used if \code{fractions} is not given.}
+\item{N}{The number of fractions, in the same forms. It is used if \code{fractions} is not given.}
 
 \item{dose.units}{The unit of \code{fractions}, of the result, and of \code{x} if that is numeric. A grid
 that states its units keeps them, and they are then the default.}
@@ -34,23 +34,42 @@ warning.}
 The same class as \code{x}; for a case, a grid.
 }
 \description{
-Gives the doses that have the same effect under the linear-quadratic model, in which a dose
-\eqn{D} in \eqn{n} fractions has the effect \eqn{D (1 + D / (n \, \alpha/\beta))}{D (1 + D /
-(n aB))}.
+Gives the doses that have the same effect in another number or size of fractions. Under the
+linear-quadratic model, a dose \eqn{D} in \eqn{n} fractions has the effect
+\eqn{D (1 + D / (n \, \alpha/\beta))}{D (1 + D / (n aB))}.
 }
-\details{
-A DVH must state its own number of fractions in \code{dose.fx}. With \code{fractions} and the method
-\code{"schedule"}, the prescription is converted to fractions of that size, and every other dose to
-the number of fractions that this makes; so a plan that already has that size is unchanged. With
-the method \code{"voxel"}, every dose is converted to fractions of that size, which for 2 Gy is the
-usual EQD2 of each voxel.
+\section{LQE() or EQD2()?}{
 
-The result of the method \code{"voxel"} cannot be converted again. \code{\link[=EQD2]{EQD2()}} is a simpler way to it.
+Use \code{\link[=EQD2]{EQD2()}} to compare doses with published constraints or models, and to add courses of
+treatment. It converts every voxel to fractions of 2 Gy, and takes the number of fractions.
 
-Plain doses, and a grid, take the old and the new value. With two sizes, each dose is taken as
-given in fractions of the old size, so all change by one factor. For the method \code{"voxel"}, a grid
-needs its number of fractions: its own, its plan's, or \code{N} together with the new size.
+Use \code{LQE()} to see what a plan would give in another schedule, to convert plain numbers, or to
+run a script that was written for RadOnc. Its \code{fractions} is their size, by default in cGy. Its
+default method does not give the EQD2: for 60 Gy in 30 fractions and an alpha/beta of 3 Gy, it
+leaves a voxel with 30 Gy unchanged, although the EQD2 of that voxel is 24 Gy.
 }
+
+\section{DVHs}{
+
+A DVH must state its number of fractions in \code{dose.fx}. With \code{N}, every dose is converted to that
+number of fractions. With \code{fractions}, there are two methods:
+\itemize{
+\item \code{"schedule"} converts the prescription to fractions of that size. That takes a certain number
+of fractions, and every other dose is converted to that number. So a plan that is already
+prescribed in that size does not change.
+\item \code{"voxel"} converts every dose to fractions of that size. For 2 Gy, this is the EQD2. The result
+cannot be converted again.
+}
+}
+
+\section{Numbers and grids}{
+
+Give two values of \code{fractions} or \code{N}: the old and the new. With two sizes, each dose is assumed
+to be given in fractions of the old size, so all doses change by the same factor. For the method
+\code{"voxel"}, a grid needs its number of fractions. That is its own, its plan's, or \code{N} together
+with the new size.
+}
+
 \examples{
 LQE(15, aB = 3, fractions = c(3, 2), dose.units = "Gy")
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
@@ -60,5 +79,13 @@ LQE(calculate.DVH(rt)[["Trachea"]], aB = 3, fractions = 2, dose.units = "Gy", me
 Fowler JF (1989). The linear-quadratic formula and progress in fractionated
 radiotherapy. British Journal of Radiology 62, 679-694.
 }
+\seealso{
+Other radiobiology: 
+\code{\link{EQD2}()},
+\code{\link{gEUD}()}
+}
+\concept{fractionation}
+\concept{hypofractionation}
 \concept{isoeffective dose}
 \concept{linear-quadratic model}
+\concept{radiobiology}

@@ -41,10 +41,12 @@ dim(rt$dose)
 }
 \seealso{
 Other classes: 
+\code{\link{DVH-class}},
 \code{\link{fromRadOnc}()},
 \code{\link{labelmap-class}},
 \code{\link{lists}},
-\code{\link{structure3D-class}}
+\code{\link{structure3D-class}},
+\code{\link{zDVH-class}}
 }
 \concept{DICOM-RT}
 \concept{classes}

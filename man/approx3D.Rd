@@ -31,7 +31,9 @@ Other dose grid functions:
 \code{\link{doseGradient}()},
 \code{\link{gammaIndex}()},
 \code{\link{get.HU}()},
+\code{\link{resampleGrid}()},
 \code{\link{rtgrid}},
+\code{\link{sumDoses}()},
 \code{\link{summary.rtgrid}()}
 }
 \concept{dose grid functions}

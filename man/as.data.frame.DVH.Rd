@@ -17,6 +17,7 @@
 \value{
 A data frame of the cumulative curves: \code{structure}, \code{dose} (in the units of the first
 DVH), and the volume that receives at least that dose, as \code{volume} in cc and as \code{volume.pct}.
+If several DVHs have the same name, \code{plan} and \code{patient} follow, as in \code{\link[=dvhMetrics]{dvhMetrics()}}.
 }
 \description{
 Gives every point of every curve, for plotting or modelling with other packages.

@@ -38,6 +38,7 @@ Other study tools:
 \code{\link{cohortMetrics}()},
 \code{\link{contouringStudy}()},
 \code{\link{findCases}()},
+\code{\link{metricsByPatient}()},
 \code{\link{name-matching}},
 \code{\link{scanDICOM}()},
 \code{\link{standardNames}()},

@@ -2,7 +2,7 @@
 % Please edit documentation in R/dvh-calculate.R
 \name{calculate.DVH}
 \alias{calculate.DVH}
-\title{Calculate dose-volume histograms}
+\title{Calculate dose-volume histograms (DVHs)}
 \usage{
 calculate.DVH(
   x,
@@ -16,9 +16,10 @@ calculate.DVH(
 )
 }
 \arguments{
-\item{x}{A structure, labelmap or mesh, a list of them, or an \linkS4class{RTdata}.}
+\item{x}{A structure, labelmap or mesh, or a list of them. Or a case (\linkS4class{RTdata}), or a list
+of cases.}
 
-\item{dose}{An \link{rtgrid}, or a case for its dose; by default that of \code{x}.}
+\item{dose}{An \link{rtgrid}, or a case for its dose, or a list of those. By default the dose of \code{x}.}
 
 \item{resolution.xyz}{The longest cell along x, y and z, in mm. \code{NULL}, or \code{NA} for one axis,
 lets the size of the structure decide.}
@@ -40,41 +41,72 @@ without the attribute \code{dose.units}, this states its units.}
 not. See \link{solids}.}
 }
 \value{
-A \linkS4class{DVH} for a structure, otherwise a \linkS4class{DVH.list} in the order of \code{x}. They are
-differential, with volumes in cc. An empty structure has an empty DVH.
+A \linkS4class{DVH} for one structure and one dose, otherwise a \linkS4class{DVH.list} in the order
+of \code{x}, plan after plan. They are differential, with volumes in cc. An empty structure has an
+empty DVH.
 }
 \description{
-The default, fractional method takes the histogram of dose over the \link[=solids]{solid} itself. A
-voxel on the boundary counts by the share of it that is inside, and the dose varies within each
-voxel, so small organs come out as accurately as large ones.
+Calculates the DVH of each structure from a dose grid. The default method measures the dose in
+the contoured \link[=solids]{solid} itself. A voxel on the boundary counts by its partial volume, and
+the dose varies within each voxel, so small organs come out as accurately as large ones.
 }
 \details{
-Volume and mean are exact integrals of the trilinear dose, and the minimum and maximum are its
-extremes in the solid; none comes from the bins. For the curve, a small structure's voxels are
-cut into about 20,000 cells, and each cell's volume is spread over the range of dose that has its
-mean and variance.
+The volume and the mean dose are exact integrals of the trilinearly interpolated dose. The
+minimum and the maximum are the extremes of that dose in the solid. None of the four depends on
+the bins. For the curve, the voxels of a small structure are cut into about 20,000 cells. Each
+cell's volume is spread over a range of dose that has the cell's mean and variance.
 
 For a mesh, and for contours or a labelmap that are not axial, the mean and the curve come from
 several hundred axial sections, so they are close but not exact. The volume, the minimum and the
 maximum still come from the solid itself.
 
-Dose keeps its edge value for half a voxel past the outer nodes. Beyond that, and around \code{NA}
-nodes, it counts as 0, with a warning that gives the share of the structure that is covered.
+The dose keeps its edge value for half a voxel past the outer nodes of the grid. Beyond that, and
+around \code{NA} nodes, it counts as 0. A warning then says how much of the structure is covered.
 
-Any grid has a DVH: a difference with negative values, a gradient or an image. A grid's own
-\code{prescription} and \code{fractions} are used in place of those of the case's plan.
+Any grid has a DVH: a difference with negative values, a gradient or an image. If a grid has a
+\code{prescription} and \code{fractions}, they are used in place of those of the case's plan.
 }
+\section{Several plans}{
+
+To compare plans, give a list of cases as \code{x}, or a list of doses as \code{dose}. The names of the
+list become the DVHs' \code{plan}. Without names, that is the label of the case's plan. You can also
+join DVHs with \code{c()}. \code{\link[=dvhMetrics]{dvhMetrics()}} and \code{\link[=checkConstraints]{checkConstraints()}} then add a column \code{plan}, and
+\link[=plot.DVH]{plot()} draws each plan with another line type.
+
+A DVH knows its plan and prescription only if its dose does. So pass the whole case as \code{dose},
+as in \code{calculate.DVH(rt$structures["^PTV"], rt)}: the grid \code{rt$dose} alone does not know them.
+}
+
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 dvhs <- calculate.DVH(rt)
 dvhs
 plot(dvhs)
 calculate.DVH(rt$structures[["Cochlea"]], rt$dose, method = "binary")
+
+plans <- list(Planned = rt, Lower = 0.9 * rt$dose)
+plot(calculate.DVH(rt$structures[c("PTV_A", "Trachea")], plans))
 }
 \references{
 Sunderland K, Pinter C, Lasso A, Fichtinger G (2017). Fractional labelmaps for
 computing accurate dose volume histograms. SPIE Medical Imaging.
 }
 \seealso{
-\code{\link[=dvhMetrics]{dvhMetrics()}}, \code{\link[=plot.DVH]{plot.DVH()}}
+\code{\link[=plot.DVH]{plot.DVH()}}
+
+Other DVH functions: 
+\code{\link{$,DVH.list-method}},
+\code{\link{checkConstraints}()},
+\code{\link{compareDVH}()},
+\code{\link{convert.DVH}()},
+\code{\link{dvh-statistics}},
+\code{\link{dvhMetrics}()},
+\code{\link{dvhUncertainty}()},
+\code{\link{planMetrics}()},
+\code{\link{subset.DVH.list}()}
 }
+\concept{DVH}
+\concept{DVH functions}
+\concept{dose-volume histogram}
+\concept{partial volume}
+\concept{plan comparison}

@@ -2,7 +2,7 @@
 % Please edit documentation in R/dvh-constraints.R
 \name{checkConstraints}
 \alias{checkConstraints}
-\title{Check dose constraints}
+\title{Check dose constraints (clinical goals)}
 \usage{
 checkConstraints(x, constraints, prescription = NULL)
 }
@@ -14,15 +14,16 @@ checkConstraints(x, constraints, prescription = NULL)
 workbook, which needs the package readxl. Text may have any of the encodings and separators
 that \code{\link[=read.DVH]{read.DVH()}} accepts. Structures are \link[=name-matching]{matched by name}.}
 
-\item{prescription}{The prescribed dose in Gy, one for all or one for each DVH. By default each
-DVH's own 100\%, from its \code{dose.rx} and \code{rx.isodose}.}
+\item{prescription}{The prescribed dose in Gy: one for all, one for each DVH, or values named by
+structure or by plan. By default it is the dose that each DVH states as its 100\%, from its
+\code{dose.rx} and \code{rx.isodose}.}
 }
 \value{
-A data frame with a row for each rule and DVH: \code{structure}, \code{constraint}, \code{value},
+A data frame with one row per rule and DVH: \code{structure}, \code{constraint}, \code{value},
 \code{limit}, \code{margin} and \code{pass}. The margin is positive if the constraint is met. The three
 numbers are in the metric's unit. A structure that is not in \code{x} gives \code{NA}, with a warning. A
-sheet with several limits for a metric adds \code{level}, the header of each. If DVHs share a name,
-\code{plan}, \code{patient} or \code{set} follows, as in \code{\link[=dvhMetrics]{dvhMetrics()}}.
+sheet with several limits for a metric adds \code{level}, the header of each. If several DVHs have
+the same name, \code{plan}, \code{patient} or \code{set} follows, as in \code{\link[=dvhMetrics]{dvhMetrics()}}.
 
 A result of \code{\link[=dvhUncertainty]{dvhUncertainty()}} adds \code{probability}: the fraction of its scenarios, from 0 to 1,
 in which the rule is met. The other columns are for the plan without error.
@@ -58,7 +59,7 @@ for stereotactic treatments.
 }
 
 A blank structure is the one above it, as with merged cells. Titles, section rows and footnotes
-are passed over. A row that cannot be understood is an error that names it.
+are skipped. A row that cannot be understood is an error that names it.
 }
 
 \examples{
@@ -73,6 +74,19 @@ Mayo CS et al. (2018). American Association of Physicists in Medicine Task Group
 standardizing nomenclatures in radiation oncology. International Journal of Radiation Oncology,
 Biology, Physics 100, 1057-1066.
 }
+\seealso{
+Other DVH functions: 
+\code{\link{$,DVH.list-method}},
+\code{\link{calculate.DVH}()},
+\code{\link{compareDVH}()},
+\code{\link{convert.DVH}()},
+\code{\link{dvh-statistics}},
+\code{\link{dvhMetrics}()},
+\code{\link{dvhUncertainty}()},
+\code{\link{planMetrics}()},
+\code{\link{subset.DVH.list}()}
+}
+\concept{DVH functions}
 \concept{clinical goals}
 \concept{dose constraints}
 \concept{protocol compliance}

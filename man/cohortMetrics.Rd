@@ -97,6 +97,7 @@ Other study tools:
 \code{\link{as.data.frame.structure.list}()},
 \code{\link{contouringStudy}()},
 \code{\link{findCases}()},
+\code{\link{metricsByPatient}()},
 \code{\link{name-matching}},
 \code{\link{scanDICOM}()},
 \code{\link{standardNames}()},

@@ -47,7 +47,11 @@ planning systems. Physics in Medicine and Biology 55, N337.
 \seealso{
 Other DVH functions: 
 \code{\link{$,DVH.list-method}},
+\code{\link{calculate.DVH}()},
+\code{\link{checkConstraints}()},
+\code{\link{convert.DVH}()},
 \code{\link{dvh-statistics}},
+\code{\link{dvhMetrics}()},
 \code{\link{dvhUncertainty}()},
 \code{\link{planMetrics}()},
 \code{\link{subset.DVH.list}()}

@@ -2,7 +2,7 @@
 % Please edit documentation in R/dvh-convert.R
 \name{convert.DVH}
 \alias{convert.DVH}
-\title{Convert a DVH's type or units}
+\title{Convert a DVH: cumulative or differential, absolute or relative, Gy or cGy}
 \usage{
 convert.DVH(x, type = NULL, dose = NULL, volume = NULL, dose.units = NULL)
 }
@@ -19,10 +19,26 @@ convert.DVH(x, type = NULL, dose = NULL, volume = NULL, dose.units = NULL)
 The same class as \code{x}.
 }
 \description{
-What is not given stays as it is. Relative doses need the DVH's prescription, and volumes in cc
-its \code{structure.volume}; neither is guessed.
+Changes the type and the units of DVHs. What you do not give stays as it is. To convert to or
+from relative doses, a DVH needs its prescription, \code{dose.rx}. To give volumes in cc, it needs its
+\code{structure.volume}. If one of them is needed but unknown, that is an error.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 convert.DVH(calculate.DVH(rt)[["PTV_A"]], "cumulative", dose = "relative", volume = "relative")
 }
+\seealso{
+Other DVH functions: 
+\code{\link{$,DVH.list-method}},
+\code{\link{calculate.DVH}()},
+\code{\link{checkConstraints}()},
+\code{\link{compareDVH}()},
+\code{\link{dvh-statistics}},
+\code{\link{dvhMetrics}()},
+\code{\link{dvhUncertainty}()},
+\code{\link{planMetrics}()},
+\code{\link{subset.DVH.list}()}
+}
+\concept{DVH functions}
+\concept{cumulative DVH}
+\concept{differential DVH}

@@ -40,7 +40,9 @@ Other dose grid functions:
 \code{\link{approx3D}()},
 \code{\link{gammaIndex}()},
 \code{\link{get.HU}()},
+\code{\link{resampleGrid}()},
 \code{\link{rtgrid}},
+\code{\link{sumDoses}()},
 \code{\link{summary.rtgrid}()}
 }
 \concept{dose fall-off}

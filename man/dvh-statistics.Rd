@@ -99,7 +99,11 @@ with(t.test(dvhs["^PTV"], dvhs[4:7]), approx(dose, p, 2000))
 \seealso{
 Other DVH functions: 
 \code{\link{$,DVH.list-method}},
+\code{\link{calculate.DVH}()},
+\code{\link{checkConstraints}()},
 \code{\link{compareDVH}()},
+\code{\link{convert.DVH}()},
+\code{\link{dvhMetrics}()},
 \code{\link{dvhUncertainty}()},
 \code{\link{planMetrics}()},
 \code{\link{subset.DVH.list}()}

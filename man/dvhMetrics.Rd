@@ -2,35 +2,39 @@
 % Please edit documentation in R/dvh-metrics.R
 \name{dvhMetrics}
 \alias{dvhMetrics}
-\title{Dose-volume metrics}
+\title{Dose-volume (DVH) metrics: D95, V20, mean and maximum dose}
 \usage{
 dvhMetrics(x, metrics, prescription = NULL)
 }
 \arguments{
 \item{x}{A \linkS4class{DVH}, a \linkS4class{DVH.list}, or a case (\linkS4class{RTdata}), whose DVHs are then
-calculated. A case without a dose gives the DVHs that its structures hold.}
+calculated. A case without a dose gives the DVHs that its structures hold. To compare plans,
+give a list of those: its names are the names of the plans.}
 
-\item{metrics}{The metrics, as strings. Case and spaces do not matter. Any names name the
-columns.}
+\item{metrics}{The metrics, as strings. Upper or lower case and spaces do not matter. If the
+strings have names, those become the names of the columns.}
 
-\item{prescription}{The prescribed dose in Gy, one for all or one for each DVH. By default each
-DVH's own 100\%, from its \code{dose.rx} and \code{rx.isodose}.}
+\item{prescription}{The prescribed dose in Gy: one for all, one for each DVH, or values named by
+structure or by plan. By default it is the dose that each DVH states as its 100\%, from its
+\code{dose.rx} and \code{rx.isodose}.}
 }
 \value{
-A data frame: \code{structure}, and a column for each metric, named as typed. If DVHs share
-a name, the columns \code{plan}, \code{patient} and \code{set} follow, each only if it differs between them.
+A data frame with one row per DVH: \code{structure}, and a column for each metric, named as
+typed. If several DVHs have the same name, the columns \code{plan}, \code{patient} and \code{set} follow, each
+only if it differs between them. Plans without a label are numbered. \code{\link[=metricsByPatient]{metricsByPatient()}} turns
+the table into one with one row per patient.
 }
 \description{
-Reads metrics off DVHs, in the notation of AAPM Task Group 263. The result's unit stands in
-square brackets.
+Reads metrics from DVHs. They are written as AAPM Task Group 263 recommends, with the unit of the
+result in square brackets.
 }
 \details{
 \tabular{lll}{
    Metric \tab Meaning \tab Result in \cr
    \code{Volume[cc]} \tab the structure's volume \tab \code{cc} \cr
    \code{Mean[Gy]}, \code{Min[Gy]}, \code{Max[Gy]}, \code{Median[Gy]} \tab its dose \tab \code{Gy}, \code{cGy}, \verb{\%} \cr
-   \verb{D95\%[Gy]}, \code{D0.03cc[Gy]} \tab the least dose in the hottest 95\% or 0.03 cc \tab \code{Gy}, \code{cGy}, \verb{\%} \cr
-   \verb{DC95\%[Gy]}, \code{DC10cc[Gy]} \tab the greatest dose in the coldest 95\% or 10 cc \tab \code{Gy}, \code{cGy}, \verb{\%} \cr
+   \verb{D95\%[Gy]}, \code{D0.03cc[Gy]} \tab the minimum dose in the hottest 95\% or 0.03 cc \tab \code{Gy}, \code{cGy}, \verb{\%} \cr
+   \verb{DC95\%[Gy]}, \code{DC10cc[Gy]} \tab the maximum dose in the coldest 95\% or 10 cc \tab \code{Gy}, \code{cGy}, \verb{\%} \cr
    \verb{V20Gy[\%]}, \verb{V95\%[cc]} \tab the volume that receives at least that dose \tab \code{cc}, \verb{\%} \cr
    \code{CV20Gy[cc]}, \verb{CV95\%[\%]} \tab the volume that receives less than that dose \tab \code{cc}, \verb{\%} \cr
 }
@@ -42,7 +46,8 @@ a number that more likely means something else, as in \code{V95} or \code{D0.03}
 a unit for the result, a dose is in Gy, and the volume that receives a dose is in per cent.
 
 \code{EQD2Gy} and \code{BEDGy} may stand for \code{Gy}, as in \code{Mean[EQD2Gy]} and \verb{V20EQD2Gy[\%]}. They need a DVH
-that \code{EQD2()} or \code{BED()} has converted, and are an error on any other.
+that \code{\link[=EQD2]{EQD2()}} or \code{\link[=BED]{BED()}} has converted, or the DVH of a converted grid. On any other DVH they are
+an error.
 
 A dose in \verb{\%} is relative to the prescription, and is an error without one. A volume larger than
 the structure gives \code{NA} with a warning, and an empty structure gives \code{NA}. Curves are
@@ -52,11 +57,34 @@ interpolated linearly.
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 dvhMetrics(calculate.DVH(rt), c("Volume[cc]", "Mean[Gy]", "D95\%[Gy]", "V20Gy[\%]"))
 dvhMetrics(rt, c(near.max = "D2cc", "V20"))
+
+lower <- rt
+lower$dose <- 0.9 * rt$dose
+dvhMetrics(list(Planned = rt, Lower = lower), "Dmean")
 }
 \references{
 Mayo CS et al. (2018). American Association of Physicists in Medicine Task Group 263:
 standardizing nomenclatures in radiation oncology. International Journal of Radiation Oncology,
 Biology, Physics 100, 1057-1066.
 }
-\concept{D95 V20 Dmax Dmean}
+\seealso{
+Other DVH functions: 
+\code{\link{$,DVH.list-method}},
+\code{\link{calculate.DVH}()},
+\code{\link{checkConstraints}()},
+\code{\link{compareDVH}()},
+\code{\link{convert.DVH}()},
+\code{\link{dvh-statistics}},
+\code{\link{dvhUncertainty}()},
+\code{\link{planMetrics}()},
+\code{\link{subset.DVH.list}()}
+}
+\concept{D95}
+\concept{DVH functions}
+\concept{Dmax}
+\concept{Dmean}
+\concept{TG-263}
+\concept{V20}
 \concept{dose-volume metrics}
+\concept{mean dose}
+\concept{plan comparison}

@@ -4,12 +4,15 @@
 \alias{findCases}
 \title{Sort the DICOM files of many patients into cases}
 \usage{
-findCases(x, verbose = TRUE)
+findCases(x, verbose = TRUE, by = "plan")
 }
 \arguments{
 \item{x}{Files and folders, or a table from \code{\link[=scanDICOM]{scanDICOM()}}, from which you may first remove rows.}
 
 \item{verbose}{Whether to show progress, and say how many files are in no case.}
+
+\item{by}{\code{"plan"}, or \code{"patient"} to join each patient's cases for \code{\link[=read.plans]{read.plans()}}.
+The names are then the patients' IDs. Cases without an ID are joined by frame of reference.}
 }
 \value{
 A list with a vector of files for each case. \code{\link[=read.DICOM.RT]{read.DICOM.RT()}} takes one of them, and
@@ -43,6 +46,7 @@ Other study tools:
 \code{\link{as.data.frame.structure.list}()},
 \code{\link{cohortMetrics}()},
 \code{\link{contouringStudy}()},
+\code{\link{metricsByPatient}()},
 \code{\link{name-matching}},
 \code{\link{scanDICOM}()},
 \code{\link{standardNames}()},

@@ -37,9 +37,11 @@ fromRadOnc(saved)
 \code{vignette("coming-from-radonc")}
 
 Other classes: 
+\code{\link{DVH-class}},
 \code{\link{RTdata-class}},
 \code{\link{labelmap-class}},
 \code{\link{lists}},
-\code{\link{structure3D-class}}
+\code{\link{structure3D-class}},
+\code{\link{zDVH-class}}
 }
 \concept{classes}

@@ -69,6 +69,11 @@ normal tissue irradiation. Int J Radiat Oncol Biol Phys 16, 1623-1630.
 Gay HA, Niemierko A (2007). A free program for calculating EUD-based NTCP and TCP in external
 beam radiotherapy. Physica Medica 23, 115-125.
 }
+\seealso{
+Other radiobiology: 
+\code{\link{EQD2}()},
+\code{\link{LQE}()}
+}
 \concept{EUD}
 \concept{normal tissue complication probability}
 \concept{radiobiology}

@@ -100,7 +100,9 @@ Other dose grid functions:
 \code{\link{approx3D}()},
 \code{\link{doseGradient}()},
 \code{\link{get.HU}()},
+\code{\link{resampleGrid}()},
 \code{\link{rtgrid}},
+\code{\link{sumDoses}()},
 \code{\link{summary.rtgrid}()}
 }
 \concept{DTA}

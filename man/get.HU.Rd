@@ -49,7 +49,9 @@ Other dose grid functions:
 \code{\link{approx3D}()},
 \code{\link{doseGradient}()},
 \code{\link{gammaIndex}()},
+\code{\link{resampleGrid}()},
 \code{\link{rtgrid}},
+\code{\link{sumDoses}()},
 \code{\link{summary.rtgrid}()}
 }
 \concept{CT number}

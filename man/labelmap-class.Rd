@@ -66,10 +66,12 @@ round(as.array(cochlea)[, , "20"], 2)
 }
 \seealso{
 Other classes: 
+\code{\link{DVH-class}},
 \code{\link{RTdata-class}},
 \code{\link{fromRadOnc}()},
 \code{\link{lists}},
-\code{\link{structure3D-class}}
+\code{\link{structure3D-class}},
+\code{\link{zDVH-class}}
 }
 \concept{classes}
 \concept{mask}

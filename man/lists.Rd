@@ -97,10 +97,12 @@ range(rt$structures[c("Brainstem", "Cochlea")])
 }
 \seealso{
 Other classes: 
+\code{\link{DVH-class}},
 \code{\link{RTdata-class}},
 \code{\link{fromRadOnc}()},
 \code{\link{labelmap-class}},
-\code{\link{structure3D-class}}
+\code{\link{structure3D-class}},
+\code{\link{zDVH-class}}
 }
 \concept{bounding box}
 \concept{classes}

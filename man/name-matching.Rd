@@ -28,6 +28,7 @@ Other study tools:
 \code{\link{cohortMetrics}()},
 \code{\link{contouringStudy}()},
 \code{\link{findCases}()},
+\code{\link{metricsByPatient}()},
 \code{\link{scanDICOM}()},
 \code{\link{standardNames}()},
 \code{\link{summary.contouring.study}()}

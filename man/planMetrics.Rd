@@ -94,8 +94,12 @@ conformity index. J Neurosurg 105 (Suppl), 194-201.
 \seealso{
 Other DVH functions: 
 \code{\link{$,DVH.list-method}},
+\code{\link{calculate.DVH}()},
+\code{\link{checkConstraints}()},
 \code{\link{compareDVH}()},
+\code{\link{convert.DVH}()},
 \code{\link{dvh-statistics}},
+\code{\link{dvhMetrics}()},
 \code{\link{dvhUncertainty}()},
 \code{\link{subset.DVH.list}()}
 }

@@ -22,7 +22,8 @@ posterior and z to the superior side. Volumes are in cc.
    compare contours: Dice, Hausdorff distance and more \tab \code{\link[=structureMetrics]{structureMetrics()}} \cr
    calculate DVHs and their metrics \tab \code{\link[=calculate.DVH]{calculate.DVH()}}, \code{\link[=dvhMetrics]{dvhMetrics()}} \cr
    check dose constraints \tab \code{\link[=checkConstraints]{checkConstraints()}} \cr
-   add doses, or convert them \tab \code{\link[=sumDoses]{sumDoses()}}, \code{\link[=EQD2]{EQD2()}} \cr
+   add doses, or convert them \tab \code{\link[=sumDoses]{sumDoses()}}, \code{\link[=EQD2]{EQD2()}}, \code{vignette("dose")} \cr
+   apply a registration \tab \code{\link[=read.transform]{read.transform()}}, \code{\link[=applyTransform]{applyTransform()}} \cr
    analyse many patients \tab \code{\link[=cohortMetrics]{cohortMetrics()}}, \code{vignette("contouring-study")} \cr
    make figures and reports \tab \code{\link[=plotSlice]{plotSlice()}}, \code{\link[=plot.DVH]{plot.DVH()}}, \code{\link[=renderReport]{renderReport()}} \cr
 }

@@ -5,7 +5,7 @@
 \alias{plot.DVH.list}
 \alias{lines.DVH}
 \alias{points.DVH}
-\title{Plot dose-volume histograms}
+\title{Plot dose-volume histograms (DVHs)}
 \source{
 The interface is that of the R package RadOnc 1.1.9, by Reid F. Thompson.
 }
@@ -49,6 +49,14 @@ Draws DVHs one by one, as groups with a band, or with a statistical test at each
 A single \linkS4class{zDVH} is drawn as a map of volume over dose and z. \code{lines()} and \code{points()} add
 curves to the current plot. Empty DVHs, such as those of points, have no curve.
 }
+\section{Several plans}{
+
+If a structure appears in several plans, each structure has a colour and each plan a line type.
+\code{\link[=calculate.DVH]{calculate.DVH()}} explains how DVHs get their plan. DVHs of several patients are drawn in the
+same way, and the legend numbers the patients instead of naming them. With more than six plans,
+or with \code{legend.labels}, each curve has its own style and its own line in the legend.
+}
+
 \section{Options}{
 
 \itemize{
@@ -62,8 +70,8 @@ shrinks until every name fits. A position such as \code{"topright"} puts it insi
 \code{NA} leaves it out.
 \item \code{new}, \code{grid}: \code{new = FALSE} adds to the current plot, on its scale. \code{grid = FALSE} leaves out
 the grid lines.
-\item \code{group}: another way to give groups. It is a group for each DVH, or \code{"structure"} to group
-them by name.
+\item \code{group}: another way to give groups. It is a group for each DVH, \code{"structure"} to group
+them by name, or \code{"plan"}.
 \item \code{width}: the band. It is the \code{"range"}, \code{"sd"}, \code{"var"} or \code{"confidence"} interval (from
 Student's t) around the mean, or the \code{"mad"}, \code{"IQR"} or \code{"quantile"} around the median. By
 default \code{"range"}, or \code{"IQR"} with \code{group}.
@@ -83,6 +91,7 @@ with \code{group}.
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 dvhs <- calculate.DVH(rt)
 plot(dvhs, col = "planning")
+plot(calculate.DVH(rt$structures[c(1, 4, 5)], list(Planned = rt, Lower = 0.9 * rt$dose)))
 plot(dvhs[1:7], group = rep(c("Targets", "Organs"), 3:4))
 plot(dvhs["^PTV"], dvhs[4:7], plot.type = "ttest", legend.labels = c("Targets", "Organs"))
 plot(dvhs[1:7], plot.type = "bars")
@@ -101,3 +110,4 @@ Other figures:
 \concept{DVH plot}
 \concept{confidence band}
 \concept{figures}
+\concept{plan comparison}

@@ -54,8 +54,12 @@ dvhs["^PTV"]$"D95\%,Dmax"
 }
 \seealso{
 Other DVH functions: 
+\code{\link{calculate.DVH}()},
+\code{\link{checkConstraints}()},
 \code{\link{compareDVH}()},
+\code{\link{convert.DVH}()},
 \code{\link{dvh-statistics}},
+\code{\link{dvhMetrics}()},
 \code{\link{dvhUncertainty}()},
 \code{\link{planMetrics}()},
 \code{\link{subset.DVH.list}()}

@@ -68,8 +68,10 @@ Other file readers and writers:
 \code{\link{read.DVH}()},
 \code{\link{read.grid}()},
 \code{\link{read.mesh}()},
+\code{\link{read.plans}()},
 \code{\link{write.DICOM.RT}()},
-\code{\link{write.labelmap}()}
+\code{\link{write.labelmap}()},
+\code{\link{write.metrics}()}
 }
 \concept{NIfTI}
 \concept{NRRD}

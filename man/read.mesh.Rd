@@ -43,8 +43,10 @@ Other file readers and writers:
 \code{\link{read.DVH}()},
 \code{\link{read.grid}()},
 \code{\link{read.labelmap}()},
+\code{\link{read.plans}()},
 \code{\link{write.DICOM.RT}()},
-\code{\link{write.labelmap}()}
+\code{\link{write.labelmap}()},
+\code{\link{write.metrics}()}
 }
 \concept{3D printing}
 \concept{STL}

@@ -3,7 +3,7 @@
 \name{renderReport}
 \alias{renderReport}
 \alias{reportSections}
-\title{Write an HTML or Word report on a case or a cohort}
+\title{Write an HTML or Word report on a case, plans or a cohort}
 \usage{
 renderReport(x, file, ..., title = NULL)
 
@@ -21,11 +21,13 @@ reportSections(
   by = NULL,
   identify = FALSE,
   model = "slab",
-  caps = "half"
+  caps = "half",
+  target = NULL,
+  gamma = TRUE
 )
 }
 \arguments{
-\item{x}{An \linkS4class{RTdata}, a data frame, or a \linkS4class{DVH.list}.}
+\item{x}{An \linkS4class{RTdata}, a list of plans, a data frame, or a \linkS4class{DVH.list}.}
 
 \item{file}{The file to write, ending in \code{.html} or \code{.docx}. An existing one is replaced only
 once the new one is complete.}
@@ -52,7 +54,8 @@ by default all.}
 
 \item{dvh.metrics}{The columns of the table of doses, as in \code{\link[=dvhMetrics]{dvhMetrics()}}.}
 
-\item{prescription}{The prescribed dose in Gy; by default the plan's.}
+\item{prescription}{The prescribed dose in Gy; by default the plan's. For several plans, one for
+all or one for each.}
 
 \item{slices}{How many of the worst pairs have their slices drawn. Pairs are ranked by DSC. If
 \code{metrics} leaves that out, they are ranked by its first overlap or distance.}
@@ -63,6 +66,12 @@ by default all.}
 
 \item{model, caps}{How contours become a solid: see \link{solids}. Surface distances use the mesh
 whatever the \code{model}.}
+
+\item{target}{For plans, the targets that get \code{\link[=planMetrics]{planMetrics()}}: their names, or their prescribed
+doses in Gy by name, as in \code{c(PTV70 = 70, PTV56 = 56)}. By default all the PTVs.}
+
+\item{gamma}{For plans, whether to calculate gamma (3\%/2 mm, global). Or a list of other
+arguments for \code{\link[=gammaIndex]{gammaIndex()}}, such as \code{list(dose.tolerance = 2, local = TRUE)}.}
 }
 \value{
 \code{renderReport()} gives \code{file}, invisibly. \code{reportSections()} gives a named list of all
@@ -70,13 +79,14 @@ the sections above, which knitr prints as text, tables and figures. For a contou
 both have the attribute \code{key}: a data frame of each \code{label}, such as "Case 4", and its \code{case}.
 }
 \description{
-Writes one self-contained HTML file, or a Word file, on a case or a cohort. It ends with the
-methods and the package's version. It needs the package rmarkdown, and pandoc.
+Writes one self-contained HTML file, or a Word file, on a case, plans or a cohort. It ends with
+the methods and the package's version. It needs the package rmarkdown, and pandoc.
 }
 \section{What it holds}{
 \tabular{ll}{
    \code{x} \tab Sections \cr
    a case \tab \code{structures}, \code{dvhs}, \code{constraints}; with \code{test}, \code{metrics} and the worst \code{slices} \cr
+   a list of plans \tab \code{dvhs}, \code{constraints}, \code{plan.metrics}, the dose \code{difference}, \code{gamma} \cr
    a \code{\link[=contouringStudy]{contouringStudy()}} \tab \code{metrics}, \code{slices}, \code{dvhs}, \code{distributions}, \code{failures}, \code{matches} \cr
    a table from \code{\link[=cohortMetrics]{cohortMetrics()}} \tab \code{distributions}, \code{outliers} with the worst cases, \code{failures} \cr
    any other table, as from \code{\link[=structureMetrics]{structureMetrics()}} \tab \code{metrics} \cr
@@ -89,6 +99,14 @@ interquartile ranges outside the quartiles of its structure's values, of which t
 least five. The worst case has the lowest overlap or the largest distance. Points and empty
 structures are named in a line below a table, and get no row of \code{NA}. Names and messages are
 shown as text, never as markup or code.
+}
+
+\section{Comparing plans}{
+
+Give a list of cases, as from \code{\link[=read.plans]{read.plans()}}, named as the report should call them. Each plan
+after the first is compared with the first, and may also be a dose \link[=rtgrid]{grid}, which is then
+measured in the first plan's structures. The difference and gamma need one frame of reference, so
+use \code{\link[=applyTransform]{applyTransform()}} on a plan from another scan.
 }
 
 \section{Privacy}{
@@ -127,3 +145,4 @@ if (interactive()) utils::browseURL(file)
 }
 \concept{R Markdown}
 \concept{knitr}
+\concept{plan comparison}

@@ -31,9 +31,11 @@ resampleGrid(rt$dose, c(2, 2, 5))
 Other dose grid functions: 
 \code{\link{approx3D}()},
 \code{\link{doseGradient}()},
+\code{\link{gammaIndex}()},
 \code{\link{get.HU}()},
 \code{\link{rtgrid}},
-\code{\link{sumDoses}()}
+\code{\link{sumDoses}()},
+\code{\link{summary.rtgrid}()}
 }
 \concept{dose grid functions}
 \concept{interpolate dose}

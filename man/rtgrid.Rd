@@ -79,6 +79,8 @@ Other dose grid functions:
 \code{\link{doseGradient}()},
 \code{\link{gammaIndex}()},
 \code{\link{get.HU}()},
+\code{\link{resampleGrid}()},
+\code{\link{sumDoses}()},
 \code{\link{summary.rtgrid}()}
 }
 \concept{dose difference}

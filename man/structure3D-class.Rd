@@ -83,10 +83,12 @@ range(cube)
 }
 \seealso{
 Other classes: 
+\code{\link{DVH-class}},
 \code{\link{RTdata-class}},
 \code{\link{fromRadOnc}()},
 \code{\link{labelmap-class}},
-\code{\link{lists}}
+\code{\link{lists}},
+\code{\link{zDVH-class}}
 }
 \concept{classes}
 \concept{contour}

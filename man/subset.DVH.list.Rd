@@ -48,8 +48,12 @@ subset(calculate.DVH(rt), constraint = c("Dmean < 15(Gy)", "volume > 10(cc)"))
 \seealso{
 Other DVH functions: 
 \code{\link{$,DVH.list-method}},
+\code{\link{calculate.DVH}()},
+\code{\link{checkConstraints}()},
 \code{\link{compareDVH}()},
+\code{\link{convert.DVH}()},
 \code{\link{dvh-statistics}},
+\code{\link{dvhMetrics}()},
 \code{\link{dvhUncertainty}()},
 \code{\link{planMetrics}()}
 }

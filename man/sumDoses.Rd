@@ -16,8 +16,8 @@ planned, use \code{20 / 25}. A negative weight gives a difference.}
 \item{onto}{A grid, case, labelmap or spacing, as in \code{\link[=resampleGrid]{resampleGrid()}}. By default the sum covers
 all the grids, at the finest of their spacings along each axis.}
 
-\item{transforms}{A list with one transform from \code{\link[=read.transform]{read.transform()}} or \code{\link[=rigidTransform]{rigidTransform()}} for each
-dose, and \code{NULL} for a dose that needs none. The first dose may be left out of the list. A
+\item{transforms}{A list with one transform from \code{\link[=read.transform]{read.transform()}} or \code{\link[=rigidTransform]{rigidTransform()}} for
+each dose, and \code{NULL} for a dose that needs none. The first dose may be left out of the list. A
 single transform is used for all the doses after the first.}
 }
 \value{
@@ -64,9 +64,11 @@ sumDoses(list(rt, boost), transforms = list(NULL, registration))
 Other dose grid functions: 
 \code{\link{approx3D}()},
 \code{\link{doseGradient}()},
+\code{\link{gammaIndex}()},
 \code{\link{get.HU}()},
 \code{\link{resampleGrid}()},
-\code{\link{rtgrid}}
+\code{\link{rtgrid}},
+\code{\link{summary.rtgrid}()}
 }
 \concept{boost}
 \concept{cumulative dose}

@@ -49,7 +49,9 @@ Other dose grid functions:
 \code{\link{doseGradient}()},
 \code{\link{gammaIndex}()},
 \code{\link{get.HU}()},
-\code{\link{rtgrid}}
+\code{\link{resampleGrid}()},
+\code{\link{rtgrid}},
+\code{\link{sumDoses}()}
 }
 \concept{dose grid functions}
 \concept{gamma pass rate}

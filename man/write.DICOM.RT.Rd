@@ -76,7 +76,9 @@ Other file readers and writers:
 \code{\link{read.grid}()},
 \code{\link{read.labelmap}()},
 \code{\link{read.mesh}()},
-\code{\link{write.labelmap}()}
+\code{\link{read.plans}()},
+\code{\link{write.labelmap}()},
+\code{\link{write.metrics}()}
 }
 \concept{NIfTI to RTSTRUCT}
 \concept{RTSTRUCT}

@@ -73,7 +73,9 @@ Other file readers and writers:
 \code{\link{read.grid}()},
 \code{\link{read.labelmap}()},
 \code{\link{read.mesh}()},
-\code{\link{write.DICOM.RT}()}
+\code{\link{read.plans}()},
+\code{\link{write.DICOM.RT}()},
+\code{\link{write.metrics}()}
 }
 \concept{RTSTRUCT to NIfTI}
 \concept{file readers and writers}

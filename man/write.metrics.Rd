@@ -2,7 +2,7 @@
 % Please edit documentation in R/report-csv.R
 \name{write.metrics}
 \alias{write.metrics}
-\title{Write a table for a spreadsheet}
+\title{Write a table as a CSV file for Excel or another spreadsheet}
 \usage{
 write.metrics(x, file)
 }
@@ -25,5 +25,18 @@ rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 file <- write.metrics(dvhMetrics(calculate.DVH(rt), "Mean[Gy]"), tempfile(fileext = ".csv"))
 utils::read.csv(file, check.names = FALSE)
 }
+\seealso{
+Other file readers and writers: 
+\code{\link{dicom-seg}},
+\code{\link{read.DICOM.RT}()},
+\code{\link{read.DVH}()},
+\code{\link{read.grid}()},
+\code{\link{read.labelmap}()},
+\code{\link{read.mesh}()},
+\code{\link{read.plans}()},
+\code{\link{write.DICOM.RT}()},
+\code{\link{write.labelmap}()}
+}
 \concept{CSV}
 \concept{Excel}
+\concept{file readers and writers}

@@ -3,7 +3,7 @@
 \docType{class}
 \name{zDVH-class}
 \alias{zDVH-class}
-\title{A DVH split by axial slice}
+\title{A DVH for each axial slice (zDVH)}
 \description{
 A \linkS4class{DVH} whose \code{volumes} are a matrix, with a column for each slice, named by the z of its
 middle. \code{calculate.DVH(method = "axial")} makes one. Queries and statistics use the sum of the
@@ -13,3 +13,13 @@ slices, as does \code{as(x, "DVH")}.
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))
 plot(calculate.DVH(rt$structures[["Brainstem"]], rt$dose, method = "axial"))
 }
+\seealso{
+Other classes: 
+\code{\link{DVH-class}},
+\code{\link{RTdata-class}},
+\code{\link{fromRadOnc}()},
+\code{\link{labelmap-class}},
+\code{\link{lists}},
+\code{\link{structure3D-class}}
+}
+\concept{classes}
