@@ -60,7 +60,7 @@ metricsByPatient <- function(x, metrics = NULL, by = NULL) {
   }
   columns_of <- function(label) {
     columns <- lapply(rows[metrics], of_each_patient, labels == label)
-    structure(columns, names = paste(label, metrics))
+    structure(columns, names = paste(label, metrics, recycle0 = TRUE))
   }
   values <- Filter(function(one) !all(is.na(one)), do.call(c, lapply(unique(labels), columns_of)))
   table <- c(
@@ -95,6 +95,10 @@ patient_columns <- function(x, by) {
 
 value_columns <- function(x, metrics, by) {
   usable <- setdiff(names(Filter(function(one) is.numeric(one) || is.logical(one), x)), by)
+  # A cohort in which every case failed has only its errors.
+  if (length(usable) == 0 && !"error" %in% names(x)) {
+    abort("argument", "`x` has no column of numbers.", hint = "Make it with dvhMetrics().")
+  }
   if (is.null(metrics)) {
     return(setdiff(usable, c("error", if ("pass" %in% names(x)) c("limit", "margin"))))
   }

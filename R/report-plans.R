@@ -4,6 +4,9 @@ plans_sections <- function(x, settings) {
   plans <- report_plans(x, settings$prescription)
   settings$prescription <- NULL
   criteria <- gamma_arguments(settings$gamma)
+  if (!is.null(settings$target) && length(settings$target) == 0) {
+    refuse(settings$target, "target", "the names of structures, or their doses by name")
+  }
   people <- unique(lapply(plans, function(plan) list(plan@name, plan@ID)))
   words <- lapply(people, do.call, what = patient_words)
   texts <- c(unlist(lapply(plans, function(plan) names(plan@structures))), names(plans))

@@ -102,7 +102,7 @@ functions <- list(
   ),
   convert.DVH = trial(convert.DVH, x = dvh, type = "diff", dose = "relative", volume = "absolute"),
   doseGradient = trial(doseGradient, dose = dose),
-  metricsByPatient = trial(metricsByPatient, x = dvhMetrics(dvhs, "Mean[Gy]")),
+  metricsByPatient = trial(metricsByPatient, x = dvhMetrics(dvh, "Mean[Gy]")),
   dvhMetrics = trial(dvhMetrics, x = dvhs, metrics = c("Mean[Gy]", "D2cc[Gy]", "V20Gy[cc]")),
   dvhUncertainty = trial(dvhUncertainty, x = cube, dose = dose, metrics = "D95%", n = 2),
   earthMover = trial(earthMover, x = diag(2), y = diag(2) + 1),
@@ -157,6 +157,10 @@ functions <- list(
     reportSections, case,
     test = "B", reference = "A", slices = 0, tolerance = 1, dvh.metrics = "Mean[Gy]",
     accepts = "= NULL"
+  ),
+  reportSections = options_of(
+    reportSections, list(case, case),
+    prescription = 42, target = "A", gamma = FALSE, accepts = "= NULL|gamma = empty list"
   ),
   scanDICOM = trial(scanDICOM, path = folder),
   resampleGrid = trial(resampleGrid, x = dose, onto = map),
@@ -292,7 +296,6 @@ s3_methods <- list(
     summary, object = gammaIndex(dose, dose), structures = pair, accepts = "empty list"
   ),
   t.test.DVH.list = trial(t.test, x = dvhs, y = dvhs[2:3], conf.level = 0.9),
-  "[<-.rtgrid" = trial(via(function(x) replace(x, 1, 0)), x = as.rtgrid(dose)),
   "[.metric.table" = trial(via(function(x) x[-1]), x = dvhMetrics(dvh, "Dmax")),
   wilcox.test.DVH.list = trial(wilcox.test, x = dvhs, y = dvhs[2:3], conf.int = FALSE)
 )

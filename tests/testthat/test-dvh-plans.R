@@ -98,6 +98,7 @@ test_that("a cohort becomes one row per case, and keeps its failures", {
   expect_named(wide, c("case", "PTV_plus_3_Dmean", "PTV_3_Dmean", "error"))
   expect_equal(wide$PTV_3_Dmean, c(NA, 49.5), tolerance = 1e-5)
   expect_identical(is.na(wide$error), c(FALSE, TRUE))
+  expect_named(metricsByPatient(cohort[1, c("case", "error")]), c("case", "error"))
 })
 
 for (name in names(engines)) {
