@@ -72,7 +72,8 @@ gamma_by_lines <- function(evaluated, point, dose, tolerance, distance) {
   }
   fine <- function(nodes) unique(c(nodes, seq(min(nodes), max(nodes), by = 0.15)))
   lines <- do.call(on_lines, expand.grid(y = fine(nodes$y), z = fine(nodes$z)))
-  for (step in 0.15 / 4^(1:4)) {
+  # Each step is taken twice, so that the search can follow a narrow valley.
+  for (step in 0.15 / 4^rep(1:4, each = 2)) {
     best <- utils::head(lines[order(lines$value), ], 12)
     around <- expand.grid(y = -4:4 * step, z = -4:4 * step)
     lines <- on_lines(c(outer(best$y, around$y, "+")), c(outer(best$z, around$z, "+")))
