@@ -60,6 +60,8 @@ of_contours <- setdiff(names(jobs), "gradient grid")
 jobs <- c(jobs, alist(
   "gamma" = gammaIndex(dose, delivered),
   "sum of two doses" = sumDoses(list(dose, delivered)),
+  "dose through a registration" = applyTransform(dose, rigidTransform(shift, 1:3), onto = dose),
+  "structures through a registration" = applyTransform(structures, rigidTransform(shift, 1:3)),
   "set-up scenarios" = dvhUncertainty(structures, dose, "D95%[Gy]", setup = 3, n = scenarios),
   "write SEG" = write.labelmap(maps, tempfile(fileext = ".dcm"), images),
   "read SEG" = read.labelmap(seg)
@@ -70,26 +72,29 @@ points_in <- function(case) sum(vapply(case$structures, function(x) nrow(x$verti
 grow <- function(more, larger, names) {
   for (name in names) {
     # Only what the job names goes to its process.
-    for_job <- function(case) case[names(case) %in% all.names(jobs[[name]])]
-    both <- eval(bquote(timed_in_turn(
-      with(.(for_job(usual)), .(jobs[[name]])), with(.(for_job(larger)), .(jobs[[name]])), 3,
-      planimeter:::core_forget_gradients()
-    )))
+    time_on <- function(case) {
+      named <- case[names(case) %in% all.names(jobs[[name]])]
+      eval(bquote(timed(with(.(named), .(jobs[[name]])), 7, planimeter:::core_forget_gradients())))
+    }
     # Ten times the structures make a hundred times the pairs. New planes get more points each.
-    squared <- more == "structures" && name == "DSC matrix"
+    # Gamma has ten times the nodes, and ten times the cells within reach of each.
+    squared <- more == "structures" && name == "DSC matrix" || name == "gamma"
     needs <- if (squared) 100 else max(10, points_in(larger) / points_in(usual))
-    report_growth(name, more, both[[1]], both[[2]], needs)
+    report_growth(name, more, time_on(usual), time_on(larger), needs)
   }
 }
 grow("contour points", case_of(with_more_points(organs)), of_contours)
 grow("planes", case_of(interpolateSlices(organs, 10)), of_contours)
 grow(
   "structures", with_grids(case_of(with_more_structures(organs))),
-  c(grep("PTV1", of_contours, value = TRUE, invert = TRUE), of_sets)
+  c(
+    grep("PTV1", of_contours, value = TRUE, invert = TRUE), of_sets,
+    "structures through a registration"
+  )
 )
 grow(
   "dose voxels", with_grids(case_of(organs, with_more_voxels(rt$dose))),
-  c(names(jobs)[c(2, 3, 5)], "gamma", "sum of two doses", of_sets)
+  c(names(jobs)[c(2, 3, 5)], "gamma", "sum of two doses", "dose through a registration", of_sets)
 )
 grow("scenarios", replace(usual, "scenarios", 1000), "set-up scenarios")
 

@@ -31,8 +31,8 @@ take_turn <- function(job) {
   if (request$rehearsed) run_once(job)
   run_once(job)$seconds
 }
-# Slow jobs vary least, so the runs end after three seconds, once there are three.
-while (ncol(seconds) < request$runs && (ncol(seconds) < 3 || sum(seconds) < 3)) {
+# Slow jobs vary least, so the runs end after three seconds.
+while (ncol(seconds) < request$runs && sum(seconds) < 3) {
   seconds <- cbind(seconds, vapply(request$jobs, take_turn, 0))
 }
 answer <- function(first, seconds) list(seconds = seconds, value = first$value, megabytes = peak)
