@@ -95,3 +95,32 @@ test_that("masks on any sheared grid keep their volume, overlap and place", {
     expect_identical(again$values, map$values)
   }
 })
+
+test_that("a compressed file of long runs holds the same as a plain one", {
+  # Runs pass the ends of rows, slices, layers and the parts that are unpacked together.
+  values <- array(0, c(90, 70, 13, 2))
+  values[, 20:70, 10:13, 1] <- 300
+  values[, , 1:2, 2] <- 7
+  values[c(1, 40:50, 90), 5:30, 3:12, 1] <- 2
+  values[90, 70, 13, 2] <- 1
+  slots <- function(maps) lapply(maps, function(map) list(map@values, map@offset, map$label))
+  types <- list(
+    list(writeBin(as.integer(values), raw(), 2, "big"), datatype = 4, endian = "big"),
+    list(writeBin(c(values), raw(), 8, "little"), datatype = 64)
+  )
+  for (type in types) {
+    bytes <- do.call(nifti_bytes, c(type, list(dim = c(4, dim(values)))))
+    maps <- read.labelmap(from_bytes("a.nii.gz", gzipped(bytes)))
+    expect_identical(slots(maps), slots(read.labelmap(from_bytes("a.nii", bytes))))
+    expect_equal(structureVolume(maps), table(values)[names(maps)] / 100, ignore_attr = TRUE)
+  }
+  short <- from_bytes("a.nii.gz", gzipped(utils::head(bytes, -8)))
+  expect_error(read.labelmap(short), "truncated", class = "planimeter_error_file")
+  packed <- gzipped(bytes)
+  packed[length(packed) - 5] <- !packed[length(packed) - 5]
+  expect_error(read.labelmap(from_bytes("a.nii.gz", packed)), "damaged")
+
+  one <- nifti_bytes(pmin(values[, , , 1], 255), c(3, dim(values)[1:3]))
+  image <- function(name, bytes) c(read.grid(from_bytes(name, bytes), "Gy"))
+  expect_identical(image("a.nii.gz", gzipped(one)), image("a.nii", one))
+})

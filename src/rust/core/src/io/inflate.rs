@@ -40,7 +40,7 @@ pub fn inflate_all<R: Read>(open: impl Fn() -> R, monitor: &Monitor) -> Result<V
 }
 
 /// `size` and what is left to read together.
-fn measure(mut decoder: impl Read, mut size: usize, monitor: &Monitor) -> Result<usize> {
+pub fn measure(mut decoder: impl Read, mut size: usize, monitor: &Monitor) -> Result<usize> {
     let limit = &limits::INFLATED_BYTES;
     while size as f64 <= limit.most() {
         monitor.check()?;

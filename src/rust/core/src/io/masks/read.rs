@@ -91,9 +91,13 @@ fn paint(
         windows.iter().map(|(&label, window)| (label, blank(window))).collect();
     let first = windows.values().map(|window| window.first[2]).min().unwrap_or(0);
     let end = windows.values().map(|window| window.last[2] + 1).max().unwrap_or(0);
+    let zero_is_outside = matches!(meaning.voxel(0.0), (0, _) | (_, 0));
     for k in first..end {
         monitor.check()?;
         volume.runs(layer, k, |start, length, value| {
+            if value == 0.0 && zero_is_outside {
+                return;
+            }
             let (label, byte) = meaning.voxel(value);
             let Some(map) = maps.get_mut(&label).filter(|_| byte > 0) else { return };
             if let Some(position) = map.position(start) {

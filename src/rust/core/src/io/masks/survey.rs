@@ -83,10 +83,15 @@ impl Survey {
         let (mut labels, mut inside) = (BTreeMap::<i64, Window>::new(), Window::EMPTY);
         let (mut lowest, mut highest) = (f64::INFINITY, f64::NEG_INFINITY);
         let (mut from_whole, mut unknown) = (0.0, 0);
+        let zero_is_outside = otherwise.voxel(0.0).1 == 0;
         let most_labels = limits::LABELS.most() as usize;
         for k in 0..volume.grid.size[2] {
             monitor.check()?;
             volume.runs(layer, k, |start, length, value| {
+                // Most runs are background, which can tell nothing more once it has been seen.
+                if value == 0.0 && lowest <= 0.0 && highest >= 0.0 && zero_is_outside {
+                    return;
+                }
                 if value.is_nan() {
                     unknown += length;
                     return;

@@ -5,6 +5,7 @@
 
 mod header; // the text headers of NRRD and MetaImage
 mod detached; // the data files that a header names
+mod run_lengths; // voxels as runs of equal values
 mod storage; // how voxels are encoded
 mod volume; // a volume as its file stores it
 mod metaimage;

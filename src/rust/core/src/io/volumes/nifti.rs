@@ -234,7 +234,10 @@ pub fn read(content: Vec<u8>, warnings: &mut Vec<Warning>, monitor: &Monitor) ->
         layer_axis: 3,
         slope: if scaled { slope } else { 1.0 },
         intercept: if scaled && intercept.is_finite() { intercept } else { 0.0 },
-        voxels: storage.attached(content, 0, monitor)?,
+        voxels: match packed {
+            true => storage.packed(content, monitor)?,
+            false => storage.attached(content, 0, monitor)?,
+        },
     })
 }
 

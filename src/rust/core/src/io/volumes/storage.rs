@@ -1,10 +1,12 @@
 //! Decodes a file's voxels (raw, gzip or zlib, text or hex), from wherever in it they start.
 
 use super::detached::Place;
+use super::run_lengths::RunLengths;
 use crate::io::bytes::{number, Sample};
 use crate::io::fault;
-use crate::io::inflate::{inflate_all, inflate_first, inflater};
+use crate::io::inflate::{damaged, inflate_all, inflate_first, inflater, measure};
 use crate::{limits, Monitor, Result};
+use std::io::{self, Read};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Encoding {
@@ -29,9 +31,15 @@ pub struct Storage {
     pub skip_unpacked: f64,
 }
 
+pub enum Content {
+    Plain(Vec<u8>),
+    /// Only where the layers follow one another.
+    Runs(RunLengths),
+}
+
 /// Exactly as many numbers as were declared.
 pub struct Voxels {
-    pub bytes: Vec<u8>,
+    pub content: Content,
     pub sample: Sample,
     pub big_endian: bool,
 }
@@ -41,6 +49,24 @@ impl Storage {
     pub fn attached(&self, content: Vec<u8>, start: usize, monitor: &Monitor) -> Result<Voxels> {
         let count = limits::VOXELS.check(self.count)?;
         self.decode(content, start, count, monitor).map(|bytes| self.voxels(bytes))
+    }
+
+    /// From a file that is packed as a whole, and whose layers follow one another. A labelmap is
+    /// kept as runs. An image soon shows that it has too many, and is then unpacked afresh.
+    pub fn packed(&self, content: Vec<u8>, monitor: &Monitor) -> Result<Voxels> {
+        let &Self { sample, big_endian, .. } = self;
+        let count = limits::VOXELS.check(self.count)?;
+        let end = self.skip_unpacked + (count * sample.size()) as f64;
+        let (end, mut source) = (limits::INFLATED_BYTES.check(end)?, inflater(&content));
+        let mut header = source.by_ref().take(self.skip_unpacked as u64);
+        io::copy(&mut header, &mut io::sink()).map_err(damaged)?;
+        if let Some(runs) = RunLengths::read(&mut source, count, sample.size(), monitor)? {
+            // The checksum comes last.
+            measure(source, end, monitor)?;
+            return Ok(Voxels { content: Content::Runs(runs), sample, big_endian });
+        }
+        drop(source);
+        self.attached(content, 0, monitor)
     }
 
     /// From files that each hold an equal part.
@@ -65,9 +91,10 @@ impl Storage {
     }
 
     fn voxels(&self, bytes: Vec<u8>) -> Voxels {
+        let content = Content::Plain(bytes);
         match self.encoding {
-            Encoding::Text => Voxels { bytes, sample: Sample::Float(8), big_endian: false },
-            _ => Voxels { bytes, sample: self.sample, big_endian: self.big_endian },
+            Encoding::Text => Voxels { content, sample: Sample::Float(8), big_endian: false },
+            _ => Voxels { content, sample: self.sample, big_endian: self.big_endian },
         }
     }
 

@@ -1,6 +1,7 @@
 //! A volume as its file stores it: its geometry, its voxels, and what its header says of them.
 
-use super::storage::Voxels;
+use super::run_lengths::run_length;
+use super::storage::{Content, Voxels};
 use crate::io::bytes::Sample;
 use crate::io::fault;
 use crate::space::VoxelGrid;
@@ -48,24 +49,39 @@ pub struct Description<'a> {
 impl Volume {
     /// The values of slice `k` of a layer, first index fastest. `out` holds one slice.
     pub fn slice(&self, layer: usize, k: usize, out: &mut [f64]) {
-        let (size, mut scratch) = (self.voxels.sample.size(), Vec::new());
-        for (j, out) in out.chunks_mut(self.grid.size[0]).enumerate() {
-            let row = self.row(layer, [j, k], &mut scratch);
+        let (width, size) = (self.grid.size[0], self.voxels.sample.size());
+        let Content::Plain(bytes) = &self.voxels.content else {
+            return self.runs(layer, k, |[i, j, _], length, value| {
+                out[j * width + i..][..length].fill(value);
+            });
+        };
+        let mut scratch = Vec::new();
+        for (j, out) in out.chunks_mut(width).enumerate() {
+            let row = self.row(bytes, layer, [j, k], &mut scratch);
             for (out, stored) in out.iter_mut().zip(row.chunks_exact(size)) {
                 *out = self.value(stored);
             }
         }
     }
 
-    /// Visits each run of equal values along the first index, with its first voxel and its length.
+    /// Visits runs of equal values along the first index, each with its first voxel and its length.
     pub fn runs(&self, layer: usize, k: usize, mut visit: impl FnMut([usize; 3], usize, f64)) {
+        let [width, height, depth] = self.grid.size;
+        let bytes = match &self.voxels.content {
+            Content::Plain(bytes) => bytes,
+            Content::Runs(runs) => {
+                let first = (layer * depth + k) * height;
+                return runs.in_rows(first..first + height, width, |[i, j], length, stored| {
+                    visit([i, j, k], length, self.value(stored));
+                });
+            }
+        };
         let (size, mut scratch) = (self.voxels.sample.size(), Vec::new());
-        for j in 0..self.grid.size[1] {
-            let (row, mut i) = (self.row(layer, [j, k], &mut scratch), 0);
-            while i < self.grid.size[0] {
-                // Within a run, each byte equals the one that lies a whole voxel further on.
+        for j in 0..height {
+            let (row, mut i) = (self.row(bytes, layer, [j, k], &mut scratch), 0);
+            while i < width {
                 let rest = &row[i * size..];
-                let length = 1 + common_prefix(rest, &rest[size..]) / size;
+                let length = run_length(rest, size);
                 visit([i, j, k], length, self.value(rest));
                 i += length;
             }
@@ -87,12 +103,18 @@ impl Volume {
     }
 
     /// The stored bytes of a row. Where the layers alternate, they are gathered in `scratch`.
-    fn row<'a>(&'a self, layer: usize, [j, k]: [usize; 2], scratch: &'a mut Vec<u8>) -> &'a [u8] {
+    fn row<'a>(
+        &self,
+        bytes: &'a [u8],
+        layer: usize,
+        [j, k]: [usize; 2],
+        scratch: &'a mut Vec<u8>,
+    ) -> &'a [u8] {
         let (width, size) = (self.grid.size[0], self.voxels.sample.size());
         let faster = |axis: usize| self.grid.size[..axis].iter().product::<usize>();
         let stride = |axis| faster(axis) * if axis < self.layer_axis { 1 } else { self.layers };
         let start = layer * faster(self.layer_axis) + j * stride(1) + k * stride(2);
-        let bytes = &self.voxels.bytes[start * size..];
+        let bytes = &bytes[start * size..];
         if stride(0) == 1 {
             return &bytes[..width * size];
         }
@@ -104,14 +126,6 @@ impl Volume {
         }
         scratch
     }
-}
-
-/// How many bytes at the start of `a` and `b` are equal.
-#[inline]
-fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-    let blocks = a.chunks_exact(16).zip(b.chunks_exact(16));
-    let start = 16 * blocks.take_while(|(a, b)| a == b).count();
-    start + a[start..].iter().zip(&b[start..]).take_while(|(a, b)| a == b).count()
 }
 
 pub(super) fn no_orientation() -> Warning {
