@@ -83,3 +83,10 @@ test_that("we read what highdicom writes, in each type and compression", {
     expect_near(vapply(maps, centroid_of, numeric(3)), t(rows[c("x", "y", "z")]), 1e-3)
   }
 })
+
+test_that("a segment's contours lie within a voxel of its mask, however its slices differ", {
+  # PURPLE has a line of voxels, with four corners, under a large outline with bays.
+  file <- reference("seg", "partial_overlaps.dcm")
+  found <- structureMetrics(read_quietly(file)$structures, read.labelmap(file), metrics = "hd")
+  expect_lt(max(found$hd), 0.81)
+})

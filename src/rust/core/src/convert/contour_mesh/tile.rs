@@ -4,7 +4,7 @@
 //! Where one ring is much smaller or lies to one side, the shortest band fans onto a few points.
 //! Such rings are first given the same centre and spread, and the band is found between those.
 
-use crate::plane::{area, sides};
+use crate::plane::{area, nearest_on, sides};
 use crate::solid::Triangle;
 use crate::{smaller, Point};
 use multiversion::multiversion;
@@ -14,6 +14,11 @@ const WHOLE_SEARCH: usize = 10_000;
 const STRIDE: usize = 4;
 /// How far from that band, in its own steps.
 const LEEWAY: usize = 8;
+
+/// One point may take this share of the way round the other ring, or twice its equal share.
+const FAIR_SHARE: f64 = 0.15;
+/// How far a band may pass outside both of its rings, in mm, if they are not farther apart.
+const OVERHANG: f64 = 2.0;
 
 /// Spanning edges, as positions on the lower and the upper ring. Each advances one of the two.
 type Path = Vec<(usize, usize)>;
@@ -42,7 +47,8 @@ pub(super) fn tile(lower: &[Point], upper: &[Point], aligned: bool) -> Option<Ve
         let ((i, j), (k, l)) = (step[0], step[1]);
         [lower[i], if k > i { lower[k] } else { upper[l] }, upper[j]]
     };
-    (sound && !fans(&path, &lower, &upper) && !fans(&swapped, &upper, &lower))
+    let fanned = fans(&path, &lower, &upper) || fans(&swapped, &upper, &lower);
+    (sound && !fanned && !overhangs(&path, &lower, &upper))
         .then(|| path.windows(2).map(triangle).collect())
 }
 
@@ -73,8 +79,30 @@ fn fans(path: &Path, hubs: &[Point], rim: &[Point]) -> bool {
         (*reach, *edges) = (*reach + (rim[step[1].1] - rim[step[0].1]).norm(), *edges + 1);
     }
     let around: f64 = taken.iter().map(|hub| hub.0).sum();
-    let fair = (2.0 / taken.len() as f64).max(0.15);
+    let fair = (2.0 / taken.len() as f64).max(FAIR_SHARE);
     taken.iter().any(|&(reach, edges)| edges > 2 && reach > fair * around)
+}
+
+/// Whether the band spans a bay that is outside both rings. That is the risk where a ring has so
+/// few points that each must be allowed a wide fan.
+fn overhangs(path: &Path, lower: &[Point], upper: &[Point]) -> bool {
+    if 2.0 / (lower.len().min(upper.len()) - 1) as f64 <= FAIR_SHARE {
+        return false;
+    }
+    let reach = (upper[0].z - lower[0].z).abs().max(OVERHANG);
+    let is_near = |ring: &[Point], at: Point| {
+        let crosses = |(a, b): &(Point, Point)| {
+            (a.y < at.y) != (b.y < at.y) && at.x < a.x + (b.x - a.x) * (at.y - a.y) / (b.y - a.y)
+        };
+        let passes = |(a, b): (Point, Point)| {
+            nearest_on((a.xy().into(), b.xy().into()), at.xy().into()).1 <= reach * reach
+        };
+        sides(ring).filter(crosses).count() % 2 == 1 || sides(ring).any(passes)
+    };
+    // A bay is spanned by many edges, so a sample of them finds it.
+    let edges = path.iter().step_by(path.len().div_ceil(64));
+    let mut middles = edges.map(|&(i, j)| (lower[i] + upper[j]) / 2.0);
+    middles.any(|middle| !is_near(lower, middle) && !is_near(upper, middle))
 }
 
 #[multiversion(targets("x86_64+avx2"))]
