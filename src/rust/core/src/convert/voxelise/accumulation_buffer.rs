@@ -32,7 +32,9 @@ impl AccumulationBuffer {
     /// Writes the slice, and leaves the changes cleared.
     pub fn drain(&mut self, slice: &mut [u8]) {
         // Each voxel's rounding is carried to the next, so that a flat face's does not add up.
-        let (full, mut carried) = (f64::from(FULL), 0.0);
+        // It is kept in fixed point, where the next voxel need not wait long for it.
+        const ONE: i64 = 1 << 40;
+        let (full, mut carried) = (f64::from(FULL), ONE / 2);
         let rows =
             self.changes.chunks_mut(self.stride).zip(self.touched.chunks_mut(self.stride / 64));
         for (row, (changes, touched)) in slice.chunks_mut(self.width).zip(rows) {
@@ -42,9 +44,11 @@ impl AccumulationBuffer {
                 if level > full - 1e-6 {
                     run.fill(FULL);
                 } else if level > 1e-6 {
+                    let level = (level * ONE as f64) as i64;
                     for value in run {
-                        *value = (level + carried + 0.5) as u8;
-                        carried += level - f64::from(*value);
+                        carried += level;
+                        *value = (carried >> ONE.ilog2()) as u8;
+                        carried &= ONE - 1;
                     }
                 }
             };

@@ -9,6 +9,7 @@ use crate::axis::Axis;
 use crate::solid::{Layers, Surface};
 use crate::{Monitor, Point, Result};
 use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
 
 /// A window of voxels to be written, x fastest.
 pub struct PartialVolumes<'a> {
@@ -23,15 +24,19 @@ impl PartialVolumes<'_> {
         record: impl Fn(&[Axis; 3], usize, &mut AccumulationBuffer) + Sync,
     ) -> Result<()> {
         let (width, height) = (self.faces[0].count() - 1, self.faces[1].count() - 1);
-        let slices = self.values.par_chunks_mut(width * height).enumerate().with_min_len(4);
-        slices.try_for_each_init(
-            || AccumulationBuffer::new(width, height),
-            |changes, (k, slice)| {
+        // Each thread keeps one buffer, since fresh pages cost more than a slice does.
+        let slices = Mutex::new(self.values.chunks_mut(width * height).enumerate());
+        let next = || slices.lock().unwrap_or_else(PoisonError::into_inner).next();
+        (0..rayon::current_num_threads()).into_par_iter().try_for_each(|_| {
+            let mut buffer = None;
+            while let Some((k, slice)) = next() {
+                let changes = buffer.get_or_insert_with(|| AccumulationBuffer::new(width, height));
                 record(&self.faces, k, changes);
                 changes.drain(slice);
-                monitor.check()
-            },
-        )
+                monitor.check()?;
+            }
+            Ok(())
+        })
     }
 
     pub(super) fn of_layers(self, layers: &Layers, monitor: &Monitor) -> Result<()> {
