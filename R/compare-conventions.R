@@ -72,27 +72,27 @@ convention_columns <- c("hd", "hd95", "msd", "surface.dsc")
 # Those columns, for each reference and the test at the same position.
 voxel_distances <- function(references, tests, convention, settings) {
   masks <- Map(mask_pair, references, tests, names(references), names(tests), list(settings))
-  notes <- list(
-    converted = " was put on the grid of its partner",
-    fractional = " is fractional, and was cut at 0.5"
+  values <- call_core(
+    core_voxel_distances, unname(masks), convention, settings$tolerance,
+    progress = "Comparing"
   )
-  for (note in names(notes)) {
-    names <- unique(unlist(lapply(masks, `[[`, note)))
+  names <- c(rbind(names(references), names(tests)))
+  needs_binary <- function(chosen, note) {
+    names <- unique(names[chosen])
     if (length(names) > 0) {
       warn(
         "geometry", "convention ", quoted(convention), " needs binary masks: ",
-        if (length(names) > 1) "each of ", quoted(names), notes[[note]], ".",
+        if (length(names) > 1) "each of ", quoted(names), note, ".",
         hint = "`as.labelmap(x, grid, fractional = FALSE)` makes them."
       )
     }
   }
-  call_core(
-    core_voxel_distances, unname(masks), convention, settings$tolerance,
-    progress = "Comparing"
-  )
+  needs_binary(unlist(lapply(masks, `[[`, "converted")), " was put on the grid of its partner")
+  needs_binary(values$fractional, " is fractional, and was cut at 0.5")
+  values[convention_columns]
 }
 
-# What the core needs of a pair, and the names of those that were `converted` or `fractional`.
+# What the core needs of a pair, and which of the two were `converted` to labelmaps.
 mask_pair <- function(reference, test, reference_name, test_name, settings) {
   pair <- structure(list(reference, test), names = c(reference_name, test_name))
   is_map <- vapply(pair, inherits, NA, "labelmap")
@@ -105,16 +105,19 @@ mask_pair <- function(reference, test, reference_name, test_name, settings) {
     is_map[] <- TRUE
   }
   if (!any(is_map)) refuse_grids(pair, "are not labelmaps")
-  fractional <- names(pair)[is_map][vapply(pair[is_map], is_fractional, NA)]
   if (!all(is_map)) {
     pair[!is_map] <- on_grid(pair[!is_map], pair[is_map][[1]], settings$model, settings$caps)
   }
-  maps <- on_shared_grid(pair) %||% refuse_grids(pair, "are on different grids")
+  specs <- lapply(pair, labelmap_spec)
+  geometry <- c("origin", "steps")
+  if (!identical(specs[[1]][geometry], specs[[2]][geometry])) {
+    maps <- on_shared_grid(pair) %||% refuse_grids(pair, "are on different grids")
+    specs <- lapply(maps, labelmap_spec)
+  }
   list(
-    reference = labelmap_spec(maps[[1]]), test = labelmap_spec(maps[[2]]),
+    reference = specs[[1]], test = specs[[2]],
     # An oblique grid's spacing carries rounding, which would tip distances past the tolerance.
-    spacing = signif(as.double(maps[[1]]@spacing), 14),
-    converted = names(pair)[!is_map], fractional = fractional
+    spacing = signif(specs[[1]]$spacing, 14), converted = !is_map
   )
 }
 

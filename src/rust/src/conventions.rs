@@ -10,6 +10,7 @@ use planimeter_core::{Point, Result};
 use rayon::prelude::*;
 
 // Each of `pairs` has the specs of a `reference` and a `test` on one grid, and its `spacing`.
+// Besides the columns, `fractional` tells for each of those maps in turn whether it is.
 #[extendr]
 fn core_voxel_distances(pairs: Robj, convention: &str, tolerance: f64, control: Robj) -> Robj {
     guarded(&control, |session| {
@@ -25,11 +26,11 @@ fn core_voxel_distances(pairs: Robj, convention: &str, tolerance: f64, control: 
         };
         let pairs: Vec<([Labelmap; 2], Point)> =
             items(&pairs)?.iter().map(unpack).collect::<Result<_>>()?;
-        let rows: Vec<VoxelDistances> = session.run(|monitor| {
+        let (rows, fractional): (Vec<VoxelDistances>, Vec<[bool; 2]>) = session.run(|monitor| {
             monitor.plan(pairs.len());
             let measure = |(masks, spacing): &([Labelmap; 2], Point)| {
                 let row = convention.measure(masks.each_ref(), spacing, tolerance, monitor)?;
-                monitor.step().map(|()| row)
+                monitor.step().map(|()| (row, masks.each_ref().map(Labelmap::is_fractional)))
             };
             pairs.par_iter().with_max_len(1).map(measure).collect()
         })?;
@@ -39,6 +40,7 @@ fn core_voxel_distances(pairs: Robj, convention: &str, tolerance: f64, control: 
             ("hd95", column(|row| row.hausdorff_95)),
             ("msd", column(|row| row.mean)),
             ("surface.dsc", column(|row| row.surface_dice)),
+            ("fractional", fractional.concat().into()),
         ];
         Ok(List::from_pairs(columns).into())
     })

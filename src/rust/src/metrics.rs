@@ -28,8 +28,9 @@ fn core_metrics(
         let from_zero = |pair: &[f64]| [pair[0] as usize - 1, pair[1] as usize - 1];
         let pairs: Vec<[usize; 2]> = numbers(&pairs)?.chunks_exact(2).map(from_zero).collect();
 
+        let with_surface = needs(Input::Surfaces) || needs(Input::Outlines);
         let subject = |name: &str, shape, warnings: &mut _, monitor: &_| {
-            Subject::new(name, shape, needs(Input::Surfaces), warnings, monitor)
+            Subject::new(name, shape, with_surface, warnings, monitor)
         };
         let table = for_each_then(&specs, session, subject, |subjects, warnings, monitor| {
             let gradient = weight_of(grid_for(Input::Gradient), true, monitor)?;
@@ -39,7 +40,7 @@ fn core_metrics(
                 }
                 _ => weight_of(grid_for(Input::DoseAsWeight), false, monitor)?,
             };
-            let mut comparison = Comparison::new(subjects, tolerance, monitor);
+            let mut comparison = Comparison::new(subjects, &metrics, &pairs, tolerance, monitor)?;
             comparison.dose = dose.as_ref();
             comparison.gradient = gradient.as_ref();
             comparison.measure(&metrics, &pairs, warnings)

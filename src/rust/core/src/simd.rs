@@ -26,6 +26,12 @@ impl<T: Copy + PartialOrd, const N: usize> Lanes<T, N> {
         self
     }
 
+    /// Applies a function to each lane.
+    #[inline(always)]
+    pub fn map(self, change: impl Fn(T) -> T) -> Self {
+        self.zip_with(self, |value, _| change(value))
+    }
+
     /// Lane by lane. Neither may hold NaN.
     #[inline(always)]
     pub fn min(self, other: Self) -> Self {
@@ -53,6 +59,22 @@ impl<T: Copy + PartialOrd, const N: usize> Lanes<T, N> {
             no.0[lane] = if self.0[lane] < limit.0[lane] { yes } else { other };
         }
         no
+    }
+}
+
+impl Lanes<f32, 8> {
+    /// One bit for each lane whose sign is negative. The compiler would gather them one by one.
+    #[inline(always)]
+    pub fn negative_lanes(self) -> u32 {
+        #[cfg(target_arch = "x86_64")]
+        {
+            use std::arch::x86_64::{__m128, _mm_movemask_ps};
+            let [low, high]: [__m128; 2] = bytemuck::cast(self.0);
+            // SAFETY: every x86-64 processor has SSE.
+            unsafe { (_mm_movemask_ps(low) | _mm_movemask_ps(high) << 4) as u32 }
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        self.0.iter().rfold(0, |lanes, value| lanes << 1 | value.to_bits() >> 31)
     }
 }
 

@@ -48,6 +48,15 @@ fn started_symmetrically(mut ring: Vec<Crossing>) -> Vec<Crossing> {
     ring
 }
 
+/// The closed loops that a binary mask's surface has in a unit cube, whose corners inside are the
+/// bits of `pattern`.
+pub(crate) fn binary_loops(pattern: u8) -> Vec<Vec<Point>> {
+    let middle = |&(from, to): &Crossing| {
+        Point::from_fn(|axis, _| ((from >> axis & 1) + (to >> axis & 1)) as f64 / 2.0)
+    };
+    loops(usize::from(pattern)).iter().map(|ring| ring.iter().map(middle).collect()).collect()
+}
+
 impl Labelmap {
     /// Voxels beyond the grid count as empty.
     pub fn into_mesh(self, monitor: &Monitor) -> Result<Mesh> {

@@ -15,6 +15,8 @@ mod view; // a solid to an outline, for drawing
 pub use cuts::Cuts;
 pub use drawing::{Drawing, Model};
 pub use interpolate::{region_of, Canvas, Method, Planes};
+pub(crate) use marching_cubes::binary_loops;
+pub(crate) use outlined::slice_axis;
 pub use outlined::Outlined;
 pub use shape::Shape;
 pub use view::outline;

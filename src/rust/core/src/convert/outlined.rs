@@ -112,7 +112,7 @@ impl Outlined {
 
 /// The index that counts a grid's slices: the last, unless the grid has been stored in another
 /// order, which shows as one coarse index beside two of equal spacing.
-fn slice_axis(grid: &VoxelGrid) -> usize {
+pub(crate) fn slice_axis(grid: &VoxelGrid) -> usize {
     let is_coarse = |&axis: &usize| {
         let [a, b] = [1, 2].map(|turn| grid.spacing[(axis + turn) % 3]);
         (a / b - 1.0).abs() < 0.01 && grid.spacing[axis] > 1.05 * a

@@ -103,6 +103,11 @@ impl Labelmap {
 
     /// The same voxels, with the indices swapped and reversed to run most nearly along `wanted`.
     pub fn reordered(self, wanted: &Matrix3<f64>) -> Self {
+        self.reordered_copy(wanted).unwrap_or(self)
+    }
+
+    /// As [`Self::reordered`]; `None` if the indices already run that way.
+    pub fn reordered_copy(&self, wanted: &Matrix3<f64>) -> Option<Self> {
         let cosines = wanted.transpose() * self.grid.direction;
         let orders = [[2, 1, 0], [2, 0, 1], [1, 2, 0], [1, 0, 2], [0, 2, 1], [0, 1, 2]];
         let alignment =
@@ -113,7 +118,7 @@ impl Labelmap {
             .unwrap_or([0, 1, 2]);
         let reversed = [0, 1, 2].map(|k| cosines[(k, order[k])] < 0.0);
         if order == [0, 1, 2] && reversed == [false; 3] {
-            return self;
+            return None;
         }
         let (old, mut view) = (&self.grid, self.view().permuted_axes(order));
         let mut grid = VoxelGrid { size: order.map(|k| old.size[k]), ..old.clone() };
@@ -129,7 +134,16 @@ impl Labelmap {
             }
             grid.direction.set_column(k, &direction);
         }
-        Self { grid, offset, shape, values: view.t().iter().copied().collect() }
+        let mut values = Vec::with_capacity(self.values.len());
+        for row in view.t().rows() {
+            // Most files only reverse their indices, which leaves each row in one piece.
+            match row.as_slice_memory_order() {
+                Some(row) if reversed[0] => values.extend(row.iter().rev()),
+                Some(row) => values.extend_from_slice(row),
+                None => values.extend(row),
+            }
+        }
+        Some(Self { grid, offset, shape, values })
     }
 
     /// Indices as near to x, y and z as they can be; what is left of the direction is a rotation.

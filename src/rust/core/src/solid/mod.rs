@@ -12,6 +12,7 @@ mod layers; // regions stacked along an axis
 mod interface; // `Solid`, which the measures are written against
 mod prisms; // layers in any orientation
 mod labelmap; // voxels with partial volumes
+mod bit_mask; // binary masks, one bit for each voxel
 mod sheared; // labelmaps on sheared grids
 mod mesh; // indexed triangles
 mod polygon; // triangles for concave faces
@@ -20,6 +21,7 @@ mod crossings; // triangles that cross
 mod surface; // a closed mesh
 mod nesting; // the even-odd solid of several shells
 
+pub use bit_mask::{BitMask, Cube, Index};
 pub use contours::{Caps, Contours};
 pub use crossings::crossing_triangles;
 pub use interface::{common_layers, Solid};

@@ -4,8 +4,8 @@
 //! The modules are listed from the foundations up: each imports only from those above it.
 
 mod surfel_areas; // the marching cubes area of each pattern of eight voxels
-mod surface_points; // a mask's surface, as weighted points of a lattice
-mod nearest; // the distance from each such point to the nearest of another set
+mod nearby; // the nearest of some lattice points, if it is a few voxels away
+mod nearest; // the same at any distance
 mod statistics; // each program's figures from those distances
 
 pub use statistics::{Convention, VoxelDistances};

@@ -1,8 +1,9 @@
 //! Each program's figures, from the distances between the points of two surfaces.
 
 use super::nearest::nearest_distances;
-use super::surface_points::{boundary_voxels, surfels, SurfacePoint};
-use crate::solid::Labelmap;
+use super::surfel_areas::surfel_areas;
+use crate::measure::surface_distance::weighted_quantile;
+use crate::solid::{BitMask, Index, Labelmap};
 use crate::{Monitor, Point, Result};
 
 const PERCENTILE: f64 = 0.95;
@@ -30,7 +31,25 @@ pub struct VoxelDistances {
 /// A surface point's distance to the other surface, and its weight.
 type Sample = (f64, f64);
 
+/// A mask's surface, as points of a lattice in the order of the voxels.
+struct SurfacePoints {
+    indices: Vec<Index>,
+    /// Each point's position in a table of weights.
+    kinds: Vec<u8>,
+}
+
 impl Convention {
+    fn surface(self, map: &Labelmap, monitor: &Monitor) -> Result<SurfacePoints> {
+        let mask = BitMask::new(map)?;
+        if self == Self::SurfaceDistance {
+            let cubes = mask.boundary_cubes(monitor)?;
+            let (indices, kinds) = cubes.iter().map(|cube| (cube.index, cube.pattern)).unzip();
+            return Ok(SurfacePoints { indices, kinds });
+        }
+        let indices = mask.boundary_voxels(monitor)?;
+        Ok(SurfacePoints { kinds: vec![0; indices.len()], indices })
+    }
+
     /// Measures two masks of one grid. A voxel is inside if it is more than half inside.
     pub fn measure(
         self,
@@ -39,13 +58,11 @@ impl Convention {
         tolerance: f64,
         monitor: &Monitor,
     ) -> Result<VoxelDistances> {
-        let surface = |map: &Labelmap| match self {
-            Self::SurfaceDistance => surfels(map, spacing, monitor),
-            Self::MedPy | Self::Monai => boundary_voxels(map, monitor),
-        };
-        let (a, b) = (surface(masks[0])?, surface(masks[1])?);
-        if a.is_empty() || b.is_empty() {
-            let has_dice = self != Self::MedPy && a.len() + b.len() > 0;
+        let (a, b) =
+            rayon::join(|| self.surface(masks[0], monitor), || self.surface(masks[1], monitor));
+        let (a, b) = (a?, b?);
+        if a.indices.is_empty() || b.indices.is_empty() {
+            let has_dice = self != Self::MedPy && a.indices.len() + b.indices.len() > 0;
             let (none, surface_dice) = (f64::NAN, if has_dice { 0.0 } else { f64::NAN });
             return Ok(VoxelDistances {
                 hausdorff: none,
@@ -54,9 +71,11 @@ impl Convention {
                 surface_dice,
             });
         }
-        let samples = |from: &[SurfacePoint], to: &[SurfacePoint]| -> Result<Vec<Sample>> {
-            let distances = nearest_distances(from, to, spacing, monitor)?.into_iter();
-            Ok(distances.zip(from).map(|(mm, point)| (self.rounded(mm), point.weight)).collect())
+        let weights = if self == Self::SurfaceDistance { surfel_areas(spacing) } else { vec![1.0] };
+        let samples = |from: &SurfacePoints, to: &SurfacePoints| -> Result<Vec<Sample>> {
+            let distances = nearest_distances(&from.indices, &to.indices, spacing, monitor)?;
+            let sample = |(mm, &kind): (f64, &u8)| (self.rounded(mm), weights[usize::from(kind)]);
+            Ok(distances.into_iter().zip(&from.kinds).map(sample).collect())
         };
         let (forward, backward) = rayon::join(|| samples(&a, &b), || samples(&b, &a));
         Ok(self.summarise([forward?, backward?], self.rounded(tolerance)))
@@ -94,25 +113,15 @@ impl Convention {
     /// Linear between the two nearest ranks, as NumPy and PyTorch do by default.
     fn interpolated_percentile(self, samples: &mut [Sample]) -> f64 {
         let rank = self.rounded(self.rounded(PERCENTILE) * (samples.len() - 1) as f64);
-        let by_distance = |a: &Sample, b: &Sample| a.0.total_cmp(&b.0);
-        let (_, &mut (below, _), rest) = samples.select_nth_unstable_by(rank as usize, by_distance);
+        let (_, &mut (below, _), rest) =
+            samples.select_nth_unstable_by_key(rank as usize, |sample| sample.0.to_bits());
         let above = rest.iter().map(|sample| sample.0).reduce(f64::min).unwrap_or(below);
         self.rounded(crate::lerp(below, above, rank.fract()))
     }
 }
 
 /// The least distance that has the wanted part of the whole weight at or below it.
-fn weighted_percentile(mut samples: &mut [Sample]) -> f64 {
-    let weight = |samples: &[Sample]| samples.iter().map(|sample| sample.1).sum::<f64>();
-    let mut wanted = PERCENTILE * weight(samples);
-    // Quickselect: keep the half in which the wanted weight is reached.
-    while samples.len() > 1 {
-        let middle = samples.len() / 2;
-        samples.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0));
-        let (nearer, farther) = samples.split_at_mut(middle);
-        let passed = weight(nearer);
-        (samples, wanted) =
-            if passed >= wanted { (nearer, wanted) } else { (farther, wanted - passed) };
-    }
-    samples[0].0
+fn weighted_percentile(samples: &mut [Sample]) -> f64 {
+    let wanted = PERCENTILE * samples.iter().map(|sample| sample.1).sum::<f64>();
+    weighted_quantile(samples, wanted)
 }

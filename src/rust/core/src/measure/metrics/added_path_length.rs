@@ -3,16 +3,26 @@
 
 use super::comparison::{Comparison, Input, Measure, Metric};
 use crate::convert::Outlined;
-use crate::measure::surface_distance::added_length;
+use crate::measure::surface_distance::{added_length, mask_added_length};
 use crate::{Monitor, Result, Warning};
 use rayon::prelude::*;
 
-pub const METRIC: Metric = Metric { columns: &["apl"], inputs: &[Input::Surfaces], prepare };
+pub const METRIC: Metric = Metric { columns: &["apl"], inputs: &[Input::Outlines], prepare };
 
 fn prepare<'a>(comparison: &'a Comparison, _: &mut Vec<Warning>) -> Result<Measure<'a>> {
-    let Comparison { surfaces, tolerance, monitor, .. } = comparison;
-    Ok(Box::new(move |[reference, test], _| {
-        Ok(vec![added_path_length(&surfaces[reference], &surfaces[test], *tolerance, monitor)?])
+    let &Comparison { tolerance, monitor, .. } = comparison;
+    Ok(Box::new(move |pair, _| {
+        let length = match comparison.aligned_masks(pair) {
+            Some(([reference, test], shift)) => {
+                let masks = [&reference.bits, &test.bits];
+                mask_added_length(masks, shift, reference.slice_axis, tolerance, monitor)?
+            }
+            None => {
+                let [reference, test] = pair.map(|index| comparison.surface(index));
+                added_path_length(reference, test, tolerance, monitor)?
+            }
+        };
+        Ok(vec![length])
     }))
 }
 

@@ -3,10 +3,12 @@
 //! A metric works in two steps. It first prepares what it needs of each structure, once however
 //! many pairs the structure is in. It then measures the pairs, which run in parallel.
 
-use crate::convert::{Outlined, Shape};
+use super::subject::{Mask, Subject};
+use crate::convert::Outlined;
 use crate::field::BoundedField;
 use crate::measure::pairs::Named;
-use crate::{Kind, Monitor, Result, Warning};
+use crate::solid::Index;
+use crate::{Monitor, Result, Warning};
 use rayon::prelude::*;
 
 /// The positions of a reference and of its test among the structures.
@@ -23,11 +25,15 @@ pub struct Metric {
     pub(super) prepare: for<'a> fn(&'a Comparison<'_>, &mut Vec<Warning>) -> Result<Measure<'a>>,
 }
 
-/// What a metric may need besides the solids. Each is made only if a metric asks for it.
+/// What a metric may need of the structures. Each is made only if a metric asks for it.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Input {
-    /// Each structure's mesh and outlines.
+    /// Each structure as a solid, even where all are binary masks whose voxels line up.
+    Solids,
+    /// The meshes of each pair, unless both are binary masks.
     Surfaces,
+    /// The outlines of each pair, unless both are binary masks whose voxels line up.
+    Outlines,
     Dose,
     /// The dose, which must not be negative anywhere.
     DoseAsWeight,
@@ -35,44 +41,16 @@ pub enum Input {
     Gradient,
 }
 
-/// A structure in the forms that the metrics need.
-pub struct Subject {
-    named: Named,
-    surface: Option<Outlined>,
-}
-
-impl Subject {
-    /// Warns if the structure is empty.
-    pub fn new(
-        name: &str,
-        shape: Shape,
-        with_surface: bool,
-        warnings: &mut Vec<Warning>,
-        monitor: &Monitor,
-    ) -> Result<Self> {
-        let (solid, surface) = if with_surface {
-            let (solid, surface) = shape.into_solid_and_outlined(warnings, monitor)?;
-            (solid, Some(surface))
-        } else {
-            (shape.into_solid(warnings, monitor)?, None)
-        };
-        if solid.volume() <= 0.0 {
-            warnings.push(Warning::new(
-                Kind::Geometry,
-                "it is empty, so it overlaps nothing and has no distances.",
-            ));
-        }
-        Ok(Self { named: Named { name: name.to_owned(), solid }, surface })
-    }
-}
-
 /// All that the metrics measure.
 pub struct Comparison<'a> {
+    /// Of each structure, if it is a binary mask.
+    pub(super) masks: Vec<Option<Mask>>,
+    /// Of each structure; or of none, if the masks serve every pair and every metric.
     pub(super) solids: Vec<Named>,
-    /// Of each solid, in cubic mm.
+    /// Of each structure, in cubic mm.
     pub(super) volumes: Vec<f64>,
-    /// Of each solid, if a metric needs [`Input::Surfaces`].
-    pub(super) surfaces: Vec<Outlined>,
+    /// For [`Input::Surfaces`] and [`Input::Outlines`].
+    pub(super) surfaces: Vec<Option<Outlined>>,
     /// For surface Dice and added path length, in mm.
     pub(super) tolerance: f64,
     pub(super) monitor: &'a Monitor,
@@ -83,19 +61,56 @@ pub struct Comparison<'a> {
 }
 
 impl<'a> Comparison<'a> {
-    /// A comparison without a dose.
-    pub fn new(subjects: Vec<Subject>, tolerance: f64, monitor: &'a Monitor) -> Self {
-        let (solids, surfaces): (Vec<Named>, Vec<Option<Outlined>>) =
-            subjects.into_iter().map(|subject| (subject.named, subject.surface)).unzip();
-        Self {
-            volumes: solids.iter().map(|named| named.solid.volume()).collect(),
-            solids,
-            surfaces: surfaces.into_iter().flatten().collect(),
+    /// A comparison without a dose, which holds what these metrics need for these pairs.
+    pub fn new(
+        mut subjects: Vec<Subject>,
+        metrics: &[&Metric],
+        pairs: &[Pair],
+        tolerance: f64,
+        monitor: &'a Monitor,
+    ) -> Result<Self> {
+        let mut comparison = Self {
+            volumes: subjects.iter().map(|subject| subject.volume).collect(),
+            masks: subjects.iter_mut().map(|subject| subject.mask.take()).collect(),
+            solids: Vec::new(),
+            surfaces: Vec::new(),
             tolerance,
             monitor,
             dose: None,
             gradient: None,
+        };
+        let needs = |input: Input| metrics.iter().any(|metric| metric.inputs.contains(&input));
+        let mut with_solids = needs(Input::Solids) || comparison.masks.iter().any(Option::is_none);
+        let mut with_surface = vec![false; subjects.len()];
+        for &pair in pairs.iter().filter(|&&pair| comparison.aligned_masks(pair).is_none()) {
+            with_solids = true;
+            let are_masks = comparison.both_masks(pair).is_some();
+            if needs(Input::Outlines) || needs(Input::Surfaces) && !are_masks {
+                pair.into_iter().for_each(|index| with_surface[index] = true);
+            }
         }
+        if with_solids {
+            let subjects = subjects.into_par_iter().zip(with_surface).with_max_len(1);
+            let forms = subjects.map(|(subject, surface)| subject.into_forms(surface, monitor));
+            (comparison.solids, comparison.surfaces) =
+                forms.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+        }
+        Ok(comparison)
+    }
+
+    /// The two structures, if both are binary masks.
+    pub(super) fn both_masks(&self, [reference, test]: Pair) -> Option<[&Mask; 2]> {
+        Some([self.masks[reference].as_ref()?, self.masks[test].as_ref()?])
+    }
+
+    /// The same if their voxels line up, with the steps from the first's indices to the second's.
+    pub(super) fn aligned_masks(&self, pair: Pair) -> Option<([&Mask; 2], Index)> {
+        let [reference, test] = self.both_masks(pair)?;
+        Some(([reference, test], reference.bits.shift_to(&test.bits)?))
+    }
+
+    pub(super) fn surface(&self, index: usize) -> &Outlined {
+        self.surfaces[index].as_ref().expect("the metric lists it among its inputs")
     }
 
     /// Each column of the metrics by name, with a value for each pair.

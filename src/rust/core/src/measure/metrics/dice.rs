@@ -8,14 +8,25 @@ use crate::{Result, Warning};
 
 pub const METRIC: Metric = Metric { columns: &["dsc", "jaccard"], inputs: &[], prepare };
 
-pub const GRADIENT_WEIGHTED: Metric =
-    Metric { columns: &["mdsc"], inputs: &[Input::Gradient], prepare: prepare_weighted };
+pub const GRADIENT_WEIGHTED: Metric = Metric {
+    columns: &["mdsc"],
+    inputs: &[Input::Solids, Input::Gradient],
+    prepare: prepare_weighted,
+};
 
 fn prepare<'a>(comparison: &'a Comparison, _: &mut Vec<Warning>) -> Result<Measure<'a>> {
     let Comparison { solids, volumes, monitor, .. } = comparison;
     Ok(Box::new(move |[reference, test], _| {
-        let pair = [&*solids[reference].solid, &*solids[test].solid];
-        let dsc = dice(pair, volumes[reference] + volumes[test], None, monitor)?;
+        let dsc = match comparison.aligned_masks([reference, test]) {
+            Some(([a, b], shift)) => {
+                2.0 * a.bits.count_shared(&b.bits, shift) as f64
+                    / (a.bits.count + b.bits.count) as f64
+            }
+            None => {
+                let pair = [&*solids[reference].solid, &*solids[test].solid];
+                dice(pair, volumes[reference] + volumes[test], None, monitor)?
+            }
+        };
         Ok(vec![dsc, dsc / (2.0 - dsc)])
     }))
 }

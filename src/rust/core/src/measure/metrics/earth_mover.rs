@@ -8,10 +8,13 @@ use crate::measure::emd::EmdOptions;
 use crate::measure::pairs::earth_movers;
 use crate::{Result, Warning};
 
-pub const METRIC: Metric = Metric { columns: &["emd"], inputs: &[], prepare };
+pub const METRIC: Metric = Metric { columns: &["emd"], inputs: &[Input::Solids], prepare };
 
-pub const DOSE_ALONG_MOVES: Metric =
-    Metric { columns: &["memd"], inputs: &[Input::DoseAsWeight], prepare: prepare_with_dose };
+pub const DOSE_ALONG_MOVES: Metric = Metric {
+    columns: &["memd"],
+    inputs: &[Input::Solids, Input::DoseAsWeight],
+    prepare: prepare_with_dose,
+};
 
 fn prepare<'a>(comparison: &'a Comparison, _: &mut Vec<Warning>) -> Result<Measure<'a>> {
     Ok(transport(comparison, None))

@@ -4,8 +4,11 @@ use super::comparison::{Comparison, Input, Measure, Metric};
 use crate::measure::pairs::contents;
 use crate::{Kind, Result, Warning};
 
-pub const METRIC: Metric =
-    Metric { columns: &["dose.mean.reference", "dose.mean.test"], inputs: &[Input::Dose], prepare };
+pub const METRIC: Metric = Metric {
+    columns: &["dose.mean.reference", "dose.mean.test"],
+    inputs: &[Input::Solids, Input::Dose],
+    prepare,
+};
 
 fn prepare<'a>(comparison: &'a Comparison, warnings: &mut Vec<Warning>) -> Result<Measure<'a>> {
     let integrals = dose_integrals(comparison, warnings)?;

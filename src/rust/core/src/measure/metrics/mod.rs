@@ -3,6 +3,7 @@
 //! To add one, write a file with a `METRIC`, list it twice below, and give its columns a row each
 //! in `R/metric-table.R`.
 
+mod subject; // a structure in the forms that the metrics need
 mod comparison; // what a metric is, and how a set of them is measured
 
 mod added_path_length;
@@ -13,7 +14,8 @@ mod mean_dose;
 mod surface_distances;
 mod volume;
 
-pub use comparison::{Comparison, Input, Metric, Subject};
+pub use comparison::{Comparison, Input, Metric};
+pub use subject::Subject;
 
 const METRICS: &[Metric] = &[
     volume::METRIC,

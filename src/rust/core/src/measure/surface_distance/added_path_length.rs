@@ -21,8 +21,7 @@ pub(crate) fn added_length(
     tolerance: f64,
     monitor: &Monitor,
 ) -> Result<f64> {
-    // An outline that lies at just the tolerance is within it, whatever the rounding.
-    let reach = tolerance + 1e-7;
+    let reach = reach(tolerance);
     let indexed = |run| GeomWithData::new(Rectangle::from_aabb(envelope(run, reach)), run);
     let tree = RTree::bulk_load(test.chunks(RUN).map(indexed).collect());
     let (mut added, mut nearby, mut covered) = (0.0, Vec::new(), Vec::new());
@@ -34,25 +33,41 @@ pub(crate) fn added_length(
             let bounds = envelope(&[other], reach);
             nearby.extend(bounds.intersects(&around).then_some((other, bounds)));
         }
-        for &(from, to) in run {
-            let (bounds, length) = (envelope(&[(from, to)], 0.0), distance(from, to));
-            let mut met =
-                nearby.iter().filter(|other| other.1.intersects(&bounds)).map(|one| one.0);
-            let holds = |other, end| nearest_on(other, end).1 <= reach * reach;
-            if length == 0.0 || met.clone().any(|other| holds(other, from) && holds(other, to)) {
-                continue;
-            }
-            covered.clear();
-            covered.extend(met.by_ref().filter_map(|other| stretch((from, to), other, reach)));
-            covered.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-            let mut done = 0.0;
-            for &(start, end) in covered.iter().chain(&[(length, length)]) {
-                added += (start - done).max(0.0);
-                done = end.max(done);
-            }
+        for &segment in run {
+            let bounds = envelope(&[segment], 0.0);
+            let met = nearby.iter().filter(|other| other.1.intersects(&bounds)).map(|one| one.0);
+            added += length_beyond(segment, met, reach, &mut covered);
         }
     }
     Ok(added)
+}
+
+/// An outline that lies at just the tolerance is within it, whatever the rounding.
+pub(super) fn reach(tolerance: f64) -> f64 {
+    tolerance + 1e-7
+}
+
+/// The length of a segment that is out of reach of all `others`. `covered` is scratch space.
+pub(super) fn length_beyond(
+    (from, to): Segment,
+    others: impl Iterator<Item = Segment> + Clone,
+    reach: f64,
+    covered: &mut Vec<(f64, f64)>,
+) -> f64 {
+    let length = distance(from, to);
+    let holds = |other, end| nearest_on(other, end).1 <= reach * reach;
+    if length == 0.0 || others.clone().any(|other| holds(other, from) && holds(other, to)) {
+        return 0.0;
+    }
+    covered.clear();
+    covered.extend(others.filter_map(|other| stretch((from, to), other, reach)));
+    covered.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut beyond, mut done) = (0.0, 0.0);
+    for &(start, end) in covered.iter().chain(&[(length, length)]) {
+        beyond += (start - done).max(0.0);
+        done = end.max(done);
+    }
+    beyond
 }
 
 fn distance(a: Point2, b: Point2) -> f64 {

@@ -11,7 +11,7 @@ use crate::{Monitor, Point, Result};
 use rayon::prelude::*;
 
 /// Distances that differ by less than this are equal, in mm. It covers the search's rounding.
-const SAME: f64 = 1e-4;
+pub(super) const SAME: f64 = 1e-4;
 /// How far the distance may bend away from linear over a piece, in mm.
 const BEND: f64 = 0.02;
 /// A piece may bend more, in proportion, if it is a smaller share of its surface than this.
@@ -23,9 +23,13 @@ const PROBED: f64 = 1e-5;
 /// Slopes say little about a longer side than this, in mm.
 const LONGEST: f64 = 4.0;
 /// The largest distance is found to within this, in mm.
-const PEAK: f64 = 0.02;
+pub(super) const PEAK: f64 = 0.02;
 /// The search for it ends at sides this short, which can hide 0.58 of their length, in mm.
-const SHORTEST: f64 = 0.15;
+const SHORTEST: f64 = PEAK / 0.58;
+/// While the largest distance is under `CLOSE`, it ends sooner, or nearly equal surfaces would be
+/// cut that finely all over. Both are in mm.
+const SHORTEST_IF_CLOSE: f64 = 0.15;
+const CLOSE: f64 = 0.2;
 
 /// How far two surfaces lie from each other, weighted by area. Distances are in mm.
 #[derive(Clone, Copy, Debug)]
@@ -190,9 +194,10 @@ impl Subdivider<'_> {
         let middle = p.min(q).max(p.max(q).min(r));
         let piece = Piece { area, distances: [p.min(q).min(r), middle, p.max(q).max(r)] };
         let bend = bend(corners);
+        let shortest = if self.largest < CLOSE { SHORTEST_IF_CLOSE } else { SHORTEST };
         let halve = squared > self.longest * self.longest
             || self.is_too_bent(bend, &piece)
-            || squared > SHORTEST * SHORTEST && self.may_hide_peak(corners, &piece);
+            || squared > shortest * shortest && self.may_hide_peak(corners, &piece);
         if !halve {
             // A ridge can rise by twice as much as a parabola with the same slopes.
             if self.may_reach_tolerance(&piece, 2.0 * bend) {
