@@ -77,7 +77,7 @@ large_export <- function() {
 topics <- arguments[-(1:2)]
 if (length(topics) == 0) {
   topics <- c(
-    "reading", "images", "overlap", "strongest", "dvh", "transport", "labelmaps",
+    "reading", "images", "overlap", "strongest", "dvh", "transport", "labelmaps", "masks",
     "surfaces", "gamma", "transforms", "uncertainty", "threads", "growth", "cohort", "study"
   )
 }

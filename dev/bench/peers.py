@@ -286,6 +286,35 @@ def study(folder: str) -> list[float]:
     return best_of(1, measure)
 
 
+def mask_pairs(program: str, *files: str) -> list[float]:
+    """DSC, HD95 and surface Dice at 2 mm of each two masks, which are read beforehand."""
+    import SimpleITK as sitk
+    from meshmetrics import DistanceMetrics
+    from surface_distance import metrics
+
+    images = [sitk.ReadImage(name) > 0 for name in files]
+    arrays = [sitk.GetArrayFromImage(image) > 0 for image in images]
+
+    def on_voxels(a: Any, b: Any) -> list[float]:
+        found = metrics.compute_surface_distances(a, b, images[0].GetSpacing()[::-1])
+        return [
+            metrics.compute_dice_coefficient(a, b),
+            metrics.compute_robust_hausdorff(found, 95),
+            metrics.compute_surface_dice_at_tolerance(found, 2),
+        ]
+
+    def on_meshes(a: Any, b: Any) -> list[float]:
+        found = DistanceMetrics(verbose=False)
+        found.set_input(a, b)
+        return [found.dsc(), found.hd(95.0), found.nsd(2.0)]
+
+    runs, measure, masks = {
+        "surface-distance": (5, on_voxels, arrays),
+        "MeshMetrics": (1, on_meshes, images),
+    }[program]
+    return best_of(runs, lambda: sum(map(measure, masks[::2], masks[1::2]), []))
+
+
 def write_dose(folder: str, out: str, repeats: str) -> list[float]:
     """The case's dose, with each frame repeated."""
     import pydicom
