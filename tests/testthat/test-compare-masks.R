@@ -108,9 +108,11 @@ test_that("an empty mask overlaps nothing and has no distances", {
 
 test_that("a pair of masks depends on neither its company nor the number of threads", {
   masks <- convention_masks(convention_cases()$thick)
-  alone <- withr::with_options(list(planimeter.threads = 1), structureMetrics(masks[[1]], masks[[2]]))
+  withr::local_options(planimeter.threads = 1)
+  alone <- structureMetrics(masks[[1]], masks[[2]])
   tests <- list(mask = masks[[2]], mesh = as.mesh(masks[[2]]))
-  together <- withr::with_options(list(planimeter.threads = 3), structureMetrics(masks[[1]], tests))
+  withr::local_options(planimeter.threads = 3)
+  together <- structureMetrics(masks[[1]], tests)
   expect_identical(unlist(together[1, -(1:2)]), unlist(alone[-(1:2)]))
 })
 

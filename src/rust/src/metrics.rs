@@ -20,7 +20,8 @@ fn core_metrics(
     control: Robj,
 ) -> Robj {
     guarded(&control, |session| {
-        let metrics = metrics_with(&texts(&columns));
+        let columns = texts(&columns);
+        let metrics = metrics_with(&columns);
         let needs = |input: Input| metrics.iter().any(|metric| metric.inputs.contains(&input));
         let dose = GridSpec::read_optional(&dose)?;
         let grid = grid_of(&dose)?;
@@ -41,6 +42,7 @@ fn core_metrics(
                 _ => weight_of(grid_for(Input::DoseAsWeight), false, monitor)?,
             };
             let mut comparison = Comparison::new(subjects, &metrics, &pairs, tolerance, monitor)?;
+            comparison.with_hausdorff = columns.iter().any(|column| column == "hd");
             comparison.dose = dose.as_ref();
             comparison.gradient = gradient.as_ref();
             comparison.measure(&metrics, &pairs, warnings)

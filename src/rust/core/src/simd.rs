@@ -69,7 +69,7 @@ impl Lanes<f32, 8> {
         #[cfg(target_arch = "x86_64")]
         {
             use std::arch::x86_64::{__m128, _mm_movemask_ps};
-            let [low, high]: [__m128; 2] = bytemuck::cast(self.0);
+            let [low, high]: [__m128; 2] = bytemuck::cast(self.into_array());
             // SAFETY: every x86-64 processor has SSE.
             unsafe { (_mm_movemask_ps(low) | _mm_movemask_ps(high) << 4) as u32 }
         }

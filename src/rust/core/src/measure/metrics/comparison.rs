@@ -54,6 +54,8 @@ pub struct Comparison<'a> {
     /// For surface Dice and added path length, in mm.
     pub(super) tolerance: f64,
     pub(super) monitor: &'a Monitor,
+    /// Whether `hd` is wanted. Between masks it takes a search of its own.
+    pub with_hausdorff: bool,
     /// For [`Input::Dose`] and [`Input::DoseAsWeight`].
     pub dose: Option<&'a BoundedField<'a>>,
     /// For [`Input::Gradient`].
@@ -76,6 +78,7 @@ impl<'a> Comparison<'a> {
             surfaces: Vec::new(),
             tolerance,
             monitor,
+            with_hausdorff: true,
             dose: None,
             gradient: None,
         };

@@ -28,7 +28,8 @@ fn prepare<'a>(comparison: &'a Comparison, warnings: &mut Vec<Warning>) -> Resul
         let distances = match comparison.both_masks(pair) {
             Some(masks) => {
                 let masks = masks.map(|mask| Some(&mask.bits).filter(|bits| bits.count > 0));
-                if_both(masks, |a, b| mask_distances([a, b], *tolerance, monitor))?
+                let with_hausdorff = comparison.with_hausdorff;
+                if_both(masks, |a, b| mask_distances([a, b], *tolerance, with_hausdorff, monitor))?
             }
             None => {
                 let meshes = pair.map(|index| trees[index].as_ref());

@@ -11,7 +11,6 @@ use crate::{Monitor, Result};
 /// One surface's part of the result.
 struct Directed<'a> {
     samples: Samples<'a>,
-    likely_peak: f32,
     percentile: f32,
     area_beyond_tolerance: f64,
 }
@@ -34,9 +33,11 @@ fn without_rounding(distance: f32) -> f64 {
 }
 
 /// Neither mask may be empty. They may lie on different grids. `tolerance` is for surface Dice.
+/// The Hausdorff distance is NaN unless it is asked for.
 pub(crate) fn mask_distances(
     masks: [&BitMask; 2],
     tolerance: f64,
+    with_hausdorff: bool,
     monitor: &Monitor,
 ) -> Result<SurfaceDistances> {
     let [a, b] = for_both(|side| MaskSurface::new(masks[side], monitor))?;
@@ -44,7 +45,6 @@ pub(crate) fn mask_distances(
     let sides = for_both(|side| {
         let mut samples = Samples::new(&directions[side], monitor)?;
         Ok(Directed {
-            likely_peak: likely_peak(&directions[side], &samples.patches, monitor)?,
             percentile: samples.percentile(0.95, monitor)?,
             area_beyond_tolerance: samples.area_beyond_tolerance(tolerance, monitor)?,
             samples,
@@ -52,13 +52,18 @@ pub(crate) fn mask_distances(
     })?;
     let ([there, back], area) = (&sides, a.area + b.area);
     let percentile = there.percentile.max(back.percentile);
-    let known = there.likely_peak.max(back.likely_peak).max(percentile);
-    let peaks = for_both(|side| {
-        largest_distance(&directions[side], &sides[side].samples.patches, known, monitor)
-    })?;
+    let mut hausdorff = f32::NAN;
+    if with_hausdorff {
+        let patches = [&there.samples.patches, &back.samples.patches];
+        let likely = for_both(|side| likely_peak(&directions[side], patches[side], monitor))?;
+        let known = likely[0].max(likely[1]).max(percentile);
+        let peaks =
+            for_both(|side| largest_distance(&directions[side], patches[side], known, monitor))?;
+        hausdorff = peaks[0].max(peaks[1]);
+    }
     let beyond = there.area_beyond_tolerance + back.area_beyond_tolerance;
     Ok(SurfaceDistances {
-        hausdorff: without_rounding(peaks[0].max(peaks[1])),
+        hausdorff: without_rounding(hausdorff),
         hausdorff_95: without_rounding(percentile),
         mean: (there.samples.integral() + back.samples.integral()) / area,
         // The two areas are summed in different orders.

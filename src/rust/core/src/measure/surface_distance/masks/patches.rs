@@ -12,7 +12,7 @@ use crate::{larger, smaller, Monitor, Result};
 use multiversion::multiversion;
 
 /// Faces are joined only so far that a surface keeps at least this many patches.
-const FEWEST_PATCHES: usize = 10_000;
+const FEWEST_PATCHES: usize = 6000;
 
 /// Up to eight faces that follow one another.
 #[derive(Clone, Copy)]
