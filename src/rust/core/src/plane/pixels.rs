@@ -23,14 +23,23 @@ impl Pixels {
     pub(crate) fn changes(&self, row: usize, mut visit: impl FnMut(usize, u8, u8)) {
         let width = self.xs.len() - 1;
         let (values, mut left) = (&self.values[self.start + row * width..][..width], 0);
-        for (block, values) in values.chunks(16).enumerate() {
-            if <[u8; 16]>::try_from(values).is_ok_and(|values| values == [left; 16]) {
-                continue;
+        let words = values.chunks_exact(8);
+        let rest = (width - words.remainder().len()..).zip(words.remainder());
+        // Eight pixels are compared with their left neighbours at once, and only changes branch.
+        for (start, word) in (0..).step_by(8).zip(words) {
+            let rights = u64::from_le_bytes(word.try_into().expect("a word has eight bytes"));
+            let lefts = rights << 8 | u64::from(left);
+            let mut differences = rights ^ lefts;
+            while differences != 0 {
+                let bit = differences.trailing_zeros() & !7;
+                differences &= !(0xFF << bit);
+                visit(start + bit as usize / 8, (lefts >> bit) as u8, (rights >> bit) as u8);
             }
-            for (index, &right) in values.iter().enumerate() {
-                if right != left {
-                    visit(16 * block + index, std::mem::replace(&mut left, right), right);
-                }
+            left = word[7];
+        }
+        for (face, &right) in rest {
+            if right != left {
+                visit(face, std::mem::replace(&mut left, right), right);
             }
         }
         if left != 0 {
