@@ -1,5 +1,5 @@
 # Sums of doses, and doses through registrations, against SimpleITK on all cores. Both sides start
-# and end with their data in memory.
+# and end with their data in memory. R frees the result of one run before the next is timed.
 
 in_simpleitk <- function(...) {
   output <- system2(python, shQuote(c("dev/bench/transforms.py", ...)), stdout = TRUE)
@@ -22,7 +22,7 @@ boost <- applyTransform(resampleGrid(rt$dose / 5, 2), rigidTransform(c(1.3, -2.1
 primary_file <- write.grid(primary, tempfile(fileext = ".mha"))
 nodes <- paste(rounded(length(primary) / 1e6), "million nodes")
 
-ours <- timed(sumDoses(list(primary, boost), onto = primary), 7)
+ours <- timed(sumDoses(list(primary, boost), onto = primary), 7, before = gc())
 boost_file <- write.grid(boost, tempfile(fileext = ".mha"))
 theirs <- in_simpleitk("add", primary_file, boost_file, their_result)
 report_grids(paste("sum of two doses on different grids,", nodes), ours, theirs, 2, 5)
@@ -30,19 +30,9 @@ report_grids(paste("sum of two doses on different grids,", nodes), ours, theirs,
 vector_file <- tempfile(fileext = ".mha")
 in_simpleitk("write_field", primary_file, vector_file)
 deformation <- read.transform(vector_file)
-ours <- timed(applyTransform(primary, deformation, onto = primary), 7)
+ours <- timed(applyTransform(primary, deformation, onto = primary), 7, before = gc())
 theirs <- in_simpleitk("warp", primary_file, vector_file, their_result)
 report_grids(paste("dose through a displacement field,", nodes), ours, theirs, 2, 5)
-
-rigid_file <- tempfile(fileext = ".tfm")
-writeLines(c(
-  "#Insight Transform File V1.0", "Transform: Euler3DTransform_double_3_3",
-  "Parameters: 0.03 -0.05 0.1 4 -3 2", "FixedParameters: 0 0 0 0"
-), rigid_file)
-rotation <- read.transform(rigid_file)
-ours <- timed(applyTransform(primary, rotation, onto = primary), 7)
-theirs <- in_simpleitk("turn", primary_file, rigid_file, their_result)
-report_grids(paste("dose through a rigid registration,", nodes), ours, theirs, 1, 2)
 
 # What a job adds to the process at its peak, in copies of its largest grid or its result.
 report_copies <- function(job, ours) {

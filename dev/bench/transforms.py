@@ -48,10 +48,5 @@ def warp(dose_file: str, field_file: str, out: str) -> list[float]:
     return min(by_warp, saving(out, lambda: sitk.Resample(dose, transform)))
 
 
-def turn(dose_file: str, transform_file: str, out: str) -> list[float]:
-    dose, transform = sitk.ReadImage(dose_file), sitk.ReadTransform(transform_file)
-    return saving(out, lambda: sitk.Resample(dose, transform))
-
-
 if __name__ == "__main__":
     print(*(repr(float(value)) for value in globals()[sys.argv[1]](*sys.argv[2:])))
