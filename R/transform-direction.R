@@ -53,5 +53,6 @@ moved_points <- function(points, step, name = NULL) {
   storage.mode(points) <- "double"
   name <- if (!is.null(name)) as_text(name)
   points[] <- call_core(core_transform_points, points, name, step)
+  points[is.nan(points)] <- NA
   points
 }
