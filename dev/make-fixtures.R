@@ -36,7 +36,14 @@ if (utils::packageVersion("planimeter") >= "0.2.0") {
 }
 if (utils::packageVersion("planimeter") >= "0.3.0") {
   objects$grid <- EQD2(case$dose, 3, fractions = 20)
+  objects$gamma <- gammaIndex(case$dose, case$dose + 0.5, normalisation = 50, distance = 1e-3)
+  objects$transform <- rigidTransform(c(4, 0, 0))
+  objects$uncertainty <- dvhUncertainty(cube, case$dose, "Mean[Gy]", setup = 1, n = 100)
+  guess <- write.DICOM.RT(shiftStructure(cube, c(4, 0, 0)), tempfile(fileext = ".dcm"), case)
+  objects$study <- contouringStudy(dicom, guess, dose = dicom)
   write.grid(objects$grid, at("grid.nrrd"))
+  write.grid(case$dose, at("dose.dcm"), reference = case)
+  write.labelmap(map, at("seg.dcm"), reference = case)
 }
 parts <- interface_parts()
 writeLines(vapply(Map(c, names(parts), parts), paste, "", collapse = "\t"), at("interface.tsv"))

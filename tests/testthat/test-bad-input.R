@@ -230,6 +230,7 @@ s3_methods <- list(
   `[.structure.metrics` = trial(via(function(x) x[1, ]), x = metrics),
   `[.rtgrid` = trial(via(function(x) x[x > 40]), x = grid),
   "[.dvh.uncertainty" = trial(via(function(x) x[1, ]), x = uncertain),
+  `dimnames<-.rtgrid` = trial(via(function(x) if (is.array(x)) unname(x) else x), x = grid),
   all.equal.rtgrid = trial(via(function(x) all.equal(x, dose)), x = grid),
   as.array.labelmap = trial(as.array, x = map),
   as.data.frame.DVH = trial(as.data.frame, x = slices),

@@ -96,5 +96,18 @@ for (release in releases) {
       expect_near(c(grid), physical * (physical / 20 + 3) / 5, relative = 1e-6)
       expect_identical(attr(grid, "quantity"), "EQD2")
     }
+    expect_near(c(read.grid(file.path(release, "dose.dcm"))), physical, relative = 1e-6)
+    expect_near(structureVolume(read.labelmap(file.path(release, "seg.dcm"))), 1, relative = 1e-3)
+    expect_near(summary(saved$gamma)$mean, 1 / 3, 0.005)
+  })
+
+  test_that(paste("studies, transforms and intervals of", version, "go on working"), {
+    dsc <- summary(saved$study, "dsc")
+    expect_equal(c(dsc$mean, dsc$missing), c(0.6, 0, 0, 1))
+    expect_match(paste(unlist(reportSections(saved$study)), collapse = ""), "Moved")
+    moved <- applyTransform(saved$structure, saved$transform)
+    expect_near(between(moved, saved$structures[["Moved"]], "DSC"), 1, 1e-9)
+    met <- checkConstraints(saved$uncertainty, c(Cube = "Mean[Gy] < 42"))
+    expect_near(met$probability, 0.5, 0.03)
   })
 }
