@@ -113,18 +113,18 @@ compareStructures <- function(structures, method = NULL, hausdorff.method = NULL
     return(lattice_dice(lattice_table(solids, pixels, progress), weight))
   }
   if (endsWith(method, "DSC")) {
-    found <- call_core(core_dice, specs, weight$grid, weight$gradient, progress = progress)
-    return(pair_matrix(found$values, names(solids)[found$kept]))
+    dice <- call_core(core_dice, specs, weight$grid, weight$gradient, progress = progress)
+    return(pair_matrix(dice$values, names(solids)[dice$kept]))
   }
   cells <- if (!is.null(cells)) check_count(cells, least = 10)
-  found <- call_core(
+  distances <- call_core(
     core_emd, specs, weight$grid, weight$gradient, along, cells,
     progress = progress
   )
-  names <- names(solids)[found$kept]
+  names <- names(solids)[distances$kept]
   structure(
-    pair_matrix(found$values, names),
-    error = pair_matrix(found$errors, names), class = c("planimeter_distance", "matrix", "array")
+    pair_matrix(distances$values, names),
+    error = pair_matrix(distances$errors, names), class = c("planimeter_distance", "matrix", "array")
   )
 }
 

@@ -95,8 +95,8 @@ named_after <- function(test, reference) {
   for (column in c("name", "structure")) {
     open <- which(is.na(partner) & !is_rival & !(column == "name" & is_digits(test$name)))
     free <- setdiff(which(reference$state %in% c("drawn", "lost")), partner)
-    found <- pair_names(test[[column]][open], reference[[column]][free], in_order = TRUE)
-    partner[open] <- free[found]
+    paired <- pair_names(test[[column]][open], reference[[column]][free], in_order = TRUE)
+    partner[open] <- free[paired]
   }
   test$structure[!is.na(partner)] <- reference$structure[partner[!is.na(partner)]]
   test

@@ -157,9 +157,9 @@ study_design <- function(models, has_dose, labels, synonyms, options) {
   settings <- do.call(metric_settings, arguments, quote = TRUE)
   if (!is.null(options$pairs)) {
     pairs <- pair_table(options$pairs)
-    own <- if (!is.logical(synonyms) || anyNA(synonyms)) as_synonyms(synonyms)
-    targets <- study_names(pairs$reference, own %||% as_synonyms(NULL))
-    synonyms <- c(own, structure(targets, names = pairs$test))
+    given <- if (!is.logical(synonyms) || anyNA(synonyms)) as_synonyms(synonyms)
+    targets <- study_names(pairs$reference, given %||% as_synonyms(NULL))
+    synonyms <- c(given, structure(targets, names = pairs$test))
   }
   list(
     models = models, settings = settings, has_dose = length(dose_columns(settings)) > 0,

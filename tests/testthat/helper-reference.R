@@ -24,6 +24,7 @@ expect_near <- function(found, expected, absolute = 0, relative = 0, label = "va
   if (length(found) == 0 || !length(expected) %in% c(1, length(found))) {
     return(fail(paste(label, "have length", length(found), "instead of", length(expected))))
   }
+  stopifnot(length(absolute) > 0, length(relative) > 0)
   excess <- abs(found - expected) - pmax(absolute, relative * abs(expected))
   worst <- c(which(is.na(excess)), which.max(excess))[1]
   expect(

@@ -82,15 +82,15 @@ fn core_emd(
         let (weight, along) = (GridSpec::read_optional(&weight)?, GridSpec::read_optional(&along)?);
         let (weight, along) = (grid_of(&weight)?, grid_of(&along)?);
         let cells = optional(&cells)?.map(|cells| cells as usize);
-        let (found, kept) = with_solids(&specs, session, |solids, warnings, monitor| {
+        let (distances, kept) = with_solids(&specs, session, |solids, warnings, monitor| {
             let (solids, kept) = nonempty(solids, warnings)?;
             let (weight, along) =
                 (weight_of(weight, gradient, monitor)?, weight_of(along, false, monitor)?);
             let options = EmdOptions { weight: weight.as_ref(), along: along.as_ref(), cells };
             Ok((emd_matrix(&solids, &options, warnings, monitor)?, kept))
         })?;
-        let values = numbers_of(found.iter().map(|distance| distance.value));
-        let errors = numbers_of(found.iter().map(|distance| distance.error));
+        let values = numbers_of(distances.iter().map(|distance| distance.value));
+        let errors = numbers_of(distances.iter().map(|distance| distance.error));
         Ok(list!(values = values, errors = errors, kept = kept).into())
     })
 }
@@ -102,13 +102,16 @@ fn core_flow(specs: Robj, weight: Robj, gradient: bool, cells: f64, control: Rob
         let weight = grid_of(&weight)?;
         let moves = with_solids(&specs, session, |pair, _, monitor| {
             let weight = weight_of(weight, gradient, monitor)?;
-            let found =
+            let problem =
                 Difference::new(&*pair[0].solid, &*pair[1].solid, weight.as_ref(), monitor)?;
             let message = "one of the structures is empty or has no weight, so nothing can move.";
-            found.ok_or_else(|| Error::new(Kind::Geometry, message))?.flow(cells as usize, monitor)
+            problem
+                .ok_or_else(|| Error::new(Kind::Geometry, message))?
+                .flow(cells as usize, monitor)
         })?;
-        let [from, to] = [0, 1].map(|end| matrix_of(moves.iter().map(|own| &own.0[end])));
-        Ok(list!(from = from?, to = to?, mass = numbers_of(moves.iter().map(|own| own.1))).into())
+        let [from, to] = [0, 1].map(|end| matrix_of(moves.iter().map(|moved| &moved.0[end])));
+        Ok(list!(from = from?, to = to?, mass = numbers_of(moves.iter().map(|moved| moved.1)))
+            .into())
     })
 }
 

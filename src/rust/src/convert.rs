@@ -110,7 +110,7 @@ fn core_interpolate(specs: Robj, ratio: Robj, z: Robj, spline: bool, control: Ro
             None if z.is_null() => Planes::Undrawn,
             None => Planes::At(numbers(&z)?.to_vec()),
         };
-        let found = for_each(&specs, session, |_, shape, warnings, monitor| match shape {
+        let filled = for_each(&specs, session, |_, shape, warnings, monitor| match shape {
             Shape::Contours(drawing) => drawing
                 .contours(warnings, monitor)?
                 .interpolate(&planes, method, monitor)
@@ -120,7 +120,7 @@ fn core_interpolate(specs: Robj, ratio: Robj, z: Robj, spline: bool, control: Ro
             }
             Shape::Mesh(_) => Err(internal("a mesh has no slices")),
         })?;
-        list_of(found.iter().map(|found| match found {
+        list_of(filled.iter().map(|filled| match filled {
             Interpolated::Contours(cuts) => cuts_of(cuts),
             Interpolated::Labelmap(map) => labelmap_of(map, session),
         }))
@@ -131,11 +131,11 @@ fn core_interpolate(specs: Robj, ratio: Robj, z: Robj, spline: bool, control: Ro
 #[extendr]
 fn core_outlines(specs: Robj, axis: i32, position: f64, control: Robj) -> Robj {
     guarded(&control, |session| {
-        let found = for_each(&specs, session, |_, shape, warnings, monitor| {
+        let outlines = for_each(&specs, session, |_, shape, warnings, monitor| {
             outline(&*shape.into_solid(warnings, monitor)?, axis as usize - 1, position, monitor)
         })?;
         list_of(
-            found.into_iter().map(|one| {
+            outlines.into_iter().map(|one| {
                 Ok(numbers_of(one.into_iter().flat_map(|(a, b)| [a[0], a[1], b[0], b[1]])))
             }),
         )
@@ -146,10 +146,10 @@ fn core_outlines(specs: Robj, axis: i32, position: f64, control: Robj) -> Robj {
 fn core_distances(specs: Robj, from: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {
         let from = points(&from)?;
-        let found = for_each(&specs, session, |_, shape, warnings, monitor| {
+        let distances = for_each(&specs, session, |_, shape, warnings, monitor| {
             distances_to(&shape.into_mesh(warnings, monitor)?, &from, monitor)
         })?;
-        Ok(numbers_of(found.concat()))
+        Ok(numbers_of(distances.concat()))
     })
 }
 

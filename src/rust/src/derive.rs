@@ -22,10 +22,10 @@ fn core_margins(specs: Robj, margins: Robj, shrink: bool, control: Robj) -> Robj
     guarded(&control, |session| {
         let lengths = numbers(&margins)?;
         let reach = [0, 2, 4].map(|low| [lengths[low], lengths[low + 1]]);
-        let found = for_each(&specs, session, |_, shape, warnings, monitor| {
+        let expanded = for_each(&specs, session, |_, shape, warnings, monitor| {
             shape.into_outlined(warnings, monitor)?.with_margins(Margins { reach, shrink }, monitor)
         })?;
-        list_of(found.iter().map(cuts_of))
+        list_of(expanded.iter().map(cuts_of))
     })
 }
 
@@ -55,10 +55,10 @@ fn core_majority(specs: Robj, control: Robj) -> Robj {
 fn core_staple(specs: Robj, domain: Robj, control: Robj) -> Robj {
     guarded(&control, |session| {
         let (observers, domain) = (aligned(&specs, session)?, optional(&domain)?);
-        let (cuts, found) =
+        let (cuts, observers) =
             session.run(|monitor| observers.staple(domain.map(|cc| cc * 1000.0), monitor))?;
-        let sensitivity = numbers_of(found.iter().map(|own| own.sensitivity));
-        let specificity = numbers_of(found.iter().map(|own| own.specificity));
+        let sensitivity = numbers_of(observers.iter().map(|observer| observer.sensitivity));
+        let specificity = numbers_of(observers.iter().map(|observer| observer.specificity));
         Ok(list!(cuts = cuts_of(&cuts)?, sensitivity = sensitivity, specificity = specificity)
             .into())
     })

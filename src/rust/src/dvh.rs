@@ -25,7 +25,7 @@ fn core_dvhs(
     guarded(&control, |session| {
         let (dose, bin) = (GridSpec::read(&dose)?, optional(&bin)?);
         let (grid, cell) = (dose.grid()?, numbers(&cell)?);
-        let (bin, found) = with_solids(&specs, session, |solids, warnings, monitor| {
+        let (bin, dvhs) = with_solids(&specs, session, |solids, warnings, monitor| {
             let dose = BoundedField::new(Field::new(grid)?)?;
             let largest = dose.field.range.1.max(-dose.field.range.0);
             let options = DvhOptions {
@@ -35,17 +35,17 @@ fn core_dvhs(
             };
             monitor.plan(solids.len());
             let one = |named: &Named| {
-                let found = dvh(&*named.solid, &dose, &options, monitor);
-                monitor.step().and(found).map_err(|error| named.blame(error))
+                let result = dvh(&*named.solid, &dose, &options, monitor);
+                monitor.step().and(result).map_err(|error| named.blame(error))
             };
-            let found: Vec<Result<Dvh>> = solids.par_iter().with_max_len(1).map(one).collect();
-            let found: Vec<Dvh> = found.into_iter().collect::<Result<_>>()?;
-            for (named, dvh) in solids.iter().zip(&found) {
+            let dvhs: Vec<Result<Dvh>> = solids.par_iter().with_max_len(1).map(one).collect();
+            let dvhs: Vec<Dvh> = dvhs.into_iter().collect::<Result<_>>()?;
+            for (named, dvh) in solids.iter().zip(&dvhs) {
                 warnings.extend(dvh.warnings.iter().map(|warning| named.blame(warning.clone())));
             }
-            Ok((options.bin, found))
+            Ok((options.bin, dvhs))
         })?;
-        let packed = found.into_iter().map(|dvh| {
+        let packed = dvhs.into_iter().map(|dvh| {
             list!(
                 volume = dvh.volume / 1000.0,
                 covered = dvh.covered,
@@ -72,7 +72,7 @@ fn core_layer_dvhs(specs: Robj, dose: Robj, bin: f64, control: Robj) -> Robj {
         let grid = dose.grid()?;
         let dose = session.run(|_| BoundedField::new(Field::new(grid)?))?;
         let options = DvhOptions { sampling: Sampling::Fractional, bin, cell: [None; 3] };
-        let found = for_each(&specs, session, |_, shape, _, monitor| {
+        let by_plane = for_each(&specs, session, |_, shape, _, monitor| {
             let one = |layer: &Layer| {
                 let alone = Prisms::axial(Layers::new(vec![layer.clone()]));
                 Ok(((layer.low + layer.high) / 2.0, dvh(&alone, &dose, &options, monitor)?))
@@ -84,7 +84,7 @@ fn core_layer_dvhs(specs: Robj, dose: Robj, bin: f64, control: Robj) -> Robj {
                 .map(one)
                 .collect()
         })?;
-        list_of(found.into_iter().map(|(z, dvhs): (Vec<f64>, Vec<Dvh>)| {
+        list_of(by_plane.into_iter().map(|(z, dvhs): (Vec<f64>, Vec<Dvh>)| {
             let volumes =
                 dvhs.iter().map(|dvh| numbers_of(dvh.bins.iter().map(|volume| volume / 1000.0)));
             let negative_bins = numbers_of(dvhs.iter().map(|dvh| dvh.negative_bins as f64));

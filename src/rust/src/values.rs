@@ -16,8 +16,8 @@ pub fn items(list: &Robj) -> Result<Vec<Robj>> {
 pub fn field(list: &Robj, name: &str) -> Result<Robj> {
     let list = list.as_list().ok_or_else(|| internal("expected a list"))?;
     let index = list.names().and_then(|mut names| names.position(|key| key == name));
-    let found = index.and_then(|index| list.elt(index).ok());
-    found.ok_or_else(|| internal(&format!("no field {name}")))
+    let element = index.and_then(|index| list.elt(index).ok());
+    element.ok_or_else(|| internal(&format!("no field {name}")))
 }
 
 /// Borrowed without a copy.

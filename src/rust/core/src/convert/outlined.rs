@@ -98,7 +98,7 @@ impl Outlined {
         let surface = self.seen_in(basis);
         let tolerance = SAME_PLANE.min(rounding(finest_step(&self.heights)));
         let outline = |&height: &f64| {
-            let plane = self.heights.partition_point(|&own| own < height - tolerance);
+            let plane = self.heights.partition_point(|&drawn| drawn < height - tolerance);
             let is_own =
                 |_: &_| self.basis.is_same(basis) && self.heights[plane] <= height + tolerance;
             monitor.check().map(|()| match self.drawn.get(plane).filter(is_own) {

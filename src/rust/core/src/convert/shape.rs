@@ -68,9 +68,9 @@ impl Shape {
                 let solid = Arc::new(map.clone().into_prisms(monitor)?);
                 Ok((solid, Outlined::of_labelmap(map, monitor)?))
             }
-            other => {
-                other.into_outlined(warnings, monitor).map(|own| (own.surface.clone() as _, own))
-            }
+            other => other
+                .into_outlined(warnings, monitor)
+                .map(|outlined| (outlined.surface.clone() as _, outlined)),
         }
     }
 

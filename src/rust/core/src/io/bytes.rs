@@ -87,8 +87,8 @@ pub fn append(
 /// The format that a file's name ends with, among those given with their endings.
 pub fn format_of<T: Copy>(path: &Path, known: &[(&str, T)]) -> Result<T> {
     let name = path.to_string_lossy().to_lowercase();
-    let found = known.iter().find(|(ending, _)| name.ends_with(ending));
-    found.map(|&(_, format)| format).ok_or_else(|| {
+    let entry = known.iter().find(|(ending, _)| name.ends_with(ending));
+    entry.map(|&(_, format)| format).ok_or_else(|| {
         let endings: Vec<&str> = known.iter().map(|known| known.0).collect();
         fault(format!("its name must end in one of {}.", endings.join(", ")))
     })

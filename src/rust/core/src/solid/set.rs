@@ -221,8 +221,9 @@ fn add_slices(slices: &mut Vec<f64>, heights: &[f64]) {
 
 /// The slices of an even grid around the planes; `None` if the planes do not lie on one.
 fn grid_slices(planes: &[f64], step: f64) -> Option<Vec<f64>> {
-    let is_whole = |own: &f64| (own - (own / step).round().max(1.0) * step).abs() <= rounding(step);
-    let inner = filled(planes, Some(step), |_, own| own > 1.5 * step);
+    let is_whole =
+        |span: &f64| (span - (span / step).round().max(1.0) * step).abs() <= rounding(step);
+    let inner = filled(planes, Some(step), |_, span| span > 1.5 * step);
     let ends = [planes.first()? - step, planes.last()? + step];
     steps(planes).iter().all(is_whole).then(|| [&ends[..1], &inner[..], &ends[1..]].concat())
 }

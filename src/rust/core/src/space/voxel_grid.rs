@@ -43,8 +43,8 @@ impl VoxelGrid {
             let along: Point = (0..k)
                 .map(|j| direction.column(j) * direction.column(j).dot(&direction.column(k)))
                 .sum();
-            let own = (direction.column(k) - along).normalize();
-            direction.set_column(k, &own);
+            let orthogonal = (direction.column(k) - along).normalize();
+            direction.set_column(k, &orthogonal);
         }
         Ok(Self { origin, spacing, direction, size })
     }

@@ -186,14 +186,14 @@ fn leaves_under<'a>(
     let (mut open, mut next, mut count) = (open, next, 1);
     open[0] = top;
     for groups in tiers {
-        let mut found = 0;
+        let mut queued = 0;
         for &index in &open[..count] {
             for (child, bound) in (index * FAN as u32..).zip(groups[index as usize].bounds(from)) {
-                next[found % WIDEST] = child;
-                found += usize::from(bound < limit);
+                next[queued % WIDEST] = child;
+                queued += usize::from(bound < limit);
             }
         }
-        (open, next, count) = (next, open, found);
+        (open, next, count) = (next, open, queued);
     }
     &open[..count]
 }

@@ -79,9 +79,9 @@ fn drawing(number: usize, roi: &Roi, export: &Export, monitor: &Monitor) -> Item
 /// The series' UID, and each of its images once, as a class and a UID.
 fn images_of(study: &Study) -> (&str, Vec<(&str, &str)>) {
     let listed = study.series.slices.iter().map(|slice| (&*slice.class, &*slice.uid));
-    let found = study.stack.iter().flat_map(|stack| &stack.planes);
+    let planes = study.stack.iter().flat_map(|stack| &stack.planes);
     let mut images: Vec<(&str, &str)> =
-        listed.chain(found.map(|plane| (&*plane.class, &*plane.uid))).collect();
+        listed.chain(planes.map(|plane| (&*plane.class, &*plane.uid))).collect();
     let mut seen = HashSet::new();
     images.retain(|image| seen.insert(image.1));
     (study.stack.as_ref().map_or(&study.series.uid, |stack| &stack.series), images)

@@ -86,8 +86,8 @@ fn planes_of(header: &Dataset) -> Vec<ImageStack> {
         return plane(&[], None).into_iter().collect();
     }
     let shared = header.items(tags::SHARED_FUNCTIONAL_GROUPS_SEQUENCE).unwrap_or_default();
-    let of_frame = |(number, own): (usize, &Dataset)| {
-        let groups: Vec<&Dataset> = std::iter::once(own).chain(shared.first()).collect();
+    let of_frame = |(number, per_frame): (usize, &Dataset)| {
+        let groups: Vec<&Dataset> = std::iter::once(per_frame).chain(shared.first()).collect();
         plane(&groups, Some(number))
     };
     (1..).zip(&per_frame).filter_map(of_frame).collect()
