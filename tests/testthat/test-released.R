@@ -97,7 +97,8 @@ for (release in releases) {
       expect_identical(attr(grid, "quantity"), "EQD2")
     }
     expect_near(c(read.grid(file.path(release, "dose.dcm"))), physical, relative = 1e-6)
-    expect_near(structureVolume(read.labelmap(file.path(release, "seg.dcm"))), 1, relative = 1e-3)
+    # On the images' grid the cube fills an eighth of 8 voxels, which a byte holds as 32 / 255.
+    expect_near(structureVolume(read.labelmap(file.path(release, "seg.dcm"))), 8 * 32 / 255, 1e-9)
     expect_near(summary(saved$gamma)$mean, 1 / 3, 0.005)
   })
 
