@@ -48,6 +48,8 @@ struct AxisMap {
     covered: Range<usize>,
     /// One for each of those.
     brackets: Vec<Bracket>,
+    /// The source nodes, if those target nodes are a run of them.
+    shared: Option<Range<usize>>,
 }
 
 impl AxisMap {
@@ -56,8 +58,10 @@ impl AxisMap {
         let start = target.nodes().partition_point(|&node| node < low - 1e-9);
         let end = target.nodes().partition_point(|&node| node <= high + 1e-9);
         let nodes = &target.nodes()[start..end];
-        let brackets = nodes.iter().map(|&node| Bracket::around(source, node)).collect();
-        Self { covered: start..end, brackets }
+        let brackets: Vec<_> = nodes.iter().map(|&node| Bracket::around(source, node)).collect();
+        let first = brackets.first().map_or(0, |bracket| bracket.before);
+        let is_run = brackets.iter().zip(first..).all(|(at, n)| at.before == n && at.after == n);
+        Self { covered: start..end, shared: is_run.then_some(first..first + nodes.len()), brackets }
     }
 
     fn get(&self, node: usize) -> Option<&Bracket> {
@@ -104,12 +108,20 @@ impl<'a> Term<'a> {
         let width = blended.len();
         let below = &self.field.plane(z.before)[y * width..][..width];
         let above = &self.field.plane(z.after)[y * width..][..width];
-        for ((value, &below), &above) in blended.iter_mut().zip(below).zip(above) {
-            *value = lerp(below, above, z.fraction);
+        if let Some(shared) = &self.maps[0].shared {
+            return blend(&below[shared.clone()], &above[shared.clone()], z.fraction, out);
         }
+        blend(below, above, z.fraction, blended);
         for (value, x) in out.iter_mut().zip(&self.maps[0].brackets) {
             *value = lerp(blended[x.before], blended[x.after], x.fraction);
         }
+    }
+}
+
+#[inline(always)]
+fn blend(first: &[f64], second: &[f64], fraction: f64, out: &mut [f64]) {
+    for ((value, &first), &second) in out.iter_mut().zip(first).zip(second) {
+        *value = lerp(first, second, fraction);
     }
 }
 
