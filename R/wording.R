@@ -36,7 +36,10 @@ odd_values <- function(x) {
 
 counted <- function(n, thing) paste0(n, " ", thing, if (n != 1) "s")
 
-figure <- function(x) trimws(formatC(x, digits = 4, format = "fg"))
+figure <- function(x) {
+  is_extreme <- any(is.finite(x) & x != 0 & abs(log10(abs(x))) > 12)
+  trimws(formatC(x, digits = 4, format = if (is_extreme) "g" else "fg"))
+}
 
 # Text with that many significant digits, but all those before the point and few after it.
 rounded <- function(x, digits = 3) {

@@ -11,7 +11,7 @@ portable_message <- function(condition) {
   }
   text <- gsub("<temp>/+[[:alnum:]]+", "<folder>", text)
   text <- gsub("[0-9a-f]{32}[.]rds", "<entry>.rds", text)
-  text <- sub("(cannot be taken:).*", "\\1 <R's own message>", text)
+  text <- sub("(cannot be calculated:).*", "\\1 <R's own message>", text)
   paste0("[", sub("^planimeter_", "", class(condition)[1]), "] ", text)
 }
 

@@ -26,7 +26,7 @@ test_that("units are converted, and a curve is 0 past its end", {
 test_that("lists are paired by name", {
   expect_warning(
     found <- compareDVH(c(ramp(0, "A"), ramp(0, "B"), ramp(0, "C")), c(ramp(9, "B"), ramp(0, "A"))),
-    "no partner: \"C\""
+    "no partner, and are left out: \"C\""
   )
   expect_equal(found, c(A = 100, B = 100 * 2 / 101))
 })

@@ -73,8 +73,9 @@ test_that("every file is accounted for", {
   expect_message(
     read.DICOM.RT(folder),
     paste(
-      "Read 1 structure, a dose, CT images. Not used: 1 MR file, 1 REG file, 1 RTDOSE file,",
-      "2 files identical to another, 1 file not in DICOM format, 1 file packed in an archive."
+      "Read 1 structure, a dose, CT images. Not used: 1 MR file, 1 RTDOSE file,",
+      "2 files identical to another, 1 file not in DICOM format, 1 file packed in an archive,",
+      "1 file with a registration for read.transform()."
     ),
     fixed = TRUE
   )

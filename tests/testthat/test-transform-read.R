@@ -94,6 +94,6 @@ test_that("a field's declared size is checked against its bytes and the limits",
 test_that("a REG file among a case's files points to read.transform()", {
   folder <- case_folder(rs = dicom_structures(list(Box = box_rings())))
   file <- reg_file("1.1", rigid_item("1.2", turn), file = file.path(folder, "re"))
-  expect_message(read.DICOM.RT(folder), "REG (for read.transform())", fixed = TRUE)
+  expect_message(read.DICOM.RT(folder), "registration for read.transform()", fixed = TRUE)
   expect_error(read.DICOM.RT(file), "with read.transform()", fixed = TRUE)
 })

@@ -14,7 +14,7 @@ use std::sync::Arc;
 const CASE_MODALITIES: [&str; 4] = ["RTSTRUCT", "SEG", "RTDOSE", "RTPLAN"];
 const ARCHIVE_ENDINGS: [&str; 7] = [".zip", ".7z", ".rar", ".tar", ".tar.gz", ".tgz", ".dcm.gz"];
 const ARCHIVE: &str = "packed in an archive";
-const REGISTRATION: &str = "REG (for read.transform())";
+const REGISTRATION: &str = "with a registration for read.transform()";
 /// No more files than this get a warning of their own.
 const MOST_NAMED: usize = 5;
 
