@@ -17,7 +17,10 @@
 #' | check dose constraints | [checkConstraints()] |
 #' | add doses, or convert them | [sumDoses()], [EQD2()], `vignette("dose")` |
 #' | apply a registration | [read.transform()], [applyTransform()] |
-#' | analyse many patients | [cohortMetrics()], `vignette("contouring-study")` |
+#' | compare two doses, or rate a plan | [gammaIndex()], [planMetrics()] |
+#' | see how set-up errors affect a DVH | [dvhUncertainty()] |
+#' | evaluate auto-contouring | [contouringStudy()], `vignette("contouring-study")` |
+#' | run any analysis on many patients | [cohortMetrics()] |
 #' | make figures and reports | [plotSlice()], [plot.DVH()], [renderReport()] |
 #'
 #' [solids] explains how contours become a volume, and [approx3D()] how the dose is interpolated.

@@ -23,7 +23,7 @@ dvhUncertainty(
 \arguments{
 \item{x}{A structure, labelmap or mesh, a list of them, or a case (\linkS4class{RTdata}).}
 
-\item{dose}{An \link{rtgrid}, or a case for its dose; by default that of \code{x}.}
+\item{dose}{An \link{rtgrid}, or a case for its dose, or a list of those. By default the dose of \code{x}.}
 
 \item{metrics}{The metrics, as for \code{\link[=dvhMetrics]{dvhMetrics()}}. Any names are used in the column \code{metric}. For
 metrics such as \code{Mean[EQD2Gy]}, \code{dose} must be a grid from \code{\link[=EQD2]{EQD2()}}.}
@@ -122,8 +122,12 @@ International Journal of Radiation Oncology, Biology, Physics 47, 1121-1135.
 \seealso{
 Other DVH functions: 
 \code{\link{$,DVH.list-method}},
+\code{\link{calculate.DVH}()},
+\code{\link{checkConstraints}()},
 \code{\link{compareDVH}()},
+\code{\link{convert.DVH}()},
 \code{\link{dvh-statistics}},
+\code{\link{dvhMetrics}()},
 \code{\link{planMetrics}()},
 \code{\link{subset.DVH.list}()}
 }

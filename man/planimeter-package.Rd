@@ -24,7 +24,10 @@ posterior and z to the superior side. Volumes are in cc.
    check dose constraints \tab \code{\link[=checkConstraints]{checkConstraints()}} \cr
    add doses, or convert them \tab \code{\link[=sumDoses]{sumDoses()}}, \code{\link[=EQD2]{EQD2()}}, \code{vignette("dose")} \cr
    apply a registration \tab \code{\link[=read.transform]{read.transform()}}, \code{\link[=applyTransform]{applyTransform()}} \cr
-   analyse many patients \tab \code{\link[=cohortMetrics]{cohortMetrics()}}, \code{vignette("contouring-study")} \cr
+   compare two doses, or rate a plan \tab \code{\link[=gammaIndex]{gammaIndex()}}, \code{\link[=planMetrics]{planMetrics()}} \cr
+   see how set-up errors affect a DVH \tab \code{\link[=dvhUncertainty]{dvhUncertainty()}} \cr
+   evaluate auto-contouring \tab \code{\link[=contouringStudy]{contouringStudy()}}, \code{vignette("contouring-study")} \cr
+   run any analysis on many patients \tab \code{\link[=cohortMetrics]{cohortMetrics()}} \cr
    make figures and reports \tab \code{\link[=plotSlice]{plotSlice()}}, \code{\link[=plot.DVH]{plot.DVH()}}, \code{\link[=renderReport]{renderReport()}} \cr
 }
 

@@ -85,7 +85,9 @@ Distances run from each point of one \link[=as.mesh]{mesh} to the nearest point 
 weighted by area. So they depend on no grid, nor on how densely the contours were drawn.
 Triangles are split until the distance is nearly linear over each. \code{hd} is at most 0.02 mm too
 low, or 0.09 mm where it is under 0.2 mm. In the tests, \code{hd95} and \code{msd} are within 0.02 mm, and
-\code{surface.dsc} within 0.003, of estimates from many random points on the surfaces.
+\code{surface.dsc} within 0.003, of estimates from many random points on the surfaces. One case is
+less accurate: if a large binary mask is compared with contours, a mesh or a mask on another
+grid, \code{hd95} can be up to 0.04 mm too low.
 
 \code{apl} is measured within each plane of the reference, and summed. Where the test has no contour,
 all of the reference's counts. A labelmap's planes are its slices, and a mesh's are those of
