@@ -12,7 +12,7 @@ layout(t(1:3), widths = c(1, 1.3, 1.15))
 par(cex = 0.8, mar = c(3.4, 3.6, 2, 0.5), mgp = c(2.2, 0.7, 0), font.main = 1, cex.main = 1)
 plotSlice(
   rt, c(pair, "Brainstem"), z = 0, legend = FALSE, col = c("#56B4E9", "#FF6A2B", "#00C896"),
-  main = "Two contours of one target"
+  isodoses = FALSE, main = "Two contours of one target"
 )
 plotSlice(
   rt, pair, z = 0, disagreement = TRUE,
