@@ -13,5 +13,8 @@ fn check(bytes: &[u8]) {
     let Ok(Some(text)) = split_text(bytes, &Monitor::default()) else { return };
     assert_eq!(text.lines.iter().map(|line| line.values).sum::<usize>(), text.values.len());
     assert!(text.values.iter().all(|value| value.is_finite()));
-    assert!(text.lines.iter().all(|line| !line.text.contains(['\0', '\r', '\n'])));
+    for line in &text.lines {
+        let line = std::str::from_utf8(&line.bytes).expect("a line is UTF-8");
+        assert!(!line.contains(['\0', '\r', '\n']));
+    }
 }

@@ -16,6 +16,14 @@ fn node_count(axes: &[Axis; 3]) -> Result<usize> {
     limits::VOXELS.check(axes.iter().map(|axis| axis.count() as f64).product())
 }
 
+/// Touching fresh memory can take seconds, so Ctrl-C must reach this too.
+fn fill<T: Copy + Send + Sync>(out: &mut [T], value: T, monitor: &Monitor) -> Result<()> {
+    out.par_chunks_mut(1 << 16).try_for_each(|part| {
+        part.fill(value);
+        monitor.check()
+    })
+}
+
 // One grid through a transform, with NA where it has no value; NULL if that is everywhere.
 #[extendr]
 fn core_transform_grid(
@@ -30,7 +38,7 @@ fn core_transform_grid(
         let (grid, count, mut valued) = (spec.grid()?, node_count(&onto)?, 0);
         let values = filled(count, |out| {
             valued = with_mapping(&step, None, session, |mapping, warnings, monitor| {
-                out.par_chunks_mut(1 << 16).for_each(|part| part.fill(0.0));
+                fill(out, 0.0, monitor)?;
                 let (term, out) = ((&Field::new(grid)?, 1.0), (out, &mut vec![(); count][..]));
                 let on_missing = |sum: &mut f64, _: &mut ()| *sum = unknown;
                 add_transformed(term, mapping, &onto, out, on_missing, warnings, monitor)
@@ -106,7 +114,7 @@ fn core_sum_transformed(
         let marks: &mut [Rbool] =
             support.as_typed_slice_mut().ok_or_else(|| internal("expected logicals"))?;
         pages::prefer_huge(marks);
-        marks.fill(TRUE);
+        session.run(|monitor| fill(marks, TRUE, monitor))?;
         let values = filled(count, |out| {
             session.run(|monitor| write_plain_sum(plain, &onto, out, monitor))?;
             moved.into_iter().try_for_each(|term| add_moved(term, &onto, (out, marks), session))
