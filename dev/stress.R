@@ -45,8 +45,9 @@ interrupts <- function() {
   names(which(vapply(names(jobs), worst, 0) > 1))
 }
 
-# Each routine is called 1,000 times, three times over. A leak shows every time, whereas the heaps
-# and extendr's table of objects grow in rare steps; so the least growth counts.
+# Each routine is called 1,000 times, or a slow one for 30 s, three times over. A leak shows every
+# time, whereas the heaps and extendr's table of objects grow in rare steps; so the least growth
+# counts.
 memory <- function() {
   all <- crossings(job_inputs(6, tempdir()))
   grown <- function(name) {
@@ -54,9 +55,11 @@ memory <- function() {
       for (call in seq_len(calls)) all[[name]]()
       c(resident_megabytes(), gc()[1, 1])
     }
-    more <- apply(vapply(c(1, 1000, 1000, 1000), after, numeric(2)), 1, function(x) min(diff(x)))
-    cat(sprintf("%-26s %+.1f MB, %+d R cells\n", name, more[1], more[2]))
-    more[1] > 5 || more[2] >= 1000
+    calls <- min(1000, ceiling(30 / system.time(all[[name]]())[["elapsed"]]))
+    sizes <- vapply(c(1, rep(calls, 3)), after, numeric(2))
+    more <- apply(sizes, 1, function(x) min(diff(x)))
+    cat(sprintf("%-26s %4d calls, %+.1f MB, %+d R cells\n", name, calls, more[1], more[2]))
+    more[1] > 5 || more[2] >= calls
   }
   Filter(grown, unique(names(all)))
 }
