@@ -90,6 +90,6 @@ saved_workbook <- function(rows, frame = parent.frame()) {
   writeLines("<workbook><sheets><sheet name='A' r:id='a'/></sheets></workbook>", "xl/workbook.xml")
   cells <- unlist(Map(row, rows, seq_along(rows)))
   writeLines(c("<worksheet><sheetData>", cells, "</sheetData></worksheet>"), "xl/sheet.xml")
-  utils::zip(file, c("_rels", "xl"), "-qr")
+  utils::zip(file, c("_rels", "xl"), "-qr", zip = Sys.which("zip"))
   file
 }

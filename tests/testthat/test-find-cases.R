@@ -93,7 +93,8 @@ test_that("doses that cannot be read together make cases of their own", {
 
 test_that("a scan survives being saved as CSV, and losing rows", {
   scan <- scanDICOM(do.call(case_folder, patient_files(1)), verbose = FALSE)
-  utils::write.csv(scan, file <- scratch("scan.csv"), row.names = FALSE)
+  file <- scratch("scan.csv")
+  utils::write.csv(scan, file, row.names = FALSE)
   expect_identical(findCases(utils::read.csv(file), FALSE), findCases(scan, FALSE))
   expect_named(findCases(scan[scan$modality != "RTDOSE", ], FALSE), c("P1 Auto", "P1 Clinic"))
 })
