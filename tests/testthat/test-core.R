@@ -93,11 +93,14 @@ test_that("1,000 calls hold memory flat", {
 test_that("long work shows its progress in a terminal, and takes the bar away", {
   withr::local_options(cli.dynamic = TRUE, cli.progress_show_after = 0)
   watcher <- new_watcher("Measuring")
-  shown <- cli::cli_fmt({
-    stopped <- watcher$poll(1, 4)
-    bars <- cli::cli_progress_num()
-    watcher$close()
-  })
+  # cli draws only on the ticks of its own timer, which may be three seconds apart.
+  for (turn in 1:200) {
+    shown <- cli::cli_fmt(stopped <- watcher$poll(1, 4))
+    if (length(shown) > 0) break
+    Sys.sleep(0.05)
+  }
+  bars <- cli::cli_progress_num()
+  cli::cli_fmt(watcher$close())
   expect_false(stopped)
   expect_match(shown, "Measuring.*25%", all = FALSE)
   expect_identical(cli::cli_progress_num(), bars - 1L)
