@@ -124,7 +124,8 @@ compareStructures <- function(structures, method = NULL, hausdorff.method = NULL
   names <- names(solids)[distances$kept]
   structure(
     pair_matrix(distances$values, names),
-    error = pair_matrix(distances$errors, names), class = c("planimeter_distance", "matrix", "array")
+    error = pair_matrix(distances$errors, names),
+    class = c("planimeter_distance", "matrix", "array")
   )
 }
 
