@@ -52,8 +52,7 @@ reference:
   - title: Figures
     contents: [plotSlice, plotFlow, plotMetrics, plot.contouring.study, plot.DVH, plot.structure3D, autoplot.DVH]
   - title: Cohorts and reports
-    contents: [contouringStudy, summary.contouring.study, cohortMetrics, standardNames, renderReport]
-    contents: [cohortMetrics, metricsByPatient, standardNames, renderReport]
+    contents: [contouringStudy, summary.contouring.study, cohortMetrics, metricsByPatient, standardNames, renderReport]
   - title: Objects
     contents:
       - RTdata-class
