@@ -42,12 +42,13 @@ beside_radonc <- function() {
     table = "Other jobs"
   )
 
-  export <- large_export()
   ours <- timed(length(read.DVH(export, verbose = FALSE)))
   theirs <- in_radonc(length(read.DVH(export, type = "aria15", verbose = FALSE)), runs = 5)
   stopifnot(theirs$value == ours$value)
   report("read.DVH() of a 2.6 MB Eclipse export", "RadOnc", ours, theirs, 10, table = "Other jobs")
 }
 
-dose <- rt$dose
+# RadOnc takes only a bare array.
+dose <- unclass(rt$dose)
+export <- large_export()
 if (nzchar(system.file(package = "RadOnc"))) beside_radonc() else message("RadOnc is missing.")
