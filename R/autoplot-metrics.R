@@ -42,22 +42,9 @@ autoplot.structure.metrics <- function(object, metrics = NULL, by = NULL, col = 
     (if (nrow(boxes) > 0) box) +
     ggplot2::geom_point(colour = style$col, shape = style$pch, size = 1.7 * style$cex) +
     limit +
-    ggplot2::facet_wrap(
-      "metric",
-      ncol = panel_shape(nlevels(points$metric))[2], scales = "free_x", strip.position = "bottom",
-      drop = FALSE
-    ) +
-    ggplot2::scale_y_reverse(
-      breaks = seq_along(groups), labels = groups, limits = c(length(groups) + 0.6, 0.4),
-      expand = c(0, 0)
-    ) +
-    ggplot2::scale_x_continuous(n.breaks = 4, expand = ggplot2::expansion(0.08)) +
-    ggplot2::coord_cartesian(axes[["xlim"]]) + gg_titles(list(), axes) + gg_theme() +
-    ggplot2::theme(
-      strip.placement = "outside", strip.background = ggplot2::element_blank(),
-      panel.spacing = ggplot2::unit(1, "lines"),
-      axis.text.y = ggplot2::element_text(size = min(8.8, 260 / length(groups)))
-    )
+    gg_metric_panels(nlevels(points$metric), groups, margin = 0.6) +
+    ggplot2::coord_cartesian(axes[["xlim"]]) + gg_titles(list(), axes) +
+    gg_panel_theme(length(groups))
 }
 
 #' @rdname autoplot.DVH

@@ -15,6 +15,30 @@ gg_theme <- function() {
   )
 }
 
+# A panel for each of `count` metrics, with a line for each label. `margin` is in lines.
+gg_metric_panels <- function(count, labels, margin) {
+  list(
+    ggplot2::facet_wrap(
+      "metric",
+      ncol = panel_shape(count)[2], scales = "free_x", strip.position = "bottom", drop = FALSE
+    ),
+    ggplot2::scale_y_reverse(
+      breaks = seq_along(labels), labels = labels, limits = c(length(labels) + margin, 1 - margin),
+      expand = c(0, 0)
+    ),
+    ggplot2::scale_x_continuous(n.breaks = 4, expand = ggplot2::expansion(0.08))
+  )
+}
+
+# For panels whose strips serve as axis titles. Labels shrink so that all the `lines` fit.
+gg_panel_theme <- function(lines) {
+  gg_theme() + ggplot2::theme(
+    strip.placement = "outside", strip.background = ggplot2::element_blank(),
+    panel.spacing = ggplot2::unit(1, "lines"),
+    axis.text.y = ggplot2::element_text(size = min(8.8, 260 / lines))
+  )
+}
+
 # The titles: the user's `axes`, as base graphics names them, or else the `usual` ones.
 gg_titles <- function(usual, axes) {
   unused <- setdiff(names(axes), c("main", "sub", "xlab", "ylab", "xlim", "ylim"))

@@ -18,13 +18,10 @@ autoplot.contouring.study <- function(object, metrics = NULL, type = c("metrics"
     by_model(ggplot2::scale_shape_manual, figure$style$pch) +
     ggplot2::coord_cartesian(axes[["xlim"]]) +
     gg_titles(list(caption = caption), axes) +
-    gg_theme() +
+    gg_panel_theme(length(figure$labels)) +
     ggplot2::theme(
-      strip.placement = "outside", strip.background = ggplot2::element_blank(),
-      panel.spacing = ggplot2::unit(1, "lines"),
       legend.position = if (length(models) > 1) "top" else "none",
-      panel.grid.major.y = if (!is_dose) ggplot2::element_blank(),
-      axis.text.y = ggplot2::element_text(size = min(8.8, 260 / max(length(figure$labels), 1)))
+      panel.grid.major.y = if (!is_dose) ggplot2::element_blank()
     )
 }
 
@@ -48,16 +45,7 @@ gg_distributions <- function(figure) {
       alpha = 0.7, size = if (nrow(boxes) > 0) 1.2 else 2
     ) +
     (if (any(points$missed)) misses) +
-    ggplot2::facet_wrap(
-      "metric",
-      ncol = panel_shape(nlevels(points$metric))[2], scales = "free_x", strip.position = "bottom",
-      drop = FALSE
-    ) +
-    ggplot2::scale_y_reverse(
-      breaks = seq_len(count), labels = figure$labels, limits = c(count + 0.5, 0.5),
-      expand = c(0, 0)
-    ) +
-    ggplot2::scale_x_continuous(n.breaks = 4, expand = ggplot2::expansion(0.08))
+    gg_metric_panels(nlevels(points$metric), figure$labels, margin = 0.5)
 }
 
 gg_dose_effects <- function(figure) {
