@@ -45,6 +45,8 @@ core_sample <- function(dose, at, control) .Call(wrap__core_sample, dose, at, co
 
 core_gradient <- function(dose, attributes, control) .Call(wrap__core_gradient, dose, attributes, control)
 
+core_has_unknown <- function(dose, control) .Call(wrap__core_has_unknown, dose, control)
+
 core_sum_grids <- function(grids, weights, onto, outside, attributes, control) .Call(wrap__core_sum_grids, grids, weights, onto, outside, attributes, control)
 
 core_linear_quadratic <- function(dose, factors, attributes, control) .Call(wrap__core_linear_quadratic, dose, factors, attributes, control)
@@ -114,6 +116,8 @@ core_transform_grid <- function(grid, step, onto, attributes, control) .Call(wra
 core_sum_transformed <- function(grids, weights, onto, attributes, control) .Call(wrap__core_sum_transformed, grids, weights, onto, attributes, control)
 
 core_transport <- function(x, y, wx, wy, normalize, control) .Call(wrap__core_transport, x, y, wx, wy, normalize, control)
+
+core_scenario_reach <- function(study, control) .Call(wrap__core_scenario_reach, study, control)
 
 core_scenario_metrics <- function(study, queries, control) .Call(wrap__core_scenario_metrics, study, queries, control)
 

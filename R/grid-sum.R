@@ -135,8 +135,7 @@ summed_plan <- function(doses, values, weights) {
 
 # Where a dose has values, as a grid of TRUE and NA; NULL if that is at all the nodes `axes`.
 partial_support <- function(grid, axes) {
-  # On a classed array, anyNA() would build the whole of is.na().
-  if (anyNA(unclass(grid$values))) {
+  if (call_core(core_has_unknown, grid)) {
     return(array(c(TRUE, NA)[is.na(grid$values) + 1L], dim(grid$values), dimnames(grid$values)))
   }
   if (!all(unlist(nodes_within(grid, axes)))) {

@@ -62,6 +62,16 @@ fn core_gradient(dose: Robj, attributes: List, control: Robj) -> Robj {
     })
 }
 
+// R's anyNA() takes one thread, and as long as a whole sum.
+#[extendr]
+fn core_has_unknown(dose: Robj, control: Robj) -> Robj {
+    guarded(&control, |session| {
+        let dose = GridSpec::read(&dose)?;
+        let grid = dose.grid()?;
+        Ok(session.run(|_| grid.has_unknown())?.into())
+    })
+}
+
 // `outside` is what a grid adds where it has no value: 0, or NA.
 #[extendr]
 fn core_sum_grids(
@@ -111,6 +121,7 @@ extendr_module! {
     mod dose;
     fn core_sample;
     fn core_gradient;
+    fn core_has_unknown;
     fn core_sum_grids;
     fn core_linear_quadratic;
     fn core_forget_gradients;

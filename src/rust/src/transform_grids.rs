@@ -8,7 +8,7 @@ use extendr_api::prelude::*;
 use extendr_api::AsTypedSlice;
 use planimeter_core::axis::Axis;
 use planimeter_core::field::{write_sum, Field, Grid, Term};
-use planimeter_core::transform::add_transformed;
+use planimeter_core::transform::write_transformed;
 use planimeter_core::{limits, pages, Kind, Monitor, Result, Warning};
 use rayon::prelude::*;
 
@@ -38,10 +38,11 @@ fn core_transform_grid(
         let (grid, count, mut valued) = (spec.grid()?, node_count(&onto)?, 0);
         let values = filled(count, |out| {
             valued = with_mapping(&step, None, session, |mapping, warnings, monitor| {
-                fill(out, 0.0, monitor)?;
-                let (term, out) = ((&Field::new(grid)?, 1.0), (out, &mut vec![(); count][..]));
-                let on_missing = |sum: &mut f64, _: &mut ()| *sum = unknown;
-                add_transformed(term, mapping, &onto, out, on_missing, warnings, monitor)
+                let (field, out) = (Field::new(grid)?, (out, &mut vec![(); count][..]));
+                let set = |value: Option<f64>, slot: &mut f64, _: &mut ()| {
+                    *slot = value.unwrap_or(unknown);
+                };
+                write_transformed(&field, mapping, &onto, out, set, warnings, monitor)
             })?;
             Ok(())
         })?;
@@ -75,9 +76,11 @@ fn add_moved(
     let (spec, label) = (GridSpec::read(term)?, text(&field(term, "label")?)?);
     let (grid, step, earlier) = (spec.grid()?, field(term, "transform")?, session.warnings.len());
     let valued = with_mapping(&step, None, session, |mapping, warnings, monitor| {
-        let on_missing = |_: &mut f64, mark: &mut Rbool| *mark = NA_LOGICAL;
-        let term = (&Field::new(grid)?, weight);
-        add_transformed(term, mapping, onto, out, on_missing, warnings, monitor)
+        let add = |value: Option<f64>, sum: &mut f64, mark: &mut Rbool| match value {
+            Some(value) => *sum += weight * value,
+            None => *mark = NA_LOGICAL,
+        };
+        write_transformed(&Field::new(grid)?, mapping, onto, out, add, warnings, monitor)
     })?;
     if valued == 0 {
         let message = "once transformed, it has no value on the grid of the sum.";

@@ -87,6 +87,11 @@ impl<'a> Grid<'a> {
         self.survey(|_| ()).map(|(survey, _)| (survey.lowest, survey.highest))
     }
 
+    /// Whether any node is NaN. Fails if any is infinite.
+    pub fn has_unknown(&self) -> Result<bool> {
+        self.survey(|_| ()).map(|(survey, _)| survey.has_unknown)
+    }
+
     /// The values, indexed by `[x, y, z]`.
     pub fn view(&self) -> ArrayView3<'_, f64> {
         ArrayView3::from_shape(self.shape().f(), &self.values).expect("`new` checked the shape")

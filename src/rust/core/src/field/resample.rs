@@ -102,10 +102,11 @@ impl<'a> Term<'a> {
         }
     }
 
-    /// Source row `y`, interpolated along z and then along x. `blended` is scratch space.
+    /// Source row `y`, interpolated along z and then along x. `blended` is scratch space, with
+    /// one place to spare.
     #[inline(always)]
     fn resample_row(&self, y: usize, z: &Bracket, blended: &mut [f64], out: &mut [f64]) {
-        let width = blended.len();
+        let width = blended.len() - 1;
         let below = &self.field.plane(z.before)[y * width..][..width];
         let above = &self.field.plane(z.after)[y * width..][..width];
         if let Some(shared) = &self.maps[0].shared {
@@ -113,8 +114,17 @@ impl<'a> Term<'a> {
         }
         blend(below, above, z.fraction, blended);
         for (value, x) in out.iter_mut().zip(&self.maps[0].brackets) {
-            *value = lerp(blended[x.before], blended[x.after], x.fraction);
+            let pair = &blended[x.before..x.before + 2];
+            *value = lerp(pair[0], pair[1], x.fraction);
         }
+    }
+
+    /// The source's own values, if a target row lies on its nodes and all are known.
+    #[inline(always)]
+    fn unchanged_row(&self, y: &Bracket, z: &Bracket) -> Option<&[f64]> {
+        let is_on_nodes = y.fraction == 0.0 && z.fraction == 0.0 && !self.field.has_unknown();
+        let columns = self.maps[0].shared.clone().filter(|_| is_on_nodes)?;
+        Some(&self.field.plane(z.before)[y.before * self.field.axes()[0].count()..][columns])
     }
 }
 
@@ -129,7 +139,7 @@ fn blend(first: &[f64], second: &[f64], fraction: f64, out: &mut [f64]) {
 fn add_plane(term: &Term, plane: usize, out: &mut [f64]) {
     let [xs, ys, zs] = &term.maps;
     let Some(z) = zs.get(plane) else { return term.add_outside(out) };
-    let mut blended = vec![0.0; term.field.axes()[0].count()];
+    let mut blended = vec![0.0; term.field.axes()[0].count() + 1];
     // The two source rows around the target row, which the next target row often shares.
     let (mut front, mut back) = (vec![0.0; xs.brackets.len()], vec![0.0; xs.brackets.len()]);
     let (mut front_row, mut back_row) = (usize::MAX, usize::MAX);
@@ -138,6 +148,14 @@ fn add_plane(term: &Term, plane: usize, out: &mut [f64]) {
             term.add_outside(out);
             continue;
         };
+        term.add_outside(&mut out[..xs.covered.start]);
+        term.add_outside(&mut out[xs.covered.end..]);
+        if let Some(values) = term.unchanged_row(y, z) {
+            for (sum, value) in out[xs.covered.clone()].iter_mut().zip(values) {
+                *sum += term.weight * value;
+            }
+            continue;
+        }
         if y.before == back_row && y.before != front_row {
             std::mem::swap(&mut front, &mut back);
             std::mem::swap(&mut front_row, &mut back_row);
@@ -150,8 +168,6 @@ fn add_plane(term: &Term, plane: usize, out: &mut [f64]) {
             term.resample_row(y.after, z, &mut blended, &mut back);
             back_row = y.after;
         }
-        term.add_outside(&mut out[..xs.covered.start]);
-        term.add_outside(&mut out[xs.covered.end..]);
         let second = if y.after == front_row { &front } else { &back };
         let nodes = out[xs.covered.clone()].iter_mut().zip(front.iter().zip(second));
         if term.field.has_unknown() {

@@ -3,6 +3,7 @@
 
 use super::continuous::Field;
 use crate::axis::Axis;
+use crate::simd::Lanes;
 use crate::{larger, lerp, smaller, Point};
 
 /// An axis is even if no node lies further than this from its even place, in mm.
@@ -138,8 +139,19 @@ impl<'a> Sampler<'a> {
         let front = j * self.width + i;
         let back = front + ys.next * self.width;
         let (below, above) = (self.planes[k], self.planes[k + zs.next]);
+        if xs.next == 1 {
+            // Two neighbours along x come in one load, and are interpolated together.
+            let pair = |plane: &[f64], node: usize| {
+                let ends = &plane[node..node + 2];
+                Lanes([ends[0], ends[1]])
+            };
+            let mix = |a: Lanes<f64, 2>, b: Lanes<f64, 2>, t: f64| a + Lanes::splat(t) * (b - a);
+            let between = |node: usize| mix(pair(below, node), pair(above, node), w);
+            let [left, right] = mix(between(front), between(back), v).0;
+            return lerp(left, right, u);
+        }
         let between = |node: usize| lerp(below[node], above[node], w);
-        let left = lerp(between(front), between(back), v);
-        lerp(left, lerp(between(front + xs.next), between(back + xs.next), v), u)
+        // `u` is NaN outside the grid, and must reach the result.
+        lerp(between(front), between(back), v) + 0.0 * u
     }
 }

@@ -175,16 +175,25 @@ impl<'a> DisplacementField<'a> {
         (low.0.lerp(&high.0, w), Matrix::from_columns(&slopes) * self.to_index.linear)
     }
 
-    /// The displacements at the points `(xs[n], y, z)`, and whether each is defined. `xs` ascend.
+    /// Adds `linear` times the displacement at each point `(xs[n], y, z)` to the x, y and z in
+    /// `sums`. Gives whether each is defined, or `None` if all are. `xs` ascend.
     #[inline(always)]
-    pub fn along_row(&self, xs: &[f64], y: f64, z: f64) -> (Vec<[f64; 3]>, Vec<bool>) {
+    pub fn displace_row(
+        &self,
+        xs: &[f64],
+        [y, z]: [f64; 2],
+        linear: &Matrix,
+        sums: &mut [Vec<f64>; 3],
+    ) -> Option<Vec<bool>> {
         let start = self.to_index.apply(&Point::new(0.0, y, z));
         let slope = self.to_index.linear.column(0);
         if slope[1] != 0.0 || slope[2] != 0.0 {
             let points = xs.iter().map(|&x| Point::new(x, y, z));
-            return points
-                .map(|point| (<[f64; 3]>::from(self.at(&point)), self.covers(&point)))
-                .unzip();
+            for (n, point) in points.clone().enumerate() {
+                let displacement = linear * self.at(&point);
+                (0..3).for_each(|axis| sums[axis][n] += displacement[axis]);
+            }
+            return Some(points.map(|point| self.covers(&point)).collect());
         }
         // The row runs along the first index, so the other two are interpolated once for all.
         let ((j, v), (k, w)) = (self.locate(1, start[1]), self.locate(2, start[2]));
@@ -195,20 +204,22 @@ impl<'a> DisplacementField<'a> {
         for (n, part) in row.as_flattened_mut().iter_mut().enumerate() {
             *part = lerp(lerp(a[n].into(), b[n].into(), v), lerp(c[n].into(), d[n].into(), v), w);
         }
-        let (first, step) = (start[0], slope[0]);
-        let mut displacements = vec![[0.0; 3]; xs.len()];
-        for (out, &x) in displacements.iter_mut().zip(xs) {
+        if *linear != Matrix::identity() {
+            row.iter_mut().for_each(|vector| *vector = (linear * Point::from(*vector)).into());
+        }
+        let (first, step, [sum_x, sum_y, sum_z]) = (start[0], slope[0], sums);
+        for (((&x, sum_x), sum_y), sum_z) in xs.iter().zip(sum_x).zip(sum_y).zip(sum_z) {
             let (i, u) = self.locate(0, first + step * x);
-            let (from, to) = (row[i], row[i + across]);
-            *out = [lerp(from[0], to[0], u), lerp(from[1], to[1], u), lerp(from[2], to[2], u)];
+            let (from, to) = (&row[i], &row[i + across]);
+            *sum_x += lerp(from[0], to[0], u);
+            *sum_y += lerp(from[1], to[1], u);
+            *sum_z += lerp(from[2], to[2], u);
         }
         let covers =
             |&x: &f64| self.covers_index(&Point::new(first + step * x, start[1], start[2]));
         let ends = [xs.first(), xs.last()];
-        if self.flags.is_empty() && ends.into_iter().flatten().all(covers) {
-            return (displacements, vec![true; xs.len()]);
-        }
-        (displacements, xs.iter().map(covers).collect())
+        let covers_all = self.flags.is_empty() && ends.into_iter().flatten().all(covers);
+        (!covers_all).then(|| xs.iter().map(covers).collect())
     }
 
     /// A cell folds if the Jacobian determinant changes sign at its first or its last corner.

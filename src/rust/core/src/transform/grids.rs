@@ -21,14 +21,14 @@ struct Tally {
     unsolved: usize,
 }
 
-/// Adds `weight` times the moved field to each node of `onto`, x fastest, and gives the number of
-/// nodes at which it has a value. `on_missing` gets each other node's sum and its entry of `marks`.
-pub fn add_transformed<Mark: Send>(
-    (field, weight): (&Field, f64),
+/// Gives `write` the moved field's value at each node of `onto`, if it has one, with that node's
+/// entries of `sums` and `marks`, x fastest. Returns the number of nodes that have a value.
+pub fn write_transformed<Mark: Send>(
+    field: &Field,
     mapping: &Mapping,
     onto: &[Axis; 3],
     (sums, marks): (&mut [f64], &mut [Mark]),
-    on_missing: impl Fn(&mut f64, &mut Mark) + Sync,
+    write: impl Fn(Option<f64>, &mut f64, &mut Mark) + Sync,
     warnings: &mut Vec<Warning>,
     monitor: &Monitor,
 ) -> Result<usize> {
@@ -41,13 +41,9 @@ pub fn add_transformed<Mark: Send>(
         for ((sums, marks), &y) in rows.zip(ys.nodes()) {
             monitor.check()?;
             sample_row(&sampler, &to_source, xs.nodes(), [y, z], &mut values, &mut tally);
-            for ((sum, mark), value) in sums.iter_mut().zip(marks).zip(&values) {
-                if value.is_nan() {
-                    on_missing(sum, mark);
-                } else {
-                    *sum += weight * value;
-                    tally.valued += 1;
-                }
+            for ((sum, mark), &value) in sums.iter_mut().zip(marks).zip(&values) {
+                write((!value.is_nan()).then_some(value), sum, mark);
+                tally.valued += usize::from(!value.is_nan());
             }
         }
         monitor.step().map(|()| tally)
@@ -97,15 +93,10 @@ fn sample_row(
         Mapping::Affine(affine) => sampler.at_all(&moved_row(affine, xs, at), out),
         Mapping::ToMoving(deformation) => {
             let mut sources = moved_row(&deformation.pre.then(&deformation.post), xs, at);
-            let (displacements, covered) = deformation.field.along_row(xs, at[0], at[1]);
-            for (axis, sources) in sources.iter_mut().enumerate() {
-                let [a, b, c] = [0, 1, 2].map(|column| deformation.post.linear[(axis, column)]);
-                for (source, &[x, y, z]) in sources.iter_mut().zip(&displacements) {
-                    *source += a * x + b * y + c * z;
-                }
-            }
+            let covered =
+                deformation.field.displace_row(xs, at, &deformation.post.linear, &mut sources);
             sampler.at_all(&sources, out);
-            for (value, &is_covered) in out.iter_mut().zip(&covered) {
+            for (value, &is_covered) in out.iter_mut().zip(covered.iter().flatten()) {
                 if !is_covered && !value.is_nan() {
                     tally.uncovered += 1;
                     *value = f64::NAN;

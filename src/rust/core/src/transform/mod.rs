@@ -16,7 +16,7 @@ pub use affine::Affine;
 pub use contours::transform_contours;
 pub use deformation::Deformation;
 pub use displacement::DisplacementField;
-pub use grids::add_transformed;
+pub use grids::write_transformed;
 pub use labelmaps::deform_labelmap;
 pub use mapping::Mapping;
 pub use meshes::deform_mesh;
