@@ -139,3 +139,9 @@ format_metric <- function(metric) {
   text <- paste0(name, "[", metric$unit, "]")
   sub("(?<!c)Gy", paste0(metric$quantity, "Gy"), text, perl = TRUE)
 }
+
+# Each metric's name, or its own text if it has none.
+dvh_metric_labels <- function(metrics) {
+  labels <- names(metrics) %||% metrics
+  unname(ifelse(labels %in% c("", NA), metrics, labels))
+}

@@ -1,23 +1,49 @@
 # Metrics in each scenario of an analysis, which is all that a result of dvhUncertainty() needs to
-# answer new questions: its `solids`, their nominal `dvhs`, the blurred `dose` and their `unmoved`
-# DVHs in it, the `errors` and `draws`, the solids' `model`, and the `centre` of the rotations.
+# answer new questions: its `solids`, their nominal `dvhs`, the blurred `dose` around them and their
+# `unmoved` DVHs in it, the `errors` and `draws`, the solids' `model`, and the rotations' `centre`.
 
 new_analysis <- function(solids, dose, dvhs, errors, model) {
-  grid <- grid_spec(dose, "dose")
-  values <- grid$values
-  unmoved <- dvhs
-  if (any(errors$random > 0)) {
-    values <- call_core(core_blur, grid, errors$random, attributes(values))
-    # The nominal DVHs have given the same warnings.
-    unmoved <- suppressWarnings(
-      as_dvhs(calculate.DVH(solids, values, model = model$model, caps = model$caps))
-    )
-  }
-  list(
-    solids = solids, dvhs = dvhs, dose = values, unmoved = unmoved, errors = errors,
+  values <- grid_spec(dose, "dose")$values
+  analysis <- list(
+    solids = solids, dvhs = dvhs, dose = values, unmoved = dvhs, errors = errors,
     draws = draw_scenarios(errors), model = model,
     dose.range = c(min(values, 0, na.rm = TRUE), max(values, 0, na.rm = TRUE))
   )
+  spec <- scenario_spec(analysis, seq_along(solids), unmoved = TRUE)
+  # A surface that moves is a mesh, which may reach past the interpolated model's tapered ends.
+  for (moves in which(rowSums(errors$contour) > 0 & model$model != "slab")) {
+    spec$solids[[moves]]$model <- "mesh"
+  }
+  reach <- call_core(core_scenario_reach, spec)
+  analysis$centre <- reach$centre
+  # The blur carries under a millionth of a dose further than five standard deviations.
+  margin <- 5 * errors$random
+  analysis$dose <- cropped_grid(values, reach$low - margin, reach$high + margin)
+  if (any(errors$random > 0)) {
+    analysis$dose <- call_core(
+      core_blur, grid_spec(analysis$dose), errors$random, attributes(analysis$dose)
+    )
+    # The nominal DVHs have given the same warnings.
+    analysis$unmoved <- suppressWarnings(
+      as_dvhs(calculate.DVH(solids, analysis$dose, model = model$model, caps = model$caps))
+    )
+  }
+  analysis
+}
+
+# The part of a grid that decides the dose in a box, and two more nodes on each side.
+cropped_grid <- function(values, low, high) {
+  nodes_around <- function(nodes, low, high) {
+    cells <- findInterval(c(low, high), nodes)
+    seq(max(cells[1] - 2, 1), min(cells[2] + 3, length(nodes)))
+  }
+  kept <- Map(nodes_around, grid_coordinates(values), low, high)
+  if (all(lengths(kept) == dim(values))) {
+    return(values)
+  }
+  part <- .subset(values, kept$x, kept$y, kept$z, drop = FALSE)
+  attributes(part) <- replace(attributes(values), names(attributes(part)), attributes(part))
+  part
 }
 
 # What the core needs. With `unmoved`, a scenario without error comes first.
@@ -25,22 +51,22 @@ scenario_spec <- function(analysis, positions, unmoved = FALSE) {
   draws <- analysis$draws
   list(
     solids = solid_specs(analysis$solids[positions], analysis$model$model, analysis$model$caps),
-    dose = grid_spec(analysis$dose), centre = analysis$centre %||% numeric(),
+    dose = grid_spec(analysis$dose), centre = analysis$centre,
     contour_sds = analysis$errors$contour[positions, , drop = FALSE],
     shifts = rbind(if (unmoved) 0, draws$shifts), turns = rbind(if (unmoved) 0, draws$turns),
     contours = c(if (unmoved) 0, draws$contours)
   )
 }
 
-# `metrics` has a list of metrics for each structure at `positions`. The result's `values` has, for
-# each of those, a vector over the scenarios.
+# `metrics` has a list of metrics for each structure at `positions`. The result has, for each of
+# those, a vector over the scenarios.
 scenario_values <- function(analysis, positions, metrics, prescriptions = list(NULL)) {
   dvhs <- analysis$dvhs[positions]
   translate <- function(metrics, dvh, prescription) {
     lapply(metrics, in_grid_units, dvh, prescription)
   }
   metrics <- unname(Map(translate, metrics, dvhs, prescriptions))
-  outcome <- call_core(
+  structures <- call_core(
     core_scenario_metrics, scenario_spec(analysis, positions, unmoved = TRUE),
     lapply(metrics, lapply, scenario_query),
     progress = "Measuring scenarios"
@@ -57,10 +83,10 @@ scenario_values <- function(analysis, positions, metrics, prescriptions = list(N
       in_asked_units(metrics[[k]], answers[k, ], exact, volumes, analysis$dose.range)
     })
   }
-  values <- Map(adjust, outcome$structures, metrics, analysis$unmoved[positions])
-  warn_of_leaving(outcome$structures, dvhs)
+  values <- Map(adjust, structures, metrics, analysis$unmoved[positions])
+  warn_of_leaving(structures, dvhs)
   warn_of_shrinking(values, dvhs)
-  list(values = values, centre = outcome$centre)
+  values
 }
 
 check_grid_quantity <- function(metric, dvh) {

@@ -38,7 +38,7 @@ rbind.dvh.uncertainty <- function(..., deparse.level = 1) {
 kept_positions <- function(x) {
   rows <- attr(x, "analysis")$rows
   columns <- intersect(names(x), setdiff(names(rows), c("metric", "position")))
-  keys <- function(table) do.call(paste, c(unname(as.list(table)[columns]), sep = "\r"))
+  keys <- function(table) row_labels(as.list(table)[columns])
   if (!"structure" %in% columns || !all(keys(x) %in% keys(rows))) {
     abort(
       "argument", "this table has rows that are not as one call of dvhUncertainty() gave them.",
@@ -70,13 +70,13 @@ pass_probabilities <- function(x, rules, positions, prescriptions) {
   metrics <- lapply(groups, function(rows) lapply(rules[rows], as_limited))
   used <- as.integer(names(groups))
   analysis <- attr(x, "analysis")
-  outcome <- scenario_values(analysis, kept_positions(x)[used], metrics, prescriptions[used])
+  values <- scenario_values(analysis, kept_positions(x)[used], metrics, prescriptions[used])
   probability <- function(rule, values) {
     # Rounding must not fail a value that equals its limit.
     passes <- get(rule$comparison, baseenv())(round(values - rule$limit, 9), 0)
     if (all(is.na(passes))) NA_real_ else mean(passes, na.rm = TRUE)
   }
   rows <- unlist(groups)
-  values <- unlist(outcome$values, recursive = FALSE)
+  values <- unlist(values, recursive = FALSE)
   replace(probabilities, rows, mapply(probability, rules[rows], values))
 }

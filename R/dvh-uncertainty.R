@@ -60,8 +60,9 @@
 #'   scenarios. The nominal value may lie outside the interval: nearly every error lowers the
 #'   coverage of a target. If structures share a name, `set` follows, as in [dvhMetrics()].
 #'
-#'   The result holds its structures and its dose, for `plot()` and [checkConstraints()], which use
-#'   the structures whose rows you have kept. `as.data.frame()` gives the numbers alone.
+#'   The result holds its structures and the dose around them, for `plot()` and
+#'   [checkConstraints()], which use the structures whose rows you have kept. `as.data.frame()`
+#'   gives the numbers alone.
 #' @references van Herk M, Remeijer P, Rasch C, Lebesque JV (2000). The probability of correct
 #'   target dosage: dose-population histograms for deriving treatment margins in radiotherapy.
 #'   International Journal of Radiation Oncology, Biology, Physics 47, 1121-1135.
@@ -102,21 +103,20 @@ dvhUncertainty <- function(x, dose, metrics, setup = 0, rotation = 0, random = 0
     vapply(parsed, measure_dvh, 0, dvh, cumulative_curve(dvh), NULL, USE.NAMES = FALSE)
   })
   analysis <- new_analysis(solids, dose %||% x, dvhs, errors, list(model = model, caps = caps))
-  outcome <- scenario_values(analysis, seq_along(dvhs), rep(list(parsed), length(dvhs)))
+  values <- scenario_values(analysis, seq_along(dvhs), rep(list(parsed), length(dvhs)))
   # Type 5 puts each scenario in the middle of its own stratum.
   interval <- function(values) {
     stats::quantile(values, 0.5 + c(-0.5, 0, 0.5) * level, na.rm = TRUE, names = FALSE, type = 5)
   }
-  intervals <- vapply(unlist(outcome$values, recursive = FALSE), interval, numeric(3))
+  intervals <- vapply(unlist(values, recursive = FALSE), interval, numeric(3))
 
   positions <- rep(seq_along(dvhs), each = length(metrics))
-  labels <- names(metrics) %||% metrics
   table <- data.frame(
     structure = vapply(dvhs, names, "")[positions],
-    metric = unname(ifelse(labels %in% c("", NA), metrics, labels)), nominal = unlist(nominal),
+    metric = dvh_metric_labels(metrics), nominal = unlist(nominal),
     lower = intervals[1, ], median = intervals[2, ], upper = intervals[3, ], row.names = NULL
   )
-  analysis[c("centre", "level")] <- list(outcome$centre, as.double(level))
+  analysis$level <- as.double(level)
   new_uncertainty(as_dvh_table(table, dvhs, positions), analysis, positions)
 }
 

@@ -56,8 +56,9 @@ value without any error), and the \code{lower} end, the \code{median} and the \c
 scenarios. The nominal value may lie outside the interval: nearly every error lowers the
 coverage of a target. If structures share a name, \code{set} follows, as in \code{\link[=dvhMetrics]{dvhMetrics()}}.
 
-The result holds its structures and its dose, for \code{plot()} and \code{\link[=checkConstraints]{checkConstraints()}}, which use
-the structures whose rows you have kept. \code{as.data.frame()} gives the numbers alone.
+The result holds its structures and the dose around them, for \code{plot()} and
+\code{\link[=checkConstraints]{checkConstraints()}}, which use the structures whose rows you have kept. \code{as.data.frame()}
+gives the numbers alone.
 }
 \description{
 Gives an interval for each DVH metric, from many scenarios of geometric error.

@@ -209,3 +209,20 @@ test_that("the band is the DVH moved along the dose by the interval, in both eng
     expect_match(drawn(engine(result)), "central 95% of 140 scenarios", all = FALSE)
   }
 })
+
+test_that("only the dose that the scenarios can reach is kept, and it gives what the whole gives", {
+  nodes <- seq(-90, 90, by = 3)
+  wavy <- function(x, y, z) 30 + 10 * sin(x / 9) * cos(y / 11) + 5 * sin(z / 7)
+  wide <- dose_of(wavy, 100 + nodes, -40 + nodes, 18 + nodes)
+  corner <- function(sign) shiftStructure(box(c(-1, 1), c(-1, 1), c(-2, 2)), centre + sign * 70)
+  for (model in c("slab", "interpolated")) {
+    measure <- function(solids) {
+      dvhUncertainty(solids, wide, dose_metrics, 2, 0, 3, 1, n = 40, model = model)
+    }
+    alone <- expect_silent(measure(lump))
+    expect_lt(length(attr(alone, "analysis")$dose), length(wide) / 4)
+    among <- suppressWarnings(measure(list(lump, corner(-1), corner(1))))
+    expect_identical(dim(attr(among, "analysis")$dose), dim(wide))
+    expect_near(intervals_of(alone), intervals_of(among)[seq_along(dose_metrics), ], 1e-3)
+  }
+})

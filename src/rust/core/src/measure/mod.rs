@@ -28,6 +28,6 @@ pub use overlap::dice_matrix;
 pub use pairs::{emd_matrix, Named};
 pub use plan_metrics::{IsodoseRegion, TargetedDose};
 pub use surface_distance::distances_to;
-pub use uncertainty::{joint_centroid, write_blurred, Band, Errors, Outcomes, Query};
+pub use uncertainty::{joint_centroid, write_blurred, Band, Errors, Extent, Outcomes, Query};
 pub use uncertainty::{SampledDose, UncertainSolid};
 pub use vertices::{write_point_table, DrawnPlanes};

@@ -1,29 +1,31 @@
 //! Points all over a solid's surface, its corners among them: where its extreme doses lie.
 
+use super::cloud::points_of;
 use super::stack::Stack;
 use crate::axis::parts;
 use crate::plane::Region;
 use crate::solid::{Layer, Mesh, Solid, Surface};
 use crate::{lerp, Monitor, Point, Result};
-use rayon::prelude::*;
 
 /// The spacing grows where a surface would get more points than about this.
 const MOST_POINTS: f64 = 500_000.0;
 
-/// Points at most `spacing` apart. `stack` is the solid's.
-pub(super) fn boundary_points(
+/// Points at most `spacing` apart, each held as `pack` gives it. `stack` is the solid's.
+pub(super) fn boundary_points<T: Send>(
     solid: &dyn Solid,
     stack: &Stack,
     spacing: f64,
+    pack: impl Fn(&Point) -> T + Sync,
     monitor: &Monitor,
-) -> Result<Vec<Point>> {
+) -> Result<Vec<T>> {
     let size = solid.bounds().size();
     let spacing = spacing.max((2.0 * size.dot(&size.yzx()) / MOST_POINTS).sqrt());
     if let Some(Surface { mesh, .. }) = Surface::of(solid) {
-        return on_triangles(mesh, spacing, monitor);
+        return Ok(on_triangles(mesh, spacing, monitor)?.iter().map(pack).collect());
     }
-    let on_layer = |layer: &Layer| on_prism(stack, layer, spacing, monitor);
-    Ok(stack.layers.par_iter().map(on_layer).collect::<Result<Vec<_>>>()?.concat())
+    let on_layer =
+        |layer: &Layer| Ok(on_prism(stack, layer, spacing, monitor)?.iter().map(&pack).collect());
+    points_of(&stack.layers, on_layer)
 }
 
 /// From 0 to 1, in steps that cut a length into parts of at most `spacing`.

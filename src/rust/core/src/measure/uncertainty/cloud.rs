@@ -1,7 +1,9 @@
 //! Points in blocks that suit SIMD, under a k-d tree (Bentley 1975) built by median splits.
 
-use crate::{larger, smaller, Point};
+use crate::{larger, smaller, Point, Result};
+use rayon::prelude::*;
 use std::array::from_fn;
+use xxhash_rust::xxh3::xxh3_64;
 
 /// The points in one block.
 pub(super) const BLOCK: usize = 64;
@@ -67,28 +69,66 @@ pub(super) struct Cloud {
     pub nodes: Vec<Node>,
 }
 
+/// All the points that `of_part` gives, in order. Only some parts' points are held twice at a time.
+pub(super) fn points_of<P: Sync, T: Send>(
+    parts: &[P],
+    of_part: impl Fn(&P) -> Result<Vec<T>> + Sync,
+) -> Result<Vec<T>> {
+    let mut all = Vec::new();
+    for batch in parts.chunks(parts.len().div_ceil(8).max(1)) {
+        let points: Vec<Vec<T>> = batch.par_iter().map(&of_part).collect::<Result<_>>()?;
+        points.into_iter().for_each(|points| all.extend(points));
+    }
+    Ok(all)
+}
+
 impl Cloud {
-    /// Also orders the samples, so that each `run` of them lies close together. `run` is a power of
-    /// two, and at most [`BLOCK`].
-    pub fn new(samples: &mut [Sample], run: usize) -> Self {
-        let mut cloud = Self::default();
-        if !samples.is_empty() {
-            median_split(samples, run);
-            cloud.blocks.reserve_exact(samples.len().div_ceil(BLOCK));
-            cloud.add(samples);
+    /// Also gives one sample of each `run` that lie close together. `run` is a power of two, and at
+    /// most [`BLOCK`].
+    pub fn thinning(mut samples: Vec<Sample>, run: usize) -> (Self, Vec<Sample>) {
+        median_split(&mut samples, run);
+        // A fixed place in each run would favour one of its corners.
+        let pick = |(index, run): (usize, &[Sample])| {
+            run[xxh3_64(&(index as u64).to_le_bytes()) as u16 as usize % run.len()]
+        };
+        let picked = samples.chunks(run).enumerate().map(pick).collect();
+        (Self::of_ordered(samples), picked)
+    }
+
+    pub fn new(mut samples: Vec<Sample>) -> Self {
+        median_split(&mut samples, BLOCK);
+        Self::of_ordered(samples)
+    }
+
+    fn of_ordered(mut samples: Vec<Sample>) -> Self {
+        let count = samples.len().div_ceil(BLOCK);
+        let mut cloud = Self { blocks: Vec::with_capacity(count), nodes: Vec::new() };
+        if count > 0 {
+            cloud.add(&samples, 0);
         }
+        // From the end, so that the samples can give back their memory as the blocks take theirs.
+        for block in (0..count).rev() {
+            cloud.blocks.push(Block::new(&samples[block * BLOCK..]));
+            samples.truncate(block * BLOCK);
+            if block % 512 == 0 {
+                samples.shrink_to_fit();
+            }
+        }
+        cloud.blocks.reverse();
         cloud
     }
 
-    fn add(&mut self, samples: &[Sample]) -> usize {
+    fn add(&mut self, samples: &[Sample], first_block: usize) -> usize {
         let node = if samples.len() <= BLOCK {
-            self.blocks.push(Block::new(samples));
             let (low, high) = corners(samples.iter());
             let lowest_level = samples.iter().map(|one| one.level).fold(f32::INFINITY, smaller);
-            Node { low, high, lowest_level, content: Content::Block(self.blocks.len() - 1) }
+            Node { low, high, lowest_level, content: Content::Block(first_block) }
         } else {
             let (before, after) = samples.split_at(middle(samples.len()));
-            let halves = [self.add(before), self.add(after)];
+            let halves = [
+                self.add(before, first_block),
+                self.add(after, first_block + before.len() / BLOCK),
+            ];
             let [a, b] = halves.map(|half| self.nodes[half]);
             Node {
                 low: from_fn(|k| a.low[k].min(b.low[k])),

@@ -4,13 +4,13 @@
 //! have too much area. But at an offset of 0 the solid must be the slabs. So near the surface, the
 //! distance is taken from the point's place on its slab's drawn plane, where the two agree.
 
+use super::cloud::points_of;
 use super::stack::{rows, Row, Stack};
 use crate::convert::Outlined;
 use crate::measure::surface_distance::{Bvh, Slot};
 use crate::solid::{Mesh, Solid};
 use crate::space::Bounds;
 use crate::{lerp, Monitor, Point, Result};
-use rayon::prelude::*;
 
 /// A surface that moves. Levels are in mm along the axis on which it moves most.
 pub(super) struct MovingSurface {
@@ -97,7 +97,7 @@ impl<'a> LevelSet<'a> {
 
     /// Points that each stand for this volume, up to the level `highest`. Below `lowest`, their
     /// levels are only bounds. Each is held as `pack` gives it.
-    pub fn spread_points<T: Clone + Send>(
+    pub fn spread_points<T: Send>(
         &self,
         volume: f64,
         [lowest, highest]: [f64; 2],
@@ -125,10 +125,8 @@ impl<'a> LevelSet<'a> {
                 };
                 points.extend((point.level <= highest).then(|| pack(point)));
             }
-            points.shrink_to_fit();
             monitor.check().map(|()| points)
         };
-        let points: Result<Vec<Vec<T>>> = rows.par_iter().map(in_row).collect();
-        Ok(points?.concat())
+        points_of(&rows, in_row)
     }
 }

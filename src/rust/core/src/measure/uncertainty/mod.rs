@@ -17,6 +17,6 @@ mod run; // all scenarios of a structure: metrics, or a DVH band
 
 pub use blur::write_blurred;
 pub use dose::SampledDose;
-pub use run::{joint_centroid, Band, Errors, Outcomes};
+pub use run::{joint_centroid, Band, Errors, Extent, Outcomes};
 pub use sampled::UncertainSolid;
 pub use scenario::Query;

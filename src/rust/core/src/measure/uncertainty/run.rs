@@ -5,6 +5,7 @@ use super::order::at_rank;
 use super::sampled::{Needs, Sampled, UncertainSolid};
 use super::scenario::{Measured, Query};
 use super::search::Placed;
+use crate::solid::Solid;
 use crate::space::Bounds;
 use crate::{limits, Matrix, Monitor, Point, Result};
 use nalgebra::Rotation3;
@@ -36,11 +37,46 @@ impl Errors {
     }
 }
 
-/// The mean of the structures' centroids, weighted by volume; the origin if all are empty.
-pub fn joint_centroid(structures: &[UncertainSolid]) -> Point {
-    let solids = || structures.iter().map(|one| &one.solid).filter(|solid| solid.volume() > 0.0);
-    let total: f64 = solids().map(|solid| solid.volume()).sum();
-    solids().map(|solid| solid.centroid() * (solid.volume() / total)).sum()
+/// What is kept of a structure to find where all of them can lie.
+pub struct Extent {
+    volume: f64,
+    centroid: Point,
+    bounds: Bounds,
+    contour_sd: f64,
+}
+
+impl Extent {
+    /// `contour` is as for [`UncertainSolid::new`]. `None` for a solid without volume.
+    pub fn of(solid: &dyn Solid, contour: Point) -> Option<Self> {
+        let (volume, contour_sd) = (solid.volume(), contour.max());
+        (volume > 0.0).then(|| Self {
+            volume,
+            centroid: solid.centroid(),
+            bounds: solid.bounds(),
+            contour_sd,
+        })
+    }
+
+    /// A box around every place at which some scenario looks at the dose.
+    pub fn reach(&self, scenarios: &[Errors]) -> Bounds {
+        let outward = scenarios.iter().map(|errors| errors.contour).fold(0.0, f64::max);
+        // The dose's slope is taken a second offset away from the moved surface.
+        moved_bounds(&self.bounds, 2.0 * outward * self.contour_sd, scenarios)
+    }
+}
+
+/// The mean of the structures' centroids, weighted by volume; the origin if there are none.
+pub fn joint_centroid(structures: &[Extent]) -> Point {
+    let total: f64 = structures.iter().map(|one| one.volume).sum();
+    structures.iter().map(|one| one.centroid * (one.volume / total)).sum()
+}
+
+/// The box around a box with a margin, in all scenarios.
+fn moved_bounds(Bounds { low, high }: &Bounds, margin: f64, scenarios: &[Errors]) -> Bounds {
+    let ends = [low.add_scalar(-margin), high.add_scalar(margin)];
+    let corners: [Point; 8] =
+        std::array::from_fn(|corner| Point::from_fn(|k, _| ends[(corner >> k) & 1][k]));
+    Bounds::around(scenarios.iter().flat_map(|errors| corners.map(|corner| errors.moved(&corner))))
 }
 
 /// What the scenarios of one structure gave.
@@ -130,12 +166,8 @@ impl UncertainSolid {
     fn needs(&self, scenarios: &[Errors], extremes: [bool; 2]) -> Needs {
         let offsets = || scenarios.iter().map(|errors| errors.contour * self.contour_sd);
         let offsets = [offsets().fold(0.0, f64::min), offsets().fold(0.0, f64::max)];
-        let (Bounds { low, high }, margin) = (self.solid.bounds(), Point::repeat(offsets[1]));
-        let ends = [low - margin, high + margin];
-        let corners: [Point; 8] =
-            std::array::from_fn(|corner| Point::from_fn(|k, _| ends[(corner >> k) & 1][k]));
-        let moved = scenarios.iter().flat_map(|errors| corners.map(|corner| errors.moved(&corner)));
-        Needs { offsets, bounds: Bounds::around(moved), extremes }
+        let bounds = moved_bounds(&self.solid.bounds(), offsets[1], scenarios);
+        Needs { offsets, bounds, extremes }
     }
 
     /// `measure` writes `width` values for each scenario.

@@ -111,7 +111,7 @@ impl<'a> Sampled<'a> {
         let sample = |position: &Point, level: f64| Sample::new(position - centroid, level);
         let (mut skin, wants_extremes) = (Skin::default(), needs.extremes.contains(&true));
 
-        let mut fine: Vec<Sample> = if let Some(level_set) = &level_set {
+        let fine: Vec<Sample> = if let Some(level_set) = &level_set {
             let ([lowest, highest], surface) = (needs.offsets, level_set.surface);
             // Steiner's formula for a ball of the same area. A small structure may grow manyfold.
             let radius = (surface.area / (4.0 * std::f64::consts::PI)).sqrt();
@@ -127,8 +127,8 @@ impl<'a> Sampled<'a> {
                     ..one
                 };
                 let is_near = |one: &Sample| (lowest - depth..0.0).contains(&f64::from(one.level));
-                let mut near: Vec<Sample> = points.iter().map(shallowest).filter(is_near).collect();
-                (skin.inner, skin.inner_radius) = (Cloud::new(&mut near, BLOCK), depth as f32);
+                let near: Vec<Sample> = points.iter().map(shallowest).filter(is_near).collect();
+                (skin.inner, skin.inner_radius) = (Cloud::new(near), depth as f32);
             }
             points.into_iter().map(|(one, _)| one).collect()
         } else {
@@ -144,19 +144,11 @@ impl<'a> Sampled<'a> {
         }
 
         let run = ((inside as f64).sqrt() / COARSE_FACTOR).log2().round().clamp(0.0, 6.0).exp2();
-        let cloud = Cloud::new(&mut fine, run as usize);
-        // A fixed place in each run would favour one of its corners.
-        let pick = |(index, run): (usize, &[Sample])| {
-            run[xxhash_rust::xxh3::xxh3_64(&(index as u64).to_le_bytes()) as u16 as usize
-                % run.len()]
-        };
-        let coarse: Vec<Sample> = fine.chunks(run as usize).enumerate().map(pick).collect();
-        drop(fine);
+        let (fine, coarse) = Cloud::thinning(fine, run as usize);
         if wants_extremes {
             let voxel = dose.field.axes().iter().map(|axis| axis.step()).fold(f64::MAX, f64::min);
-            let points = boundary_points(&**solid, stack, BOUNDARY_SPACING * voxel, monitor)?;
-            let mut points: Vec<Sample> = points.iter().map(|at| sample(at, 0.0)).collect();
-            skin.boundary = Cloud::new(&mut points, BLOCK);
+            let (spacing, pack) = (BOUNDARY_SPACING * voxel, |at: &Point| sample(at, 0.0));
+            skin.boundary = Cloud::new(boundary_points(&**solid, stack, spacing, pack, monitor)?);
         }
         let Bounds { low, high } = needs.bounds;
         for side in (0..2).filter(|&side| needs.extremes[side]) {
@@ -166,7 +158,7 @@ impl<'a> Sampled<'a> {
         }
         Ok(Self {
             centroid,
-            fine: cloud,
+            fine,
             coarse: coarse.chunks(BLOCK).map(Block::new).collect(),
             skin,
             point_volume: volume / inside as f64,

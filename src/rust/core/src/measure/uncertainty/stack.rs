@@ -3,11 +3,11 @@
 //! The points lie on rows, whose places form a golden-ratio lattice (Niederreiter 1992). No two
 //! rows share a coordinate and each has its own phase, so no axis of the dose is favoured.
 
+use super::cloud::points_of;
 use crate::plane::{Point2, Region};
 use crate::solid::{Layer, Layers, Prisms, Solid};
 use crate::space::{Basis, Bounds};
 use crate::{lerp, Monitor, Point, Result};
-use rayon::prelude::*;
 use std::f64::consts::SQRT_2;
 
 const GOLDEN: f64 = 0.618_033_988_749_895;
@@ -64,7 +64,7 @@ impl Stack {
 
     /// Points that each stand for this volume, so that a partial volume gets fewer. Each is held as
     /// `pack` gives it.
-    pub fn spread_points<T: Clone + Send>(
+    pub fn spread_points<T: Send>(
         &self,
         volume: f64,
         pack: impl Fn(&Point) -> T + Sync,
@@ -77,7 +77,7 @@ impl Stack {
                 by_layer[layer].push(row);
             }
         }
-        let in_layer = |(layer, rows): (&Layer, Vec<Row>)| {
+        let in_layer = |(layer, rows): &(&Layer, Vec<Row>)| {
             let ys: Vec<f64> = rows.iter().map(|row| row.y).collect();
             // How much of each row, weighted by density, is still to pass before its next point.
             let mut ahead: Vec<f64> = rows.iter().map(|row| row.phase * step).collect();
@@ -90,11 +90,9 @@ impl Stack {
                 }
                 ahead[row] -= length;
             });
-            points.shrink_to_fit();
             monitor.check().map(|()| points)
         };
-        let points: Result<Vec<_>> = self.layers.par_iter().zip(by_layer).map(in_layer).collect();
-        Ok(points?.concat())
+        points_of(&self.layers.iter().zip(by_layer).collect::<Vec<_>>(), in_layer)
     }
 }
 
