@@ -10,7 +10,7 @@
 #' cell's volume is spread over a range of dose that has the cell's mean and variance.
 #'
 #' For a mesh, and for contours or a labelmap that are not axial, the mean and the curve come from
-#' several hundred axial sections, so they are close but not exact. The volume, the minimum and the
+#' at least 64 axial sections, so they are close but not exact. The volume, the minimum and the
 #' maximum still come from the solid itself.
 #'
 #' The dose keeps its edge value for half a voxel past the outer nodes of the grid. Beyond that, and

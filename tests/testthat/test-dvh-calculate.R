@@ -122,3 +122,17 @@ test_that("method \"surface\" is the mesh model, and a relative dose does not be
     calculate.DVH(box(), dose, dose.units = "Gy"), "prescription", class = "planimeter_error_dose"
   )
 })
+
+test_that("a leaning frustum's mesh has its exact mean in a dose of x times y times z", {
+  # Its section is a rectangle, whose half-widths and centre change linearly.
+  section <- function(z) {
+    rectangle(5 + 0.3 * z + c(-1, 1) * (9 + 0.2 * z), 7 - 0.2 * z + c(-1, 1) * (8 + 0.2 * z), z)
+  }
+  frustum <- from_rings(lapply(seq(-11, 13, by = 2), section))
+  area <- function(z) 4 * (9 + 0.2 * z) * (8 + 0.2 * z)
+  moment <- function(z) area(z) * (5 + 0.3 * z) * (7 - 0.2 * z) * z
+  dose <- dose_of(function(x, y, z) 40 + x * y * z / 1000)
+  dvh <- calculate.DVH(frustum, dose, model = "mesh", caps = "none")
+  mean <- stats::integrate(moment, -11, 13)$value / stats::integrate(area, -11, 13)$value
+  expect_near(metric(dvh, "Mean[Gy]"), 40 + mean / 1000, 2e-5)
+})

@@ -103,9 +103,9 @@ pub fn matrix_of<'a>(points: impl Iterator<Item = &'a Point> + Clone) -> Result<
     if rows > 0 {
         let values = matrix.data_mut();
         pages::prefer_huge(values);
-        points.enumerate().for_each(|(row, point)| {
-            (0..3).for_each(|column| values[column * rows + row] = point[column]);
-        });
+        let (xs, rest) = values.split_at_mut(rows);
+        let (ys, zs) = rest.split_at_mut(rows);
+        points.enumerate().for_each(|(row, at)| (xs[row], ys[row], zs[row]) = (at.x, at.y, at.z));
     }
     Ok(matrix.into())
 }

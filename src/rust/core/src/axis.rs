@@ -73,14 +73,22 @@ impl Axis {
     }
 
     /// The cell between two nodes that holds `x`, or the nearest one.
-    #[inline]
+    #[inline(always)]
     pub fn cell(&self, x: f64) -> usize {
         let last = self.count().saturating_sub(2);
         let guess = (((x - self.nodes[0]) * self.cells_per_mm) as usize).min(last);
-        if (guess == 0 || self.nodes[guess] <= x) && (guess == last || x < self.nodes[guess + 1]) {
+        let is_past = |cell: usize| cell < last && x >= self.nodes[cell + 1];
+        // The half cell at the start of a padded axis leaves the guess one off.
+        let guess = guess + usize::from(is_past(guess));
+        if (guess == 0 || self.nodes[guess] <= x) && !is_past(guess) {
             return guess;
         }
-        self.nodes.partition_point(|&node| node <= x).saturating_sub(1).min(last)
+        self.cell_by_search(x).min(last)
+    }
+
+    #[inline(never)]
+    fn cell_by_search(&self, x: f64) -> usize {
+        self.nodes.partition_point(|&node| node <= x).saturating_sub(1)
     }
 
     /// The nodes on either side of `x` and the share of the way between them, held at the ends.

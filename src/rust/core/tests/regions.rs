@@ -5,7 +5,7 @@ use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::float::single::SingleFloatOverlay;
 use planimeter_core::axis::Axis;
-use planimeter_core::plane::{Point2, Region};
+use planimeter_core::plane::{sides, Point2, Region};
 use planimeter_core::Monitor;
 
 type Rings = Vec<Vec<Point2>>;
@@ -112,4 +112,25 @@ fn an_outline_closes_with_its_horizontal_stretches() {
     };
     assert_eq!(length(-1.0, 11.0), 52.0);
     assert_eq!(length(3.0, 4.0), 2.0 * (2.0 + 1.0) + 2.0 * (5.0 + 1.0));
+}
+
+#[test]
+fn an_outline_in_any_order_is_the_region_of_its_sorted_edges() {
+    let mut rng = Rng::with_seed(5);
+    let ys: Vec<f64> = (-1..22).map(|line| f64::from(line) / 2.0).collect();
+    let runs = |region: &Region| {
+        let mut runs = Vec::new();
+        region.scan(&ys, |row, from, to, density| runs.push((row, from, to, density)));
+        runs
+    };
+    for turn in 0..500 {
+        let rings = region(&scribbles(&mut rng, turn % 2 == 0)).rings();
+        let mut outline: Vec<_> = rings.iter().flat_map(|ring| sides(ring)).collect();
+        rng.shuffle(&mut outline);
+        let sorted = Region::from_segments(outline.iter().map(|&(from, to)| (from, to, 1.0)));
+        let unsorted = Region::from_outline(outline);
+        assert_eq!((unsorted.low, unsorted.high), (sorted.low, sorted.high));
+        assert!((unsorted.area - sorted.area).abs() < 1e-9);
+        assert_eq!(runs(&unsorted), runs(&sorted));
+    }
 }

@@ -46,7 +46,16 @@ impl<'a> BoundedField<'a> {
     }
 
     pub(crate) fn covered(&self, solid: &dyn Solid, monitor: &Monitor) -> Result<Covered> {
-        let whole = solid.layers(monitor)?;
+        self.covered_part(solid, solid.layers(monitor)?, monitor)
+    }
+
+    /// As [`Self::covered`], given layers that stand for the `whole` solid.
+    pub(crate) fn covered_part(
+        &self,
+        solid: &dyn Solid,
+        whole: Layers,
+        monitor: &Monitor,
+    ) -> Result<Covered> {
         let volume = whole.volume();
         if volume <= 0.0 {
             return Ok(Covered { layers: whole, share: 1.0, scale: 1.0 });

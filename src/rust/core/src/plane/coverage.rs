@@ -12,7 +12,7 @@ use crate::lerp;
 use std::ops::RangeInclusive;
 
 /// Less of a cell than this is rounding left over from edges that cancel.
-const NO_COVER: f64 = 1e-11;
+pub(super) const NO_COVER: f64 = 1e-11;
 
 /// Integrals of the density over a cell, in coordinates `u` and `v` that cross it from 0 to 1.
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,6 +58,8 @@ struct Row<'a> {
     /// The column of `cells[0]`.
     first: usize,
     cells: Vec<Cell>,
+    /// 1 over each cell's width.
+    per_width: Vec<f64>,
     touched: Vec<usize>,
 }
 
@@ -70,7 +72,9 @@ impl Region {
         }
         let first = xs.cell(self.low[0]);
         let cells = vec![Cell::default(); xs.cell(self.high[0]) + 1 - first];
-        let mut line = Row { xs, first, cells, touched: Vec::new() };
+        let faces = xs.nodes()[first..=first + cells.len()].windows(2);
+        let per_width = faces.map(|pair| (pair[1] - pair[0]).recip()).collect();
+        let mut line = Row { xs, first, cells, per_width, touched: Vec::with_capacity(32) };
         if let Some(pixels) = &self.pixels {
             return line.cover_pixels(
                 pixels,
@@ -79,16 +83,24 @@ impl Region {
                 visit,
             );
         }
-        let (mut waiting, mut active) = (self.edges().iter().peekable(), Vec::<&Edge>::new());
+        let (mut waiting, mut active) = (self.edges(), Vec::<&Edge>::with_capacity(32));
         for row in ys.cell(self.low[1])..=ys.cell(self.high[1]) {
             let (bottom, top) = (ys.nodes()[row], ys.nodes()[row + 1]);
-            active.extend(std::iter::from_fn(|| waiting.next_if(|edge| edge.y0 < top)));
-            active.retain(|edge| {
+            let (starting, later) =
+                waiting.split_at(waiting.iter().take_while(|edge| edge.y0 < top).count());
+            active.extend(starting);
+            waiting = later;
+            let (per_height, mut kept) = ((top - bottom).recip(), 0);
+            for index in 0..active.len() {
+                let edge = active[index];
                 if edge.y1 > bottom {
-                    line.add_edge(edge, bottom, top);
+                    line.add_edge(edge, [bottom, top], per_height);
                 }
-                edge.y1 > top
-            });
+                // Without a branch, which would go either way at random.
+                active[kept] = edge;
+                kept += usize::from(edge.y1 > top);
+            }
+            active.truncate(kept);
             line.drain(row, &mut visit);
         }
     }
@@ -143,8 +155,7 @@ impl Row<'_> {
     }
 
     #[inline(always)]
-    fn add_edge(&mut self, edge: &Edge, bottom: f64, top: f64) {
-        let per_height = 1.0 / (top - bottom);
+    fn add_edge(&mut self, edge: &Edge, [bottom, top]: [f64; 2], per_height: f64) {
         let lower = if edge.y0 >= bottom {
             (edge.x0, (edge.y0 - bottom) * per_height)
         } else {
@@ -177,7 +188,7 @@ impl Row<'_> {
     #[inline(always)]
     fn add_piece(&mut self, column: usize, from: (f64, f64), to: (f64, f64), weight: f64) {
         let faces = self.xs.nodes();
-        let per_width = 1.0 / (faces[column + 1] - faces[column]);
+        let per_width = self.per_width[column - self.first];
         let across = |x: f64| ((x - faces[column]) * per_width).clamp(0.0, 1.0);
         let (u0, u1) = (across(from.0), across(to.0));
         let (u, v, du, dv) = ((u0 + u1) / 2.0, (from.1 + to.1) / 2.0, u1 - u0, to.1 - from.1);

@@ -19,6 +19,14 @@ pub(crate) struct Edge {
 }
 
 impl Edge {
+    /// A directed segment with a density on its left; `None` if it is level.
+    #[inline(always)]
+    pub fn upward((from, to, density): (Point2, Point2, f64)) -> Option<Self> {
+        let ([x0, y0], [x1, y1], weight) =
+            if from[1] < to[1] { (from, to, -density) } else { (to, from, density) };
+        (y0 < y1).then_some(Self { x0, y0, x1, y1, weight })
+    }
+
     /// Where the edge is at a height; exactly its upper end from there on.
     #[inline(always)]
     pub fn x_at(&self, y: f64) -> f64 {
@@ -27,6 +35,14 @@ impl Edge {
         }
         lerp(self.x0, self.x1, (y - self.y0) / (self.y1 - self.y0))
     }
+}
+
+/// The edges of directed segments, each with a density on its left, as [`sorted`] orders them.
+pub(super) fn sorted_edges(segments: impl IntoIterator<Item = (Point2, Point2, f64)>) -> Vec<Edge> {
+    let segments = segments.into_iter();
+    let mut edges = Vec::with_capacity(segments.size_hint().0);
+    segments.filter_map(Edge::upward).for_each(|edge| edges.push(edge));
+    sorted(edges)
 }
 
 /// Edges in the order of their lower ends, by a bucket sort. Those that start level keep theirs.

@@ -5,8 +5,10 @@
 //! Horizontal edges add nothing and are not kept.
 
 use super::chains::uncrossed_edges;
-use super::edge::{sorted, Edge, Point2, NO_DENSITY};
+use super::edge::{sorted, sorted_edges, Edge, Point2, NO_DENSITY};
 use super::pixels::Pixels;
+use super::rings::Segment;
+use super::scan_lines::{runs_between, scan_outline, FEW_LINES};
 use super::sweep;
 use crate::{larger, smaller, Monitor, Result};
 use std::borrow::Cow;
@@ -15,8 +17,10 @@ use std::sync::OnceLock;
 /// A density in the plane: 1 inside a polygon and 0 outside, or a partial volume.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Region {
-    /// Sorted by `y0`. For pixels, filled in on first use.
+    /// Sorted by `y0`. For pixels and for an outline, filled in on first use.
     edges: OnceLock<Vec<Edge>>,
+    /// Of a figure with a density of 1, in no order. Many measures then need no sorting.
+    outline: Option<Vec<Segment>>,
     pub(crate) pixels: Option<Pixels>,
     /// The lower corner of the bounding box.
     pub low: Point2,
@@ -48,7 +52,15 @@ impl Region {
     }
 
     pub(crate) fn edges(&self) -> &[Edge] {
-        self.edges.get_or_init(|| self.pixel_edges(|value| value))
+        self.edges.get_or_init(|| match &self.outline {
+            Some(outline) => sorted_edges(outline.iter().map(|&(from, to)| (from, to, 1.0))),
+            None => self.pixel_edges(|value| value),
+        })
+    }
+
+    /// Its segments, if it was made by [`Self::from_outline`].
+    pub(crate) fn outline(&self) -> Option<&[Segment]> {
+        self.outline.as_deref()
     }
 
     fn pixel_edges(&self, level: impl Fn(u8) -> u8) -> Vec<Edge> {
@@ -69,15 +81,19 @@ impl Region {
 
     /// From directed segments, each with the density that lies on its left-hand side.
     pub fn from_segments(segments: impl IntoIterator<Item = (Point2, Point2, f64)>) -> Self {
-        let upward = |(from, to, density): (Point2, Point2, f64)| {
-            let ([x0, y0], [x1, y1], weight) =
-                if from[1] < to[1] { (from, to, -density) } else { (to, from, density) };
-            (y0 < y1).then_some(Edge { x0, y0, x1, y1, weight })
-        };
-        let segments = segments.into_iter();
-        let mut edges = Vec::with_capacity(segments.size_hint().0);
-        segments.filter_map(upward).for_each(|edge| edges.push(edge));
-        Self::from_sorted(sorted(edges))
+        Self::from_sorted(sorted_edges(segments))
+    }
+
+    /// What lies on the left of closed outlines, which must not cross.
+    pub fn from_outline(outline: Vec<Segment>) -> Self {
+        let Some(&(origin, _)) = outline.first() else { return Self::default() };
+        let (mut low, mut high, mut twice_area) = (origin, origin, 0.0);
+        for &(from, to) in &outline {
+            low = [smaller(to[0], low[0]), smaller(to[1], low[1])];
+            high = [larger(to[0], high[0]), larger(to[1], high[1])];
+            twice_area += (from[0] + to[0] - 2.0 * origin[0]) * (to[1] - from[1]);
+        }
+        Self { outline: Some(outline), low, high, area: twice_area / 2.0, ..Self::default() }
     }
 
     /// The even-odd fill of rings, whatever their winding and however they cross.
@@ -96,6 +112,18 @@ impl Region {
         });
         let odd = |winding: f64, _| (winding as i64 & 1) as f64;
         Self::from_segments(segments).combine(&Self::default(), odd, monitor)
+    }
+
+    /// The area of that, for which the edges need no sorting.
+    pub fn even_odd_area(rings: &[Vec<Point2>], monitor: &Monitor) -> Result<f64> {
+        match uncrossed_edges(rings, monitor)? {
+            Some(edges) => {
+                let (mut region, mut first) = (Self::default(), None);
+                edges.iter().for_each(|edge| region.measure(edge, &mut first));
+                Ok(region.area)
+            }
+            None => Ok(Self::even_odd(rings, monitor)?.area),
+        }
     }
 
     /// An axis-aligned rectangle of density 1.
@@ -219,6 +247,9 @@ impl Region {
     /// Calls `run(row, from, to, density)` for each stretch of the lines `ys` that has a density.
     /// A line along a lower edge is inside, and one along an upper edge is not.
     pub fn scan(&self, ys: &[f64], mut run: impl FnMut(usize, f64, f64, f64)) {
+        if let Some(outline) = self.outline().filter(|_| ys.len() <= FEW_LINES) {
+            return scan_outline(outline, ys, run);
+        }
         let (mut waiting, mut active) = (self.edges().iter().peekable(), Vec::<&Edge>::new());
         let mut crossings: Vec<(f64, f64)> = Vec::new();
         let first = ys.partition_point(|&y| y < self.low[1]);
@@ -227,14 +258,7 @@ impl Region {
             active.retain(|edge| edge.y1 > y);
             crossings.clear();
             crossings.extend(active.iter().map(|edge| (edge.x_at(y), edge.weight)));
-            crossings.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-            let mut density = 0.0;
-            for pair in crossings.windows(2) {
-                density += pair[0].1;
-                if density > NO_DENSITY && pair[0].0 < pair[1].0 {
-                    run(row, pair[0].0, pair[1].0, density);
-                }
-            }
+            runs_between(&mut crossings, |from, to, density| run(row, from, to, density));
         }
     }
 }

@@ -3,8 +3,10 @@
 //! Pairs come from sweep and prune, and most are ruled out in floating point first.
 
 use super::mesh::Triangle;
+use crate::plane::{opposed_links, Point2};
 use crate::space::{overlapping, Bounds};
 use crate::{Monitor, Point, Result};
+use std::ops::Range;
 
 /// The pairs in which an edge of one triangle pierces the other, by exact predicates.
 pub fn crossing_triangles(
@@ -15,17 +17,26 @@ pub fn crossing_triangles(
     let faces: Vec<Face> = triangles.iter().zip(&boxes).map(Face::new).collect();
     let mut pairs = Vec::new();
     overlapping(&boxes, monitor, |first, second| {
-        let (a, b) = (&faces[first], &faces[second]);
-        if !a.is_beside(b)
-            && !b.is_beside(a)
-            && !a.is_clear_of(b)
-            && !b.is_clear_of(a)
-            && (pierces(a.corners, b.corners) || pierces(b.corners, a.corners))
-        {
+        if faces[first].crosses(&faces[second]) {
             pairs.push((first, second));
         }
     })?;
     Ok(pairs)
+}
+
+/// Whether any two cross, of triangles that follow one another round a band between two heights.
+/// Each has its first corner on one height and its last on the other.
+pub(crate) fn band_crosses_itself(band: &[Triangle], monitor: &Monitor) -> Result<bool> {
+    // At every height, a triangle's section runs the way that its level side does.
+    let level_side = |[a, b, c]: &Triangle| (b - if b.z == a.z { a } else { c }).xy().into();
+    let directions: Vec<Point2> = band.iter().map(level_side).collect();
+    let bounds = |run: Range<usize>| Bounds::around(band[run].as_flattened().iter().copied());
+    let face = |index: usize| Face::new((&band[index], &bounds(index..index + 1)));
+    let mut crosses = false;
+    opposed_links(&directions, bounds, monitor, |a, b| {
+        crosses = crosses || face(a).crosses(&face(b));
+    })?;
+    Ok(crosses)
 }
 
 /// A triangle with its plane, which settles most pairs without the exact predicates.
@@ -44,6 +55,16 @@ impl<'a> Face<'a> {
         let normal = (b - a).cross(&(c - a));
         let outward = [b - a, c - b, a - c].map(|side| side.cross(&normal));
         Self { corners, normal, size: bounds.size().max(), outward }
+    }
+
+    /// For another whose box meets this one's.
+    #[inline]
+    fn crosses(&self, other: &Self) -> bool {
+        !self.is_beside(other)
+            && !other.is_beside(self)
+            && !self.is_clear_of(other)
+            && !other.is_clear_of(self)
+            && (pierces(self.corners, other.corners) || pierces(other.corners, self.corners))
     }
 
     /// Whether another whose box meets this one's shares a side with it, or surely lies on one

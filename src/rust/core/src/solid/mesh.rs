@@ -2,7 +2,8 @@
 
 use crate::{limits, Error, Kind, Point, Result};
 use std::collections::HashMap;
-use xxhash_rust::xxh3::{xxh3_64, Xxh3DefaultBuilder};
+use std::hash::{BuildHasherDefault, Hash, Hasher};
+use xxhash_rust::xxh3::xxh3_64;
 
 /// Corners run anticlockwise, seen from outside.
 pub type Triangle = [Point; 3];
@@ -15,30 +16,57 @@ pub struct Mesh {
 }
 
 /// Equal for equal points, with the two zeros alike.
+#[inline]
 pub(crate) fn bits(point: &Point) -> [u64; 3] {
-    [point.x, point.y, point.z].map(|value| (value + 0.0).to_bits())
+    [(point.x + 0.0).to_bits(), (point.y + 0.0).to_bits(), (point.z + 0.0).to_bits()]
+}
+
+/// A point's [`bits`], hashed in one go. Setting up a streaming hasher takes ten times as long.
+#[derive(PartialEq, Eq)]
+struct Key([u64; 3]);
+
+impl Hash for Key {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write(bytemuck::bytes_of(&self.0));
+    }
+}
+
+/// For keys that are written once.
+#[derive(Default)]
+struct OneShotHasher(u64);
+
+impl Hasher for OneShotHasher {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 ^= xxh3_64(bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
 }
 
 impl Mesh {
     /// Joins triangles at equal corners, and drops those that collapse.
     pub fn welded(soup: impl IntoIterator<Item = Triangle>) -> Self {
-        let (mut mesh, mut known) = (Self::default(), HashMap::with_hasher(Xxh3DefaultBuilder));
+        let mut known: HashMap<Key, u32, BuildHasherDefault<OneShotHasher>> = HashMap::default();
+        let mut mesh = Self::default();
         // A triangle mostly shares two corners with the one before, which need no hashing.
-        let mut before: [Option<([u64; 3], u32)>; 3] = [None; 3];
+        let mut before = [(Point::repeat(f64::NAN), 0); 3];
         for triangle in soup {
-            let corners = triangle.map(|corner| {
-                let key = bits(&corner);
-                let look_up = || {
-                    *known.entry(key).or_insert_with(|| {
-                        mesh.vertices.push(corner);
+            let mut corners = [0; 3];
+            for (number, corner) in corners.iter_mut().zip(&triangle) {
+                let is = |at: &Point| (at.x == corner.x) & (at.y == corner.y) & (at.z == corner.z);
+                *number = match before.iter().find(|other| is(&other.0)) {
+                    Some(other) => other.1,
+                    None => *known.entry(Key(bits(corner))).or_insert_with(|| {
+                        mesh.vertices.push(*corner);
                         mesh.vertices.len() as u32 - 1
-                    })
+                    }),
                 };
-                let shared = before.iter().flatten().find(|other| other.0 == key);
-                (key, shared.map_or_else(look_up, |other| other.1))
-            });
-            before = corners.map(Some);
-            let [a, b, c] = corners.map(|corner| corner.1);
+            }
+            let [a, b, c] = corners;
+            before = [(triangle[0], a), (triangle[1], b), (triangle[2], c)];
             if a != b && b != c && c != a {
                 mesh.triangles.push([a, b, c]);
             }
@@ -49,7 +77,8 @@ impl Mesh {
     /// The corners of one triangle.
     #[inline]
     pub fn triangle(&self, index: usize) -> Triangle {
-        self.triangles[index].map(|corner| self.vertices[corner as usize])
+        let [a, b, c] = self.triangles[index];
+        [self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]]
     }
 
     /// The corners of every triangle.

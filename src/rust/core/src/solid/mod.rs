@@ -23,6 +23,7 @@ mod nesting; // the even-odd solid of several shells
 
 pub use bit_mask::{BitMask, Cube, Index};
 pub use contours::{Caps, Contours};
+pub(crate) use crossings::band_crosses_itself;
 pub use crossings::crossing_triangles;
 pub use interface::{common_layers, Solid};
 pub use labelmap::{Labelmap, FULL};

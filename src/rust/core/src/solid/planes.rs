@@ -4,7 +4,7 @@
 use super::levels::{share_planes, SAME_PLANE};
 use crate::plane::Point2;
 use crate::space::{Basis, Bounds};
-use crate::{limits, Error, Kind, Point, Result, Warning};
+use crate::{larger, limits, smaller, Error, Kind, Point, Result, Warning};
 use nalgebra::Matrix3;
 use std::ops::Range;
 
@@ -31,7 +31,9 @@ pub(super) fn sort_onto_planes(
     warnings: &mut Vec<Warning>,
 ) -> Result<(Basis, Vec<Plane>)> {
     limits::CONTOUR_POINTS.check(rings.iter().map(Vec::len).sum::<usize>() as f64)?;
-    if !rings.iter().flatten().flatten().all(|value| value.abs() <= limits::COORDINATE_MM) {
+    let is_near = |value: f64| value.abs() <= limits::COORDINATE_MM;
+    let is_sound = |all: bool, at: &Point| all & is_near(at.x) & is_near(at.y) & is_near(at.z);
+    if !rings.iter().all(|ring| ring.iter().fold(true, is_sound)) {
         let message = "a contour has a coordinate that is missing, infinite or over 1e6 mm.";
         return Err(Error::new(Kind::Geometry, message).hint("Remove or correct that point."));
     }
@@ -89,8 +91,8 @@ fn common_normal(rings: &[&[Point]]) -> Result<Point> {
     let depth = |normal: &Point| {
         let of_ring = |ring: &&[Point]| {
             let rises = ring.iter().map(|point| (point - ring[0]).dot(normal));
-            let (low, high) =
-                rises.fold((0.0f64, 0.0f64), |(l, h), rise| (l.min(rise), h.max(rise)));
+            let (low, high) = rises
+                .fold((0.0, 0.0), |(low, high), rise| (smaller(rise, low), larger(rise, high)));
             high - low
         };
         rings.iter().map(of_ring).fold(0.0, f64::max)

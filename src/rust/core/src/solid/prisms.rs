@@ -44,6 +44,15 @@ impl Prisms {
         Ok(Self::new(contours.basis, Layers::new(slabs.collect::<Result<_>>()?)))
     }
 
+    /// The volume of those, without building them.
+    pub fn slab_volume(contours: &Contours, caps: Caps, monitor: &Monitor) -> Result<f64> {
+        let slabs = contours.planes.par_iter().zip(contours.extents(caps, &mut Vec::new())?);
+        let volumes = slabs.map(|(plane, (low, high))| {
+            Region::even_odd_area(&plane.rings, monitor).map(|area| area.max(0.0) * (high - low))
+        });
+        Ok(volumes.collect::<Result<Vec<f64>>>()?.into_iter().fold(0.0, |sum, slab| sum + slab))
+    }
+
     pub fn axial(layers: Layers) -> Self {
         Self::new(Basis::AXIAL, layers)
     }

@@ -1,12 +1,14 @@
 //! A closed triangle mesh as a solid: its volume, centroid and sections.
 
 use super::interface::Solid;
+use super::layers::{Layer, Layers};
 use super::mesh::{Mesh, Triangle};
-use crate::axis::{parts, Axis};
+use crate::axis::{parts, pieces, Axis};
 use crate::plane::{chain, Point2, Region, Segment};
 use crate::space::Bounds;
-use crate::{lerp, Point};
+use crate::{lerp, Monitor, Point, Result};
 use nalgebra::Matrix3;
+use rayon::prelude::*;
 use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
@@ -68,6 +70,10 @@ impl Surface {
     }
 
     fn triangles_near(&self, z: f64) -> impl Iterator<Item = Triangle> + '_ {
+        self.faces_near(z).iter().map(|&index| self.mesh.triangle(index as usize))
+    }
+
+    fn faces_near(&self, z: f64) -> &[u32] {
         let (heights, buckets) = self.height_index.get_or_init(|| {
             let (low, height) = if self.volume > 0.0 {
                 (self.bounds.low.z, self.bounds.size().z)
@@ -78,15 +84,70 @@ impl Surface {
             let buckets = self.bucket(&heights);
             (heights, buckets)
         });
-        buckets[heights.cell(z)].iter().map(|&index| self.mesh.triangle(index as usize))
+        &buckets[heights.cell(z)]
+    }
+
+    /// The outline just under a height, in no order.
+    fn outline_at(&self, z: f64) -> Vec<Segment> {
+        let (Mesh { vertices, triangles }, near) = (&self.mesh, self.faces_near(z));
+        let mut outline = Vec::with_capacity(near.len());
+        for &face in near {
+            let [a, b, c] = triangles[face as usize];
+            let corners = [&vertices[a as usize], &vertices[b as usize], &vertices[c as usize]];
+            if let Some(side) = crossing(corners, z) {
+                outline.push(side);
+            }
+        }
+        outline
     }
 
     /// The axial section at a height, complete only from `front` to `back` in y.
     pub(super) fn section_between(&self, z: f64, front: f64, back: f64) -> Region {
-        let segments = self.triangles_near(z).filter_map(|triangle| crossing(&triangle, z));
+        let segments = self.outline_at(z).into_iter();
         let in_band =
             segments.filter(|(from, to)| from[1].max(to[1]) >= front && from[1].min(to[1]) <= back);
         Region::from_segments(in_band.map(|(from, to)| (from, to, 1.0)))
+    }
+
+    /// The axial section at a height, for a measure that needs no sorted edges.
+    pub(crate) fn outlined_section(&self, z: f64) -> Arc<Region> {
+        let mut outline = self.outline_at(z);
+        outline.shrink_to_fit();
+        Arc::new(Region::from_outline(outline))
+    }
+
+    /// Layers for an integral over cells that end at `planes` and are no higher than `longest`. Each
+    /// has the sections at its two Gauss points, which give a band between two contours exactly.
+    pub(crate) fn gauss_layers(
+        &self,
+        planes: &Axis,
+        longest: f64,
+        monitor: &Monitor,
+    ) -> Result<Layers> {
+        const FEWEST_CELLS: f64 = 32.0;
+        const MOST_CELLS: f64 = 1024.0;
+        if self.volume <= 0.0 {
+            return Ok(Layers::default());
+        }
+        let height = self.bounds.size().z;
+        let longest = longest.clamp(height / MOST_CELLS, height / FEWEST_CELLS);
+        let jumps = self.jumps();
+        let cells = jumps.windows(2).flat_map(|pair| pieces(planes, pair[0], pair[1], longest));
+        let halves = |(low, high): (f64, f64)| {
+            let at = |share: f64| lerp(low, high, share);
+            let offset = 0.5 / 3f64.sqrt();
+            [[low, at(0.5 - offset), at(0.5)], [at(0.5), at(0.5 + offset), high]]
+        };
+        let layer = |[low, z, high]: [f64; 3]| {
+            monitor.check().map(|()| Layer { low, high, region: self.outlined_section(z) })
+        };
+        let halves: Vec<[f64; 3]> = cells.flat_map(halves).collect();
+        halves.into_par_iter().map(layer).collect::<Result<_>>().map(Layers::new)
+    }
+
+    /// Its lowest and highest points' heights, and those of its level faces between.
+    fn jumps(&self) -> Vec<f64> {
+        [&[self.bounds.low.z], &self.flat_faces()[..], &[self.bounds.high.z]].concat()
     }
 
     /// The contours at a height. A face that lies in the plane belongs to them.
@@ -102,15 +163,15 @@ impl Surface {
             if floor && triangle.iter().all(|corner| corner.z == z) {
                 segments.extend([(b, a), (c, b), (a, c)]);
             }
-            segments.extend(crossing(&triangle, z));
+            segments.extend(crossing(triangle.each_ref(), z));
         }
         chain(segments)
     }
 }
 
 /// Where a triangle passes just under a height, with the inside on the left.
-#[inline]
-fn crossing(triangle: &Triangle, z: f64) -> Option<Segment> {
+#[inline(always)]
+fn crossing(triangle: [&Point; 3], z: f64) -> Option<Segment> {
     // Taken from the lower end, so that an edge's two triangles get the very same point.
     let on = |low: &Point, high: &Point| -> Point2 {
         let share = (z - low.z) / (high.z - low.z);
@@ -126,7 +187,7 @@ fn crossing(triangle: &Triangle, z: f64) -> Option<Segment> {
         [[0, 2, 0, 1], [1, 0, 1, 2], [0, 2, 1, 2], [2, 1, 2, 0], [2, 1, 0, 1], [1, 0, 2, 0]];
     let under = |corner: usize| usize::from(triangle[corner].z < z) << corner;
     let &[a, b, c, d] = SIDES.get((under(0) | under(1) | under(2)).wrapping_sub(1))?;
-    Some((on(&triangle[a], &triangle[b]), on(&triangle[c], &triangle[d])))
+    Some((on(triangle[a], triangle[b]), on(triangle[c], triangle[d])))
 }
 
 impl Solid for Surface {
@@ -142,10 +203,7 @@ impl Solid for Surface {
         if self.volume <= 0.0 {
             return Vec::new();
         }
-        let mut jumps = self.flat_faces();
-        jumps.insert(0, self.bounds.low.z);
-        jumps.push(self.bounds.high.z);
-        let height = self.bounds.size().z;
+        let (jumps, height) = (self.jumps(), self.bounds.size().z);
         let step = 0.5f64.clamp(height / 2048.0, height / 192.0);
         let between = jumps.windows(2).flat_map(|pair| {
             let count = parts(pair[1] - pair[0], step);
@@ -155,7 +213,7 @@ impl Solid for Surface {
     }
 
     fn section(&self, z: f64) -> Arc<Region> {
-        let segments = self.triangles_near(z).filter_map(|triangle| crossing(&triangle, z));
+        let segments = self.outline_at(z).into_iter();
         Arc::new(Region::from_segments(segments.map(|(from, to)| (from, to, 1.0))))
     }
 

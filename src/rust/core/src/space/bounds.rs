@@ -18,6 +18,7 @@ impl Bounds {
     }
 
     /// The smallest box that holds both.
+    #[inline]
     pub fn join(&self, other: &Self) -> Self {
         Self { low: self.low.inf(&other.low), high: self.high.sup(&other.high) }
     }
@@ -25,6 +26,13 @@ impl Bounds {
     /// The lengths of the sides.
     pub fn size(&self) -> Point {
         self.high - self.low
+    }
+
+    /// Whether the two share any point.
+    #[inline]
+    pub fn touches(&self, other: &Self) -> bool {
+        let meet = |k: usize| (self.low[k] <= other.high[k]) & (other.low[k] <= self.high[k]);
+        meet(0) & meet(1) & meet(2)
     }
 
     /// Whether the two share any volume.

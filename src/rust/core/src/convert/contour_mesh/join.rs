@@ -11,11 +11,16 @@ use super::seal::{cap, facing, lift};
 use super::tile::tile;
 use super::CLEARANCE;
 use crate::plane::{sides, Point2, Region};
-use crate::solid::{crossing_triangles, Triangle};
-use crate::{Monitor, Point, Result};
+use crate::solid::{band_crosses_itself, crossing_triangles, Triangle};
+use crate::{lerp, Monitor, Point, Result};
+use std::array::from_fn;
 
 /// Less overlap than this is two outlines that merely touch, in mm².
 const NO_OVERLAP: f64 = 1e-9;
+/// Rings whose Dice coefficient reaches this are best tiled as they lie, and others once aligned.
+const ALIKE: f64 = 0.85;
+/// A sampled coefficient above this leaves no doubt of that.
+const SURELY_ALIKE: f64 = 0.9;
 
 /// Members on the lower and the upper plane that overlap, directly or through one another.
 struct Group {
@@ -25,6 +30,12 @@ struct Group {
 }
 
 fn groups(regions: [Vec<Region>; 2], monitor: &Monitor) -> Result<Vec<Group>> {
+    if let [[a], [b]] = regions.each_ref().map(Vec::as_slice) {
+        let dice = sampled_dice(a, b);
+        if dice > SURELY_ALIKE {
+            return Ok(vec![Group { members: [vec![0], vec![0]], dice }]);
+        }
+    }
     let lower = regions[0].len();
     let mut labels: Vec<usize> = (0..lower + regions[1].len()).collect();
     let mut shared = vec![0.0; lower];
@@ -55,6 +66,26 @@ fn groups(regions: [Vec<Region>; 2], monitor: &Monitor) -> Result<Vec<Group>> {
     Ok(order.chunk_by(|&a, &b| labels[a] == labels[b]).map(group).collect())
 }
 
+/// Two regions' Dice coefficient along a few lines, which is far quicker than their intersection.
+fn sampled_dice(a: &Region, b: &Region) -> f64 {
+    const LINES: usize = 24;
+    let (low, high) = (a.low[1].min(b.low[1]), a.high[1].max(b.high[1]));
+    let ys: [f64; LINES] = from_fn(|line| lerp(low, high, (line as f64 + 0.5) / LINES as f64));
+    let [first, second] = [a, b].map(|region| {
+        let mut runs = Vec::new();
+        region.scan(&ys, |line, from, to, _| runs.push((line, from, to)));
+        runs
+    });
+    let mut shared = 0.0;
+    for &(line, from, to) in &first {
+        let on_line = second[second.partition_point(|run| run.0 < line)..].iter();
+        for run in on_line.take_while(|run| run.0 == line) {
+            shared += (to.min(run.2) - from.max(run.1)).max(0.0);
+        }
+    }
+    2.0 * shared / first.iter().chain(&second).map(|run| run.2 - run.1).sum::<f64>()
+}
+
 fn filled(ring: &[Point2], density: f64) -> Region {
     Region::from_segments(sides(ring).map(|(from, to)| (from, to, density)))
 }
@@ -72,13 +103,16 @@ pub(super) fn join(
     let mut tiled = Vec::new();
     for group in &groups {
         let mut band = None;
-        // Rings that are much alike are best tiled as they lie, and others once they are aligned.
-        for aligned in [group.dice < 0.85, group.dice >= 0.85] {
+        for aligned in [group.dice < ALIKE, group.dice >= ALIKE] {
             if band.is_none() {
                 band = tile_group(parts(group), heights, aligned, monitor)?;
             }
         }
         tiled.push(band);
+    }
+
+    if let [Some(only)] = &mut tiled[..] {
+        return Ok(std::mem::take(only));
     }
 
     loop {
@@ -144,6 +178,10 @@ fn tile_group(
             Some(_) => {}
             None => matched.push(rings),
         }
+    }
+    if holes.iter().all(Vec::is_empty) && parts.iter().all(|side| side.len() == 1) {
+        let Some(band) = tile_rings(matched.remove(0), heights, aligned) else { return Ok(None) };
+        return Ok((!band_crosses_itself(&band, monitor)?).then_some(band));
     }
     for rings in matched {
         let Some(band) = tile_rings(rings, heights, aligned) else { return Ok(None) };

@@ -8,7 +8,7 @@ use crate::space::{overlapping, Bounds};
 use crate::{Monitor, Point, Result};
 
 /// The widest channel, in mm.
-const WIDTH: f64 = 0.1;
+pub(super) const WIDTH: f64 = 0.1;
 
 /// The loops of a ring, without the channels between them.
 pub(super) fn split(ring: &[Point2], monitor: &Monitor) -> Result<Vec<Vec<Point2>>> {

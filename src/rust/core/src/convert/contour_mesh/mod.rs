@@ -15,6 +15,7 @@ pub use parts::Part;
 
 use crate::convert::drawing::Drawing;
 use crate::solid::{bits, Contours, Mesh, Triangle};
+use crate::space::Basis;
 use crate::{Error, Kind, Monitor, Point, Result, Warning};
 use rayon::prelude::*;
 use std::collections::HashMap;
@@ -68,6 +69,13 @@ pub(super) fn surface(
     let soup: Vec<Vec<Triangle>> =
         (0..planes.len()).into_par_iter().map(around).collect::<Result<_>>()?;
     let mut mesh = Mesh::welded(soup.into_iter().flatten());
+    let is_level = |ring: &[Point]| {
+        offsets.binary_search_by(|offset| offset.total_cmp(&ring[0].z)).is_ok()
+            && ring.iter().all(|point| point.z == ring[0].z)
+    };
+    if contours.basis == Basis::AXIAL && crate::solid::enclosing(drawn).all(is_level) {
+        return Ok(mesh);
+    }
 
     // Points that the file's rounding left a little off their plane go back to where they were.
     let basis = &contours.basis;

@@ -1,14 +1,17 @@
 //! A plane's even-odd region as simple rings that do not touch, with the inside on their left.
 
 use super::{keyholes, untileable};
-use crate::plane::{area, key, length, nearest_on, sides, Lattice, Point2, Region, Segment};
+use crate::plane::{area, key, length, nearest_on, opposed_links, sides};
+use crate::plane::{Lattice, Point2, Region, Segment};
 use crate::space::{overlapping, Bounds};
 use crate::{Monitor, Point, Result};
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay::{IntOverlayOptions, Overlay};
 use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::i_float::int::point::IntPoint;
+use std::cmp::Ordering;
 use std::collections::HashMap;
+use std::ops::Range;
 
 /// A point this close to a side touches it: later rounding could put it on the other side.
 const GRAZE: f64 = 1e-11;
@@ -28,19 +31,22 @@ impl Part {
     /// The sides of several parts.
     pub fn outlines(parts: &[Self]) -> Vec<Segment> {
         // `collect` would compile to a harmless look at unset bytes, which valgrind reports.
-        let mut all = Vec::new();
+        let mut all = Vec::with_capacity(parts.iter().flat_map(|it| &it.rings).map(Vec::len).sum());
         parts.iter().flat_map(Self::outline).for_each(|side| all.push(side));
         all
     }
 
     /// Its inside, with a density of 1.
     pub fn region(&self) -> Region {
-        Region::from_segments(self.outline().map(|(from, to)| (from, to, 1.0)))
+        Region::from_outline(Self::outlines(std::slice::from_ref(self)))
     }
 }
 
 /// The connected pieces of the rings' even-odd fill, with keyholes split.
 pub fn parts_of(rings: &[Vec<Point2>], monitor: &Monitor) -> Result<Vec<Part>> {
+    if let Some(parts) = plain_parts(rings, monitor)? {
+        return Ok(parts);
+    }
     let split = rings.iter().map(|ring| keyholes::split(ring, monitor));
     let rings = split.collect::<Result<Vec<_>>>()?.concat();
     // Outlines that run within rounding of one another are shaken apart, by under a micrometre.
@@ -57,6 +63,39 @@ pub fn parts_of(rings: &[Vec<Point2>], monitor: &Monitor) -> Result<Vec<Part>> {
         }
     }
     Err(untileable())
+}
+
+/// Each ring as a part, if none comes near itself or another: the usual case, and quick to see.
+fn plain_parts(rings: &[Vec<Point2>], monitor: &Monitor) -> Result<Option<Vec<Part>>> {
+    let reach = Point::new(1.01, 1.01, 0.0) * keyholes::WIDTH;
+    let grown = |points: &[Point2]| {
+        let bounds = Bounds::around(points.iter().map(|&[x, y]| Point::new(x, y, 0.0)));
+        Bounds { high: bounds.high + reach, ..bounds }
+    };
+    let (mut parts, mut is_plain) = (Vec::new(), true);
+    let boxes: Vec<Bounds> = rings.iter().map(|ring| grown(ring)).collect();
+    overlapping(&boxes, monitor, |_, _| is_plain = false)?;
+    for ring in rings {
+        let signed_width = width(ring, 0);
+        if !(is_plain && signed_width.abs() > 1e-3) {
+            return Ok(None);
+        }
+        // From its leftmost point, so that the surface does not depend on where a ring starts.
+        let start = (0..ring.len()).reduce(|a, b| if ring[b] < ring[a] { b } else { a });
+        let start = start.unwrap_or(0);
+        let mut lap = [&ring[start..], &ring[..=start]].concat();
+        if signed_width < 0.0 {
+            lap.reverse();
+        }
+        let direction = |pair: &[Point2]| [pair[1][0] - pair[0][0], pair[1][1] - pair[0][1]];
+        let directions: Vec<Point2> = lap.windows(2).map(direction).collect();
+        let bounds = |links: Range<usize>| grown(&lap[links.start..=links.end]);
+        opposed_links(&directions, bounds, monitor, |_, _| is_plain = false)?;
+        lap.pop();
+        parts.push(Part { rings: vec![lap] });
+    }
+    parts.sort_by(|a, b| a.rings[0][0].partial_cmp(&b.rings[0][0]).unwrap_or(Ordering::Equal));
+    Ok(is_plain.then_some(parts))
 }
 
 fn simplified(rings: &[Vec<Point2>], monitor: &Monitor) -> Result<Option<Vec<Part>>> {

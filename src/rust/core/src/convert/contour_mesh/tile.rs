@@ -10,10 +10,10 @@ use crate::{smaller, Point};
 use multiversion::multiversion;
 
 /// Larger problems are searched only near the best band between every `STRIDE`th point.
-const WHOLE_SEARCH: usize = 10_000;
+const WHOLE_SEARCH: usize = 2_500;
 const STRIDE: usize = 4;
-/// How far from that band, in its own steps.
-const LEEWAY: usize = 8;
+/// How far from that band, in its own steps. The wider is tried if the narrower cramps the result.
+const LEEWAYS: [usize; 2] = [2, 8];
 
 /// One point may take this share of the way round the other ring, or twice its equal share.
 const FAIR_SHARE: f64 = 0.15;
@@ -28,10 +28,15 @@ pub(super) fn tile(lower: &[Point], upper: &[Point], aligned: bool) -> Option<Ve
     let seen = if aligned { align(lower, upper) } else { upper.to_vec() };
     // Any spanning edge of the best band will do as a start, and a very short one surely is.
     let tried = (0..lower.len()).step_by(lower.len().div_ceil(16));
-    let pairs = tried.flat_map(|i| {
-        seen.iter().enumerate().map(move |(j, b)| ((lower[i] - b).norm_squared(), i, j))
-    });
-    let (_, first, second) = pairs.min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (mut least, mut first, mut second) = (f64::INFINITY, 0, 0);
+    for i in tried {
+        for (j, point) in seen.iter().enumerate() {
+            let (x, y, z) = (lower[i].x - point.x, lower[i].y - point.y, lower[i].z - point.z);
+            if x * x + y * y + z * z < least {
+                (least, first, second) = (x * x + y * y + z * z, i, j);
+            }
+        }
+    }
     let lap = |ring: &[Point], start: usize| [&ring[start..], &ring[..=start]].concat();
     let (lower, upper) = (lap(lower, first), lap(upper, second));
     let path = shortest(&lower, &lap(&seen, second));
@@ -105,25 +110,40 @@ fn overhangs(path: &Path, lower: &[Point], upper: &[Point]) -> bool {
     middles.any(|middle| !is_near(lower, middle) && !is_near(upper, middle))
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn shortest(lower: &[Point], upper: &[Point]) -> Path {
-    let mut windows = vec![(0, upper.len() - 1); lower.len()];
-    if lower.len() * upper.len() > WHOLE_SEARCH && lower.len().min(upper.len()) > 4 * STRIDE {
-        let thin = |ring: &[Point]| -> Vec<Point> {
-            ring[..ring.len() - 1].iter().step_by(STRIDE).chain(ring.last()).copied().collect()
-        };
-        windows.fill((usize::MAX, 0));
+    let last = upper.len() - 1;
+    if lower.len() * upper.len() <= WHOLE_SEARCH || lower.len().min(upper.len()) <= 4 * STRIDE {
+        return shortest_within(lower, upper, &vec![(0, last); lower.len()]);
+    }
+    let thin = |ring: &[Point]| -> Vec<Point> {
+        ring[..ring.len() - 1].iter().step_by(STRIDE).chain(ring.last()).copied().collect()
+    };
+    let (coarse, mut path) = (shortest(&thin(lower), &thin(upper)), Path::new());
+    for leeway in LEEWAYS {
         let near = |at: usize, count: usize| {
-            (at.saturating_sub(LEEWAY) * STRIDE, ((at + LEEWAY) * STRIDE).min(count - 1))
+            (at.saturating_sub(leeway) * STRIDE, ((at + leeway) * STRIDE).min(count - 1))
         };
-        for (i, j) in shortest(&thin(lower), &thin(upper)) {
-            let ((first, last), (low, high)) = (near(i, lower.len()), near(j, upper.len()));
-            windows[first..=last]
+        let mut windows = vec![(usize::MAX, 0); lower.len()];
+        for &(i, j) in &coarse {
+            let ((first, end), (low, high)) = (near(i, lower.len()), near(j, upper.len()));
+            windows[first..=end]
                 .iter_mut()
                 .for_each(|window| *window = (window.0.min(low), window.1.max(high)));
         }
+        path = shortest_within(lower, upper, &windows);
+        let is_cramped = |&(i, j): &(usize, usize)| {
+            0 < j && j < last && (j == windows[i].0 || j == windows[i].1)
+        };
+        if !path.iter().any(is_cramped) {
+            break;
+        }
     }
+    path
+}
 
+/// Each lower point may be joined to the upper ones from the first to the last of its window.
+#[multiversion(targets("x86_64+avx2"))]
+fn shortest_within(lower: &[Point], upper: &[Point], windows: &[(usize, usize)]) -> Path {
     // For each edge (i, j) in the windows, whether the best way to it comes from (i, j - 1).
     let mut along_upper =
         Vec::with_capacity(windows.iter().map(|(low, high)| high + 1 - low).sum());
@@ -131,7 +151,7 @@ fn shortest(lower: &[Point], upper: &[Point]) -> Path {
     let (mut costs, mut lengths) = (vec![f64::INFINITY; upper.len()], vec![0.0; upper.len()]);
     let mut starts = Vec::with_capacity(lower.len());
     costs[0] = 0.0;
-    for (point, &(low, high)) in lower.iter().zip(&windows) {
+    for (point, &(low, high)) in lower.iter().zip(windows) {
         let [xs, ys, zs] = columns.each_ref().map(|column| &column[low..=high]);
         for (((length, x), y), z) in lengths.iter_mut().zip(xs).zip(ys).zip(zs) {
             let (x, y, z) = (point.x - x, point.y - y, point.z - z);

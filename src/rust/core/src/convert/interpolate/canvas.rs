@@ -18,13 +18,18 @@ pub struct Canvas {
 impl Canvas {
     /// Fine enough for the size and the thinness of these outlines, with room around them.
     pub fn around(outlines: &[Vec<Segment>]) -> Self {
+        Self::with_cells(outlines, 128.0, 1.5)
+    }
+
+    /// The same, with at least `count` cells across the outlines, and none over `longest` mm.
+    pub fn with_cells(outlines: &[Vec<Segment>], count: f64, longest: f64) -> Self {
         let all = || outlines.iter().flatten().copied();
         let corners = all().map(|([x, y], _)| Point::new(x, y, 0.0));
         let Bounds { low, high } =
             Bounds::around(corners.chain(all().next().is_none().then(Point::zeros)));
         let extent = (high - low).max().max(1e-3);
         let thickness = 2.0 * area(all()) / all().map(length).sum::<f64>();
-        let step = (extent / 128.0).min(thickness / 4.0).min(1.5).max(extent / 768.0);
+        let step = (extent / count).min(thickness / 4.0).min(longest).max(extent / 768.0);
         let margin = 3.0 * step + extent / 32.0;
         let axis = |k: usize| {
             Axis::regular(low[k] - margin, step, parts(high[k] - low[k] + 2.0 * margin, step) + 1)

@@ -142,10 +142,27 @@ fn union(mut solids: Vec<Layers>, monitor: &Monitor) -> Result<Layers> {
         if let [only] = regions[..] {
             return Ok(only.clone());
         }
+        if let Some(outline) = outline_of_separate(&regions) {
+            return Ok(Arc::new(Region::from_outline(outline)));
+        }
         let edges = regions.iter().flat_map(|one| one.segments_within(f64::MIN, f64::MAX));
         let once = |count: f64, _| count.min(1.0);
         Region::from_segments(edges).combine(&Region::default(), once, monitor).map(Arc::new)
     })
+}
+
+/// The outlines of some regions together, if each has one and no two of their boxes meet.
+fn outline_of_separate(regions: &[&Arc<Region>]) -> Option<Vec<Segment>> {
+    /// For more, comparing each two would take longer than the sweep.
+    const MOST: usize = 32;
+    let are_apart =
+        |a: &Region, b: &Region| (0..2).any(|k| a.high[k] < b.low[k] || b.high[k] < a.low[k]);
+    let is_apart =
+        |index: usize| regions[..index].iter().all(|other| are_apart(regions[index], other));
+    if regions.len() > MOST || !(1..regions.len()).all(is_apart) {
+        return None;
+    }
+    Some(regions.iter().map(|region| region.outline()).collect::<Option<Vec<_>>>()?.concat())
 }
 
 /// Cuts the sections of one step in turn, each at the level that gives it its area.
@@ -155,24 +172,28 @@ struct LevelSearch<'a> {
     levels: [f64; 2],
     /// How fast the area grew with the level, when that was last seen.
     growth: Option<f64>,
+    /// How many the last outline had.
+    sides: usize,
 }
 
 impl<'a> LevelSearch<'a> {
     fn new(blend: Step<'a>) -> Self {
-        Self { blend, levels: [0.0; 2], growth: None }
+        Self { blend, levels: [0.0; 2], growth: None, sides: 256 }
     }
 
     /// The region of this area at a height, by the secant method.
     fn region(&mut self, height: f64, wanted: f64) -> Region {
         let (mut low, mut high) = self.blend.level_range();
         let mut level = (2.0 * self.levels[0] - self.levels[1]).clamp(low, high);
-        let (mut outline, mut last_drawn, mut before) = (Vec::new(), Vec::<Segment>::new(), None);
+        let mut outline = Vec::with_capacity(self.sides + self.sides / 4);
+        let (mut last_drawn, mut before) = (Vec::<Segment>::new(), None);
         for _ in 0..60 {
             self.blend.outline(height, level, &mut outline);
             let excess = area(outline.iter().copied()) - wanted;
             if excess.abs() <= 1e-4 * wanted {
-                self.levels = [level, self.levels[0]];
-                return region_of(&outline);
+                (self.levels, self.sides) = ([level, self.levels[0]], outline.len());
+                outline.shrink_to_fit();
+                return Region::from_outline(outline);
             } else if excess < 0.0 {
                 low = level;
             } else {

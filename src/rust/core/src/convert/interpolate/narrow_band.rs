@@ -4,9 +4,9 @@
 //! cubic stays between its two planes, so the distances at a tile's centre show whether a level line
 //! can pass through it. Only those tiles are ever measured, blended and cut by marching squares.
 
-use super::canvas::{region_of, Canvas};
+use super::canvas::Canvas;
 use super::hermite::SlopeRule;
-use crate::plane::{Point2, Segment};
+use crate::plane::{Point2, Region, Segment};
 use crate::simd::Lanes;
 use crate::{larger, limits, smaller, Monitor, Result};
 use multiversion::multiversion;
@@ -22,6 +22,11 @@ const RADIUS: f32 = 5.0;
 const FAR: f32 = 1e4;
 /// Of a tile's 64 nodes as bits, those that are the first corner of one of its cells.
 const FIRST_CORNERS: u64 = 0x007F_7F7F_7F7F_7F7F;
+
+/// The canvas can be coarse, because each level line is moved until it has the right area.
+const FEWEST_CELLS: f64 = 64.0;
+/// In mm.
+const LONGEST_CELL: f64 = 2.0;
 
 /// Values at a tile's nodes, x fastest.
 type Tile = [f32; NODES * NODES];
@@ -40,15 +45,17 @@ pub(super) struct NarrowBand<'a> {
 
 struct PlaneField {
     sides: Sides,
-    /// For each row of nodes, the x at which it enters and leaves the region, in turn.
-    crossings: Vec<Vec<f32>>,
+    /// Row by row, a bit for each node that is inside.
+    inside: Vec<u8>,
+    bytes_a_row: usize,
+    /// From each tile's centre to the outline, or more where that is far.
+    distances: Vec<f32>,
     /// The least and the greatest value that each tile can hold.
     bounds: Vec<(f32, f32)>,
     tiles: Vec<OnceLock<Box<Tile>>>,
 }
 
 /// An outline's segments, laid out for SIMD.
-#[derive(Default)]
 struct Sides {
     from: [Vec<f32>; 2],
     along: [Vec<f32>; 2],
@@ -68,7 +75,7 @@ pub(super) struct Step<'a> {
 impl<'a> NarrowBand<'a> {
     /// There must be an outline at each of two or more heights.
     pub fn new(heights: &'a [f64], outlines: &[Vec<Segment>], monitor: &Monitor) -> Result<Self> {
-        let canvas = Canvas::around(outlines);
+        let canvas = Canvas::with_cells(outlines, FEWEST_CELLS, LONGEST_CELL);
         // A node takes up to eight bytes here, against a labelmap's one.
         limits::VOXELS.check(4.0 * canvas.size() as f64 * heights.len() as f64)?;
         let mut band = Self {
@@ -105,25 +112,33 @@ impl<'a> NarrowBand<'a> {
         let outline: Vec<Segment> =
             outline.iter().map(|&(from, to)| (in_cells(from), in_cells(to))).collect();
         let rows: Vec<f64> = (0..=self.tiles[1] * CELLS).map(|row| row as f64).collect();
-        let mut crossings = vec![Vec::new(); rows.len()];
-        region_of(&outline)
-            .scan(&rows, |row, from, to, _| crossings[row].extend([from as f32, to as f32]));
+        let (sides, bytes_a_row) = (Sides::new(&outline), self.tiles[0] * CELLS / 8 + 3);
+        let mut inside = vec![0; rows.len() * bytes_a_row];
+        Region::from_outline(outline).scan(&rows, |row, from, to, _| {
+            let line = &mut inside[row * bytes_a_row..][..bytes_a_row];
+            set_bits(line, from.ceil() as usize, to.ceil() as usize);
+        });
         let count = self.tiles[0] * self.tiles[1];
         let tiles = (0..count).map(|_| OnceLock::new()).collect();
-        let mut field =
-            PlaneField { sides: Sides::new(&outline), crossings, bounds: Vec::new(), tiles };
+        let (distances, bounds) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let mut field = PlaneField { sides, inside, bytes_a_row, distances, bounds, tiles };
 
-        let mut squares = Vec::new();
+        let [mut least, mut most] = [0.0; 2];
         for tile in 0..count {
             monitor.check()?;
             let [column, row] = self.corner(tile);
-            let distance = nearest_side(&field.sides, centre([column, row]), &mut squares);
+            // Far from the outline, the last tile's distance bounds this one's closely enough.
+            [least, most] = [least - CELLS as f32, most + CELLS as f32];
+            if column == 0 || least < 2.0 * RADIUS {
+                [least, most] = [nearest_side(&field.sides, centre([column, row])); 2];
+            }
+            field.distances.push(most);
             // Where the centre is far from the outline, any node shows which side it is on.
             let is_inside = field.inside_along([column, row]) & 1 == 1;
-            let (low, mut high) = match (distance > RADIUS, is_inside) {
-                (true, true) => (-distance - RADIUS, RADIUS - distance),
-                (true, false) => (distance - RADIUS, distance + RADIUS),
-                (false, _) => (-distance - RADIUS, distance + RADIUS),
+            let (low, mut high) = match (least > RADIUS, is_inside) {
+                (true, true) => (-most - RADIUS, RADIUS - least),
+                (true, false) => (least - RADIUS, most + RADIUS),
+                (false, _) => (-most - RADIUS, most + RADIUS),
             };
             if self.is_outermost([column, row]) || self.is_outermost([column + CELLS, row + CELLS])
             {
@@ -138,7 +153,7 @@ impl<'a> NarrowBand<'a> {
     fn tile(&self, plane: usize, tile: usize) -> &Tile {
         let (field, [column, row]) = (&self.planes[plane], self.corner(tile));
         field.tiles[tile].get_or_init(|| {
-            let mut values = distances_in_tile(&field.sides, [column, row]);
+            let mut values = distances_in_tile(&field.sides, [column, row], field.distances[tile]);
             for (j, line) in values.chunks_exact_mut(NODES).enumerate() {
                 let inside = field.inside_along([column, row + j]);
                 for (i, value) in line.iter_mut().enumerate() {
@@ -174,12 +189,16 @@ impl PlaneField {
     /// Which nodes are inside, as bits, from this one to the right.
     #[inline]
     fn inside_along(&self, [column, row]: [usize; 2]) -> u32 {
-        let flipped_from = |x: f32| {
-            let whole = x as usize;
-            let first_node = whole + usize::from((whole as f32) < x);
-            u32::MAX << first_node.saturating_sub(column).min(NODES)
-        };
-        self.crossings[row].iter().fold(0, |inside, &x| inside ^ flipped_from(x))
+        let bytes = &self.inside[row * self.bytes_a_row + column / 8..];
+        u32::from(u16::from_le_bytes([bytes[0], bytes[1]])) >> (column % 8)
+    }
+}
+
+/// Sets the bits `first..end`, where the first byte's lowest is bit 0.
+fn set_bits(bytes: &mut [u8], first: usize, end: usize) {
+    for (index, byte) in bytes.iter_mut().enumerate().take(end.div_ceil(8)).skip(first / 8) {
+        let below = |bit: usize| ((1u16 << bit.saturating_sub(8 * index).min(8)) - 1) as u8;
+        *byte |= below(end) & !below(first);
     }
 }
 
@@ -237,8 +256,11 @@ impl Step<'_> {
 impl Sides {
     /// Copies of the last segment fill up the last row.
     fn new(outline: &[Segment]) -> Self {
-        let mut sides = Self::default();
-        for index in 0..outline.len().next_multiple_of(NODES) {
+        let count = outline.len().next_multiple_of(NODES);
+        let room = || Vec::with_capacity(count);
+        let mut sides =
+            Self { from: [room(), room()], along: [room(), room()], per_squared_length: room() };
+        for index in 0..count {
             let (from, to) = outline[index.min(outline.len() - 1)];
             let along = [to[0] - from[0], to[1] - from[1]];
             for k in 0..2 {
@@ -271,41 +293,47 @@ fn squared_distance(gap: [Row; 2], along: [Row; 2], per_squared_length: Row) -> 
     x * x + y * y
 }
 
-/// The distance from a point to an outline. `squares` gets the squared distance to each side.
+/// From a point to eight sides, of which the first is `start`.
+#[inline(always)]
+fn squared_distances_to(sides: &Sides, start: usize, [x, y]: [f32; 2]) -> Row {
+    let gap = [
+        Row::splat(x) - row_at(&sides.from[0], start),
+        Row::splat(y) - row_at(&sides.from[1], start),
+    ];
+    let along = [row_at(&sides.along[0], start), row_at(&sides.along[1], start)];
+    squared_distance(gap, along, row_at(&sides.per_squared_length, start))
+}
+
+/// The distance from a point to an outline.
 #[multiversion(targets("x86_64+avx2"))]
-fn nearest_side(sides: &Sides, [x, y]: [f32; 2], squares: &mut Vec<[f32; NODES]>) -> f32 {
-    squares.resize(sides.per_squared_length.len() / NODES, [0.0; NODES]);
+fn nearest_side(sides: &Sides, point: [f32; 2]) -> f32 {
     let mut least = Row::splat(FAR * FAR);
-    for (index, squares) in squares.iter_mut().enumerate() {
-        let start = index * NODES;
-        let gap = [
-            Row::splat(x) - row_at(&sides.from[0], start),
-            Row::splat(y) - row_at(&sides.from[1], start),
-        ];
-        let along = [row_at(&sides.along[0], start), row_at(&sides.along[1], start)];
-        let row = squared_distance(gap, along, row_at(&sides.per_squared_length, start));
-        (*squares, least) = (row.0, least.min(row));
+    for start in (0..sides.per_squared_length.len()).step_by(NODES) {
+        least = least.min(squared_distances_to(sides, start, point));
     }
     least.into_array().into_iter().fold(f32::MAX, smaller).sqrt()
 }
 
-/// The unsigned distance of each node. Only the sides that can be nearest to one are measured.
+/// The unsigned distance of each node, given at least that of the centre. Only the sides that can be
+/// nearest to a node are measured.
 #[multiversion(targets("x86_64+avx2"))]
-fn distances_in_tile(sides: &Sides, corner: [usize; 2]) -> Tile {
-    let mut squares = Vec::new();
-    let reach = (nearest_side(sides, centre(corner), &mut squares) + 2.0 * RADIUS).powi(2);
+fn distances_in_tile(sides: &Sides, corner: [usize; 2], at_centre: f32) -> Tile {
+    let reach = Row::splat((at_centre + 2.0 * RADIUS).powi(2));
     let xs = Row::splat(corner[0] as f32) + Lanes([0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
+    let (middle, first_y) = (centre(corner), corner[1] as f32);
     let mut least = [Row::splat(FAR * FAR); NODES];
-    for (side, &square) in squares.as_flattened().iter().enumerate() {
-        if square > reach {
-            continue;
-        }
-        let along = [Row::splat(sides.along[0][side]), Row::splat(sides.along[1][side])];
-        let (gap_x, from_y) = (xs - Row::splat(sides.from[0][side]), sides.from[1][side]);
-        let per_squared_length = Row::splat(sides.per_squared_length[side]);
-        for (row, least) in least.iter_mut().enumerate() {
-            let gap = [gap_x, Row::splat((corner[1] + row) as f32 - from_y)];
-            *least = least.min(squared_distance(gap, along, per_squared_length));
+    for start in (0..sides.per_squared_length.len()).step_by(NODES) {
+        let mut near = (squared_distances_to(sides, start, middle) - reach).negative_lanes();
+        while near != 0 {
+            let side = start + near.trailing_zeros() as usize;
+            near &= near - 1;
+            let along = [Row::splat(sides.along[0][side]), Row::splat(sides.along[1][side])];
+            let (gap_x, from_y) = (xs - Row::splat(sides.from[0][side]), sides.from[1][side]);
+            let per_squared_length = Row::splat(sides.per_squared_length[side]);
+            for (row, least) in least.iter_mut().enumerate() {
+                let gap = [gap_x, Row::splat(first_y + row as f32 - from_y)];
+                *least = least.min(squared_distance(gap, along, per_squared_length));
+            }
         }
     }
     let mut tile = [0.0; NODES * NODES];

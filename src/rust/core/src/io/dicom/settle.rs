@@ -2,7 +2,7 @@
 
 use super::image_planes::ImageStack;
 use super::structures::{Structure, StructureSet};
-use crate::solid::{settle_set, Caps, Contours, ImageSlices, Prisms, SetMember, Solid};
+use crate::solid::{settle_set, Caps, Contours, ImageSlices, Prisms, SetMember};
 use crate::{Monitor, Result, Warning};
 use rayon::prelude::*;
 
@@ -70,8 +70,7 @@ impl Structure {
     fn measure(&mut self, contours: Result<Contours>, monitor: &Monitor) -> Result<()> {
         let contours = contours?;
         self.spacing = contours.spacing();
-        self.volume =
-            Some(Prisms::slabs(&contours, Caps::Half, &mut Vec::new(), monitor)?.volume());
+        self.volume = Some(Prisms::slab_volume(&contours, Caps::Half, monitor)?);
         Ok(())
     }
 }

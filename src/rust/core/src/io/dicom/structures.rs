@@ -266,7 +266,7 @@ impl Structure {
             if let Some(offset) = slab.and_then(|_| contour.point(CONTOUR_OFFSET_VECTOR).ok()) {
                 numbers.iter_mut().zip(offset.iter().cycle()).for_each(|(value, by)| *value += by);
             }
-            let points = numbers.chunks_exact(3).map(Point::from_column_slice);
+            let points = numbers.chunks_exact(3).map(|at| Point::new(at[0], at[1], at[2]));
             let kind = contour.text(tags::CONTOUR_GEOMETRIC_TYPE).to_uppercase();
             if kind == "POINT" || kind.starts_with("OPEN") || numbers.len() < 9 {
                 self.marks

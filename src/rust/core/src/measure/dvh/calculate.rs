@@ -4,7 +4,7 @@ use super::extremes::extremes;
 use super::histogram::{Batch, Histogram};
 use super::spread::Cells;
 use crate::field::{coverage_warning, BoundedField, Covered, Field};
-use crate::solid::{Layer, Layers, Solid};
+use crate::solid::{Layer, Layers, Solid, Surface};
 use crate::{lerp, limits, Kind, Monitor, Result, Warning};
 use rayon::prelude::*;
 
@@ -97,7 +97,14 @@ pub fn dvh(
     options: &DvhOptions,
     monitor: &Monitor,
 ) -> Result<Dvh> {
-    let Covered { layers, share, .. } = dose.covered(solid, monitor)?;
+    let whole = match Surface::of(solid) {
+        Some(surface) if options.sampling == Sampling::Fractional => {
+            let height = cell_size(solid.volume(), &dose.field, options)[2];
+            surface.gauss_layers(&dose.field.axes()[2].padded(), height, monitor)?
+        }
+        _ => solid.layers(monitor)?,
+    };
+    let Covered { layers, share, .. } = dose.covered_part(solid, whole, monitor)?;
     let histogram = match options.sampling {
         _ if layers.is_empty() => None,
         Sampling::Fractional => {
@@ -166,6 +173,12 @@ fn empty_histogram(bin: f64, (lowest, highest): (f64, f64)) -> Result<Filled> {
     Ok((Histogram::new(bin, range), range))
 }
 
+/// The longest cell along each axis, for a solid of this volume.
+fn cell_size(volume: f64, dose: &Field, options: &DvhOptions) -> [f64; 3] {
+    let edge = (volume / CELLS).cbrt();
+    [0, 1, 2].map(|k| options.cell[k].unwrap_or(edge.max(dose.axes()[k].step() / MOST_PARTS)))
+}
+
 fn fractional(
     layers: &Layers,
     dose: &Field,
@@ -174,9 +187,7 @@ fn fractional(
     monitor: &Monitor,
 ) -> Result<Filled> {
     let (empty, range) = empty_histogram(options.bin, range)?;
-    let edge = (layers.volume() / CELLS).cbrt();
-    let size =
-        [0, 1, 2].map(|k| options.cell[k].unwrap_or(edge.max(dose.axes()[k].step() / MOST_PARTS)));
+    let size = cell_size(layers.volume(), dose, options);
     let cells = limits::DVH_CELLS
         .check(layers.volume() / size.iter().product::<f64>())
         .and_then(|_| Cells::new(dose, &layers.bounds(), size))
@@ -186,9 +197,13 @@ fn fractional(
     let cell: f64 = (0..3).map(|k| size[k].min(dose.axes()[k].step())).product();
     let batches = ((layers.volume() / cell / 8000.0) as usize).clamp(2, 32);
     let batches = batches.min(4_000_000 / empty.bin_count()).max(1);
+    // Only the sections of a mesh and of the interpolated model are outlines.
+    let is_sectioned = layers.iter().any(|layer| layer.region.outline().is_some());
+    let spread =
+        if is_sectioned && cells.can_stack() { Cells::spread_stacked } else { Cells::spread };
     let batch = |layers: &[Layer]| {
         let mut histogram = empty.clone();
-        cells.spread(layers, &mut histogram, monitor)?;
+        spread(&cells, layers, &mut histogram, monitor)?;
         Ok(histogram)
     };
     let filled: Vec<Histogram> = layers

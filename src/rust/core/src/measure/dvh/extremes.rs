@@ -10,7 +10,7 @@ use crate::axis::Axis;
 use crate::field::BoundedField;
 use crate::plane::Region;
 use crate::solid::{Layer, Layers, Prisms, Solid, Surface};
-use crate::space::Basis;
+use crate::space::{Basis, Bounds};
 use crate::{Monitor, Result};
 use rayon::prelude::*;
 
@@ -34,8 +34,12 @@ pub(super) fn extremes(
     if let Some(Surface { mesh, .. }) = surface {
         let batch = |triangles: &[[u32; 3]]| {
             let mut search = new_search();
-            for corners in triangles {
-                search.polygon(&corners.map(|corner| mesh.vertices[corner as usize]))?;
+            let vertex = |&corner: &u32| mesh.vertices[corner as usize];
+            // Neighbours in the list mostly lie together, and are ruled out together.
+            for run in triangles.chunks(16) {
+                if !search.is_ruled_out(&Bounds::around(run.as_flattened().iter().map(vertex))) {
+                    run.iter().try_for_each(|face| search.polygon(&face.each_ref().map(vertex)))?;
+                }
             }
             Ok(search.range)
         };
@@ -62,7 +66,8 @@ fn sections(
     let bounds = solid.bounds();
     let at_height = |&z: &f64| {
         monitor.check()?;
-        let section = solid.section(z);
+        let section =
+            Surface::of(solid).map_or_else(|| solid.section(z), |it| it.outlined_section(z));
         let mut supports: Vec<&Region> =
             [z - 1e-7, z + 1e-7].into_iter().filter_map(|z| dose.support_at(z)).collect();
         supports.dedup_by(|a, b| std::ptr::eq(*a, *b));

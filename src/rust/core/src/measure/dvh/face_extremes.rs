@@ -10,7 +10,7 @@ use crate::field::Field;
 use crate::plane::sides;
 use crate::solid::Triangle;
 use crate::space::Bounds;
-use crate::{Monitor, Point, Result};
+use crate::{lerp, Monitor, Point, Result};
 
 /// An extreme is found to within this fraction of the field's largest magnitude.
 const PRECISION: f64 = 1e-7;
@@ -58,19 +58,21 @@ impl FaceSearch<'_> {
             self.polygon(&below)?;
             return self.polygon(&above);
         }
-        if self.field.at(&((bounds.low + bounds.high) / 2.0)).is_some() {
+        let middle = (bounds.low + bounds.high) / 2.0;
+        if self.field.at(&middle).is_some() {
+            let cell = Cell::around(self.field, &middle);
             for pair in corners[1..].windows(2) {
-                self.triangle_in_cell([corners[0], pair[0], pair[1]])?;
+                self.triangle_in_cell(&cell, [corners[0], pair[0], pair[1]])?;
             }
         }
         Ok(())
     }
 
     /// Whether the nodes around a box all lie within the range so far.
-    fn is_ruled_out(&self, bounds: &Bounds) -> bool {
+    pub fn is_ruled_out(&self, bounds: &Bounds) -> bool {
         let axes = self.field.axes();
-        let [xs, ys, zs] =
-            [0, 1, 2].map(|k| axes[k].cell(bounds.low[k])..axes[k].cell(bounds.high[k]) + 2);
+        let nodes = |k: usize| axes[k].cell(bounds.low[k])..axes[k].cell(bounds.high[k]) + 2;
+        let (xs, ys, zs) = (nodes(0), nodes(1), nodes(2));
         let (low, high) = self.range;
         let is_within = |z: usize, y: usize| {
             let row = &self.field.plane(z)[y * axes[0].count()..][xs.clone()];
@@ -80,10 +82,9 @@ impl FaceSearch<'_> {
             && zs.into_iter().all(|z| ys.clone().all(|y| is_within(z, y)))
     }
 
-    fn triangle_in_cell(&mut self, corners: Triangle) -> Result<()> {
-        let value = |[x, y, z]: [usize; 3]| {
-            self.field.inside_at(&Point::new(corners[x].x, corners[y].y, corners[z].z))
-        };
+    fn triangle_in_cell(&mut self, cell: &Cell, corners: Triangle) -> Result<()> {
+        let values = cell.at_mixtures_of(&corners);
+        let value = |[x, y, z]: [usize; 3]| values[x][y][z];
         let at_corners = [0, 1, 2].map(|corner| value([corner; 3]));
         // The other control values are means over the ways to take x, y and z from three corners.
         let along_side =
@@ -103,10 +104,52 @@ impl FaceSearch<'_> {
         let longest = (0..3).max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap_or(0);
         if length(longest) > 1e-6 {
             let [a, b, c] = [0, 1, 2].map(|step| corners[(longest + step) % 3]);
-            self.triangle_in_cell([a, (a + b) / 2.0, c])?;
-            self.triangle_in_cell([(a + b) / 2.0, b, c])?;
+            self.triangle_in_cell(cell, [a, (a + b) / 2.0, c])?;
+            self.triangle_in_cell(cell, [(a + b) / 2.0, b, c])?;
         }
         Ok(())
+    }
+}
+
+/// The field within one cell.
+struct Cell {
+    low: Point,
+    per_mm: Point,
+    /// Along each of the four edges that run along x, y fastest: the values at its two ends.
+    edges: [[f64; 2]; 4],
+}
+
+impl Cell {
+    fn around(field: &Field, point: &Point) -> Self {
+        let axes = field.axes();
+        let [x, y, z] = [0, 1, 2].map(|k| axes[k].cell(point[k]));
+        let node = |step: usize| Point::from_fn(|k, _| axes[k].nodes()[[x, y, z][k] + step]);
+        let edge = |edge: usize| {
+            let ends = &field.plane(z + edge / 2)[(y + edge % 2) * axes[0].count() + x..];
+            [ends[0], ends[1]]
+        };
+        let per_mm = (node(1) - node(0)).map(f64::recip);
+        Self { low: node(0), per_mm, edges: std::array::from_fn(edge) }
+    }
+
+    /// Entry `[i][j][k]` is the value at the x of corner `i`, the y of `j` and the z of `k`.
+    #[inline]
+    fn at_mixtures_of(&self, corners: &Triangle) -> [[[f64; 3]; 3]; 3] {
+        let across = |corner: usize, axis: usize| {
+            ((corners[corner][axis] - self.low[axis]) * self.per_mm[axis]).clamp(0.0, 1.0)
+        };
+        let mut values = [[[0.0; 3]; 3]; 3];
+        for (i, plane) in values.iter_mut().enumerate() {
+            let along = |edge: usize| lerp(self.edges[edge][0], self.edges[edge][1], across(i, 0));
+            for (j, line) in plane.iter_mut().enumerate() {
+                let below = lerp(along(0), along(1), across(j, 1));
+                let above = lerp(along(2), along(3), across(j, 1));
+                for (k, value) in line.iter_mut().enumerate() {
+                    *value = lerp(below, above, across(k, 2));
+                }
+            }
+        }
+        values
     }
 }
 

@@ -6,7 +6,7 @@
 
 use crate::axis::Axis;
 use crate::field::Field;
-use crate::plane::Region;
+use crate::plane::{Region, Segment};
 use crate::solid::Layer;
 use crate::{larger, lerp, smaller, Monitor, Result};
 use multiversion::multiversion;
@@ -28,9 +28,26 @@ pub(super) fn join(a: Range, b: Range) -> Range {
 }
 
 /// The layers may overlap, and may have no thickness.
-pub(super) fn layer_extremes(layers: &[Layer], field: &Field, monitor: &Monitor) -> Result<Range> {
-    let mut unsearched: Vec<(Range, &Layer)> =
-        layers.par_iter().map(|layer| (node_range(layer, field), layer)).collect();
+pub(super) fn layer_extremes<'a>(
+    layers: &'a [Layer],
+    field: &Field,
+    monitor: &Monitor,
+) -> Result<Range> {
+    let alike: Vec<&[Layer]> =
+        layers.chunk_by(|a, b| heights(a, field) == heights(b, field)).collect();
+    let bounded = |layers: &&'a [Layer]| {
+        // Thin layers between the same two planes mostly have the same window too.
+        let mut last = None;
+        let bound = |layer: &'a Layer| {
+            let window = window(layer, field);
+            let known = last.take().filter(|(same, _)| *same == window);
+            let range = known.map_or_else(|| node_range(&window, field), |(_, range)| range);
+            last = Some((window, range));
+            (range, layer)
+        };
+        layers.iter().map(bound).collect::<Vec<_>>()
+    };
+    let mut unsearched: Vec<(Range, &Layer)> = alike.par_iter().flat_map_iter(bounded).collect();
     let mut so_far = NOTHING;
     // Most promising first, so that most layers are never looked at.
     for upward in [true, false] {
@@ -56,6 +73,11 @@ pub(super) fn layer_extremes(layers: &[Layer], field: &Field, monitor: &Monitor)
     Ok(so_far)
 }
 
+/// The planes of nodes around a layer.
+fn heights(layer: &Layer, field: &Field) -> std::ops::Range<usize> {
+    field.axes()[2].cell(layer.low)..field.axes()[2].cell(layer.high) + 2
+}
+
 /// The nodes around a layer's bounding box, along each axis.
 fn window(Layer { low, high, region }: &Layer, field: &Field) -> [std::ops::Range<usize>; 3] {
     let ends = [(region.low[0], region.high[0]), (region.low[1], region.high[1]), (*low, *high)];
@@ -79,9 +101,13 @@ fn columns_by_row(region: &Region, [xs, ys, _]: &[Axis; 3]) -> Vec<std::ops::Ran
 #[multiversion(targets("x86_64+avx2"))]
 fn cells_beyond(layer: &Layer, support: &Region, field: &Field, range: Range) -> Vec<bool> {
     let (low, high) = range;
-    let ([_, ys, zs], width) = (window(layer, field), field.axes()[0].count());
-    let (columns, mut beyond) =
-        (columns_by_row(support, field.axes()), vec![false; width * ys.end]);
+    let ([xs, ys, zs], width) = (window(layer, field), field.axes()[0].count());
+    // Sorting a section's edges would cost more than the nodes that it saves.
+    let columns = match support.outline() {
+        Some(_) => vec![xs; ys.end],
+        None => columns_by_row(support, field.axes()),
+    };
+    let mut beyond = vec![false; width * ys.end];
     for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
         let row = beyond[y * width..][columns[y].clone()]
             .iter_mut()
@@ -91,17 +117,21 @@ fn cells_beyond(layer: &Layer, support: &Region, field: &Field, range: Range) ->
     if !beyond.contains(&true) {
         return Vec::new();
     }
-    let corners = |cell: usize| {
-        beyond[cell] | beyond[cell + 1] | beyond[cell + width] | beyond[cell + width + 1]
-    };
-    let cells = ys.start * width..beyond.len() - width - 1;
-    std::iter::repeat_n(false, cells.start).chain(cells.map(corners)).collect()
+    let (first, end) = (ys.start * width, beyond.len() - width - 1);
+    let corner = |offset: usize| &beyond[first + offset..end + offset];
+    let (front, back) =
+        (corner(0).iter().zip(corner(1)), corner(width).iter().zip(corner(width + 1)));
+    let mut cells = vec![false; end];
+    for (cell, ((a, b), (c, d))) in cells[first..].iter_mut().zip(front.zip(back)) {
+        *cell = a | b | c | d;
+    }
+    cells
 }
 
-/// The range of the nodes around a layer's bounding box.
+/// The range of the nodes in a window.
 #[multiversion(targets("x86_64+avx2"))]
-fn node_range(layer: &Layer, field: &Field) -> Range {
-    let [xs, ys, zs] = window(layer, field);
+fn node_range(window: &[std::ops::Range<usize>; 3], field: &Field) -> Range {
+    let [xs, ys, zs] = window.clone();
     // One range a column lets the comparisons run as vector code.
     let (mut lows, mut highs) = (vec![NOTHING.0; xs.len()], vec![NOTHING.1; xs.len()]);
     for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
@@ -121,11 +151,13 @@ fn widened_by_layer(layer: &Layer, field: &Field, mut so_far: Range) -> Range {
         heights.map(|(a, b, share)| (field.plane(a), field.plane(b), share)).collect();
     let region = layer.region.support();
     let (width, beyond) = (xs.count(), cells_beyond(layer, &region, field, so_far));
-    let Some(first) = beyond.iter().position(|&flag| flag) else { return so_far };
-    let last = beyond.iter().rposition(|&flag| flag).unwrap_or(first);
-    let band = (ys.padded().nodes()[first / width], ys.padded().nodes()[last / width + 3]);
+    let is_in_doubt = |row: &[bool]| row.iter().fold(false, |any, flag| any | flag);
+    let Some(first) = beyond.chunks(width).position(is_in_doubt) else { return so_far };
+    let last = beyond.chunks(width).rposition(is_in_doubt).unwrap_or(first);
+    let faces = ys.padded();
+    let band = (faces.nodes()[first], faces.nodes()[last + 3]);
 
-    let rows = first / width..last / width + 2;
+    let rows = first..last + 2;
     region.scan(&ys.nodes()[rows.clone()], |row, from, to, _| {
         let (start, columns) = ((rows.start + row) * width, xs.between(from, to));
         // The last row of nodes starts no cell.
@@ -139,7 +171,19 @@ fn widened_by_layer(layer: &Layer, field: &Field, mut so_far: Range) -> Range {
     });
 
     let mut cuts = Vec::new();
-    for (from, to, _) in region.outline_within(band.0, band.1) {
+    let within: Vec<Segment>;
+    let outline = match region.outline() {
+        Some(outline) => outline,
+        None => {
+            let sides = region.outline_within(band.0, band.1).into_iter();
+            within = sides.map(|(from, to, _)| (from, to)).collect();
+            &within
+        }
+    };
+    for &(from, to) in outline {
+        if larger(from[1], to[1]) < band.0 || smaller(from[1], to[1]) > band.1 {
+            continue;
+        }
         let cells = |axis: &Axis, k: usize| {
             axis.cell(from[k].min(to[k]))..axis.cell(from[k].max(to[k])) + 1
         };
