@@ -1,8 +1,8 @@
 # From the curves that a format's parser finds to DVH objects.
 
 # A curve as a file gives it. `rows` are its points' lines, and `units` the dose's and the
-# volume's, NA where the file has none. `stated` holds slots, and `summaries` the stated doses, each
-# a list of `value` and `unit` under its slot's name.
+# volume's, NA where the file has none. `stated` holds slots, and `summaries` the stated doses'
+# `slots`, `values` and `units`.
 new_curve <- function(name, rows = integer(), doses = numeric(), volumes = numeric(),
                       units = c(NA, NA), type = NA_character_, stated = list(),
                       summaries = list()) {
@@ -109,7 +109,8 @@ imported_dvh <- function(curve, type, text) {
     volumes <- checked_volumes(curve, text)
     whole <- if (type == "cumulative") volumes[1] else sum(volumes)
     slots <- c(slots, list(
-      type = type, doses = curve$doses, volumes = pmax(volumes, 0), dose.units = curve$dose_unit,
+      type = type, doses = curve$doses, dose.units = curve$dose_unit,
+      volumes = if (min(volumes) < 0) pmax(volumes, 0) else volumes,
       dose.type = if (curve$dose_unit == "%") "relative" else "absolute",
       volume.type = if (curve$volume_unit == "%") "relative" else "absolute",
       structure.volume = if (curve$volume_unit == "%") NA_real_ else whole
@@ -154,12 +155,11 @@ bin_volumes <- function(curve, text) {
 with_summaries <- function(dvh, curve) {
   scale <- dose_unit(dvh)
   bare <- dvh
-  for (name in names(curve$summaries)) {
-    stated <- curve$summaries[[name]]
-    convertible <- isTRUE(dvh@dose.rx > 0) || identical(stated$unit == "%", scale == "%")
-    if (stated$unit %in% dose_units && convertible) {
-      slot(dvh, name, check = FALSE) <- stated$value * dose_factor(dvh, stated$unit, scale)
-    }
+  stated <- curve$summaries
+  convertible <- isTRUE(dvh@dose.rx > 0) | (stated$units == "%") == (scale == "%")
+  for (index in which(stated$units %in% dose_units & convertible)) {
+    value <- stated$values[index] * dose_factor(dvh, stated$units[index], scale)
+    attr(dvh, stated$slots[index]) <- value
   }
   if (isTRUE(curve$summaries_by_position) && !summaries_fit(dvh, bare)) bare else dvh
 }

@@ -1,10 +1,11 @@
 # Eclipse, and the formats of its layout (CadPlan, PRIMO, ProSoma): a header, and then for each
 # structure a block of "key: value" lines and a table.
 
+# Fields are held as positions in those of the whole file, since a file has hundreds of blocks.
 parse_eclipse <- function(text) {
   text <- without_ruled_lines(text)
   is_row <- is_table_row(text)
-  fields <- with_english_keys(text_fields(text), text, is_row)
+  fields <- with_meanings(with_english_keys(text_fields(text), text, is_row))
   starts <- fields$row[fields$key == "structure"]
   ends <- block_ends(text, is_row, starts)
   curves <- vector("list", length(starts))
@@ -12,23 +13,38 @@ parse_eclipse <- function(text) {
   columns <- NULL
   for (index in seq_along(starts)) {
     # Between two blocks stands an uncertainty plan's line, or the header of an appended export.
-    before <- fields_between(fields, read_to + 1, starts[index] - 1)
-    if (index == 1 || any(before$key %in% c("patient name", prescription_keys))) {
+    before <- positions_between(fields, read_to + 1, starts[index] - 1)
+    if (index == 1 || any(fields$meaning[before] %in% c("patient name", "prescription"))) {
       header <- eclipse_header(text, fields, read_to + 1, starts[index] - 1)
     }
     block <- eclipse_block(text, fields, is_row, starts[index], ends[index])
-    variation <- some_fields(before, before$key == "uncertainty plan" & index > 1)
-    block$plan <- plan_fields(header$fields, Map(c, block$fields, variation))
+    variation <- before[fields$key[before] == "uncertainty plan" & index > 1]
+    block$plan <- plan_fields(fields, header$fields, c(block$fields, variation))
     if (length(block$rows) > 0) {
       # Blocks nearly always repeat the title of their table.
       title <- text$lines[block$rows[1] - 1]
       if (!identical(title, columns$title)) columns <- eclipse_columns(title)
       block$columns <- columns
     }
-    curves[[index]] <- eclipse_curve(text, block, header)
+    curves[[index]] <- eclipse_curve(text, fields, block, header)
     read_to <- block$last
   }
   curves
+}
+
+# Keys that say the same get one `meaning`. Any other key is its own.
+with_meanings <- function(fields) {
+  synonyms <- c(summary_keys, list(plan = plan_keys, prescription = prescription_keys))
+  meanings <- rep(names(synonyms), lengths(synonyms))[match(fields$key, unlist(synonyms))]
+  # A file's own key must not be taken for one of those names.
+  own <- ifelse(fields$key %in% names(synonyms), "", fields$key)
+  fields$meaning <- ifelse(is.na(meanings), own, meanings)
+  fields
+}
+
+# For each meaning, the first of some positions that has it, or NA.
+first_meaning <- function(fields, positions, meanings) {
+  positions[match(meanings, fields$meaning[positions])]
 }
 
 eclipse_header <- function(text, fields, first, last) {
@@ -37,7 +53,7 @@ eclipse_header <- function(text, fields, first, last) {
   if (!is.na(id)) patient <- sub(paste0(" (", id, ")"), "", patient, fixed = TRUE)
   rows <- seq(first, length.out = last - first + 1)
   list(
-    fields = fields_between(fields, first, last), type = stated_type(text, fields, rows),
+    fields = positions_between(fields, first, last), type = stated_type(text, fields, rows),
     stated = list(patient = patient, ID = id)
   )
 }
@@ -45,39 +61,53 @@ eclipse_header <- function(text, fields, first, last) {
 # A structure's own `fields`, its table's `rows`, and the `last` line of those.
 eclipse_block <- function(text, fields, is_row, start, end) {
   rows <- block_rows(text, is_row, start, end)
-  fields <- fields_between(fields, start, c(rows, end)[1])
-  last <- if (length(rows) > 0) {
-    rows[length(rows)]
-  } else {
-    min(field_of(fields, c("uncertainty plan", "patient name"), "row") - 1, end, na.rm = TRUE)
+  if (length(rows) > 0) {
+    own <- positions_between(fields, start, rows[1])
+    return(list(fields = own, rows = rows, last = rows[length(rows)]))
   }
-  list(fields = some_fields(fields, fields$row <= last), rows = rows, last = last)
+  own <- positions_between(fields, start, end)
+  last <- min(fields$row[own[fields$key[own] %in% c("uncertainty plan", "patient name")]] - 1, end)
+  list(fields = own[fields$row[own] <= last], rows = rows, last = last)
 }
 
 # A block's fields followed by the header's about its plan, and that plan's label.
-plan_fields <- function(header, block) {
-  label <- field_of(block, plan_keys)
-  varied <- identical(field_of(block, plan_keys, "key"), "uncertainty plan")
-  name <- if (varied) sub("^.*?\\([^():]*: *(.*)\\)$", "\\1", label, perl = TRUE) else label
-  plan_index <- cumsum(header$key %in% plan_keys)
-  named <- plan_index[header$key %in% plan_keys & header$value %in% name]
-  if (length(unique(named)) > 1) {
-    in_course <- header$key == "course" & header$value %in% field_of(block, "course")
-    named <- intersect(named, plan_index[in_course])
+plan_fields <- function(fields, header, block) {
+  plan <- first_meaning(fields, block, "plan")
+  label <- fields$value[plan]
+  is_plan <- fields$meaning[header] == "plan"
+  if (sum(is_plan) > 1) {
+    varied <- identical(fields$key[plan], "uncertainty plan")
+    name <- if (varied) sub("^.*?\\([^():]*: *(.*)\\)$", "\\1", label, perl = TRUE) else label
+    plan_index <- cumsum(is_plan)
+    named <- plan_index[is_plan & fields$value[header] %in% name]
+    if (length(named) > 1) {
+      course <- fields$value[first_meaning(fields, block, "course")]
+      in_course <- fields$key[header] == "course" & fields$value[header] %in% course
+      named <- intersect(named, plan_index[in_course])
+    }
+    header <- header[plan_index %in% named[1]]
   }
-  is_its_plan <- max(plan_index, 0) <= 1 | plan_index %in% named[1]
-  fields <- Map(c, block, some_fields(header, is_its_plan))
-  list(
-    fields = fields, label = if (is.na(label)) field_of(fields, c(plan_keys, "project")) else label
-  )
+  if (is.na(label)) {
+    titles <- c(block, header)[fields$meaning[c(block, header)] %in% c("plan", "project")]
+    label <- fields$value[titles[1]]
+  }
+  list(fields = c(block, header), label = label)
 }
 
-eclipse_curve <- function(text, block, header) {
-  number <- function(keys) field_number(text, block$plan$fields, keys)
-  name <- block$fields$value[1]
-  stated <- c(header$stated, list(structure.volume = number("volume"), plan = block$plan$label))
+# The keys of a block's plain numbers, by their slots.
+number_keys <- c(
+  covered = "dose cover.", conf.index = "conformity index", equiv.sphere = "equiv. sphere diam.",
+  gradient = "gradient measure"
+)
+
+eclipse_curve <- function(text, fields, block, header) {
+  numbers <- function(meanings) {
+    numbers_at(text, fields, first_meaning(fields, block$plan$fields, meanings))
+  }
+  name <- fields$value[block$fields[1]]
+  stated <- c(header$stated, list(structure.volume = numbers("volume"), plan = block$plan$label))
   if (length(block$rows) == 0) {
-    if (isTRUE(stated$structure.volume > 0 && number(summary_keys$dose.mean) > 0)) {
+    if (isTRUE(stated$structure.volume > 0 && numbers("dose.mean") > 0)) {
       text_warning(text, NULL, quoted(name), " has no curve; it may be cut short.")
     }
     return(new_curve(name, stated = stated))
@@ -85,20 +115,23 @@ eclipse_curve <- function(text, block, header) {
   table <- eclipse_table(text, block$rows, block$columns)
   # A small structure's volume is printed as 0.0.
   if (isTRUE(stated$structure.volume == 0)) stated$structure.volume <- NA
-  stated <- c(stated, eclipse_prescription(text, block$plan$fields, table), list(
-    plan.sum = "plan sum" %in% block$plan$fields$key, covered = number("dose cover.") / 100,
-    conf.index = number("conformity index"), equiv.sphere = number("equiv. sphere diam."),
-    gradient = number("gradient measure")
-  ))
-  summaries <- lapply(summary_keys, function(keys) {
-    unit <- field_of(block$fields, keys, "unit")
-    list(value = if (!is.na(unit)) field_number(text, block$fields, keys), unit = unit)
-  })
+  stated <- c(
+    stated, eclipse_prescription(text, fields, block$plan$fields, table),
+    plan.sum = any(fields$key[block$plan$fields] == "plan sum")
+  )
+  stated[names(number_keys)] <- numbers(number_keys)
+  stated$covered <- stated$covered / 100
+  at <- first_meaning(fields, block$fields, names(summary_keys))
+  at[is.na(fields$unit[at])] <- NA
+  summaries <- list(
+    slots = names(summary_keys), values = numbers_at(text, fields, at), units = fields$unit[at]
+  )
   curve <- new_curve(
     name, block$rows, table$doses[[1]], table$volumes, c(table$dose_units[1], table$volume_unit),
     type = if (table$is_density) "differential" else header$type, stated, summaries
   )
-  c(curve, summaries_by_position = field_of(block$fields, "mean dose", "by_position"))
+  mean <- block$fields[match("mean dose", fields$key[block$fields])]
+  c(curve, summaries_by_position = fields$by_position[mean])
 }
 
 # A table has one or two dose columns, and last the volume or the volume `per` unit of dose.
@@ -117,12 +150,12 @@ eclipse_table <- function(text, rows, columns) {
   if (last < 2) {
     text_fault(text, rows[1] - 1, "it is neither a table's header nor a row of numbers.")
   }
-  numbers <- number_rows(text, rows, last)
+  numbers <- number_columns(text, rows, last)
   between <- seq_len(last - 1)[-1]
   doses <- c(1, between[vapply(between, is_dose_column, NA, numbers, text, rows[1] - 1)])
   table <- list(
-    doses = lapply(doses, function(column) numbers[, column]), dose_units = columns$units[doses],
-    volumes = numbers[, last], volume_unit = columns$units[last], is_density = columns$is_density
+    doses = numbers[doses], dose_units = columns$units[doses],
+    volumes = numbers[[last]], volume_unit = columns$units[last], is_density = columns$is_density
   )
   if (table$is_density) table$volumes <- table$volumes * bin_widths(doses_in(table, columns$per))
   table
@@ -130,9 +163,9 @@ eclipse_table <- function(text, rows, columns) {
 
 # A column between the first and the last repeats one of those two in another unit.
 is_dose_column <- function(column, numbers, text, title_row) {
-  error_beside <- function(other) proportion_of(numbers[, column], numbers[, other])$error
+  error_beside <- function(other) proportion_of(numbers[[column]], numbers[[other]])$error
   is_dose <- error_beside(1) < 0.2
-  if (!is_dose && error_beside(ncol(numbers)) > 0.02) {
+  if (!is_dose && error_beside(length(numbers)) > 0.02) {
     text_fault(
       text, title_row, "its column ", column, " is neither a dose nor the volume in another unit.",
       hint = "If each column is a structure, give `type = \"table\"`."
@@ -160,11 +193,14 @@ doses_in <- function(table, unit) {
 }
 
 # The slots that tie relative doses to absolute ones.
-eclipse_prescription <- function(text, fields, table) {
-  stated_in <- field_of(fields, prescription_keys, "unit")
-  unit <- intersect(c(table$dose_units, stated_in), names(gray))[1]
-  dose <- unname(field_number(text, fields, prescription_keys) * gray[stated_in] / gray[unit])
-  isodose <- field_number(text, fields, "% for dose")
+eclipse_prescription <- function(text, fields, positions, table) {
+  at <- first_meaning(fields, positions, c("prescription", "% for dose"))
+  stated <- numbers_at(text, fields, at)
+  stated_in <- fields$unit[at[1]]
+  units <- c(table$dose_units, stated_in)
+  unit <- units[units %in% names(gray)][1]
+  dose <- unname(stated[1] * gray[stated_in] / gray[unit])
+  isodose <- stated[2]
   # A table with both kinds of dose shows its own 100%, which outranks a header's.
   if (all(c("%", unit) %in% table$dose_units) && !is.na(unit) && length(table$volumes) > 2) {
     fit <- proportion_of(doses_in(table, unit), doses_in(table, "%"))

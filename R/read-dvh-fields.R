@@ -22,11 +22,13 @@ text_fields <- function(text) {
   )
 }
 
-some_fields <- function(fields, kept) lapply(fields, `[`, which(kept))
+some_fields <- function(fields, positions) lapply(fields, `[`, positions)
 
 fields_between <- function(fields, first, last) {
-  some_fields(fields, fields$row >= first & fields$row <= last)
+  some_fields(fields, positions_between(fields, first, last))
 }
+
+positions_between <- function(fields, first, last) which(fields$row >= first & fields$row <= last)
 
 # The first field with one of these keys; NA if there is none.
 field_of <- function(fields, keys, what = "value") fields[[what]][match(TRUE, fields$key %in% keys)]
@@ -36,16 +38,18 @@ field_above <- function(fields, keys, row) {
   c(rev(fields$value[fields$key %in% keys & fields$row < row]), NA)[1]
 }
 
-# NA for a field that is absent, or holds words such as "N/A".
 field_number <- function(text, fields, keys) {
-  at <- match(TRUE, fields$key %in% keys)
-  if (is.na(at) || !fields$has_number[at]) {
-    return(NA_real_)
-  }
-  if (!is.finite(fields$number[at])) {
+  numbers_at(text, fields, match(TRUE, fields$key %in% keys))
+}
+
+# NA for a position that is NA, or a field that holds words such as "N/A".
+numbers_at <- function(text, fields, positions) {
+  positions[!fields$has_number[positions]] <- NA
+  numbers <- fields$number[positions]
+  for (at in positions[!is.na(positions) & !is.finite(numbers)]) {
     text_fault(text, fields$row[at], quoted(fields$value[at]), " is not a number.")
   }
-  fields$number[at]
+  numbers
 }
 
 # Which lines are a table's rows. One that only starts with a number is a damaged row.

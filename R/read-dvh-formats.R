@@ -34,7 +34,7 @@ check_dvh_format <- function(type) {
 
 # The format of a text, or NULL. With a `type`, only that one is tried.
 dvh_format_of <- function(text, type = NA) {
-  first <- substr(text$lines[utils::head(which(!text$is_numeric), 400)], 1, 2000)
+  first <- substr(text$lines[utils::head(text$worded, 400)], 1, 2000)
   shows <- function(format, mark) {
     any(grepl(format[[mark]], first, ignore.case = TRUE, perl = TRUE)) || format$layout(text)
   }

@@ -21,12 +21,17 @@ with_english_keys <- function(fields, text, is_row) {
     return(fields)
   }
   header <- seq_len(starts[1] - 1)
-  first_table <- c(which(is_row & seq_along(is_row) > fields$row[starts[1]]), Inf)[1]
+  first_table <- first_row_after(is_row, fields$row[starts[1]])
   # The first block that has a table shows the layout of all.
   above_table <- which(fields$row < first_table)
   block <- above_table[above_table > max(intersect(starts, above_table))]
   fields <- with_plan_keys(with_dose_keys(fields, block), header, block)
   with_patient_keys(with_prescription_keys(fields, header), header, block)
+}
+
+first_row_after <- function(is_row, line) {
+  is_row[seq_len(line)] <- FALSE
+  if (any(is_row)) which.max(is_row) else Inf
 }
 
 # Gives each key at `positions` its English name, in the whole file.

@@ -38,7 +38,9 @@ with_units_in_labels <- function(text) {
   unit <- "\\s*(c?gy|%|cc|ml|cm[^\\s,;\t])\\s*"
   wide <- paste0("[\uff08\uff3b]", unit, "[\uff09\uff3d]")
   rows <- rows_matching(text, wide)
-  text$lines[rows] <- gsub(wide, "(\\1)", text$lines[rows], ignore.case = TRUE, perl = TRUE)
+  if (length(rows) > 0) {
+    text$lines[rows] <- gsub(wide, "(\\1)", text$lines[rows], ignore.case = TRUE, perl = TRUE)
+  }
 
   rows <- rows_matching(text, paste0("^(?:[\\s\",;]*+[[(]?", unit, "[])]?)++\"?$"))
   rows <- Filter(function(row) row > 1 && !is.null(separator_of(text$lines[row - 1])), rows)

@@ -1,7 +1,8 @@
 # The one layer between a text file, however it was saved, and the parsers.
 
 # The `lines` that hold something. For each: its place in the file (`line_numbers`), whether it
-# `is_numeric`, and, if it is plain numbers, their `counts` and their `offsets` in `values`.
+# `is_numeric`, and, if it is plain numbers, their `counts` and their `offsets` in `values`. The
+# rows that are not numeric are `worded`.
 # Without `all_lines`, most lines of plain numbers are "" until with_all_lines() is called.
 read_text <- function(file, encoding = NULL, all_lines = TRUE) {
   text <- list(file = check_string(file))
@@ -16,7 +17,8 @@ read_text <- function(file, encoding = NULL, all_lines = TRUE) {
     content <- if (!is.null(utf8)) call_core(core_split_text, utf8, all_lines)
     if (!is.null(content)) {
       if (!all_lines) text$bytes <- utf8
-      return(c(text, content, list(offsets = cumsum(content$counts) - content$counts)))
+      content$offsets <- cumsum(content$counts) - content$counts
+      return(c(text, content, list(worded = which(!content$is_numeric))))
     }
   }
   tried <- if (is.null(encoding)) "UTF-8, UTF-16 or Windows-1252" else quoted(encoding)
@@ -55,13 +57,13 @@ as_utf8_bytes <- function(bytes, from) {
 # The text with only some of its lines.
 some_lines <- function(text, rows) {
   by_line <- c("lines", "line_numbers", "is_numeric", "counts", "offsets")
-  replace(text, by_line, lapply(text[by_line], `[`, rows))
+  text[by_line] <- lapply(text[by_line], `[`, rows)
+  replace(text, "worded", list(which(!text$is_numeric)))
 }
 
 # The rows that match, among those that hold words: most lines are numbers, and matching is slow.
 rows_matching <- function(text, pattern) {
-  worded <- which(!text$is_numeric)
-  worded[grepl(pattern, text$lines[worded], ignore.case = TRUE, perl = TRUE)]
+  text$worded[grepl(pattern, text$lines[text$worded], ignore.case = TRUE, perl = TRUE)]
 }
 
 # Without lines such as "*****" and "# .....".
@@ -162,12 +164,13 @@ as_numbers <- function(cells, text, rows) {
   structure(numbers, dim = dim(cells))
 }
 
-# Rows that hold `width` numbers each, set apart by spaces, tabs, semicolons or commas.
-number_rows <- function(text, rows, width) {
+number_rows <- function(text, rows, width) do.call(cbind, number_columns(text, rows, width))
+
+# The columns of rows that hold `width` numbers each, set apart by spaces, tabs, semicolons or commas.
+number_columns <- function(text, rows, width) {
   if (all(text$counts[rows] == width)) {
     offsets <- text$offsets[rows]
-    columns <- lapply(seq_len(width), function(column) text$values[offsets + column])
-    return(do.call(cbind, columns))
+    return(lapply(seq_len(width), function(column) text$values[offsets + column]))
   }
   lines <- with_all_lines(text, rows)$lines[rows]
   lines <- sub("^\\s+", "", gsub("[;\"]", " ", lines, perl = TRUE), perl = TRUE)
@@ -180,7 +183,8 @@ number_rows <- function(text, rows, width) {
       text, ragged[1], "it does not hold ", width, " numbers: the file is cut short or damaged."
     )
   }
-  as_numbers(matrix(unlist(cells), ncol = width, byrow = TRUE), text, rows)
+  numbers <- as_numbers(matrix(unlist(cells), ncol = width, byrow = TRUE), text, rows)
+  lapply(seq_len(width), function(column) numbers[, column])
 }
 
 # Each blank cell takes the text above it, as merged cells are saved.

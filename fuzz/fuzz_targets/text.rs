@@ -10,11 +10,11 @@ libfuzzer_sys::fuzz_target!(init: prepare(), |bytes: &[u8]| {
 });
 
 fn check(bytes: &[u8]) {
-    let Ok(Some(text)) = split_text(bytes, &Monitor::default()) else { return };
-    assert_eq!(text.lines.iter().map(|line| line.values).sum::<usize>(), text.values.len());
+    let Ok(Some(text)) = split_text(bytes, true, &Monitor::default()) else { return };
+    assert_eq!(text.counts.iter().sum::<u32>() as usize, text.values.len());
     assert!(text.values.iter().all(|value| value.is_finite()));
-    for line in &text.lines {
-        let line = std::str::from_utf8(&line.bytes).expect("a line is UTF-8");
+    for (_, line) in &text.lines {
+        let line = std::str::from_utf8(line).expect("a line is UTF-8");
         assert!(!line.contains(['\0', '\r', '\n']));
     }
 }

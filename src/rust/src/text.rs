@@ -1,9 +1,19 @@
 //! The lines and numbers of a text file.
 
 use crate::boundary::guarded;
-use crate::values::{internal, numbers_of};
+use crate::values::{filled, internal};
 use extendr_api::prelude::*;
 use planimeter_core::io::text::split_text;
+use planimeter_core::Result;
+
+fn integers_of(counts: &[u32]) -> Result<Robj> {
+    let mut vector = Robj::alloc_vector(extendr_api::rtype_to_sxp(Rtype::Integers), counts.len());
+    if !counts.is_empty() {
+        let slots = vector.as_integer_slice_mut().ok_or_else(|| internal("expected integers"))?;
+        slots.iter_mut().zip(counts).for_each(|(slot, &count)| *slot = count as i32);
+    }
+    Ok(vector)
+}
 
 // NULL if the bytes are not UTF-8 text. Making R's strings takes longer than all else, so without
 // `all_lines`, a row of plain numbers is "" if another follows it.
@@ -15,23 +25,22 @@ fn core_split_text(bytes: Robj, all_lines: bool, control: Robj) -> Robj {
         } else {
             bytes.as_raw_slice().ok_or_else(|| internal("expected raw bytes"))?
         };
-        let Some(text) = session.run(|monitor| split_text(bytes, monitor))? else {
+        let Some(text) = session.run(|monitor| split_text(bytes, all_lines, monitor))? else {
             return Ok(().into());
         };
-        let mut lines = Strings::new(text.lines.len());
-        for (index, line) in text.lines.iter().enumerate() {
-            let next_is_plain = text.lines.get(index + 1).is_some_and(|next| next.values > 0);
-            if all_lines || line.values == 0 || !next_is_plain {
-                lines.set_elt(index, Rstr::from(&*String::from_utf8_lossy(&line.bytes)));
-            }
+        let mut lines = Strings::new(text.counts.len());
+        for (index, line) in &text.lines {
+            lines.set_elt(*index, Rstr::from(&*String::from_utf8_lossy(line)));
         }
-        let is_numeric: Vec<bool> = text.lines.iter().map(|line| line.is_numeric).collect();
         Ok(list!(
             lines = lines,
-            line_numbers = text.lines.iter().map(|line| line.number as i32).collect::<Vec<_>>(),
-            is_numeric = is_numeric,
-            counts = numbers_of(text.lines.iter().map(|line| line.values as f64)),
-            values = text.values
+            line_numbers = integers_of(&text.line_numbers)?,
+            is_numeric = text.is_numeric,
+            counts = integers_of(&text.counts)?,
+            values = filled(text.values.len(), |out| {
+                out.copy_from_slice(&text.values);
+                Ok(())
+            })?
         )
         .into())
     })

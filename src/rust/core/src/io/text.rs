@@ -6,28 +6,28 @@
 use crate::{limits, Monitor, Result};
 use std::borrow::Cow;
 
-/// A line that holds more than spaces and separators.
-pub struct Line<'a> {
-    /// Its place in the file, from 1.
-    pub number: usize,
-    /// UTF-8, without the separators with which a spreadsheet pads a short row.
-    pub bytes: Cow<'a, [u8]>,
-    /// Whether it is made of digits, signs, decimal marks and separators alone.
-    pub is_numeric: bool,
-    /// How many of [`Text::values`] are its own. It is 0 unless the whole line is numbers with
-    /// decimal points and spaces or tabs between them, which can be read in one way only.
-    pub values: usize,
-}
-
-/// The lines of a file, and the numbers of those lines in their order.
+/// The lines of a file that hold more than spaces and separators, and their numbers.
 #[derive(Default)]
 pub struct Text<'a> {
-    pub lines: Vec<Line<'a>>,
+    /// Each line's place in the file, from 1.
+    pub line_numbers: Vec<u32>,
+    /// Whether each is made of digits, signs, decimal marks and separators alone.
+    pub is_numeric: Vec<bool>,
+    /// How many of `values` are each line's own. It is 0 unless the whole line is numbers with
+    /// decimal points and spaces or tabs between them, which can be read in one way only.
+    pub counts: Vec<u32>,
     pub values: Vec<f64>,
+    /// Lines by their position, in UTF-8, without the separators that pad a spreadsheet's short row.
+    pub lines: Vec<(usize, Cow<'a, [u8]>)>,
 }
 
-/// Splits UTF-8 with any line ends. It gives `None` for bytes that are not such text.
-pub fn split_text<'a>(bytes: &'a [u8], monitor: &Monitor) -> Result<Option<Text<'a>>> {
+/// Splits UTF-8 with any line ends. It gives `None` for bytes that are not such text. Without
+/// `all_lines`, a row of plain numbers is left out of [`Text::lines`] if another follows it.
+pub fn split_text<'a>(
+    bytes: &'a [u8],
+    all_lines: bool,
+    monitor: &Monitor,
+) -> Result<Option<Text<'a>>> {
     // At worst, every two bytes are a line and a number, here and again in R.
     limits::room(64.0 * bytes.len() as f64)?;
 
@@ -39,14 +39,14 @@ pub fn split_text<'a>(bytes: &'a [u8], monitor: &Monitor) -> Result<Option<Text<
         number += 1;
         let before = text.values.len();
         let length = if let Some(length) = push_plain_row(rest, &mut text.values) {
-            let (row, values) = (rest[..length].trim_ascii_end(), text.values.len() - before);
-            text.lines.push(Line { number, bytes: row.into(), is_numeric: true, values });
+            let (row, count) = (rest[..length].trim_ascii_end(), text.values.len() - before);
+            text.push(number, row.into(), (true, count), all_lines);
             length
         } else {
             text.values.truncate(before);
             let length = rest.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(rest.len());
             let Some(line) = as_text(&rest[..length]).map(cleaned) else { return Ok(None) };
-            text.push(number, line);
+            text.push_words(number, line, all_lines);
             length
         };
         let ending = if rest[length..].starts_with(b"\r\n") { 2 } else { 1 };
@@ -56,17 +56,34 @@ pub fn split_text<'a>(bytes: &'a [u8], monitor: &Monitor) -> Result<Option<Text<
 }
 
 impl<'a> Text<'a> {
-    fn push(&mut self, number: usize, line: Cow<'a, str>) {
+    #[inline(always)]
+    fn push(
+        &mut self,
+        number: u32,
+        line: Cow<'a, [u8]>,
+        (is_numeric, count): (bool, usize),
+        all_lines: bool,
+    ) {
+        if !all_lines && count > 0 && self.counts.last().is_some_and(|&last| last > 0) {
+            self.lines.pop();
+        }
+        self.lines.push((self.counts.len(), line));
+        self.line_numbers.push(number);
+        self.is_numeric.push(is_numeric);
+        self.counts.push(count as u32);
+    }
+
+    fn push_words(&mut self, number: u32, line: Cow<'a, str>, all_lines: bool) {
         if line.bytes().all(|byte| is_separator(byte) || byte == b'"') {
             return;
         }
-        let values = push_numbers(&line, &mut self.values);
-        let is_numeric = values > 0 || is_numeric(&line);
+        let count = push_numbers(&line, &mut self.values);
+        let is_numeric = count > 0 || is_numeric(&line);
         let bytes = match line {
             Cow::Borrowed(line) => line.as_bytes().into(),
             Cow::Owned(line) => line.into_bytes().into(),
         };
-        self.lines.push(Line { number, bytes, is_numeric, values });
+        self.push(number, bytes, (is_numeric, count), all_lines);
     }
 }
 
