@@ -60,7 +60,7 @@ points_from_columns <- function(x, y, z) {
 #'
 #' The result is cached, and the same cache serves [compareStructures()]. It is found by a hash of
 #' all the dose's values and coordinates, so a changed dose never gets an old gradient. The cache
-#' keeps the most recently used gradients, up to 256 MB.
+#' keeps the 16 most recently used gradients, up to 256 MB.
 #'
 #' @param dose A dose: an [rtgrid].
 #' @return An [rtgrid] like `dose`, in its units per mm.

@@ -24,7 +24,7 @@ each side uses its own step. At the border, and beside \code{NA}, the dose is co
 \details{
 The result is cached, and the same cache serves \code{\link[=compareStructures]{compareStructures()}}. It is found by a hash of
 all the dose's values and coordinates, so a changed dose never gets an old gradient. The cache
-keeps the most recently used gradients, up to 256 MB.
+keeps the 16 most recently used gradients, up to 256 MB.
 }
 \examples{
 rt <- read.DICOM.RT(system.file("extdata", "phantom", package = "planimeter"))

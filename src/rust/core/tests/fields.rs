@@ -50,6 +50,15 @@ fn the_cache_is_reused_and_stays_within_its_capacity() {
 }
 
 #[test]
+fn small_gradients_do_not_pile_up_in_a_large_cache() {
+    let cache = GradientCache::new(usize::MAX);
+    for scale in 1..40 {
+        gradient_at_centre(&sampled(|point| f64::from(scale) * linear(point)), &cache);
+    }
+    assert_eq!(cache.bytes(), 16 * COUNT.pow(3) * 8);
+}
+
+#[test]
 fn a_line_integral_is_exact_on_a_cubic_and_counts_nothing_outside() {
     let values = sampled(|p| p.x * p.y * p.z + 1.0);
     let field = Field::new(Grid::new(axes(), &values).unwrap()).unwrap();

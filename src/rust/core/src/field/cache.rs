@@ -7,6 +7,9 @@ use super::grid::Grid;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use xxhash_rust::xxh3::{xxh3_128, Xxh3};
 
+/// Small crops would otherwise pile up over a whole cohort, and none is asked for again.
+const MOST_ENTRIES: usize = 16;
+
 /// A gradient's planes, each computed when a measure first needs it.
 pub(super) type Planes = Arc<[OnceLock<Vec<f64>>]>;
 
@@ -58,6 +61,7 @@ impl GradientCache {
             bytes <= self.capacity
         });
         entries.insert(0, entry);
+        entries.truncate(MOST_ENTRIES);
         planes
     }
 }
