@@ -14,7 +14,7 @@ compare_points <- function(solids, method, hausdorff.method, pixels, plot, progr
 }
 
 drawn_only <- function(solids, method) {
-  for (one in Filter(function(one) !is(one, "structure3D"), solids)) {
+  for (one in Filter(function(one) !inherits(one, "structure3D"), solids)) {
     hint <- "Convert it with as.structure3D()."
     refuse(one, "structures[[i]]", paste("contours for", method), hint)
   }

@@ -7,6 +7,8 @@ call_core <- function(job, ..., progress = NULL) {
   # only do so in `poll`, or while it works out the arguments, which therefore comes first.
   list(...)
   result <- suspendInterrupts(job(..., control))
+  # A frame that has lived through a garbage collection keeps its values until a full one.
+  on.exit(result <- NULL, add = TRUE)
   error <- result[["error"]]
   if (identical(error$kind, "interrupt")) watcher$resume_stop()
   if (!is.null(error)) abort(error$kind, error$message, hint = error$hint)

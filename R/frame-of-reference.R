@@ -82,7 +82,8 @@ known_frames <- function(...) {
       c(attr(x, "frame", exact = TRUE), if (is_collection(x)) lapply(x, of_one))
     }
   }
-  setdiff(as.character(unlist(lapply(list(...), of_one))), c("", NA))
+  frames <- as.character(unlist(lapply(list(...), of_one)))
+  unique(frames[!is.na(frames) & nzchar(frames)])
 }
 
 # The frame of reference of a result that is made from these.

@@ -149,7 +149,7 @@ grid_attributes <- function(dim, dimnames, traits) {
 # What the core needs of a grid. The values are borrowed, not copied.
 grid_spec <- function(x, arg = arg_name(substitute(x))) {
   force(arg)
-  if (is(x, "RTdata")) x <- x@dose
+  if (inherits(x, "RTdata")) x <- x@dose
   if (!is.numeric(x) || length(dim(x)) != 3) {
     refuse(x, arg, "a numeric array [x, y, z]", hint = "Pass a case's grid, such as `rt$dose`.")
   }

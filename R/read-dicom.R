@@ -122,6 +122,8 @@ read.DICOM.RT <- function(path, exclude = NULL, recursive = TRUE, verbose = TRUE
     core_read_dicom, lapply(files, path_bytes), modality, plan, stored,
     progress = if (verbose) "Reading"
   )
+  # Otherwise the grids would wait for a full garbage collection, as in call_core().
+  on.exit(contents <- structures <- slots <- case <- NULL)
   if (!is.null(contents$dose)) contents$dose <- with_noted_traits(contents$dose)
   structures <- lapply(contents$structures, read_structure, limit, contents)
   slots <- list(

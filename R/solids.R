@@ -94,8 +94,8 @@ NULL
 as_solids <- function(x, arg = arg_name(substitute(x))) {
   force(arg)
   refuse_radonc(x, arg)
-  if (is(x, "RTdata")) x <- check_object(x)@structures
-  solids <- if (is(x, "structure.list")) elements_of(x) else if (is_solid(x)) list(x) else x
+  if (inherits(x, "RTdata")) x <- check_object(x)@structures
+  solids <- if (inherits(x, "structure.list")) elements_of(x) else if (is_solid(x)) list(x) else x
   kinds <- "a structure, labelmap or mesh"
   if (!is.list(solids) || is.object(solids)) refuse(x, arg, paste0(kinds, ", or a list of them"))
   for (one in solids) if (!is_solid(one)) refuse(one, paste0(arg, "[[i]]"), kinds)
