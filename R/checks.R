@@ -67,9 +67,16 @@ check_choice <- function(x, choices, arg = arg_name(substitute(x))) {
   if (is.null(x) || identical(x, choices)) {
     return(choices[1])
   }
+  if (is_string(x) && x %in% choices) {
+    return(choices[match(x, choices)])
+  }
   position <- if (is_string(x)) pmatch(tolower(as_text(x)), tolower(choices)) else NA
   if (is.na(position)) refuse(x, arg, paste("one of", quoted(choices, most = 30)))
   choices[position]
+}
+
+check_level <- function(x, arg) {
+  check_numbers(x, "a number between 0 and 1", function(x) length(x) == 1 & x > 0 & x < 1, arg)
 }
 
 check_strings <- function(x, expected = "strings", arg = arg_name(substitute(x))) {

@@ -9,8 +9,7 @@ check_dvh_metrics <- function(dvh.metrics, has_dose) {
   if (!has_dose) {
     abort("dose", "`dvh.metrics` cannot be measured without a dose grid.", hint = "Pass `dose`.")
   }
-  columns <- names(dvh.metrics) %||% dvh.metrics
-  columns <- ifelse(columns %in% c("", NA), dvh.metrics, columns)
+  columns <- dvh_metric_labels(dvh.metrics)
   keys <- c("reference", "test", "structure", "status", "case", "error", "set")
   all <- c(keys, metric_table$name, setting_names, columns)
   if (anyDuplicated(all)) {

@@ -67,8 +67,7 @@ dvhMetrics <- function(x, metrics, prescription = NULL) {
     vapply(parsed, measure_dvh, 0, dvh, cumulative_curve(dvh), prescription, USE.NAMES = FALSE)
   }
   values <- do.call(rbind, Map(row, dvhs, check_prescription(prescription, dvhs)))
-  labels <- names(metrics) %||% metrics
-  colnames(values) <- ifelse(labels %in% c("", NA), metrics, labels)
+  colnames(values) <- dvh_metric_labels(metrics)
   table <- data.frame(structure = vapply(dvhs, names, ""), values, check.names = FALSE)
   as_dvh_table(table, dvhs, seq_along(dvhs))
 }

@@ -111,10 +111,6 @@ check_hatching <- function(x, arg) {
   check_numbers(x, "numbers up to 720, or NA", function(x) is.na(x) | abs(x) <= 720, arg)
 }
 
-check_level <- function(x, arg) {
-  check_numbers(x, "a number between 0 and 1", function(x) length(x) == 1 & x > 0 & x < 1, arg)
-}
-
 check_symbols <- function(x, arg) {
   is_symbol <- function(x) x %in% c(0:25, 32:127)
   if (!is.character(x) || length(x) == 0) check_numbers(x, "plotting symbols", is_symbol, arg)

@@ -46,7 +46,7 @@ summary.contouring.study <- function(object, metrics = NULL, baseline = NULL, le
   check_unused(...)
   x <- check_study(object, "object")
   columns <- study_columns(x, metrics)
-  if (!is_number(level) || level <= 0 || level >= 1) refuse(level, "level", "between 0 and 1")
+  check_level(level, "level")
   if (!is.null(baseline) && !(is_string(baseline) && baseline %in% x$model)) {
     refuse(baseline, "baseline", paste("one of", quoted(unique(x$model))))
   }
