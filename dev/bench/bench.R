@@ -54,6 +54,15 @@ report_growth <- function(job, more, usual, larger, needs = 10) {
   )
 }
 
+# What a job adds to the process at its peak, in copies of its largest grid or its result.
+report_copies <- function(job, ours, grid) {
+  copies <- ours$megabytes / (8 * max(length(grid), length(ours$value)) / 2^20)
+  add_row(
+    "Memory of dose grids", copies <= 3,
+    Job = job, "Peak MB" = memory(ours), "Copies of the largest grid" = rounded(copies), Must = 3
+  )
+}
+
 # The Eclipse export of 32 structures, with bins ten times as fine: 2.6 MB.
 large_export <- function() {
   lines <- readLines(file.path(folder, "..", "dvh-exports", "eclipse-relative.txt"))

@@ -23,14 +23,14 @@ against_plastimatch <- function(peer, must, aim, ..., converting = list(seconds 
 }
 against_plastimatch("plastimatch dvh", 20, 40, "--input", folder)
 
-# Counting whole dose voxels is its quickest way, and too coarse for small organs.
+# Counting whole dose voxels is its quickest way, though too coarse for small organs.
 parts <- tempfile(fileext = c(".mha", ".mha", ".txt"))
 converting <- in_shell(
   "plastimatch", "convert", "--input", folder, "--output-dose-img", parts[1],
   "--output-ss-img", parts[2], "--output-ss-list", parts[3]
 )
 against_plastimatch(
-  "plastimatch, on whole dose voxels", NA, NA, "--input-dose", parts[1], "--input-ss-img", parts[2],
+  "plastimatch, on whole dose voxels", 20, 40, "--input-dose", parts[1], "--input-ss-img", parts[2],
   "--input-ss-list", parts[3],
   converting = converting
 )

@@ -27,3 +27,4 @@ for (peer in names(peers)) {
     c(paste("pass rate", off(summary(ours$value)$pass.rate)), off(peers[[peer]]$value))
   )
 }
+report_copies("3-D gamma", ours, planned)

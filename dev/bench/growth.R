@@ -66,6 +66,7 @@ jobs <- c(jobs, alist(
   "write SEG" = write.labelmap(maps, tempfile(fileext = ".dcm"), images),
   "read SEG" = read.labelmap(seg)
 ))
+making_grids <- c("sum of two doses", "dose through a registration")
 of_sets <- c("set-up scenarios", "write SEG", "read SEG")
 usual <- with_grids(case_of(organs))
 points_in <- function(case) sum(vapply(case$structures, function(x) nrow(x$vertices), 0))
@@ -80,7 +81,15 @@ grow <- function(more, larger, names) {
     # Gamma has ten times the nodes, and ten times the cells within reach of each.
     squared <- more == "structures" && name == "DSC matrix" || name == "gamma"
     needs <- if (squared) 100 else max(10, points_in(larger) / points_in(usual))
-    report_growth(name, more, time_on(usual), time_on(larger), needs)
+    # One small grid, made again and again, would reuse its memory. Ten are held, as for reading.
+    ten_times <- function(case) {
+      named <- case[names(case) %in% all.names(jobs[[name]])]
+      job <- bquote(length(lapply(1:10, function(turn) with(.(named), .(jobs[[name]])))))
+      eval(bquote(timed(.(job), 7)))
+    }
+    small <- time_on(usual)
+    if (name %in% making_grids) small$seconds <- ten_times(usual)$seconds / 10
+    report_growth(name, more, small, time_on(larger), needs)
   }
 }
 grow("contour points", case_of(with_more_points(organs)), of_contours)

@@ -1,5 +1,6 @@
 """The Python peers. Each job prints its seconds, its peak megabytes and its results, on one line."""
 
+import multiprocessing
 import sys
 import time
 from pathlib import Path
@@ -107,16 +108,26 @@ def transport_levels(*files: str) -> list[float]:
     return transport(*files, runs=5)
 
 
-def lazy_transport(first: str, second: str) -> list[float]:
-    """POT's exact solver without a cost matrix, which would not fit into memory."""
+def lazy_transport(first: str, second: str, most_seconds: str) -> list[float]:
+    """POT's exact solver without a cost matrix, which would not fit into memory. If it is stopped
+    at the time limit, that is its time, and its result is NaN."""
     import ot
 
     a, b = (np.loadtxt(name, delimiter=",") for name in (first, second))
+    answers, sender = multiprocessing.Pipe(duplex=False)
 
     def solve() -> list[float]:
         return [ot.lp.emd2_lazy(a, b, metric="euclidean", numItermax=10**12, return_matrix=False)]
 
-    return best_of(1, solve)
+    # Only a process of its own can be stopped inside the solver.
+    forks = multiprocessing.get_context("fork")
+    solver = forks.Process(target=lambda: sender.send(best_of(1, solve)), daemon=True)
+    solver.start()
+    # With this end closed, a solver that dies is an error and not a slow run.
+    sender.close()
+    if answers.poll(float(most_seconds)):
+        return answers.recv()
+    return [float(most_seconds), np.nan, np.nan]
 
 
 def vertex_distance(first: str, second: str) -> list[float]:

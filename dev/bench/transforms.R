@@ -34,17 +34,11 @@ ours <- timed(applyTransform(primary, deformation, onto = primary), 7, before = 
 theirs <- in_simpleitk("warp", primary_file, vector_file, their_result)
 report_grids(paste("dose through a displacement field,", nodes), ours, theirs, 2, 5)
 
-# What a job adds to the process at its peak, in copies of its largest grid or its result.
-report_copies <- function(job, ours) {
-  copies <- ours$megabytes / (8 * max(length(primary), length(ours$value)) / 2^20)
-  add_row(
-    "Memory of dose grids", copies <= 3,
-    Job = job, "Peak MB" = memory(ours), "Copies of the largest grid" = rounded(copies), Must = 3
-  )
-}
-report_copies("sum on the union of two grids", timed(sumDoses(list(primary, boost)), 1))
-report_copies("EQD2", timed(EQD2(primary, 3, 30), 1))
-report_copies("dose back through a field", timed(applyTransform(primary, deformation, TRUE), 1))
+report_copies("sum on the union of two grids", timed(sumDoses(list(primary, boost)), 1), primary)
+report_copies("EQD2", timed(EQD2(primary, 3, 30), 1), primary)
 report_copies(
-  "sum through a field", timed(sumDoses(list(primary, boost), transforms = deformation), 1)
+  "dose back through a field", timed(applyTransform(primary, deformation, TRUE), 1), primary
+)
+report_copies(
+  "sum through a field", timed(sumDoses(list(primary, boost), transforms = deformation), 1), primary
 )

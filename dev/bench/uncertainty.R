@@ -16,3 +16,7 @@ report(
   "1,000 set-up scenarios of 15 structures", "our own loop (100 turns, times 10)", ours, loop, 10,
   50, sprintf("%.2g Gy apart", max(abs(intervals_of(tenth) - loop$value)))
 )
+
+with_all_errors <- timed(dvhUncertainty(organs, dose, metrics, 3, 1, 2, 1.5, n = 1000), 1)
+report_copies("1,000 set-up scenarios", ours, dose)
+report_copies("1,000 scenarios of all four errors", with_all_errors, dose)
