@@ -166,7 +166,7 @@ as_numbers <- function(cells, text, rows) {
 
 number_rows <- function(text, rows, width) do.call(cbind, number_columns(text, rows, width))
 
-# The columns of rows that hold `width` numbers each, set apart by spaces, tabs, semicolons or commas.
+# The columns of rows of `width` numbers, set apart by spaces, tabs, semicolons or commas.
 number_columns <- function(text, rows, width) {
   if (all(text$counts[rows] == width)) {
     offsets <- text$offsets[rows]
