@@ -17,7 +17,7 @@ pub struct Text<'a> {
     /// decimal points and spaces or tabs between them, which can be read in one way only.
     pub counts: Vec<u32>,
     pub values: Vec<f64>,
-    /// Lines by their position, in UTF-8, without the separators that pad a spreadsheet's short row.
+    /// Lines by their position, in UTF-8, without the separators that pad a short row.
     pub lines: Vec<(usize, Cow<'a, [u8]>)>,
 }
 

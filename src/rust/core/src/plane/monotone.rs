@@ -95,7 +95,7 @@ mod tests {
         let (mut rng, mut crossings) = (fastrand::Rng::with_seed(1), 0);
         for turn in 0..300 {
             let count = 4 + turn % 70;
-            let lap = lap(count, || rng.f64() * 0.3);
+            let lap = lap(count, || rng.f64() * [0.3, 1.0][turn % 2]);
             let side = |link: usize, at: usize| {
                 let [a, b, c] = [link, link + 1, at].map(|k| Point::new(lap[k][0], lap[k][1], 0.0));
                 (b - a).cross(&(c - a)).z

@@ -1,8 +1,8 @@
 //! Exact volumes and moments of several thin prisms in each cell of a lattice.
 //!
-//! As in [`super::coverage`], each piece of an edge adds a closed form to its own cell and a strip to
-//! the cells on its right. Here the pieces come in any order and from several prisms, so the cells
-//! inside all of them are visited once, and not once for each prism.
+//! As in [`super::coverage`], each piece of an edge adds a closed form to its own cell and a strip
+//! to the cells on its right. Here the pieces come in any order and from several prisms, so the
+//! cells inside all of them are visited once, and not once for each prism.
 
 use super::coverage::{Moments, Span, NO_COVER};
 use super::edge::Point2;
@@ -32,7 +32,7 @@ pub struct Storey {
 struct Cell {
     /// Over the heights that they span: 1, v, v² and w²; and w and vw.
     strip: [Four; 2],
-    /// Over the part of that which lies left of them: 1, u, v and uv; those times w; u², v² and w².
+    /// Over the part that lies left of them: 1, u, v and uv; those times w; u², v² and w².
     left: [Four; 3],
 }
 

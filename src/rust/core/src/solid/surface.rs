@@ -116,8 +116,8 @@ impl Surface {
         Arc::new(Region::from_outline(outline))
     }
 
-    /// Layers for an integral over cells that end at `planes` and are no higher than `longest`. Each
-    /// has the sections at its two Gauss points, which give a band between two contours exactly.
+    /// Layers for an integral over cells that end at `planes` and are no higher than `longest`.
+    /// Each cell has the sections at its two Gauss points, which are exact for a quadratic area.
     pub(crate) fn gauss_layers(
         &self,
         planes: &Axis,

@@ -314,8 +314,8 @@ fn nearest_side(sides: &Sides, point: [f32; 2]) -> f32 {
     least.into_array().into_iter().fold(f32::MAX, smaller).sqrt()
 }
 
-/// The unsigned distance of each node, given at least that of the centre. Only the sides that can be
-/// nearest to a node are measured.
+/// The unsigned distance of each node, given at least that of the centre. Only the sides that can
+/// be nearest to a node are measured.
 #[multiversion(targets("x86_64+avx2"))]
 fn distances_in_tile(sides: &Sides, corner: [usize; 2], at_centre: f32) -> Tile {
     let reach = Row::splat((at_centre + 2.0 * RADIUS).powi(2));
