@@ -36,6 +36,7 @@ resampleGrid <- function(x, onto) {
   weighted_sum(list(grid), 1, axes, outside = NA_real_, traits)
 }
 
+# With `outside = NULL`, the result is NULL if the sum meets a value that is NA or infinite.
 weighted_sum <- function(grids, weights, axes, outside, traits) {
   call_core(
     core_sum_grids, grids, as.double(weights), axes, outside, attributes_on(axes, traits),

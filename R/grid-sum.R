@@ -77,22 +77,27 @@ sumDoses <- function(doses, weights = 1, onto = NULL, transforms = NULL) {
   traits$quantity <- traits$quantity %||% grid_trait(values[[1]], "quantity")
   traits$dose.units <- units
   traits$frame <- utils::head(known_frames(values[!moves], arrivals, onto_frame(onto)), 1)
-  traits$parts <- summed_parts(grids[adds], steps[adds], axes)
+  with_parts <- function(support) {
+    traits$parts <- summed_parts(grids[adds], steps[adds], axes, support)
+    traits
+  }
   factors <- weights * in_gray / gray[[units]]
   if (any(moves & adds)) {
-    return(transformed_sum(grids, steps, labels, factors, axes, traits))
+    return(transformed_sum(grids, steps, labels, factors, axes, with_parts(partial_support)))
   }
-  weighted_sum(grids, factors, axes, outside = 0, traits)
+  # Few doses hold NA, and looking for it first would take half as long as the sum.
+  weighted_sum(grids, factors, axes, outside = NULL, with_parts(box_support)) %||%
+    weighted_sum(grids, factors, axes, outside = 0, with_parts(partial_support))
 }
 
 # Where each dose has values, and each dose that it is a sum of. The core adds one more support,
 # for all the doses that it transforms.
-summed_parts <- function(grids, steps, axes) {
+summed_parts <- function(grids, steps, axes, support) {
   parts_of <- function(grid, step) {
     if (!is.null(step)) {
       return(moved_parts(grid$values, step, axes))
     }
-    c(grid_trait(grid$values, "parts"), Filter(length, list(partial_support(grid, axes))))
+    c(grid_trait(grid$values, "parts"), Filter(length, list(support(grid, axes))))
   }
   unique(do.call(c, Map(parts_of, grids, steps)))
 }
@@ -135,9 +140,15 @@ summed_plan <- function(doses, values, weights) {
 
 # Where a dose has values, as a grid of TRUE and NA; NULL if that is at all the nodes `axes`.
 partial_support <- function(grid, axes) {
-  if (call_core(core_has_unknown, grid)) {
+  # On a classed array, anyNA() would build the whole of is.na().
+  if (anyNA(unclass(grid$values))) {
     return(array(c(TRUE, NA)[is.na(grid$values) + 1L], dim(grid$values), dimnames(grid$values)))
   }
+  box_support(grid, axes)
+}
+
+# The same for a dose without NA.
+box_support <- function(grid, axes) {
   if (!all(unlist(nodes_within(grid, axes)))) {
     # Two nodes along each axis are enough to have the same extent.
     quarters <- function(nodes) axis_extent(nodes)[1] + diff(axis_extent(nodes)) * c(0.25, 0.75)

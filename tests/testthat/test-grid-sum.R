@@ -88,3 +88,17 @@ test_that("doses that do not belong together are not added in silence", {
   expect_error(sumDoses(list(first, doseGradient(first))), "Gy/mm", class = "planimeter_error_dose")
   expect_error(sumDoses(list(first), onto = 1e-4), class = "planimeter_error_limit")
 })
+
+test_that("an infinite dose in a sum is refused, and a single NA counts as 0 with a warning", {
+  flat <- as.rtgrid(dose_of(function(x, y, z) 10 + 0 * x), dose.units = "Gy")
+  spoilt <- function(value) {
+    flat[11, 13, 12] <- value
+    flat
+  }
+  expect_error(sumDoses(list(flat, spoilt(Inf))), "infinite", class = "planimeter_error_dose")
+  total <- sumDoses(list(flat, spoilt(NA)))
+  expect_identical(sort(unique(c(unclass(total)))), c(10, 20))
+  expect_identical(sum(unclass(total) == 10), 1L)
+  around <- box(c(-20, 20), c(-20, 20), c(-20, 20))
+  expect_warning(calculate.DVH(around, total), "summed", class = "planimeter_warning_coverage")
+})

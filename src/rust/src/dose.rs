@@ -4,7 +4,8 @@ use crate::boundary::guarded;
 use crate::values::{field, filled, items, numbers, numbers_of, points, with_attributes, with_dim};
 use extendr_api::prelude::*;
 use planimeter_core::axis::Axis;
-use planimeter_core::field::{write_linear_quadratic, write_sum, Field, GradientCache, Grid, Term};
+use planimeter_core::field::{write_linear_quadratic, write_sum, write_sum_if_known};
+use planimeter_core::field::{Field, GradientCache, Grid, Term};
 use planimeter_core::{limits, Result};
 
 /// Room for about fifteen ordinary dose grids.
@@ -62,17 +63,8 @@ fn core_gradient(dose: Robj, attributes: List, control: Robj) -> Robj {
     })
 }
 
-// R's anyNA() takes one thread, and as long as a whole sum.
-#[extendr]
-fn core_has_unknown(dose: Robj, control: Robj) -> Robj {
-    guarded(&control, |session| {
-        let dose = GridSpec::read(&dose)?;
-        let grid = dose.grid()?;
-        Ok(session.run(|_| grid.has_unknown())?.into())
-    })
-}
-
-// `outside` is what a grid adds where it has no value: 0, or NA.
+// `outside` is what a grid adds where it has no value: 0, or NA. With NULL it is 0, and the result
+// is NULL if the sum meets a value that is NA or infinite.
 #[extendr]
 fn core_sum_grids(
     grids: Robj,
@@ -85,18 +77,27 @@ fn core_sum_grids(
     guarded(&control, |session| {
         let specs = items(&grids)?.iter().map(GridSpec::read).collect::<Result<Vec<_>>>()?;
         let grids = specs.iter().map(GridSpec::grid).collect::<Result<Vec<_>>>()?;
-        let (weights, onto, outside) = (numbers(&weights)?, axes(&onto)?, numbers(&outside)?[0]);
+        let (weights, onto, outside) =
+            (numbers(&weights)?, axes(&onto)?, numbers(&outside)?.first());
         let shape = onto.each_ref().map(Axis::count);
         limits::VOXELS.check(shape.iter().map(|&count| count as f64).product())?;
+        let mut is_written = true;
         let values = filled(shape.iter().product(), |out| {
             session.run(|monitor| {
+                let Some(&outside) = outside else {
+                    is_written = write_sum_if_known(grids, weights, &onto, out, monitor)?;
+                    return Ok(());
+                };
                 let fields = grids.into_iter().map(Field::new).collect::<Result<Vec<_>>>()?;
                 let term = |(field, &weight)| Term::new(field, weight, &onto, outside);
                 let terms: Vec<Term> = fields.iter().zip(weights).map(term).collect();
                 write_sum(&terms, out, shape[0] * shape[1], monitor)
             })
-        });
-        with_attributes(values?, attributes.iter())
+        })?;
+        if !is_written {
+            return Ok(().into());
+        }
+        with_attributes(values, attributes.iter())
     })
 }
 
@@ -121,7 +122,6 @@ extendr_module! {
     mod dose;
     fn core_sample;
     fn core_gradient;
-    fn core_has_unknown;
     fn core_sum_grids;
     fn core_linear_quadratic;
     fn core_forget_gradients;

@@ -36,6 +36,11 @@ impl<'a> Field<'a> {
         Ok(Self { grid, values, range: (survey.lowest, survey.highest) })
     }
 
+    /// Without a look at the values, for a caller that checks what it makes of them.
+    pub(super) fn unchecked(grid: Grid<'a>) -> Self {
+        Self { grid, values: Values::Plain, range: (f64::NEG_INFINITY, f64::INFINITY) }
+    }
+
     /// The magnitude of a dose's gradient.
     pub fn gradient(dose: Grid<'a>, cache: &GradientCache, monitor: &Monitor) -> Result<Self> {
         let (survey, hashes) = dose.survey(hash_plane)?;

@@ -23,6 +23,13 @@ pub(super) struct Survey {
     pub has_unknown: bool,
 }
 
+impl Survey {
+    /// Well short of infinity, so that squares and sums stay finite too.
+    pub fn is_too_large(&self) -> bool {
+        self.lowest < -1e100 || self.highest > 1e100
+    }
+}
+
 impl<'a> Grid<'a> {
     /// A grid over the caller's values.
     pub fn new(axes: [Axis; 3], values: &'a [f64]) -> Result<Self> {
@@ -87,11 +94,6 @@ impl<'a> Grid<'a> {
         self.survey(|_| ()).map(|(survey, _)| (survey.lowest, survey.highest))
     }
 
-    /// Whether any node is NaN. Fails if any is infinite.
-    pub fn has_unknown(&self) -> Result<bool> {
-        self.survey(|_| ()).map(|(survey, _)| survey.has_unknown)
-    }
-
     /// The values, indexed by `[x, y, z]`.
     pub fn view(&self) -> ArrayView3<'_, f64> {
         ArrayView3::from_shape(self.shape().f(), &self.values).expect("`new` checked the shape")
@@ -123,8 +125,7 @@ impl<'a> Grid<'a> {
             highest: a.highest.max(b.highest),
             has_unknown: a.has_unknown || b.has_unknown,
         });
-        // Well short of infinity, so that squares and sums stay finite too.
-        if survey.lowest < -1e100 || survey.highest > 1e100 {
+        if survey.is_too_large() {
             return Err(Error::new(Kind::Dose, "the grid holds infinite values.")
                 .hint("Set them to NA, which counts as outside the grid."));
         }
@@ -133,7 +134,7 @@ impl<'a> Grid<'a> {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn survey_values(values: &[f64]) -> Survey {
+pub(super) fn survey_values(values: &[f64]) -> Survey {
     const LANES: usize = 16;
     let (mut low, mut high) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
     let mut sum = [0.0; LANES];

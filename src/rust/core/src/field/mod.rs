@@ -20,6 +20,6 @@ pub use cache::GradientCache;
 pub use continuous::Field;
 pub use grid::Grid;
 pub use linear_quadratic::write_linear_quadratic;
-pub use resample::{write_pulled_back, write_sum, Term};
+pub use resample::{write_pulled_back, write_sum, write_sum_if_known, Term};
 pub use sampler::Sampler;
 pub use sum::{finest, sum_of_parts};

@@ -5,6 +5,7 @@
 //! along x looks values up by index; the other two run over whole rows, with SIMD.
 
 use super::continuous::Field;
+use super::grid::{survey_values, Grid};
 use super::sampler::Sampler;
 use crate::axis::Axis;
 use crate::{lerp, Monitor, Point, Result};
@@ -191,10 +192,35 @@ pub fn write_sum(
     monitor: &Monitor,
 ) -> Result<()> {
     out.par_chunks_mut(plane_size).enumerate().try_for_each(|(z, plane)| {
-        plane.fill(0.0);
-        terms.iter().for_each(|term| add_plane(term, z, plane));
+        write_plane(terms, z, plane);
         monitor.check()
     })
+}
+
+/// As [`write_sum`] for grids that add 0 outside themselves, if the values that it meets are all
+/// known and finite. Gives whether they were. Checking the grids first would read them twice.
+pub fn write_sum_if_known(
+    grids: Vec<Grid>,
+    weights: &[f64],
+    onto: &[Axis; 3],
+    out: &mut [f64],
+    monitor: &Monitor,
+) -> Result<bool> {
+    let fields: Vec<Field> = grids.into_iter().map(Field::unchecked).collect();
+    let term = |(field, &weight)| Term::new(field, weight, onto, 0.0);
+    let terms: Vec<Term> = fields.iter().zip(weights).map(term).collect();
+    let planes = out.par_chunks_mut(onto[0].count() * onto[1].count()).enumerate();
+    let are_known = planes.all(|(z, plane)| {
+        write_plane(&terms, z, plane);
+        let survey = survey_values(plane);
+        !survey.has_unknown && !survey.is_too_large() && monitor.check().is_ok()
+    });
+    monitor.check().map(|()| are_known)
+}
+
+fn write_plane(terms: &[Term], z: usize, plane: &mut [f64]) {
+    plane.fill(0.0);
+    terms.iter().for_each(|term| add_plane(term, z, plane));
 }
 
 /// Writes the field's value at `to_source(node)` for each node of `onto`, x fastest; NaN where it
