@@ -18,11 +18,8 @@ new_analysis <- function(solids, dose, dvhs, errors, model) {
   analysis$centre <- reach$centre
   # The blur carries under a millionth of a dose further than five standard deviations.
   margin <- 5 * errors$random
-  analysis$dose <- cropped_grid(values, reach$low - margin, reach$high + margin)
+  analysis$dose <- blurred_part(values, reach$low - margin, reach$high + margin, errors$random)
   if (any(errors$random > 0)) {
-    analysis$dose <- call_core(
-      core_blur, grid_spec(analysis$dose), errors$random, attributes(analysis$dose)
-    )
     # The nominal DVHs have given the same warnings.
     analysis$unmoved <- suppressWarnings(
       as_dvhs(calculate.DVH(solids, analysis$dose, model = model$model, caps = model$caps))
@@ -31,19 +28,21 @@ new_analysis <- function(solids, dose, dvhs, errors, model) {
   analysis
 }
 
-# The part of a grid that decides the dose in a box, and two more nodes on each side.
-cropped_grid <- function(values, low, high) {
+# The part of a grid that decides the dose in a box, with two more nodes on each side, after a blur.
+blurred_part <- function(values, low, high, sd) {
   nodes_around <- function(nodes, low, high) {
     cells <- findInterval(c(low, high), nodes)
     seq(max(cells[1] - 2, 1), min(cells[2] + 3, length(nodes)))
   }
-  kept <- Map(nodes_around, grid_coordinates(values), low, high)
-  if (all(lengths(kept) == dim(values))) {
+  kept <- unname(Map(nodes_around, grid_coordinates(values), low, high))
+  if (all(lengths(kept) == dim(values)) && all(sd == 0)) {
     return(values)
   }
-  part <- .subset(values, kept$x, kept$y, kept$z, drop = FALSE)
-  attributes(part) <- replace(attributes(values), names(attributes(part)), attributes(part))
-  part
+  shape <- list(dim = lengths(kept), dimnames = Map(`[`, dimnames(values), kept))
+  call_core(
+    core_blur, grid_spec(values), vapply(kept, min, 0) - 1, as.double(shape$dim), sd,
+    replace(attributes(values), names(shape), shape)
+  )
 }
 
 # What the core needs. With `unmoved`, a scenario without error comes first.

@@ -99,11 +99,11 @@ dvhUncertainty <- function(x, dose, metrics, setup = 0, rotation = 0, random = 0
   dvhs <- unname(Map(with_prescription, dvhs, check_prescription(prescription, dvhs)))
   attr(dvhs, "sets") <- set_labels(solids)
   for (metric in parsed) check_grid_quantity(metric, dvhs[[1]])
+  analysis <- new_analysis(solids, dose %||% x, dvhs, errors, list(model = model, caps = caps))
+  values <- scenario_values(analysis, seq_along(dvhs), rep(list(parsed), length(dvhs)))
   nominal <- lapply(dvhs, function(dvh) {
     vapply(parsed, measure_dvh, 0, dvh, cumulative_curve(dvh), NULL, USE.NAMES = FALSE)
   })
-  analysis <- new_analysis(solids, dose %||% x, dvhs, errors, list(model = model, caps = caps))
-  values <- scenario_values(analysis, seq_along(dvhs), rep(list(parsed), length(dvhs)))
   # Type 5 puts each scenario in the middle of its own stratum.
   interval <- function(values) {
     stats::quantile(values, 0.5 + c(-0.5, 0, 0.5) * level, na.rm = TRUE, names = FALSE, type = 5)

@@ -45,8 +45,6 @@ core_sample <- function(dose, at, control) .Call(wrap__core_sample, dose, at, co
 
 core_gradient <- function(dose, attributes, control) .Call(wrap__core_gradient, dose, attributes, control)
 
-core_has_unknown <- function(dose, control) .Call(wrap__core_has_unknown, dose, control)
-
 core_sum_grids <- function(grids, weights, onto, outside, attributes, control) .Call(wrap__core_sum_grids, grids, weights, onto, outside, attributes, control)
 
 core_linear_quadratic <- function(dose, factors, attributes, control) .Call(wrap__core_linear_quadratic, dose, factors, attributes, control)
@@ -123,7 +121,7 @@ core_scenario_metrics <- function(study, queries, control) .Call(wrap__core_scen
 
 core_dvh_bands <- function(study, level, relative, control) .Call(wrap__core_dvh_bands, study, level, relative, control)
 
-core_blur <- function(dose, sd, attributes, control) .Call(wrap__core_blur, dose, sd, attributes, control)
+core_blur <- function(dose, first, shape, sd, attributes, control) .Call(wrap__core_blur, dose, first, shape, sd, attributes, control)
 
 
 # nolint end

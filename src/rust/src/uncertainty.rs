@@ -134,13 +134,22 @@ fn core_dvh_bands(study: Robj, level: f64, relative: bool, control: Robj) -> Rob
     })
 }
 
+// Only of the nodes from `first` on, counted from 0, that make a grid of this `shape`.
 #[extendr]
-fn core_blur(dose: Robj, sd: Robj, attributes: List, control: Robj) -> Robj {
+fn core_blur(
+    dose: Robj,
+    first: Robj,
+    shape: Robj,
+    sd: Robj,
+    attributes: List,
+    control: Robj,
+) -> Robj {
     guarded(&control, |session| {
         let (dose, sd) = (GridSpec::read(&dose)?, point(&sd)?);
-        let grid = dose.grid()?;
-        let values = filled(grid.values().len(), |out| {
-            session.run(|monitor| write_blurred(&grid, sd.into(), out, monitor))
+        let (grid, first, shape) = (dose.grid()?, point(&first)?, point(&shape)?);
+        let nodes = [0, 1, 2].map(|k| first[k] as usize..(first[k] + shape[k]) as usize);
+        let values = filled(shape.product() as usize, |out| {
+            session.run(|monitor| write_blurred(&grid, nodes, sd.into(), out, monitor))
         });
         with_attributes(values?, attributes.iter())
     })

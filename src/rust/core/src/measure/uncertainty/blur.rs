@@ -9,17 +9,25 @@ use crate::field::Grid;
 use crate::{Error, Kind, Monitor, Result};
 use ndarray::{ArrayViewMut3, ShapeBuilder, Zip};
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// Some minutes of work.
 const MOST_UPDATES: f64 = 1e12;
 
-/// Writes the grid after a blur with these standard deviations, in mm.
-pub fn write_blurred(grid: &Grid, sd: [f64; 3], out: &mut [f64], monitor: &Monitor) -> Result<()> {
+/// Writes some of a grid's nodes after a blur with these standard deviations, in mm.
+pub fn write_blurred(
+    grid: &Grid,
+    nodes: [Range<usize>; 3],
+    sd: [f64; 3],
+    out: &mut [f64],
+    monitor: &Monitor,
+) -> Result<()> {
     grid.range()?;
-    out.copy_from_slice(grid.values());
-    let mut values = ArrayViewMut3::from_shape(grid.shape().f(), out).expect("one value a node");
-    for k in (0..3).filter(|&k| sd[k] > 0.0 && grid.axes[k].count() > 2) {
-        let diffusion = Diffusion::new(&grid.axes[k], sd[k]);
+    let (whole, shape) = (grid.view(), nodes.each_ref().map(ExactSizeIterator::len));
+    let mut values = ArrayViewMut3::from_shape(shape.f(), out).expect("one value a node");
+    values.assign(&whole.slice_each_axis(|along| nodes[along.axis.index()].clone().into()));
+    for k in (0..3).filter(|&k| sd[k] > 0.0 && shape[k] > 2) {
+        let diffusion = Diffusion::new(&grid.axes[k].part(nodes[k].clone()), sd[k]);
         if diffusion.steps as f64 * values.len() as f64 > MOST_UPDATES {
             let message = "the dose grid's spacing is too fine for so large a `random` error.";
             let hint = "Put the dose on a coarser grid with resampleGrid().";

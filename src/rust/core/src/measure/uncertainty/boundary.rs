@@ -19,13 +19,14 @@ pub(super) fn boundary_points<T: Send>(
     monitor: &Monitor,
 ) -> Result<Vec<T>> {
     let size = solid.bounds().size();
-    let spacing = spacing.max((2.0 * size.dot(&size.yzx()) / MOST_POINTS).sqrt());
+    let box_area = 2.0 * size.dot(&size.yzx());
+    let spacing = spacing.max((box_area / MOST_POINTS).sqrt());
     if let Some(Surface { mesh, .. }) = Surface::of(solid) {
         return Ok(on_triangles(mesh, spacing, monitor)?.iter().map(pack).collect());
     }
     let on_layer =
         |layer: &Layer| Ok(on_prism(stack, layer, spacing, monitor)?.iter().map(&pack).collect());
-    points_of(&stack.layers, on_layer)
+    points_of(&stack.layers, (box_area / spacing.powi(2)) as usize, on_layer)
 }
 
 /// From 0 to 1, in steps that cut a length into parts of at most `spacing`.

@@ -1,6 +1,7 @@
 //! Points in blocks that suit SIMD, under a k-d tree (Bentley 1975) built by median splits.
 
 use crate::{larger, smaller, Point, Result};
+use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 use std::array::from_fn;
 use xxhash_rust::xxh3::xxh3_64;
@@ -12,6 +13,7 @@ pub(super) const BLOCK: usize = 64;
 pub(super) type Column<T = f32> = [T; BLOCK];
 
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub(super) struct Sample {
     /// From the structure's centroid, which keeps single precision fine enough.
     pub position: [f32; 3],
@@ -25,12 +27,19 @@ impl Sample {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
+#[repr(C)]
 pub(super) struct Block {
     pub positions: [Column; 3],
     /// Infinite in the places that no point fills.
     pub levels: Column,
 }
+
+// SAFETY: both are plain runs of `f32`, without padding.
+unsafe impl Zeroable for Sample {}
+unsafe impl Pod for Sample {}
+unsafe impl Zeroable for Block {}
+unsafe impl Pod for Block {}
 
 impl Block {
     /// From one to [`BLOCK`] samples.
@@ -64,7 +73,8 @@ pub(super) struct Node {
 
 #[derive(Default)]
 pub(super) struct Cloud {
-    pub blocks: Vec<Block>,
+    /// The blocks, in the memory of the samples that they were made from.
+    storage: Vec<Sample>,
     /// The root is the last.
     pub nodes: Vec<Node>,
 }
@@ -72,9 +82,11 @@ pub(super) struct Cloud {
 /// All the points that `of_part` gives, in order. Only some parts' points are held twice at a time.
 pub(super) fn points_of<P: Sync, T: Send>(
     parts: &[P],
+    expected: usize,
     of_part: impl Fn(&P) -> Result<Vec<T>> + Sync,
 ) -> Result<Vec<T>> {
-    let mut all = Vec::new();
+    // Growing would leave copies behind, and room that is not used costs nothing.
+    let mut all = Vec::with_capacity(expected + expected / 4);
     for batch in parts.chunks(parts.len().div_ceil(8).max(1)) {
         let points: Vec<Vec<T>> = batch.par_iter().map(&of_part).collect::<Result<_>>()?;
         points.into_iter().for_each(|points| all.extend(points));
@@ -101,21 +113,20 @@ impl Cloud {
     }
 
     fn of_ordered(mut samples: Vec<Sample>) -> Self {
-        let count = samples.len().div_ceil(BLOCK);
-        let mut cloud = Self { blocks: Vec::with_capacity(count), nodes: Vec::new() };
-        if count > 0 {
+        let (mut cloud, count) = (Self::default(), samples.len());
+        if let Some(&first) = samples.first() {
             cloud.add(&samples, 0);
+            samples.resize(count.next_multiple_of(BLOCK), first);
         }
-        // From the end, so that the samples can give back their memory as the blocks take theirs.
-        for block in (0..count).rev() {
-            cloud.blocks.push(Block::new(&samples[block * BLOCK..]));
-            samples.truncate(block * BLOCK);
-            if block % 512 == 0 {
-                samples.shrink_to_fit();
-            }
+        for (index, run) in samples.chunks_mut(BLOCK).enumerate() {
+            let block = Block::new(&run[..BLOCK.min(count - index * BLOCK)]);
+            run.copy_from_slice(bytemuck::cast_slice(&[block]));
         }
-        cloud.blocks.reverse();
-        cloud
+        Self { storage: samples, ..cloud }
+    }
+
+    pub fn blocks(&self) -> &[Block] {
+        bytemuck::cast_slice(&self.storage)
     }
 
     fn add(&mut self, samples: &[Sample], first_block: usize) -> usize {

@@ -95,11 +95,11 @@ impl<'a> LevelSet<'a> {
         Levelled { position, level, distance }
     }
 
-    /// Points that each stand for this volume, up to the level `highest`. Below `lowest`, their
-    /// levels are only bounds. Each is held as `pack` gives it.
+    /// About `expected` points that each stand for `volume`, up to the level `highest`. Below
+    /// `lowest`, their levels are only bounds. Each is held as `pack` gives it.
     pub fn spread_points<T: Send>(
         &self,
-        volume: f64,
+        (volume, expected): (f64, usize),
         [lowest, highest]: [f64; 2],
         pack: impl Fn(Levelled) -> T + Sync,
         monitor: &Monitor,
@@ -127,6 +127,6 @@ impl<'a> LevelSet<'a> {
             }
             monitor.check().map(|()| points)
         };
-        points_of(&rows, in_row)
+        points_of(&rows, expected, in_row)
     }
 }

@@ -120,7 +120,8 @@ impl<'a> Sampled<'a> {
             let each = (volume / count).max(grown / (8.0 * count).min(2.0 * FINE_COUNTS.1));
             let depth = 1.5 * each.cbrt();
             let pack = |one: Levelled| (sample(&one.position, one.level), one.distance as f32);
-            let points = level_set.spread_points(each, [lowest - depth, highest], pack, monitor)?;
+            let (density, levels) = ((each, (grown / each) as usize), [lowest - depth, highest]);
+            let points = level_set.spread_points(density, levels, pack, monitor)?;
             if wants_extremes {
                 let shallowest = |&(one, distance): &(Sample, f32)| Sample {
                     level: one.level.max(distance),

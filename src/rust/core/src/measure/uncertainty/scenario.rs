@@ -51,7 +51,7 @@ impl<'a> Measured<'a> {
         let count = placed.structure.count_at(placed.offset);
         let mut doses = doses_of(&placed.structure.coarse);
         if doses.len() < FEWEST.min(count) {
-            doses = doses_of(&placed.structure.fine.blocks);
+            doses = doses_of(placed.structure.fine.blocks());
         }
         (count > 0).then(|| Self { placed, sample: Doses::new(doses), count: count as f64 })
     }

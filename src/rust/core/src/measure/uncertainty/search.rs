@@ -48,7 +48,7 @@ impl Placed<'_> {
         waiting.extend(cloud.nodes.len().checked_sub(1).map(|root| (i32::MAX, root)));
         while let Some((_, index)) = waiting.pop().filter(|&(bound, _)| bound > ordered(bar)) {
             match cloud.nodes[index].content {
-                Content::Block(block) => bar = visit(&cloud.blocks[block]),
+                Content::Block(block) => bar = visit(&cloud.blocks()[block]),
                 Content::Nodes(halves) => {
                     for half in halves {
                         let node = &cloud.nodes[half];
@@ -115,7 +115,7 @@ impl Placed<'_> {
     /// The best score on the balls around a block's points, each of which just fits in the solid.
     /// It lies up the dose's slope, which is taken twice: at the best point, and at where that led.
     fn best_on_balls(&self, block: &Block, mut scores: Column, sign: f32, radius: f32) -> f32 {
-        let (reach, mut moved, mut best) = (self.structure.reach(), block.clone(), ABSENT);
+        let (reach, mut moved, mut best) = (self.structure.reach(), *block, ABSENT);
         for span in [radius, radius / 4.0].map(f64::from) {
             let top = highest(&scores);
             let from = moved.position(scores.iter().position(|&score| score == top).unwrap_or(0));

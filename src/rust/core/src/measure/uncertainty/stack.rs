@@ -92,7 +92,8 @@ impl Stack {
             });
             monitor.check().map(|()| points)
         };
-        points_of(&self.layers.iter().zip(by_layer).collect::<Vec<_>>(), in_layer)
+        let layers: Vec<_> = self.layers.iter().zip(by_layer).collect();
+        points_of(&layers, (self.layers.volume() / volume) as usize, in_layer)
     }
 }
 
