@@ -3,6 +3,8 @@
 # `unmoved` DVHs in it, the `errors` and `draws`, the solids' `model`, and the rotations' `centre`.
 
 new_analysis <- function(solids, dose, dvhs, errors, model) {
+  # R cannot see the core's memory, and would keep the nominal DVHs' garbage through its peak.
+  gc(verbose = FALSE, full = FALSE)
   values <- grid_spec(dose, "dose")$values
   analysis <- list(
     solids = solids, dvhs = dvhs, dose = values, unmoved = dvhs, errors = errors,
