@@ -22,18 +22,13 @@ text_fields <- function(text) {
   )
 }
 
-some_fields <- function(fields, positions) lapply(fields, `[`, positions)
-
 fields_between <- function(fields, first, last) {
-  some_fields(fields, positions_between(fields, first, last))
+  lapply(fields, `[`, positions_between(fields, first, last))
 }
 
 positions_between <- function(fields, first, last) which(fields$row >= first & fields$row <= last)
 
-# The first field with one of these keys; NA if there is none.
-field_of <- function(fields, keys, what = "value") fields[[what]][match(TRUE, fields$key %in% keys)]
-
-# The last such field above a row.
+# The last field above a row that has one of these keys.
 field_above <- function(fields, keys, row) {
   c(rev(fields$value[fields$key %in% keys & fields$row < row]), NA)[1]
 }
