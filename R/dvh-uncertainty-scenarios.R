@@ -13,7 +13,7 @@ new_analysis <- function(solids, dose, dvhs, errors, model) {
   )
   spec <- scenario_spec(analysis, seq_along(solids), unmoved = TRUE)
   # A surface that moves is a mesh, which may reach past the interpolated model's tapered ends.
-  for (moves in which(rowSums(errors$contour) > 0 & model$model != "slab")) {
+  for (moves in which(rowSums(errors$contour) > 0 & check_model(model$model) != "slab")) {
     spec$solids[[moves]]$model <- "mesh"
   }
   reach <- call_core(core_scenario_reach, spec)
