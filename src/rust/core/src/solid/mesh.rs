@@ -21,7 +21,7 @@ pub(crate) fn bits(point: &Point) -> [u64; 3] {
     [(point.x + 0.0).to_bits(), (point.y + 0.0).to_bits(), (point.z + 0.0).to_bits()]
 }
 
-/// A point's [`bits`], hashed in one go. Setting up a streaming hasher takes ten times as long.
+/// A point's [`bits`], hashed in one go. A streaming hasher is slow to set up for each key.
 #[derive(PartialEq, Eq)]
 struct Key([u64; 3]);
 
